@@ -1,0 +1,57 @@
+"""What has changed in the scene, so that previews and panels recompute only when they must."""
+
+from collections import Counter
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
+
+from bpy.app.handlers import persistent
+
+Result = TypeVar("Result")
+
+_remembered: dict[Hashable, Any] = {}
+_revisions: Counter[tuple[int, str]] = Counter()
+_watched: set[int] = set()
+
+
+def remembered(key: Hashable, compute: Callable[[], Result]) -> Result:
+    """`compute()`, kept until the next edit, undo or file load. Changing frame is not an edit."""
+    if key not in _remembered:
+        _remembered[key] = compute()
+    return _remembered[key]
+
+
+def forget() -> None:
+    """Drop what is remembered, after a change that Blender does not announce, such as a file on disk."""
+    _remembered.clear()
+
+
+def revision(data: Any, aspect: str = "any") -> int:
+    """A number that grows when a data-block's "geometry", "transform" or "any" of it is evaluated anew."""
+    uid = data.original.session_uid
+    _watched.add(uid)
+    return _revisions[uid, aspect]
+
+
+@persistent
+def on_edit(scene: Any, depsgraph: Any) -> None:
+    forget()
+    on_frame_change(scene, depsgraph)
+
+
+@persistent
+def on_frame_change(_scene: Any, depsgraph: Any) -> None:
+    if not _watched or depsgraph is None or depsgraph.mode != "VIEWPORT":
+        return
+    for update in depsgraph.updates:
+        if (uid := update.id.original.session_uid) in _watched:
+            _revisions[uid, "any"] += 1
+            _revisions[uid, "geometry"] += update.is_updated_geometry
+            _revisions[uid, "transform"] += update.is_updated_transform
+
+
+@persistent
+def on_data_replaced(*_: Any) -> None:
+    forget()
+    for uid in _watched:
+        _revisions.update((uid, aspect) for aspect in ("any", "geometry", "transform"))
+    _watched.clear()

@@ -1,0 +1,97 @@
+"""Meshes to arrays and back, through Blender's bulk calls."""
+
+from typing import Any, NamedTuple
+
+import bpy
+import numpy as np
+
+from ..core.errors import HeadlandError
+
+# An attribute's type: the field that holds its values, their NumPy type, and how many there are.
+ATTRIBUTE_LAYOUTS: dict[str, tuple[str, type, int]] = {
+    "FLOAT": ("value", np.float32, 1),
+    "INT": ("value", np.int32, 1),
+    "INT8": ("value", np.int8, 1),
+    "BOOLEAN": ("value", np.bool_, 1),
+    "FLOAT2": ("vector", np.float32, 2),
+    "INT16_2D": ("value", np.int16, 2),
+    "INT32_2D": ("value", np.int32, 2),
+    "FLOAT_VECTOR": ("vector", np.float32, 3),
+    "FLOAT_COLOR": ("color", np.float32, 4),
+    "BYTE_COLOR": ("color", np.float32, 4),
+    "QUATERNION": ("value", np.float32, 4),
+    "FLOAT4X4": ("value", np.float32, 16),
+}
+
+
+class Surface(NamedTuple):
+    positions: np.ndarray  # (n, 3)
+    triangles: np.ndarray  # (m, 3) int32
+
+
+def read_array(collection: Any, field: str, dtype: type, width: int = 1) -> np.ndarray:
+    """A field of every item in a Blender collection, as (n,) or (n, width)."""
+    values: np.ndarray = np.empty(len(collection) * width, dtype)
+    collection.foreach_get(field, values)
+    return values if width == 1 else values.reshape(-1, width)
+
+
+def read_attribute(geometry: Any, name: str) -> np.ndarray:
+    attribute = geometry.attributes[name]
+    return read_array(attribute.data, *ATTRIBUTE_LAYOUTS[attribute.data_type])
+
+
+def write_attribute(geometry: Any, name: str, data_type: str, domain: str, values: np.ndarray) -> None:
+    """Set an attribute, made if it does not exist."""
+    field, dtype, _ = ATTRIBUTE_LAYOUTS[data_type]
+    attribute = geometry.attributes.get(name) or geometry.attributes.new(name, data_type, domain)
+    attribute.data.foreach_set(field, np.ascontiguousarray(values, dtype).ravel())
+
+
+def local_surface(mesh: Any) -> Surface:
+    """A mesh's float32 positions and its triangulation."""
+    if not len(mesh.vertices):
+        return Surface(np.empty((0, 3), np.float32), np.empty((0, 3), np.int32))
+    return Surface(read_attribute(mesh, "position"), read_array(mesh.loop_triangles, "vertices", np.int32, 3))
+
+
+def world_surface(obj: Any, depsgraph: Any) -> Surface:
+    """An object's surface with its modifiers, as float64 world positions in Blender units."""
+    evaluated = obj.evaluated_get(depsgraph)
+    mesh = evaluated.to_mesh() if obj.type in {"MESH", "CURVE", "SURFACE", "FONT", "META"} else None
+    if mesh is None:
+        return Surface(np.empty((0, 3)), np.empty((0, 3), np.int32))
+    try:
+        positions, triangles = local_surface(mesh)
+    finally:
+        evaluated.to_mesh_clear()
+    if not np.isfinite(positions).all():
+        raise HeadlandError(f"'{obj.name}' has a vertex that is not a finite number; repair or delete it.")
+    return Surface(transformed(positions, evaluated.matrix_world), triangles)
+
+
+def transformed(points: np.ndarray, matrix: Any) -> np.ndarray:
+    """(n, 3) points under an affine 4 by 4 matrix, as float64."""
+    rows = np.array(matrix, np.float64)
+    return points @ rows[:3, :3].T + rows[:3, 3]
+
+
+def new_mesh(name: str, positions: np.ndarray, faces: np.ndarray | None = None) -> Any:
+    """A smooth-shaded mesh from (n, 3) positions and (m, k) faces that all have k corners."""
+    mesh: Any = bpy.data.meshes.new(name)
+    mesh.vertices.add(len(positions))
+    if len(positions):
+        write_attribute(mesh, "position", "FLOAT_VECTOR", "POINT", positions)
+    if faces is not None and len(faces):
+        mesh.loops.add(faces.size)
+        mesh.polygons.add(len(faces))
+        write_attribute(mesh, ".corner_vert", "INT", "CORNER", faces)
+        mesh.polygons.foreach_set("loop_start", np.arange(0, faces.size, faces.shape[1], dtype=np.int32))
+    mesh.update(calc_edges=True)
+    return mesh
+
+
+def grid_faces(columns: int, rows: int) -> np.ndarray:
+    """The upward-facing quads of a grid of vertices whose x runs fastest."""
+    corners = np.arange(rows * columns, dtype=np.int32).reshape(rows, columns)[:-1, :-1].reshape(-1, 1)
+    return corners + np.array([0, 1, columns + 1, columns], np.int32)

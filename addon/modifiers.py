@@ -1,0 +1,65 @@
+"""A Geometry Nodes modifier's inputs, by the names that the artist sees."""
+
+from typing import Any
+
+from . import versions
+from .objects import is_kind
+
+
+def add_nodes_modifier(obj: Any, name: str, group: Any, inputs: dict[str, Any] | None = None) -> Any:
+    modifier = obj.modifiers.new(name, "NODES")
+    modifier.node_group = group
+    set_inputs(modifier, inputs or {})
+    return modifier
+
+
+def modifiers_of_kind(obj: Any, kind: str) -> list[Any]:
+    """The modifiers whose node group is stamped with `kind`, whatever the artist has renamed."""
+    return [each for each in obj.modifiers if each.type == "NODES" and is_kind(each.node_group, kind)]
+
+
+def input_sockets(modifier: Any) -> list[Any]:
+    """The interface sockets that have a value on the modifier."""
+    return [
+        item
+        for item in modifier.node_group.interface.items_tree
+        if item.item_type == "SOCKET" and item.in_out == "INPUT"
+        if item.socket_type not in {"NodeSocketGeometry", "NodeSocketMatrix"}
+    ]
+
+
+def input_property(modifier: Any, name: str) -> tuple[Any, str]:
+    """The (data, property) pair for `layout.prop` and `keyframe_insert`."""
+    return versions.modifier_input_property(modifier, _identifier(modifier, name))
+
+
+def input_path(modifier: Any, name: str) -> str:
+    """The data path from the object, for drivers."""
+    return versions.modifier_input_path(modifier, _identifier(modifier, name))
+
+
+def get_input(modifier: Any, name: str) -> Any:
+    return _value(modifier, _identifier(modifier, name))
+
+
+def get_inputs(modifier: Any) -> dict[str, Any]:
+    return {socket.name: _value(modifier, socket.identifier) for socket in input_sockets(modifier)}
+
+
+def set_inputs(modifier: Any, values: dict[str, Any]) -> None:
+    for name, value in values.items():
+        versions.set_modifier_input(modifier, _identifier(modifier, name), value)
+    modifier.id_data.update_tag()
+
+
+def _value(modifier: Any, identifier: str) -> Any:
+    data, name = versions.modifier_input_property(modifier, identifier)
+    value: Any = data.get(identifier) if name.startswith("[") else getattr(data, name, None)
+    return tuple(value) if hasattr(value, "__len__") and not isinstance(value, str) else value
+
+
+def _identifier(modifier: Any, name: str) -> str:
+    for socket in input_sockets(modifier):
+        if socket.name == name:
+            return socket.identifier
+    raise KeyError(f"The node group '{modifier.node_group.name}' has no input '{name}'")

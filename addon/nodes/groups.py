@@ -1,0 +1,55 @@
+"""Named node groups, each built once in a file, and whole shader trees."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+import bpy
+
+from ..objects import is_kind, stamp
+from ..versions import node_tree_of
+from .layout import arrange
+from .tree import Tree
+
+_RECIPE = "headland_recipe"
+
+
+def node_group(
+    name: str, kind: str, shader: bool = False, modifier: bool = False, revision: int = 1
+) -> Callable[[Callable[..., None]], Callable[..., Any]]:
+    """Turn `build(tree, *variant)` into `get(*variant)`, which finds that group in the file or builds it.
+
+    `kind` is the group's stamp. Raise `revision` when a released group changes: saved files keep the group
+    that they have, and new objects get the new one.
+    """
+
+    def decorate(build: Callable[..., None]) -> Callable[..., Any]:
+        @functools.wraps(build)
+        def get(*variant: str | int) -> Any:
+            recipe = repr((revision, *variant))
+            for existing in bpy.data.node_groups:
+                if is_kind(existing, kind) and existing.get(_RECIPE) == recipe and not existing.library:
+                    return existing
+            title = " ".join([name, *map(str, variant)])
+            group: Any = bpy.data.node_groups.new(title, "ShaderNodeTree" if shader else "GeometryNodeTree")
+            group.description = (inspect.getdoc(build) or "").partition("\n")[0].rstrip(".")
+            if modifier:
+                group.is_modifier = True
+            build(Tree(group), *variant)
+            arrange(group)
+            stamp(group, kind)
+            group[_RECIPE] = recipe
+            return group
+
+        return get
+
+    return decorate
+
+
+def build_shader(owner: Any, build: Callable[[Tree], object]) -> None:
+    """Replace the nodes of a material or a world with those that `build` adds, its output node included."""
+    raw = node_tree_of(owner)
+    raw.nodes.clear()
+    build(Tree(raw))
+    arrange(raw)

@@ -1,0 +1,38 @@
+"""Arranging a built tree so that an artist can follow it from left to right."""
+
+import graphlib
+from collections import defaultdict
+from typing import Any
+
+_COLUMN_WIDTH = 220
+_HEADER_HEIGHT = 70
+_ROW_HEIGHT = 24
+
+
+def arrange(tree: Any) -> None:
+    """Put each node one column left of its first consumer, as level with its consumers as there is room."""
+    consumers: dict[Any, list[Any]] = {node: [] for node in tree.nodes}
+    linked = set()
+    for link in tree.links:
+        consumers[link.from_node].append(link.to_node)
+        linked.add(link.from_socket)
+
+    depth: dict[Any, int] = {}
+    columns = defaultdict(list)
+    for node in graphlib.TopologicalSorter(consumers).static_order():
+        depth[node] = max((depth[consumer] + 1 for consumer in consumers[node]), default=0)
+        columns[depth[node]].append(node)
+        node.select = False
+        if node.type == "GROUP_INPUT":
+            for socket in node.outputs:
+                socket.hide = socket not in linked
+
+    def preferred_y(node: Any) -> float:
+        return sum(consumer.location.y for consumer in consumers[node]) / max(len(consumers[node]), 1)
+
+    for column in sorted(columns):
+        free_y = float("inf")
+        for node in sorted(columns[column], key=preferred_y, reverse=True):
+            node.location = (-column * _COLUMN_WIDTH, min(preferred_y(node), free_y))
+            rows = sum(socket.enabled and not socket.hide for socket in (*node.inputs, *node.outputs))
+            free_y = node.location.y - _HEADER_HEIGHT - _ROW_HEIGHT * rows

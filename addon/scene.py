@@ -1,0 +1,33 @@
+"""The scene's units and time."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+
+def metres_per_unit(scene: Any) -> float:
+    units = scene.unit_settings
+    return 1.0 if units.system == "NONE" else units.scale_length
+
+
+def frames_per_second(scene: Any) -> float:
+    return scene.render.fps / scene.render.fps_base
+
+
+def seconds(scene: Any) -> float:
+    """The time that the Scene Time node gives: zero at frame 0."""
+    return scene.frame_current_final / frames_per_second(scene)
+
+
+def frame_range(scene: Any) -> range:
+    return range(scene.frame_start, scene.frame_end + 1)
+
+
+@contextmanager
+def current_frame_kept(scene: Any) -> Iterator[None]:
+    """Go back to the current frame after a block that steps through others."""
+    frame, subframe = scene.frame_current, scene.frame_subframe
+    try:
+        yield
+    finally:
+        scene.frame_set(frame, subframe=subframe)

@@ -1,0 +1,97 @@
+"""Every difference between the Blender versions that Headland supports (4.3 to 5.3)."""
+
+import importlib
+from collections.abc import Iterator
+from typing import Any
+
+import bpy
+
+from ..core.errors import HeadlandError
+
+EEVEE: Any = "BLENDER_EEVEE" if bpy.app.version >= (5, 0) else "BLENDER_EEVEE_NEXT"
+
+# Node properties that became a menu socket of another name.
+RENAMED_NODE_OPTIONS = {("GeometryNodeRaycast", "mapping"): "interpolation"}
+
+
+def modifier_input_property(modifier: Any, identifier: str) -> tuple[Any, str]:
+    """A Geometry Nodes modifier's input as the (data, property) that layouts and keyframes take."""
+    if hasattr(modifier, "properties"):
+        return getattr(modifier.properties.inputs, identifier), "value"
+    return modifier, f'["{identifier}"]'
+
+
+def set_modifier_input(modifier: Any, identifier: str, value: Any) -> None:
+    if hasattr(modifier, "properties"):
+        getattr(modifier.properties.inputs, identifier).value = value
+        return
+    # An ID property takes the type of what it is given, and the modifier ignores a wrong one.
+    current = modifier.get(identifier)
+    if isinstance(current, bool | int | float):
+        modifier[identifier] = type(current)(value)
+    elif hasattr(current, "to_list"):
+        current[:] = [float(component) for component in value]
+    else:
+        modifier[identifier] = value
+
+
+def modifier_input_path(modifier: Any, identifier: str) -> str:
+    """The input's data path from the object, for drivers and F-curves."""
+    data, name = modifier_input_property(modifier, identifier)
+    return data.path_from_id() + (name if name.startswith("[") else f".{name}")
+
+
+def node_tree_of(owner: Any) -> Any:
+    """The node tree of a material, world or light, made if it has none."""
+    if bpy.app.version < (5, 0):
+        owner.use_nodes = True
+    return owner.node_tree
+
+
+def fcurves_of(owner: Any) -> Iterator[Any]:
+    """The F-curves of a data-block's action, then those of its NLA strips."""
+    animation = getattr(owner, "animation_data", None)
+    if animation is None:
+        return
+    for user in (animation, *(strip for track in animation.nla_tracks for strip in track.strips)):
+        if user.action is None:
+            continue
+        if bpy.app.version < (4, 4):
+            yield from user.action.fcurves
+        elif user.action_slot is not None:
+            for layer in user.action.layers:
+                for strip in layer.strips:
+                    if channels := strip.channelbag(user.action_slot):
+                        yield from channels.fcurves
+
+
+def openvdb() -> Any:
+    """Blender's own OpenVDB module."""
+    if hasattr(bpy.utils, "expose_bundled_modules"):
+        bpy.utils.expose_bundled_modules()
+    for name in ("openvdb", "pyopenvdb"):
+        try:
+            return importlib.import_module(name)
+        except ImportError:
+            continue
+    raise HeadlandError("This Blender has no OpenVDB Python module; install it, or use a blender.org build.")
+
+
+def start_headless_gpu() -> None:
+    """Give the `gpu` module a context where there is no window."""
+    import gpu
+
+    if hasattr(gpu, "init"):
+        gpu.init()
+        return
+    # Before 5.2 only a render makes a context, and leaves it behind.
+    scene: Any = bpy.data.scenes.new("Headland GPU")
+    camera = bpy.data.cameras.new("Headland GPU")
+    try:
+        scene.camera = bpy.data.objects.new("Headland GPU", camera)
+        scene.render.engine = "BLENDER_WORKBENCH"
+        scene.render.resolution_x = scene.render.resolution_y = 16
+        bpy.ops.render.render(scene=scene.name)
+    finally:
+        bpy.data.cameras.remove(camera)
+        bpy.data.scenes.remove(scene)

@@ -1,0 +1,37 @@
+"""Fills the kernel cache, in a process of its own: `python -P precompile.py CORE_PACKAGE GROUP...`."""
+
+import importlib
+import json
+import sys
+import types
+from pathlib import Path
+
+
+def compile_group(core_package: str, group: str) -> None:
+    """Compile a group's kernels, then mark it ready with the list of what was compiled."""
+    cache, files, jit = (
+        importlib.import_module(f"{core_package}.{name}") for name in ("kernel_cache", "files", "jit")
+    )
+    package = core_package if group == cache.COMMON else f"{core_package}.{group}"
+    importlib.import_module(f"{package}.warm_up").warm_up()
+    signatures = {
+        f"{kernel.__module__}.{kernel.__name__}": [str(signature) for signature in kernel.signatures]
+        for kernel in jit.kernels_by_group[group]
+    }
+    with files.written_aside(cache.folder(group) / cache.READY_FILE) as aside:
+        aside.write_text(json.dumps(signatures, indent=1), encoding="utf-8")
+
+
+def _stand_in_for_parents(core_package: str) -> None:
+    """Cached kernels hold their module's full name, and `bl_ext.<repository>` exists only in Blender."""
+    *parents, _ = core_package.split(".")
+    for depth in range(1, len(parents) + 1):
+        module = types.ModuleType(".".join(parents[:depth]))
+        module.__path__ = [str(Path(__file__).parents[1])]
+        sys.modules[module.__name__] = module
+
+
+if __name__ == "__main__":
+    _stand_in_for_parents(sys.argv[1])
+    for requested in sys.argv[2:]:
+        compile_group(sys.argv[1], requested)

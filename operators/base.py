@@ -1,0 +1,162 @@
+"""What all operators share: reasons for greying out, errors as reports, and driving jobs."""
+
+import time
+from typing import Any
+
+import bpy
+
+from ..addon import changes, kernels, previews
+from ..addon.console import run_with_progress
+from ..addon.objects import new_data_removed_on_failure, require_readable
+from ..core.errors import USER_ERRORS, describe
+from ..core.jobs import Job, Step
+
+_SLICE_SECONDS = 0.08  # Work done between two redraws.
+# While a job runs the view may move, but nothing may edit the data that the job holds.
+_NAVIGATION_EVENTS = {"MIDDLEMOUSE", "WHEELUPMOUSE", "WHEELDOWNMOUSE", "TRACKPADPAN", "TRACKPADZOOM"}
+
+
+class HeadlandOperator(bpy.types.Operator):
+    """Quick work. A subclass gives `act`, and `why_not` if it needs a selection."""
+
+    bl_options = {"REGISTER", "UNDO"}
+
+    @classmethod
+    def why_not(cls, context: Any) -> str | None:
+        """Why the button is greyed out, or None."""
+        return None
+
+    def act(self, context: Any) -> str | None:
+        """Do the work, and return what to tell the user."""
+        raise NotImplementedError
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        reason = "Switch to Object Mode" if context.mode != "OBJECT" else cls.why_not(context)
+        if reason:
+            cls.poll_message_set(reason)
+        return not reason
+
+    def execute(self, context: Any) -> set[Any]:
+        try:
+            _require_readable_selection(context)
+            with new_data_removed_on_failure():
+                return self._succeed(self.act(context))
+        except USER_ERRORS as error:
+            return self._fail(error)
+
+    def warn(self, message: str) -> None:
+        self.report({"WARNING"}, message)
+
+    def _succeed(self, message: str | None) -> set[Any]:
+        if message:
+            self.report({"INFO"}, message)
+        changes.forget()
+        previews.redraw_viewports()
+        return {"FINISHED"}
+
+    def _fail(self, error: BaseException) -> set[Any]:
+        self.report({"ERROR"}, describe(error))
+        return {"CANCELLED"}
+
+
+class JobOperator(HeadlandOperator):
+    """Long work, or work that calls kernels. A subclass gives `job` and `tools`.
+
+    A click runs it in slices with a progress bar, and Esc cancels. A script runs it to the end.
+    """
+
+    tools: tuple[str, ...] = ()  # Whose kernels it waits for.
+
+    def job(self, context: Any) -> Job[str | None]:
+        """Do the work in steps, and return what to tell the user."""
+        raise NotImplementedError
+
+    def act(self, context: Any) -> str | None:
+        return run_with_progress(self._job_after_kernels(), self.bl_label)
+
+    def invoke(self, context: Any, event: Any) -> set[Any]:
+        if bpy.app.background or context.window is None:
+            return self.execute(context)
+        if context.screen.is_animation_playing:
+            bpy.ops.screen.animation_cancel(restore_frame=False)
+        self._run = _ModalRun(self._guarded_job(), self.bl_label, context)
+        context.window_manager.modal_handler_add(self)
+        return {"RUNNING_MODAL"}
+
+    def modal(self, context: Any, event: Any) -> set[Any]:
+        if event.type == "ESC":
+            self.cancel(context)
+            self.report({"INFO"}, f"{self.bl_label} cancelled; nothing was changed")
+            return {"CANCELLED"}
+        if event.type != "TIMER":
+            return {"PASS_THROUGH"} if event.type in _NAVIGATION_EVENTS else {"RUNNING_MODAL"}
+        try:
+            self._run.advance()
+        except StopIteration as finished:
+            return self._succeed(finished.value)
+        except USER_ERRORS as error:
+            return self._fail(error)
+        return {"RUNNING_MODAL"}
+
+    def cancel(self, context: Any) -> None:
+        self._run.end()
+
+    @classmethod
+    def unregister(cls) -> None:
+        for run in list(_ModalRun.running):
+            run.end()
+
+    def _job_after_kernels(self) -> Job[str | None]:
+        for tool in self.tools:
+            yield from kernels.wait_for(tool)
+        # The context passed to `invoke` is not valid in later steps; this one always is.
+        return (yield from self.job(bpy.context))
+
+    def _guarded_job(self) -> Job[str | None]:
+        _require_readable_selection(bpy.context)
+        with new_data_removed_on_failure():
+            return (yield from self._job_after_kernels())
+
+
+class _ModalRun:
+    """A job in a window, with its timer and its progress bar in the status bar."""
+
+    running: list["_ModalRun"] = []
+
+    def __init__(self, job: Job[str | None], title: str, context: Any) -> None:
+        self._job = job
+        self._step = Step(0.0, title)
+        self._workspace = context.workspace
+        self._timer = context.window_manager.event_timer_add(0.01, window=context.window)
+        self.running.append(self)
+
+    def advance(self) -> None:
+        """Work for one slice. Raises StopIteration, with the result, at the end."""
+        deadline = time.monotonic() + _SLICE_SECONDS
+        try:
+            self._step = next(self._job)
+            while time.monotonic() < deadline:
+                self._step = next(self._job)
+        except BaseException:
+            self.end()
+            raise
+        self._workspace.status_text_set(lambda header, _context: self._draw(header.layout))
+
+    def end(self) -> None:
+        if self in self.running:
+            self.running.remove(self)
+            bpy.context.window_manager.event_timer_remove(self._timer)
+            self._workspace.status_text_set(None)
+            self._job.close()
+
+    def _draw(self, layout: Any) -> None:
+        bar = layout.row()
+        bar.ui_units_x = 20
+        bar.progress(factor=self._step.done, text=f"{self._step.label}  {self._step.done:.0%}")
+        layout.label(text="Cancel", icon="EVENT_ESC")
+
+
+def _require_readable_selection(context: Any) -> None:
+    if active := context.view_layer.objects.active:
+        require_readable(active)

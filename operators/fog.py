@@ -1,0 +1,3 @@
+"""The fog operators."""
+
+CLASSES: tuple[type, ...] = ()

@@ -1,0 +1,3 @@
+"""The grass operators."""
+
+CLASSES: tuple[type, ...] = ()

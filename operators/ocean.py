@@ -1,0 +1,3 @@
+"""The ocean operators."""
+
+CLASSES: tuple[type, ...] = ()

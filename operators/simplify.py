@@ -1,0 +1,3 @@
+"""The simplify operators."""
+
+CLASSES: tuple[type, ...] = ()

@@ -1,0 +1,3 @@
+"""The smoke operators."""
+
+CLASSES: tuple[type, ...] = ()

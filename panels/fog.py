@@ -1,0 +1,3 @@
+"""The fog panels."""
+
+CLASSES: tuple[type, ...] = ()

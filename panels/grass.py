@@ -1,0 +1,3 @@
+"""The grass panels."""
+
+CLASSES: tuple[type, ...] = ()

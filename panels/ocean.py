@@ -1,0 +1,3 @@
+"""The ocean panels."""
+
+CLASSES: tuple[type, ...] = ()

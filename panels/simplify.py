@@ -1,0 +1,3 @@
+"""The simplify panels."""
+
+CLASSES: tuple[type, ...] = ()

@@ -1,0 +1,3 @@
+"""The smoke panels."""
+
+CLASSES: tuple[type, ...] = ()

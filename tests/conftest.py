@@ -1,0 +1,73 @@
+"""Every test runs in real Blender, with Headland registered and an empty scene."""
+
+import gc
+import json
+import os
+import subprocess
+import sys
+
+import bpy
+import hypothesis
+import pytest
+
+import headland
+from headland.addon import versions
+from headland.core import kernel_cache
+
+hypothesis.settings.register_profile("quick", derandomize=True, deadline=None, max_examples=30, database=None)
+hypothesis.settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def registered():
+    headland.register()
+    yield
+    headland.unregister()
+    gc.collect()  # Blender 5.2 crashes on exit if a GPU object outlives it.
+
+
+@pytest.fixture(autouse=True)
+def scene(registered):
+    bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+    return bpy.context.scene
+
+
+@pytest.fixture(scope="session")
+def gpu_started():
+    versions.start_headless_gpu()
+
+
+@pytest.fixture
+def gpu_context(gpu_started):
+    """For tests that draw. See `support.offscreen`."""
+    yield
+    headland.addon.previews.on_data_replaced()
+    gc.collect()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def kernels_were_all_warmed_up():
+    """A kernel called with types that its `warm_up` lacks would compile on a click, and freeze Blender."""
+    yield
+    jit = sys.modules.get("headland.core.jit")
+    cold = []
+    for group, kernels in jit.kernels_by_group.items() if jit else ():
+        if not kernel_cache.is_ready(group):
+            script = kernel_cache.CORE / "precompile.py"
+            subprocess.run([sys.executable, "-P", script, "headland.core", group], check=True)
+        warmed = json.loads((kernel_cache.folder(group) / kernel_cache.READY_FILE).read_text())
+        for kernel in kernels:
+            name = f"{kernel.__module__}.{kernel.__name__}"
+            cold += [
+                f"{name}{types}" for types in map(str, kernel.signatures) if types not in warmed.get(name, ())
+            ]
+    assert not cold, "Not compiled by warm_up:\n" + "\n".join(cold)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("CI"):
+        report.outcome = "failed"
+        report.longrepr = f"In CI a test may not skip: {report.longrepr}"
+    return report

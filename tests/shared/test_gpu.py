@@ -1,0 +1,37 @@
+import numpy as np
+import pytest
+
+from headland.core.errors import HeadlandError
+from headland.gpu_shaders import buffers
+from support.offscreen import evaluate_glsl
+
+pytestmark = pytest.mark.usefixtures("gpu_context")
+
+
+def test_uniforms_of_every_type_reach_the_shader():
+    items = np.random.default_rng(0).normal(size=(5000, 4))
+    matrix = np.arange(16.0).reshape(4, 4)
+    uniforms = {
+        "gain": ("float", 0.5),
+        "shifts": ("vec4[3]", [(1, 2, 3), (4, 5, 6)]),
+        "which": ("int", 1),
+        "pair": ("vec2", (7, 8)),
+        "matrix": ("mat4", matrix),
+    }
+    expression = "u.gain * (u.matrix * item) + u.shifts[u.which] + u.pair.xyxy"
+    expected = 0.5 * items @ matrix.T + (4, 5, 6, 0) + (7, 8, 7, 8)
+    np.testing.assert_allclose(evaluate_glsl("lists.glsl", expression, items, uniforms), expected, atol=1e-4)
+
+
+def test_a_list_longer_than_a_texture_row_is_indexed_whole():
+    values = np.arange(40_000.0).reshape(-1, 4)
+    indices = np.array([0, buffers.LIST_WIDTH - 1, buffers.LIST_WIDTH, 9999])
+    expression = "texelFetch(values, list_texel(int(item.x)), 0)"
+    items = np.repeat(indices[:, None], 4, axis=1)
+    read = evaluate_glsl("lists.glsl", expression, items, textures={"values": buffers.list_texture(values)})
+    np.testing.assert_array_equal(read, values[indices])
+
+
+def test_a_shader_that_does_not_compile_is_a_sentence():
+    with pytest.raises(HeadlandError, match="does not compile"):
+        evaluate_glsl("lists.glsl", "no_such_function()", np.zeros((1, 4)))

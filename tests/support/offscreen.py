@@ -1,0 +1,64 @@
+"""Drawing with the `gpu` module without a window. Tests that use this take the `gpu_context` fixture."""
+
+import bpy
+import gpu
+import numpy as np
+
+from headland.addon import previews
+from headland.gpu_shaders import buffers
+from headland.gpu_shaders.program import Program, source
+from headland.gpu_shaders.view import View, gpu_state_kept
+
+
+def draw_offscreen(draw, size, depth=1.0):
+    """What `draw()` puts into a float buffer cleared to zero, as (height, width, 4), bottom row first."""
+    colour = gpu.types.GPUTexture(size, format="RGBA32F")
+    depths = gpu.types.GPUTexture(size, format="DEPTH_COMPONENT32F")
+    framebuffer = gpu.types.GPUFrameBuffer(depth_slot=depths, color_slots=colour)
+    pixels = np.zeros((size[1], size[0], 4), np.float32)
+    with framebuffer.bind(), gpu_state_kept():
+        gpu.state.depth_mask_set(True)
+        framebuffer.clear(color=(0, 0, 0, 0), depth=depth)
+        draw()
+        read = framebuffer.read_color(0, 0, *size, 4, 0, "FLOAT")
+    read.dimensions = pixels.size
+    pixels.ravel()[:] = read
+    return pixels
+
+
+def camera_view(size):
+    """The view through the scene's camera."""
+    depsgraph = bpy.context.evaluated_depsgraph_get()
+    camera = bpy.context.scene.camera
+    projection = camera.calc_matrix_camera(depsgraph, x=size[0], y=size[1])
+    return View(np.array(camera.matrix_world.inverted(), float), np.array(projection, float), size)
+
+
+def draw_previews(size=(128, 96), depth=1.0):
+    """The scene's live previews through its camera, drawn as the viewport's handler draws them."""
+    view = camera_view(size)
+    pixels = draw_offscreen(lambda: previews.draw_all(bpy.context, view), size, depth)
+    assert not [reason for obj in bpy.context.scene.objects if (reason := previews.failure(obj))]
+    return pixels
+
+
+def evaluate_glsl(file, expression, items, uniforms=None, textures=None):
+    """A vec4 `expression` of `item`, for each of (n, 4) items, with the functions of a .glsl file.
+
+    `uniforms` maps names to (type, value), and `textures` names to GPU textures.
+    """
+    uniforms = {"unused": ("float", 0.0), **(uniforms or {})}
+    textures = {"items": buffers.list_texture(items), **(textures or {})}
+    program = Program(
+        "void main() { gl_Position = vec4(corner, 0.0, 1.0); }",
+        source(file)
+        + "\nvoid main() { vec4 item = texelFetch(items, ivec2(gl_FragCoord.xy), 0);"
+        + f" frag_colour = {expression} + vec4(u.unused); }}",
+        attributes={"corner": "vec2"},
+        uniforms={name: kind for name, (kind, _) in uniforms.items()},
+        samplers=list(textures),
+    )
+    cover = buffers.batch("TRIS", {"corner": np.array([(-1, -1), (3, -1), (-1, 3)])})
+    values = {name: value for name, (_, value) in uniforms.items()}
+    size = (textures["items"].width, textures["items"].height)
+    return draw_offscreen(lambda: program.draw(cover, values, textures), size).reshape(-1, 4)[: len(items)]
