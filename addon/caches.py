@@ -91,7 +91,7 @@ def release(reader: Any) -> None:
 
     The files go at the next save: until then, undo and the file on disk still need them.
     """
-    # Blender 5.2 does not lower `users` when a modifier's input lets go.
+    # Saving in Blender 5.2 adds one to `users` for each modifier input, so the count cannot be trusted.
     if is_kind(reader, _READER) and not bpy.data.user_map(subset=[reader])[reader]:
         _released.add(cache_of(reader).folder)
         bpy.data.batch_remove([reader])
