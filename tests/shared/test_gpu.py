@@ -3,7 +3,10 @@ import pytest
 
 from headland.core.errors import HeadlandError
 from headland.gpu_shaders import buffers
-from support.offscreen import evaluate_glsl
+from headland.gpu_shaders.depth import scene_depth, screen_cover
+from headland.gpu_shaders.program import Program, source
+from support.offscreen import camera_view, draw_mesh_depth, draw_offscreen, evaluate_glsl
+from support.scenes import add_camera, add_terrain
 
 pytestmark = pytest.mark.usefixtures("gpu_context")
 
@@ -35,3 +38,28 @@ def test_a_list_longer_than_a_texture_row_is_indexed_whole():
 def test_a_shader_that_does_not_compile_is_a_sentence():
     with pytest.raises(HeadlandError, match="does not compile"):
         evaluate_glsl("lists.glsl", "no_such_function()", np.zeros((1, 4)))
+
+
+def test_scene_depth_leads_back_to_the_surface():
+    ground = add_terrain(100, lambda x, y: 0.2 * x + 0.1 * y)
+    add_camera((1, -3, 6))
+    view = camera_view((48, 32))
+    program = Program(
+        source("screen.vert.glsl"),
+        source("depth.glsl")
+        + "void main() { frag_colour = vec4(unproject(u.from_clip, screen, depth_at(depths, screen)), 1); }",
+        attributes={"corner": "vec2"},
+        varyings={"screen": "vec2"},
+        uniforms={"from_clip": "mat4"},
+        samplers=["depths"],
+    )
+
+    def draw():
+        draw_mesh_depth(ground, view)
+        program.draw(
+            screen_cover(), {"from_clip": np.linalg.inv(view.view_projection)}, {"depths": scene_depth()}
+        )
+
+    x, y, z, drawn = draw_offscreen(draw, view.size).reshape(-1, 4).T
+    assert drawn.all()
+    np.testing.assert_allclose(z, 0.2 * x + 0.1 * y, atol=5e-3)

@@ -4,8 +4,9 @@ import bpy
 import gpu
 import numpy as np
 
-from headland.addon import previews
+from headland.addon import meshes, previews
 from headland.gpu_shaders import buffers
+from headland.gpu_shaders.depth import screen_cover
 from headland.gpu_shaders.program import Program, source
 from headland.gpu_shaders.view import View, gpu_state_kept
 
@@ -34,10 +35,34 @@ def camera_view(size):
     return View(np.array(camera.matrix_world.inverted(), float), np.array(projection, float), size)
 
 
-def draw_previews(size=(128, 96), depth=1.0):
-    """The scene's live previews through its camera, drawn as the viewport's handler draws them."""
+def draw_mesh_depth(obj, view):
+    """Put an object into the depth buffer, as Blender does before the previews draw."""
+    positions, triangles = meshes.world_surface(obj, bpy.context.evaluated_depsgraph_get())
+    program = Program(
+        "void main() { gl_Position = u.view_projection * vec4(position, 1.0); }",
+        "void main() { frag_colour = vec4(0.0); }",
+        attributes={"position": "vec3"},
+        uniforms={"view_projection": "mat4"},
+    )
+    with gpu_state_kept():
+        gpu.state.depth_test_set("LESS_EQUAL")
+        gpu.state.depth_mask_set(True)
+        program.draw(
+            buffers.batch("TRIS", {"position": positions}, triangles),
+            {"view_projection": view.view_projection},
+        )
+
+
+def draw_previews(size=(128, 96), depth=1.0, solids=()):
+    """The scene's live previews through its camera, over the depth of the objects in `solids`."""
     view = camera_view(size)
-    pixels = draw_offscreen(lambda: previews.draw_all(bpy.context, view), size, depth)
+
+    def draw():
+        for solid in solids:
+            draw_mesh_depth(solid, view)
+        previews.draw_all(bpy.context, view)
+
+    pixels = draw_offscreen(draw, size, depth)
     assert not [reason for obj in bpy.context.scene.objects if (reason := previews.failure(obj))]
     return pixels
 
@@ -58,7 +83,7 @@ def evaluate_glsl(file, expression, items, uniforms=None, textures=None):
         uniforms={name: kind for name, (kind, _) in uniforms.items()},
         samplers=list(textures),
     )
-    cover = buffers.batch("TRIS", {"corner": np.array([(-1, -1), (3, -1), (-1, 3)])})
+    cover = screen_cover()
     values = {name: value for name, (_, value) in uniforms.items()}
     size = (textures["items"].width, textures["items"].height)
     return draw_offscreen(lambda: program.draw(cover, values, textures), size).reshape(-1, 4)[: len(items)]
