@@ -1,10 +1,13 @@
 """Every test runs in real Blender, with Headland registered and an empty scene."""
 
+import functools
 import gc
 import json
 import os
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import bpy
 import hypothesis
@@ -13,6 +16,7 @@ import pytest
 import headland
 from headland.addon import versions
 from headland.core import kernel_cache
+from tooling import extension
 
 hypothesis.settings.register_profile("quick", derandomize=True, deadline=None, max_examples=30, database=None)
 hypothesis.settings.load_profile("quick")
@@ -71,3 +75,11 @@ def pytest_runtest_makereport():
         report.outcome = "failed"
         report.longrepr = f"In CI a test may not skip: {report.longrepr}"
     return report
+
+
+@pytest.fixture(scope="session")
+def built_zip(tmp_path_factory):
+    """A function from a platform to its zip, built and validated once."""
+    folder = tmp_path_factory.mktemp("dist")
+    yield functools.cache(lambda platform: extension.build(Path(sys.executable), platform, folder))
+    shutil.rmtree(folder)

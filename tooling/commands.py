@@ -1,0 +1,90 @@
+"""The commands of `dev.py`."""
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from . import extension
+from .environments import (
+    DEFAULT_BLENDER,
+    LTS_VERSIONS,
+    PYTHON_OF_BLENDER,
+    blender_python,
+    find_python,
+    lint_python,
+)
+from .project import ROOT, WORK, SetupError, run
+
+
+def demo(options: argparse.Namespace, arguments: list[str]) -> None:
+    """Build and render the demo shot into out/demo. Other arguments go to `headland demo`."""
+    python = blender_python(options.blender or DEFAULT_BLENDER)
+    run(python, "-m", "headland", "demo", "--out", ROOT / "out" / "demo", *arguments)
+
+
+def test(options: argparse.Namespace, arguments: list[str]) -> None:
+    """Run the tests on each Blender LTS whose Python is found. Other arguments go to pytest."""
+    for blender in [options.blender] if options.blender else LTS_VERSIONS:
+        if not options.blender and not find_python(PYTHON_OF_BLENDER[blender]):
+            print(f"Not testing on Blender {blender}: there is no Python {PYTHON_OF_BLENDER[blender]} here.")
+            continue
+        python = blender_python(blender, "test")
+        print(f"Testing on Blender {blender}", flush=True)
+        run(python, "-m", "pytest", *arguments, cwd=ROOT)
+
+
+def lint(_options: argparse.Namespace, _arguments: list[str]) -> None:
+    """Run ruff on all the code, mypy on the source, and the layer check."""
+    programs = lint_python().parent
+    run(programs / "ruff", "check", cwd=ROOT)
+    run(programs / "ruff", "format", "--check", cwd=ROOT)
+    # Both need the package under its own name, and a clone's folder may be called anything.
+    with tempfile.TemporaryDirectory() as parent:
+        Path(parent, "headland").symlink_to(ROOT, target_is_directory=True)
+        settings = ["--config-file", ROOT / "pyproject.toml", "--cache-dir", WORK / "mypy"]
+        run(programs / "mypy", *settings, "-p", "headland", cwd=parent)
+        run(programs / "lint-imports", "--no-cache", "--config", ROOT / "pyproject.toml", cwd=parent)
+
+
+def build(options: argparse.Namespace, arguments: list[str]) -> None:
+    """Make the extension's zips in dist/: for the platforms named, or for all three."""
+    if unknown := set(arguments) - set(extension.PLATFORMS):
+        raise SetupError(f"'{unknown.pop()}' is not one of {', '.join(extension.PLATFORMS)}.")
+    python = blender_python(options.blender or DEFAULT_BLENDER)
+    for platform in arguments or extension.PLATFORMS:
+        extension.build(python, platform, ROOT / "dist")
+
+
+def bench(options: argparse.Namespace, arguments: list[str]) -> None:
+    """Run a file in benchmarks/, such as `bench grass`, or some of its benchmarks by name."""
+    script = ROOT / "benchmarks" / f"{arguments[0] if arguments else ''}.py"
+    if not script.exists():
+        raise SetupError("Name a tool to benchmark: grass, ocean, smoke, fog or simplify.")
+    run(blender_python(options.blender or DEFAULT_BLENDER, "bench"), script, *arguments[1:])
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="python dev.py", description="Each command sets up what it needs.")
+    commands = parser.add_subparsers(metavar="COMMAND", required=True)
+    for command in (demo, test, lint, build, bench):
+        each = commands.add_parser(
+            command.__name__, help=command.__doc__, description=command.__doc__, allow_abbrev=False
+        )
+        each.add_argument("--blender", choices=PYTHON_OF_BLENDER, help="the Blender version to use")
+        each.set_defaults(command=command)
+    options, arguments = parser.parse_known_args()
+    os.environ.setdefault("HEADLAND_KERNEL_CACHE", str(WORK / "kernels"))
+    try:
+        options.command(options, arguments)
+    except SetupError as error:
+        print(error, file=sys.stderr)
+        return 1
+    except subprocess.CalledProcessError as error:
+        print(f"Failed with status {error.returncode}: {' '.join(map(str, error.cmd))}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    return 0
