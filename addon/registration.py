@@ -1,12 +1,13 @@
 """Everything that Headland adds to Blender, with how to take each thing away again."""
 
+import atexit
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack
 from typing import Any
 
 import bpy
 
-from . import caches, changes, cli, kernels, previews
+from . import caches, changes, cli, kernels, previews, versions
 from .tools import TOOLS
 
 _DATA_REPLACED = ("load_pre", "load_post", "undo_post", "redo_post")
@@ -29,6 +30,7 @@ def register(interface_classes: Iterable[type]) -> None:
     global _undo
     if _undo is not None:
         return
+    versions.prevent_hang_at_exit()
     with ExitStack() as undo:
         for cls in (*(cls for tool in TOOLS for cls in tool.CLASSES), *interface_classes):
             bpy.utils.register_class(cls)
@@ -44,6 +46,9 @@ def register(interface_classes: Iterable[type]) -> None:
         undo.callback(previews.unregister)
         utilities: Any = bpy.utils
         undo.callback(utilities.unregister_cli_command, utilities.register_cli_command("headland", cli.run))
+        if versions.is_python_module():  # It would free our handlers after Python has gone, and crash.
+            atexit.register(unregister)
+            undo.callback(atexit.unregister, unregister)
         _undo = undo.pop_all()
 
 

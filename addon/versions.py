@@ -1,6 +1,8 @@
 """Every difference between the Blender versions that Headland supports (4.3 to 5.3)."""
 
+import atexit
 import importlib
+import sys
 from collections.abc import Iterator
 from typing import Any
 
@@ -95,3 +97,23 @@ def start_headless_gpu() -> None:
     finally:
         bpy.data.cameras.remove(camera)
         bpy.data.scenes.remove(scene)
+
+
+def is_python_module() -> bool:
+    """Whether this is the `bpy` wheel, and not the application."""
+    return not bpy.app.binary_path
+
+
+def prevent_hang_at_exit() -> None:
+    """Blender 4's Python module stops its threads only when `bpy` is freed, and otherwise never exits.
+
+    Any function that a cache still holds keeps its module's `bpy` alive. Python empties the modules that
+    outlive `sys.modules`, so making them all outlive it lets go of `bpy`.
+    """
+    if bpy.app.version < (5, 0) and is_python_module():
+        atexit.unregister(_keep_modules)
+        atexit.register(_keep_modules)
+
+
+def _keep_modules() -> None:
+    vars(sys)["headland_kept_modules"] = [module for module in sys.modules.values() if module is not bpy]
