@@ -7,7 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from . import extension
+from . import application, extension
 from .environments import (
     DEFAULT_BLENDER,
     LTS_VERSIONS,
@@ -27,6 +27,11 @@ def demo(options: argparse.Namespace, arguments: list[str]) -> None:
 
 def test(options: argparse.Namespace, arguments: list[str]) -> None:
     """Run the tests on each Blender LTS whose Python is found. Other arguments go to pytest."""
+    if options.window:
+        os.environ[application.SETTING] = application.blender_application()
+        python = blender_python(options.blender or DEFAULT_BLENDER, "test")
+        run(python, "-m", "pytest", "-m", "window", *arguments, cwd=ROOT)
+        return
     for blender in [options.blender] if options.blender else LTS_VERSIONS:
         if not options.blender and not find_python(PYTHON_OF_BLENDER[blender]):
             print(f"Not testing on Blender {blender}: there is no Python {PYTHON_OF_BLENDER[blender]} here.")
@@ -75,6 +80,8 @@ def main() -> int:
         )
         each.add_argument("--blender", choices=PYTHON_OF_BLENDER, help="the Blender version to use")
         each.set_defaults(command=command)
+        if command is test:
+            each.add_argument("--window", action="store_true", help="run the tests in a real window instead")
     options, arguments = parser.parse_known_args()
     os.environ.setdefault("HEADLAND_KERNEL_CACHE", str(WORK / "kernels"))
     try:
