@@ -1,3 +1,193 @@
 """The fog operators."""
 
-CLASSES: tuple[type, ...] = ()
+from pathlib import Path
+from typing import Any
+
+import bpy
+from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, StringProperty
+
+from ..addon.fog import drivers, presets, render_settings
+from ..addon.fog.parts import inputs_of, is_whole
+from ..addon.fog.settings import LIES, VISIBILITY_DEPTH
+from ..addon.scene import metres_per_unit
+from ..core.errors import HeadlandError
+from ..core.jobs import Job
+from .base import HeadlandOperator, JobOperator
+
+_QUALITIES = (
+    ("FAST", "Fast", "Glow with the light of the sky and the sun. Quick and quiet"),
+    ("FULL", "Full Scattering", "Scatter every light, with shafts and shade. Slow and noisy"),
+)
+
+
+def _optional(name: str, description: str, default: float, low: float) -> Any:
+    """A number that Headland chooses unless it is given."""
+    return FloatProperty(name=name, description=description, default=default, min=low, options={"SKIP_SAVE"})
+
+
+def _given(operator: Any, name: str) -> float | None:
+    return getattr(operator, name) if operator.properties.is_property_set(name) else None
+
+
+def _tune(scene: Any) -> str | None:
+    changed = render_settings.tune(scene)
+    return f"Turned {' and '.join(changed)}" if changed else None
+
+
+class _OnActiveFog:
+    @classmethod
+    def why_not(cls, context: Any) -> str | None:
+        if not is_whole(context.active_object):
+            return "Select a fog object"
+        return "This fog is linked; edit it in its own file" if context.active_object.library else None
+
+
+class HEADLAND_OT_fog_add(JobOperator):
+    """Lay drifting mist over the active mesh, or else around the 3D cursor"""
+
+    bl_idname = "headland.fog_add"
+    bl_label = "Add Fog"
+    tools = ("fog",)
+
+    height: _optional("Height (m)", "How high the fog stands. Unless given, it suits the ground", 3.0, 1e-3)
+    density: _optional("Density", "Extinction per metre. Unless given, it suits the height", 0.3, 0)
+    visibility: FloatProperty(
+        name="Visibility (m)",
+        description="How far one can see at the base of the fog, in place of a density",
+        default=13.0,
+        min=1e-3,
+        options={"SKIP_SAVE", "HIDDEN"},
+    )
+    seed: IntProperty(name="Seed", description="Each seed gives another pattern", min=0)
+    lie: EnumProperty(name="Lie", description="How the fog lies on the ground", items=LIES)
+    preset: EnumProperty(name="Preset", description="The look to start from", items=presets.ITEMS)
+    quality: EnumProperty(name="Quality", description="How the fog is lit", items=_QUALITIES)
+    tune_render: BoolProperty(
+        name="Tune Render Settings",
+        description="Change the scene's volume settings to suit fog",
+        default=True,
+    )
+
+    def job(self, context: Any) -> Job[str | None]:
+        from ..addon.fog.create import Request, add_fog
+
+        density = _given(self, "density")
+        if _given(self, "visibility") is not None:
+            if density is not None:
+                raise HeadlandError("The fog's density and visibility say the same thing; give only one.")
+            density = VISIBILITY_DEPTH / self.visibility
+        request = Request(_given(self, "height"), density, self.seed, self.lie, self.preset, self.quality)
+        fog = yield from add_fog(context, request)
+        self.height = inputs_of(fog)["Height"].default_value * metres_per_unit(context.scene)  # For redo.
+        return _tune(context.scene) if self.tune_render else None
+
+
+class HEADLAND_OT_fog_fit(_OnActiveFog, JobOperator):
+    """Shape the fog to the ground that is now under its box"""
+
+    bl_idname = "headland.fog_fit"
+    bl_label = "Fit to Ground"
+    tools = ("fog",)
+
+    def job(self, context: Any) -> Job[None]:
+        from ..addon.fog import ground
+
+        return ground.fit(context, context.active_object)
+
+
+class HEADLAND_OT_fog_match_light(_OnActiveFog, JobOperator):
+    """Light Fast fog by the scene's world and its strongest sun"""
+
+    bl_idname = "headland.fog_match_light"
+    bl_label = "Match Light"
+
+    def job(self, context: Any) -> Job[None]:
+        from ..addon.fog import lighting
+
+        return lighting.match(context, context.active_object)
+
+
+class HEADLAND_OT_fog_preset(_OnActiveFog, HeadlandOperator):
+    """Give the fog a ready-made look, scaled to its height"""
+
+    bl_idname = "headland.fog_preset"
+    bl_label = "Apply Preset"
+
+    preset: EnumProperty(name="Preset", description="The look to apply", items=presets.ITEMS)
+
+    def act(self, context: Any) -> None:
+        presets.apply(context, context.active_object, self.preset)
+
+
+class HEADLAND_OT_fog_make_single_user(_OnActiveFog, HeadlandOperator):
+    """Give this fog settings of its own, apart from the fog that it was duplicated from"""
+
+    bl_idname = "headland.fog_make_single_user"
+    bl_label = "Make Single User"
+
+    def act(self, context: Any) -> None:
+        drivers.make_single_user(context.active_object)
+
+
+class HEADLAND_OT_fog_tune_render(HeadlandOperator):
+    """Change the scene's volume settings to suit fog"""
+
+    bl_idname = "headland.fog_tune_render"
+    bl_label = "Tune Render Settings"
+
+    def act(self, context: Any) -> str | None:
+        return _tune(context.scene)
+
+
+class HEADLAND_OT_fog_export_vdb(_OnActiveFog, JobOperator):
+    """Write the fog's density as OpenVDB files, for other renderers"""
+
+    bl_idname = "headland.fog_export_vdb"
+    bl_label = "Export VDB"
+    bl_options = {"REGISTER"}
+
+    filepath: StringProperty(name="File", subtype="FILE_PATH", default="fog.vdb")
+    filter_glob: StringProperty(default="*.vdb", options={"HIDDEN"})
+    check_existing: BoolProperty(default=True, options={"HIDDEN"})
+    voxel_size: _optional("Voxel Size (m)", "Unless given, 256 voxels span the box", 0.25, 1e-4)
+    animation: BoolProperty(name="Animation", description="Write a file for each of the scene's frames")
+
+    def invoke(self, context: Any, event: Any) -> set[Any]:
+        if bpy.app.background or self.properties.is_property_set("filepath", ghost=False):
+            return super().invoke(context, event)
+        from ..addon.fog.export import default_voxel_size
+
+        self.voxel_size = default_voxel_size(context.scene, context.active_object)
+        self._is_browsing = True
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def execute(self, context: Any) -> set[Any]:
+        if getattr(self, "_is_browsing", False):  # Start afresh, now with a progress bar.
+            operators: Any = bpy.ops
+            chosen = {name: getattr(self, name) for name in ("filepath", "voxel_size", "animation")}
+            operators.headland.fog_export_vdb("INVOKE_DEFAULT", **chosen)
+            return {"FINISHED"}
+        return super().execute(context)
+
+    def cancel(self, context: Any) -> None:
+        if not getattr(self, "_is_browsing", False):
+            super().cancel(context)
+
+    def job(self, context: Any) -> Job[str]:
+        from ..addon.fog.export import export_vdb
+
+        path, size = Path(bpy.path.abspath(self.filepath)), _given(self, "voxel_size")
+        paths = yield from export_vdb(context, context.active_object, path, size, self.animation)
+        return f"Wrote '{paths[0]}'" + (f" and {len(paths) - 1} more" if len(paths) > 1 else "")
+
+
+CLASSES: tuple[type, ...] = (
+    HEADLAND_OT_fog_add,
+    HEADLAND_OT_fog_fit,
+    HEADLAND_OT_fog_match_light,
+    HEADLAND_OT_fog_preset,
+    HEADLAND_OT_fog_make_single_user,
+    HEADLAND_OT_fog_tune_render,
+    HEADLAND_OT_fog_export_vdb,
+)

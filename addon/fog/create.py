@@ -1,0 +1,97 @@
+"""Adding fog to a scene."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...core.errors import HeadlandError
+from ...core.jobs import Job, portion
+from .. import meshes, modifiers
+from ..objects import KIND, add_object, select_only
+from ..scene import metres_per_unit
+from . import drivers, ground, hull, lighting, presets, shader
+from .parts import FOG, set_inputs
+
+_CURSOR_WIDTH, _CURSOR_HEIGHT = 50.0, 3.0  # Metres.
+_SHARE_OF_RELIEF = {"POOL": 1.0, "VALLEYS": 0.5, "FOLLOW": 0.0}
+
+
+class Request(NamedTuple):
+    height: float | None  # Metres. None suits the ground.
+    density: float | None  # Per metre. None suits the preset and the height.
+    seed: int
+    lie: str
+    preset: str
+    quality: str
+
+
+class _Box(NamedTuple):
+    floor_centre: np.ndarray
+    half_sides: np.ndarray
+    height: float
+
+
+def add_fog(context: Any, request: Request) -> Job[Any]:
+    """New fog over the active mesh, or else around the 3D cursor."""
+    for name, value in (("height", request.height), ("density", request.density)):
+        if value is not None and not math.isfinite(value):
+            raise HeadlandError(f"The fog's {name} is not a finite number; give one.")
+    metres = metres_per_unit(context.scene)
+    terrain = _active_terrain(context)
+    if terrain is None and request.lie != "POOL":
+        raise HeadlandError("This fog needs ground to lie on; select a mesh, or let it pool.")
+    box = _box_over(context, terrain, request.lie) if terrain else _box_at_cursor(context)
+
+    material = shader.new_material()
+    material.headland_fog.seed = request.seed  # Which bakes the noise.
+    fog: Any = add_object(context, "Fog", hull.new_mesh(None), FOG)
+    fog.data.materials.append(material)
+    fog.location, fog.scale = box.floor_centre, (*box.half_sides, 1.0)
+    fog.lock_rotation, fog.lock_scale = (True, True, False), (False, False, True)
+    fog.display_type = "BOUNDS"
+    modifiers.add_nodes_modifier(fog, "Fog Hull", hull.hull_group())
+    drivers.follow_scene(fog)
+    drivers.join_material(fog)
+
+    height = box.height if request.height is None else request.height / metres
+    set_inputs(fog, {"Height": height, "Full Scattering": request.quality == "FULL"})
+    presets.apply(context, fog, request.preset)
+    if request.density is not None:
+        set_inputs(fog, {"Density": request.density})
+    settings = fog.headland_fog
+    settings.lie, settings.ground, settings.valley_width = request.lie, terrain, max(box.half_sides) / 2
+    yield from portion(ground.fit(context, fog), 0.1, 0.6)
+    yield from portion(lighting.match(context, fog), 0.6, 1.0)
+    select_only(context, fog)
+    return fog
+
+
+def _active_terrain(context: Any) -> Any:
+    """The active mesh if it is selected. A second click, with fog active, uses that fog's ground."""
+    active = context.view_layer.objects.active
+    if active is None or active.type != "MESH" or not active.select_get():
+        return None
+    return active.headland_fog.ground if active.get(KIND) == FOG else active
+
+
+def _box_at_cursor(context: Any) -> _Box:
+    metres = metres_per_unit(context.scene)
+    half_sides = np.full(2, _CURSOR_WIDTH / 2 / metres)
+    return _Box(np.array(context.scene.cursor.location), half_sides, _CURSOR_HEIGHT / metres)
+
+
+def _box_over(context: Any, terrain: Any, lie: str) -> _Box:
+    evaluated = terrain.evaluated_get(context.evaluated_depsgraph_get())
+    positions = meshes.world_surface(terrain, context.evaluated_depsgraph_get()).positions
+    if not len(positions):  # It may be all instances, as a field of grass is.
+        positions = meshes.transformed(np.array(evaluated.bound_box), evaluated.matrix_world)
+    low, high = positions.min(axis=0), positions.max(axis=0)
+    sides = high - low
+    if not sides[:2].min() > 1e-6 * max(sides.max(), 1.0):
+        raise HeadlandError(f"'{terrain.name}' covers no ground; select a terrain, or nothing.")
+    width = float(sides[:2].max())
+    over_flat_ground = min(width / 12, max(_CURSOR_HEIGHT / metres_per_unit(context.scene), width / 100))
+    # Fog is thin near its top, so a pool that covers most of the ground shows only in the valleys.
+    relief = float(np.quantile(positions[:, 2], 0.75) - low[2]) * _SHARE_OF_RELIEF[lie]
+    return _Box(np.append((low + high)[:2] / 2, low[2]), sides[:2] / 2, max(relief, over_flat_ground))

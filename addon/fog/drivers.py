@@ -1,0 +1,73 @@
+"""Drivers that join the fog to the scene. All are simple expressions, which run with scripts disabled."""
+
+from typing import Any
+
+import bpy
+
+from .. import modifiers
+from .parts import HULL, inputs_of, material_of
+
+ACTIVE_SCENE = None  # As a variable's source.
+
+
+def drive(owner: Any, path: str, expression: str, index: int = -1, **variables: tuple[Any, str]) -> None:
+    """Drive a property, in place of any driver that it has. A variable is a (data-block, path) pair."""
+    owner.driver_remove(path, index)
+    curve = owner.driver_add(path, index)
+    curve.keyframe_points.clear()  # Blender snaps a value near one of these to it.
+    for name, (source, source_path) in variables.items():
+        variable = curve.driver.variables.new()
+        variable.name = name
+        variable.type = "CONTEXT_PROP" if source is ACTIVE_SCENE else "SINGLE_PROP"
+        target = variable.targets[0]
+        if source is not ACTIVE_SCENE:
+            target.id_type, target.id = source.id_type, source
+        target.data_path = source_path
+    curve.driver.expression = expression
+
+
+def follow_scene(fog: Any) -> None:
+    """Give the material the scene's time and units."""
+    inputs = inputs_of(fog)
+    fps, base = (ACTIVE_SCENE, "render.fps"), (ACTIVE_SCENE, "render.fps_base")
+    drive(inputs["Time"], "default_value", "frame * base / fps", fps=fps, base=base)
+    scale, system = (ACTIVE_SCENE, "unit_settings.scale_length"), (ACTIVE_SCENE, "unit_settings.system")
+    drive(inputs["Unit Scale"], "default_value", "scale if system else 1", scale=scale, system=system)
+
+
+def join_material(fog: Any) -> None:
+    """Make the hull follow the material's Height, and Cycles' step follow its Step Size."""
+    material, inputs = material_of(fog), inputs_of(fog)
+
+    def setting(name: str) -> tuple[Any, str]:
+        return material, f"node_tree.{inputs[name].path_from_id('default_value')}"
+
+    for modifier in modifiers.modifiers_of_kind(fog, HULL):
+        drive(fog, modifiers.input_path(modifier, "Height"), "height", height=setting("Height"))
+    if hasattr(material, "cycles"):  # Cycles steps by this rate times a tenth of the bounds' mean side.
+        sides: dict[str, Any] = {axis: (fog, f"dimensions[{index}]") for index, axis in enumerate("xyz")}
+        rate = "30 * step / max(x + y + z, 0.0001)"
+        drive(material, "cycles.volume_step_rate", rate, step=setting("Step Size"), **sides)
+
+
+def is_shared(fog: Any) -> bool:
+    """Whether another object, such as a duplicate, has this fog's material."""
+    material = material_of(fog)
+    others = (obj for obj in bpy.data.objects if obj != fog)
+    return any(slot.material == material for obj in others for slot in obj.material_slots)
+
+
+def make_single_user(fog: Any) -> None:
+    """Give a duplicate a material of its own, so that a change to it leaves the others alone."""
+    if not is_shared(fog):
+        return
+    shared = material_of(fog)
+    if fog.data.users > 1:
+        fog.data = fog.data.copy()
+    own = shared.copy()
+    for slot in fog.material_slots:
+        if slot.material == shared:
+            slot.material = own
+    for obj in bpy.data.objects:
+        if not obj.library and material_of(obj) in (own, shared):
+            join_material(obj)

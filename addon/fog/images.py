@@ -1,0 +1,77 @@
+"""The two images that a fog's material reads. They are packed, so the .blend file needs nothing beside it."""
+
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ...core import exr
+from ...core.fog import noise
+from ..objects import is_kind, stamp
+from .parts import settings_node
+from .shader import GROUND_NODE, GROUND_SWITCH, NOISE_NODE
+
+_IMAGE = "fog_image"
+
+
+def recipe_of(material: Any) -> noise.Recipe:
+    return noise.Recipe(*(getattr(material.headland_fog, name) for name in noise.Recipe._fields))
+
+
+def renew_noise(material: Any) -> None:
+    """Bake the noise tile from the material's settings."""
+    if settings_node(material):
+        _replace(
+            material, NOISE_NODE, _packed("Fog Noise", noise.tile(recipe_of(material)).astype(np.float16))
+        )
+
+
+def set_ground_map(material: Any, heights: np.ndarray | None) -> None:
+    image = None if heights is None else _packed("Fog Ground", np.repeat(heights[..., None], 3, axis=2))
+    _replace(material, GROUND_NODE, image)
+    settings_node(material).node_tree.nodes[GROUND_SWITCH].outputs[0].default_value = float(bool(image))
+
+
+def ground_map(material: Any) -> Any:
+    """The image, or None for level fog."""
+    node = settings_node(material).node_tree.nodes.get(GROUND_NODE)
+    return node.image if node else None
+
+
+def read_heights(image: Any) -> np.ndarray:
+    """A ground map's heights. No map is a level base."""
+    if image is None:
+        return np.zeros((2, 2), np.float32)
+    pixels = np.empty((image.size[1], image.size[0], image.channels), np.float32)
+    image.pixels.foreach_get(pixels.ravel())
+    return pixels[..., 0].copy()
+
+
+def _packed(name: str, pixels: np.ndarray) -> Any:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "image.exr"
+        exr.write(path, pixels, compress=True)
+        image: Any = bpy.data.images.load(str(path))
+        image.colorspace_settings.is_data = True
+        image.pack()
+    image.name, image.use_half_precision = name, False
+    # Unpacking writes to this path, so each image needs its own.
+    image.filepath_raw = image.packed_files[0].filepath = f"//textures/{image.name}.exr"
+    stamp(image, _IMAGE)
+    return image
+
+
+def _replace(material: Any, node_name: str, image: Any) -> None:
+    """Images are replaced, never edited, because undo does not restore pixels."""
+    node = settings_node(material)
+    if node.node_tree.users > 1 or node.node_tree.library:  # The material is a copy of another.
+        node.node_tree = node.node_tree.copy()
+    readers = [each for each in node.node_tree.nodes if each.type == "TEX_IMAGE" and each.label == node_name]
+    previous = {reader.image for reader in readers}
+    for reader in readers:
+        reader.image = image
+    for each in previous:
+        if is_kind(each, _IMAGE) and not each.users:
+            bpy.data.images.remove(each)

@@ -1,0 +1,40 @@
+"""Looks for the fog. A preset keeps the fog's height, place, light and wind."""
+
+from typing import Any, NamedTuple
+
+from ..scene import metres_per_unit
+from .parts import inputs_of, set_inputs
+from .shader_inputs import DEFAULTS
+
+_SHAPE = ("Falloff", "Decay", "Soft Edges", "Patchiness", "Wisps", "Billows")
+_STEPS_PER_BANK = 4
+_MOST_BANKS = 60  # Across the box. With more, the eye finds where the noise repeats.
+
+
+class Preset(NamedTuple):
+    label: str
+    description: str
+    depth: float  # Density times height.
+    bank_width: float  # In heights.
+    shape: tuple[float, ...]  # The inputs in _SHAPE.
+
+
+PRESETS = {
+    "MIST": Preset("Mist", "Thin drifting banks", 0.6, 3.5, tuple(DEFAULTS[name] for name in _SHAPE)),
+    "WISPS": Preset("Wisps", "Torn strands, as over a lake at dawn", 0.6, 2.5, (1, 1, 0.6, 0.8, 1, 1)),
+    "BLANKET": Preset("Blanket", "A thick sea of cloud", 5.0, 3.0, (1, 0, 0.4, 0.3, 0.3, 1)),
+    "HAZE": Preset("Haze", "Smooth air that thins exponentially", 0.25, 8.0, (0, 5, 0.3, 0.1, 0, 0)),
+    "LAYER": Preset("Layer", "Flat noise that thins in a straight line", 0.6, 2.0, (1, 0, 0, 0.5, 0, 0)),
+    "EVEN": Preset("Even", "The same density everywhere in the box", 0.15, 4.0, (0, 0, 0, 0, 0, 0)),
+}
+ITEMS = tuple((name, preset.label, preset.description) for name, preset in PRESETS.items())
+
+
+def apply(context: Any, fog: Any, name: str) -> None:
+    preset, height = PRESETS[name], inputs_of(fog)["Height"].default_value
+    context.view_layer.update()
+    noise_size = max(preset.bank_width * height, max(fog.dimensions.xy) / _MOST_BANKS)
+    set_inputs(fog, dict(zip(_SHAPE, preset.shape, strict=True)))
+    density = preset.depth / (height * metres_per_unit(context.scene))
+    set_inputs(fog, {"Density": density, "Noise Size": noise_size, "Step Size": noise_size / _STEPS_PER_BANK})
+    fog.headland_fog.preview_step = noise_size / 24

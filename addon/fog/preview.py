@@ -1,0 +1,27 @@
+"""The fog in Solid view."""
+
+from typing import Any
+
+from ...gpu_shaders.fog.marcher import FogMarcher
+from ...gpu_shaders.view import View
+from .. import changes
+from . import images
+from .parts import material_of
+from .reading import Shape, read_shape, read_volume
+
+
+class FogPreview:
+    def __init__(self) -> None:
+        self._marcher = FogMarcher()
+        self._shape: Shape | None = None
+        self._shape_source: Any = None
+
+    def draw(self, obj: Any, context: Any, view: View) -> None:
+        ground_map = images.ground_map(material_of(obj))
+        source = (obj.data.session_uid, changes.revision(obj.data), ground_map and ground_map.session_uid)
+        if source != self._shape_source:
+            self._shape, self._shape_source = read_shape(obj), source
+        if 0.0 in obj.matrix_world.to_scale().xy:  # As it may be for a moment while it is being scaled.
+            return
+        volume = read_volume(obj, context.evaluated_depsgraph_get(), self._shape)
+        self._marcher.draw(volume, view, obj.headland_fog.preview_step)

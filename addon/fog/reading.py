@@ -1,0 +1,41 @@
+"""A fog object as plain values, for the preview and for export."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...core.fog.field import Settings
+from ...core.fog.volume import FogVolume
+from . import hull, images
+from .parts import inputs_of, material_of, settings_node
+from .shader_inputs import input_name
+
+_SHORTEST = 1e-6
+
+
+class Shape(NamedTuple):
+    """The parts that are slow to read and seldom change."""
+
+    corners: np.ndarray
+    base: np.ndarray
+
+
+def read_shape(fog: Any) -> Shape:
+    return Shape(hull.local_corners(fog), images.read_heights(images.ground_map(material_of(fog))))
+
+
+def read_volume(fog: Any, depsgraph: Any, shape: Shape | None = None) -> FogVolume:
+    """The fog on the current frame."""
+    inputs_of(fog)  # Refuses a fog that has lost its material.
+    material, placed = material_of(fog), fog.evaluated_get(depsgraph)
+    corners, base = shape or read_shape(fog)
+    inputs = settings_node(material.evaluated_get(depsgraph)).inputs
+    values = (inputs[input_name(name)].default_value for name in Settings._fields)
+    settings = Settings(*(value if isinstance(value, float) else np.array(value[:3]) for value in values))
+    settings = settings._replace(  # Drivers and scripts can pass an input's limits.
+        height=max(settings.height, _SHORTEST),
+        noise_size=max(settings.noise_size, _SHORTEST),
+        sun_direction=settings.sun_direction / max(np.linalg.norm(settings.sun_direction), _SHORTEST),
+    )
+    origin = np.array(placed.matrix_world.translation, float)
+    return FogVolume(settings, images.recipe_of(material), origin, hull.to_footprint(placed, corners), base)

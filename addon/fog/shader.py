@@ -1,0 +1,97 @@
+"""The fog's material: the formulas of `core.fog.field` as a volume shader."""
+
+import inspect
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import bpy
+
+from ...core.fog import field
+from ...core.fog.ground import MAP_SAMPLES
+from ..nodes import Socket, Tree, build_shader, node_group
+from ..nodes.layout import arrange
+from ..objects import stamp
+from . import shader_inputs
+from .parts import SHADER
+
+# The names of the nodes that are filled in later.
+NOISE_NODE, GROUND_NODE, GROUND_SWITCH = "Noise Tile", "Ground Map", "Has Ground Map"
+
+
+def new_material() -> Any:
+    """A fog material with a group of its own, because a shader group cannot take images as inputs."""
+    group: Any = bpy.data.node_groups.new("Fog", "ShaderNodeTree")
+    _build_group(Tree(group))
+    arrange(group)
+    stamp(group, SHADER)
+
+    def build(tree: Tree) -> None:
+        fog = tree.group(group)
+        fog.raw.name, fog.raw.width = "Fog", 200
+        tree.node("ShaderNodeOutputMaterial", volume=fog.out)
+
+    material: Any = bpy.data.materials.new("Fog")
+    build_shader(material, build)
+    material.volume_intersection_method = "ACCURATE"  # EEVEE's other method fills in a hull's hollows.
+    stamp(material, "fog_material")
+    return material
+
+
+def _build_group(tree: Tree) -> None:
+    inputs = shader_inputs.declare(tree)
+    fog = field.Settings(*(inputs[shader_inputs.input_name(name)] for name in field.Settings._fields))
+    run = partial(_stage, tree)
+
+    geometry = tree.node("ShaderNodeNewGeometry")
+    offset = geometry["Position"] - tree.node("ShaderNodeObjectInfo")["Location"]
+    footprint = tree.node("ShaderNodeTexCoord")["Generated"]
+    level = (field.dot(offset, (0.0, 0.0, 1.0)) - _base_height(tree, footprint)) / fog.height
+    place = field.Place(offset, footprint, level)
+    density = field.extinction(fog, place, partial(_image, tree, NOISE_NODE, "REPEAT"), run)
+    light = (fog.anisotropy, fog.sky_light, fog.sun_light, fog.sun_direction.normalized())
+    glow = run(field.glow, level, geometry["Incoming"], fog.color * fog.brightness, *light)
+
+    # Absorbing and glowing in the same measure looks like scattering, and needs no rays to the lights.
+    fast = tree.node(
+        "ShaderNodeVolumePrincipled", color=(0, 0, 0), density=density, emission_strength=density
+    ).set(emission_color=glow)
+    full = tree.node(
+        "ShaderNodeVolumePrincipled", color=fog.color, density=density, anisotropy=fog.anisotropy
+    )
+    is_full = inputs["Full Scattering"]
+    volume = tree.node("ShaderNodeMixShader", is_full, fast.out, full.out).out
+
+    # The object's own ray visibility would not do: a ray that starts inside would never find the way out.
+    ray = tree.node("ShaderNodeLightPath")
+    is_skipped = tree.math(
+        "MAXIMUM",
+        ray["Is Shadow Ray"] * (1.0 - inputs["Cast Shadows"]),
+        (ray["Is Diffuse Ray"] > ray["Is Shadow Ray"]) * (1.0 - is_full),
+    )
+    tree.output("Volume", tree.node("ShaderNodeMixShader", is_skipped, volume).out)
+
+
+def _base_height(tree: Tree, footprint: Socket) -> Socket:
+    """Cycles drops the lookup while the switch is 0."""
+    switch = tree.node("ShaderNodeValue", name=GROUND_SWITCH, label=GROUND_SWITCH).out
+    switch.raw.default_value = 0.0
+    texel_centres = footprint * (1.0 - 1.0 / MAP_SAMPLES) + 0.5 / MAP_SAMPLES
+    return _image(tree, GROUND_NODE, "EXTEND", texel_centres).xyz[0] * switch
+
+
+def _image(tree: Tree, name: str, extension: str, coordinates: Socket) -> Socket:
+    return tree.node("ShaderNodeTexImage", coordinates, name=name, label=name, extension=extension).out
+
+
+def _stage(tree: Tree, formula: Callable[..., Socket], *arguments: Socket) -> Socket:
+    """A call of a formula, as a node group that is named after it."""
+
+    def build(inner: Tree) -> None:
+        names = map(shader_inputs.input_name, inspect.signature(formula).parameters)
+        kinds = ("Vector" if argument.is_vector else "Float" for argument in arguments)
+        inner.output("Result", formula(*map(inner.input, names, kinds)))
+
+    build.__doc__ = formula.__doc__
+    title = f"Fog {shader_inputs.input_name(formula.__name__)}"
+    return tree.group(node_group(title, f"fog_{formula.__name__}", shader=True)(build)(), *arguments).out
