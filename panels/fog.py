@@ -115,7 +115,7 @@ class HEADLAND_PT_fog_output(_FogSubpanel):
     bl_label = "Output"
 
     def draw_body(self, layout: Any, context: Any) -> None:
-        _draw_sockets(layout, context.active_object, "Step Size")
+        _draw_sockets(layout, context.active_object, "Step Size", "EEVEE Sheets")
         layout.operator("headland.fog_export_vdb", text="Export VDB…", icon="EXPORT")
 
 

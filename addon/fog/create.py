@@ -12,8 +12,10 @@ from ..objects import KIND, add_object, select_only
 from ..scene import metres_per_unit
 from . import drivers, ground, hull, lighting, presets, shader
 from .parts import FOG, set_inputs
+from .reading import read_volume
 
 _CURSOR_WIDTH, _CURSOR_HEIGHT = 50.0, 3.0  # Metres.
+_THIN_LAYER = 1 / 120  # Of the width of the box.
 _SHARE_OF_RELIEF = {"POOL": 1.0, "VALLEYS": 0.5, "FOLLOW": 0.0}
 
 
@@ -62,9 +64,18 @@ def add_fog(context: Any, request: Request) -> Job[Any]:
     settings = fog.headland_fog
     settings.lie, settings.ground, settings.valley_width = request.lie, terrain, max(box.half_sides) / 2
     yield from portion(ground.fit(context, fog), 0.1, 0.6)
+    set_inputs(fog, {"EEVEE Sheets": _suits_sheets(context, fog)})
     yield from portion(lighting.match(context, fog), 0.6, 1.0)
     select_only(context, fog)
     return fog
+
+
+def _suits_sheets(context: Any, fog: Any) -> bool:
+    """Whether the layer is too thin for EEVEE's volumes, and the camera is not inside it."""
+    volume, camera = read_volume(fog, context.evaluated_depsgraph_get()), context.scene.camera
+    if volume.settings.height >= _THIN_LAYER * max(fog.dimensions.xy):
+        return False
+    return camera is None or volume.place(np.array([camera.matrix_world.translation])).level.item() > 1.0
 
 
 def _active_terrain(context: Any) -> Any:

@@ -27,16 +27,17 @@ def drive(owner: Any, path: str, expression: str, index: int = -1, **variables: 
 
 
 def follow_scene(fog: Any) -> None:
-    """Give the material the scene's time and units."""
+    """Give the material the scene's time, units and engine."""
     inputs = inputs_of(fog)
     fps, base = (ACTIVE_SCENE, "render.fps"), (ACTIVE_SCENE, "render.fps_base")
     drive(inputs["Time"], "default_value", "frame * base / fps", fps=fps, base=base)
     scale, system = (ACTIVE_SCENE, "unit_settings.scale_length"), (ACTIVE_SCENE, "unit_settings.system")
     drive(inputs["Unit Scale"], "default_value", "scale if system else 1", scale=scale, system=system)
+    drive(inputs["In EEVEE"], "default_value", "engine == 0", engine=(ACTIVE_SCENE, "render.engine"))
 
 
 def join_material(fog: Any) -> None:
-    """Make the hull follow the material's Height, and Cycles' step follow its Step Size."""
+    """Make the hull and Cycles' step follow the material's inputs."""
     material, inputs = material_of(fog), inputs_of(fog)
 
     def setting(name: str) -> tuple[Any, str]:
@@ -44,6 +45,8 @@ def join_material(fog: Any) -> None:
 
     for modifier in modifiers.modifiers_of_kind(fog, HULL):
         drive(fog, modifiers.input_path(modifier, "Height"), "height", height=setting("Height"))
+        switches = {"wanted": setting("EEVEE Sheets"), "in_eevee": setting("In EEVEE")}
+        drive(fog, modifiers.input_path(modifier, "Sheets"), "wanted and in_eevee", -1, **switches)
     if hasattr(material, "cycles"):  # Cycles steps by this rate times a tenth of the bounds' mean side.
         sides: dict[str, Any] = {axis: (fog, f"dimensions[{index}]") for index, axis in enumerate("xyz")}
         rate = "30 * step / max(x + y + z, 0.0001)"

@@ -1,4 +1,8 @@
-"""The fog's mesh: a closed hull that hugs the layer, so that renderers step only where there is fog."""
+"""The fog's mesh: a closed hull that hugs the layer, so that renderers step only where there is fog.
+
+EEVEE loses a layer that is thinner than a slice of its volume grid, so there the mesh can be a stack of
+see-through sheets instead.
+"""
 
 from typing import Any
 
@@ -10,9 +14,11 @@ from ...core.fog.field import UNDERLAP
 from ...core.fog.ground import hull_around
 from ...core.maths import mix
 from .. import meshes
-from ..nodes import Tree, node_group
+from ..nodes import Socket, Tree, node_group
 from .parts import HULL
 
+SHEETS = 16
+SHEET_LEVEL = "fog_level"
 _BASE, _IS_TOP = "fog_base", "fog_is_top"
 UNIT_SQUARE = np.array([(-1.0, -1.0), (1.0, 1.0)])
 
@@ -22,12 +28,28 @@ def hull_group(tree: Tree) -> None:
     """Stretch the hull to the fog's height, whatever the object's scale."""
     geometry = tree.input("Geometry", "Geometry")
     height = tree.input("Height", default=1.0, description="Follows the fog's material", subtype="DISTANCE")
+    as_sheets = tree.input("Sheets", "Bool", False, description="Follows the fog's material and the engine")
     own = tree.node("GeometryNodeObjectInfo", tree.node("GeometryNodeSelfObject").out)
     up = tree.node("FunctionNodeTransformDirection", (0.0, 0.0, 1.0), own["Transform"]).out.xyz[2]
     x, y, _ = tree.position().xyz
-    z = tree.attribute(_BASE) + mix(-UNDERLAP, 1.0, tree.attribute(_IS_TOP)) * height
-    stretched = tree.node("GeometryNodeSetPosition", geometry, position=tree.vector(x, y, z / up)).out
-    tree.output("Geometry", tree.node("GeometryNodeFlipFaces", stretched, up < 0.0).out)
+
+    def placed(mesh: Socket, level: Socket) -> Socket:
+        z = (tree.attribute(_BASE) + level * height) / up
+        return tree.node("GeometryNodeSetPosition", mesh, position=tree.vector(x, y, z)).out
+
+    hull = placed(geometry, mix(-UNDERLAP, 1.0, tree.attribute(_IS_TOP)))
+    hull = tree.node("GeometryNodeFlipFaces", hull, up < 0.0).out
+    sheets = placed(_copies_of_top(tree, geometry), tree.attribute(SHEET_LEVEL))
+    tree.output("Geometry", tree.switch(as_sheets, hull, sheets, "GEOMETRY"))
+
+
+def _copies_of_top(tree: Tree, geometry: Socket) -> Socket:
+    """The sheets, lowest first, which is the order that EEVEE must draw them in."""
+    top = tree.node("GeometryNodeSeparateGeometry", geometry, tree.attribute(_IS_TOP)).out
+    points = tree.node("GeometryNodePoints", count=SHEETS).out
+    points = tree.store(points, SHEET_LEVEL, (tree.index() + 0.5) / SHEETS)
+    copies = tree.node("GeometryNodeInstanceOnPoints", points, instance=top).out
+    return tree.node("GeometryNodeRealizeInstances", copies).out
 
 
 def new_mesh(base: np.ndarray | None, corners: np.ndarray = UNIT_SQUARE) -> Any:

@@ -9,10 +9,11 @@ import bpy
 
 from ...core.fog import field
 from ...core.fog.ground import MAP_SAMPLES
-from ..nodes import Socket, Tree, build_shader, node_group
+from ..nodes import Node, Socket, Tree, build_shader, node_group
 from ..nodes.layout import arrange
 from ..objects import stamp
 from . import shader_inputs
+from .hull import SHEET_LEVEL, SHEETS
 from .parts import SHADER
 
 # The names of the nodes that are filled in later.
@@ -29,11 +30,13 @@ def new_material() -> Any:
     def build(tree: Tree) -> None:
         fog = tree.group(group)
         fog.raw.name, fog.raw.width = "Fog", 200
-        tree.node("ShaderNodeOutputMaterial", volume=fog.out)
+        tree.node("ShaderNodeOutputMaterial", target="CYCLES", volume=fog["Volume"])
+        tree.node("ShaderNodeOutputMaterial", target="EEVEE", surface=fog["Sheet"], volume=fog["Volume"])
 
     material: Any = bpy.data.materials.new("Fog")
     build_shader(material, build)
     material.volume_intersection_method = "ACCURATE"  # EEVEE's other method fills in a hull's hollows.
+    material.surface_render_method, material.use_transparent_shadow = "BLENDED", True
     stamp(material, "fog_material")
     return material
 
@@ -47,29 +50,41 @@ def _build_group(tree: Tree) -> None:
     offset = geometry["Position"] - tree.node("ShaderNodeObjectInfo")["Location"]
     footprint = tree.node("ShaderNodeTexCoord")["Generated"]
     level = (field.dot(offset, (0.0, 0.0, 1.0)) - _base_height(tree, footprint)) / fog.height
+    as_sheets = inputs["EEVEE Sheets"] * inputs["In EEVEE"]
+    sheet_level = tree.node("ShaderNodeAttribute", attribute_name=SHEET_LEVEL)[2]
+    level = level * (1.0 - as_sheets) + sheet_level * as_sheets
     place = field.Place(offset, footprint, level)
     density = field.extinction(fog, place, partial(_image, tree, NOISE_NODE, "REPEAT"), run)
     light = (fog.anisotropy, fog.sky_light, fog.sun_light, fog.sun_direction.normalized())
     glow = run(field.glow, level, geometry["Incoming"], fog.color * fog.brightness, *light)
 
-    # Absorbing and glowing in the same measure looks like scattering, and needs no rays to the lights.
-    fast = tree.node(
-        "ShaderNodeVolumePrincipled", color=(0, 0, 0), density=density, emission_strength=density
-    ).set(emission_color=glow)
-    full = tree.node(
-        "ShaderNodeVolumePrincipled", color=fog.color, density=density, anisotropy=fog.anisotropy
-    )
-    is_full = inputs["Full Scattering"]
-    volume = tree.node("ShaderNodeMixShader", is_full, fast.out, full.out).out
-
     # The object's own ray visibility would not do: a ray that starts inside would never find the way out.
-    ray = tree.node("ShaderNodeLightPath")
-    is_skipped = tree.math(
-        "MAXIMUM",
-        ray["Is Shadow Ray"] * (1.0 - inputs["Cast Shadows"]),
-        (ray["Is Diffuse Ray"] > ray["Is Shadow Ray"]) * (1.0 - is_full),
-    )
+    ray, is_full = tree.node("ShaderNodeLightPath"), inputs["Full Scattering"]
+    skips_shadow = ray["Is Shadow Ray"] * (1.0 - inputs["Cast Shadows"])
+    skips_bounce = (ray["Is Diffuse Ray"] > ray["Is Shadow Ray"]) * (1.0 - is_full)
+    is_skipped = tree.math("MAXIMUM", skips_shadow + skips_bounce, as_sheets)
+    volume = _volume(tree, fog, density, glow, is_full)
     tree.output("Volume", tree.node("ShaderNodeMixShader", is_skipped, volume).out)
+    across_sheet = fog.height * (1.0 / SHEETS) * as_sheets * (1.0 - skips_shadow)
+    tree.output("Sheet", _sheet(tree, geometry, density * across_sheet, glow))
+
+
+def _volume(tree: Tree, fog: field.Settings, density: Socket, glow: Socket, is_full: Socket) -> Socket:
+    # Absorbing and glowing in the same measure looks like scattering, and needs no rays to the lights.
+    fast = tree.node("ShaderNodeVolumePrincipled", color=(0, 0, 0), density=density)
+    fast.set(emission_strength=density, emission_color=glow)
+    full = tree.node("ShaderNodeVolumePrincipled", color=fog.color, density=density)
+    full.set(anisotropy=fog.anisotropy)
+    return tree.node("ShaderNodeMixShader", is_full, fast.out, full.out).out
+
+
+def _sheet(tree: Tree, geometry: Node, upright_depth: Socket, glow: Socket) -> Socket:
+    """A surface that stands for a slab of fog, which a slanting ray takes longer to cross."""
+    normal = geometry["Normal"]
+    slant = abs(normal.xyz[2]) / tree.math("MAXIMUM", abs(normal.dot(geometry["Incoming"])), 1e-3)
+    transmittance = tree.math("EXPONENT", -upright_depth * slant)
+    glowing, clear = tree.node("ShaderNodeEmission", color=glow), tree.node("ShaderNodeBsdfTransparent")
+    return tree.node("ShaderNodeMixShader", transmittance, glowing.out, clear.out).out
 
 
 def _base_height(tree: Tree, footprint: Socket) -> Socket:

@@ -29,15 +29,19 @@ class FogVolume(NamedTuple):
         height = self.settings.height
         return float(self.base.min()) - field.UNDERLAP * height, float(self.base.max()) + height
 
-    def extinction(self, points: np.ndarray, tile: np.ndarray) -> np.ndarray:
-        """Per Blender unit, at (n, 3) world positions. `tile` is the noise of `recipe`."""
+    def place(self, points: np.ndarray) -> field.Place:
+        """Where (n, 3) world positions are in the fog."""
         offset = points - self.origin
         footprint = offset[:, :2] @ self.to_footprint[:, :2].T + self.to_footprint[:, 2]
         samples = len(self.base)
         base = noise.sample(self.base[..., None], (np.clip(footprint, 0, 1) * (samples - 1) + 0.5) / samples)
-        level = (offset[:, 2:] - base) / self.settings.height
-        inside = (level[:, 0] > -field.UNDERLAP) & (level[:, 0] < 1.0)
-        place = field.Place(offset[inside], np.pad(footprint[inside], ((0, 0), (0, 1))), level[inside])
+        return field.Place(offset, np.pad(footprint, ((0, 0), (0, 1))), (offset[:, 2:] - base) / self.settings.height)
+
+    def extinction(self, points: np.ndarray, tile: np.ndarray) -> np.ndarray:
+        """Per Blender unit, at (n, 3) world positions. `tile` is the noise of `recipe`."""
+        place = self.place(points)
+        inside = (place.level[:, 0] > -field.UNDERLAP) & (place.level[:, 0] < 1.0)
+        place = field.Place(*(part[inside] for part in place))
         values = np.zeros(len(points), np.float32)
         values[inside] = field.extinction(self.settings, place, lambda at: noise.sample(tile, at))[:, 0]
         return values
