@@ -9,6 +9,7 @@ import bpy
 
 from ..objects import is_kind, stamp
 from ..versions import node_tree_of
+from . import library
 from .layout import arrange
 from .tree import Tree
 
@@ -16,22 +17,26 @@ _RECIPE = "headland_recipe"
 
 
 def node_group(
-    name: str, kind: str, shader: bool = False, modifier: bool = False, revision: int = 1
+    name: str, kind: str, shader: bool = False, modifier: bool = False, revision: int = 1, large: bool = False
 ) -> Callable[[Callable[..., None]], Callable[..., Any]]:
     """Turn `build(tree, *variant)` into `get(*variant)`, which finds that group in the file or builds it.
 
     `kind` is the group's stamp. Raise `revision` when a released group changes: saved files keep the group
-    that they have, and new objects get the new one.
+    that they have, and new objects get the new one. A `large` group is built once for each installation.
     """
 
     def decorate(build: Callable[..., None]) -> Callable[..., Any]:
         @functools.wraps(build)
         def get(*variant: str | int) -> Any:
             recipe = repr((revision, *variant))
-            for existing in bpy.data.node_groups:
-                if is_kind(existing, kind) and existing.get(_RECIPE) == recipe and not existing.library:
-                    return existing
             title = " ".join([name, *map(str, variant)])
+
+            def is_wanted(each: Any) -> bool:
+                return is_kind(each, kind) and each.get(_RECIPE) == recipe and not each.library
+
+            found: Any = next(filter(is_wanted, bpy.data.node_groups), None)
+            if found := found or (large and library.load(title, is_wanted)):
+                return found
             group: Any = bpy.data.node_groups.new(title, "ShaderNodeTree" if shader else "GeometryNodeTree")
             group.description = (inspect.getdoc(build) or "").partition("\n")[0].rstrip(".")
             if modifier:
@@ -40,6 +45,8 @@ def node_group(
             arrange(group)
             stamp(group, kind)
             group[_RECIPE] = recipe
+            if large:
+                library.save(title, group)
             return group
 
         return get

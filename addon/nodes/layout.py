@@ -22,17 +22,24 @@ def arrange(tree: Any) -> None:
     for node in graphlib.TopologicalSorter(consumers).static_order():
         depth[node] = max((depth[consumer] + 1 for consumer in consumers[node]), default=0)
         columns[depth[node]].append(node)
-        node.select = False
         if node.type == "GROUP_INPUT":
             for socket in node.outputs:
-                socket.hide = socket not in linked
+                if socket not in linked:
+                    socket.hide = True
+
+    heights: dict[Any, float] = {}
 
     def preferred_y(node: Any) -> float:
-        return sum(consumer.location.y for consumer in consumers[node]) / max(len(consumers[node]), 1)
+        return sum(heights[consumer] for consumer in consumers[node]) / max(len(consumers[node]), 1)
 
     for column in sorted(columns):
         free_y = float("inf")
         for node in sorted(columns[column], key=preferred_y, reverse=True):
-            node.location = (-column * _COLUMN_WIDTH, min(preferred_y(node), free_y))
+            heights[node] = min(preferred_y(node), free_y)
             rows = sum(socket.enabled and not socket.hide for socket in (*node.inputs, *node.outputs))
-            free_y = node.location.y - _HEADER_HEIGHT - _ROW_HEIGHT * rows
+            free_y = heights[node] - _HEADER_HEIGHT - _ROW_HEIGHT * rows
+    # In bulk: setting one node's property has Blender check the whole tree.
+    tree.nodes.foreach_set(
+        "location", [at for node in tree.nodes for at in (-depth[node] * _COLUMN_WIDTH, heights[node])]
+    )
+    tree.nodes.foreach_set("select", [False] * len(tree.nodes))

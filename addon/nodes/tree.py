@@ -112,6 +112,12 @@ class Tree:
 
     def input(self, name: str, kind: str = "Float", default: Any = None, **settings: Any) -> Socket:
         """A group input. `settings` are its interface's: description, subtype, min_value, max_value, ..."""
+        self.declare(name, kind, default, **settings)
+        # An input node for each keeps links short, and later inputs cannot invalidate this socket.
+        return Node(self, self.raw.nodes.new("NodeGroupInput"))[name]
+
+    def declare(self, name: str, kind: str = "Float", default: Any = None, **settings: Any) -> None:
+        """An input without a node. Dozens of inputs build far faster if they then share one input node."""
         item = self.raw.interface.new_socket(
             name, in_out="INPUT", socket_type=f"NodeSocket{kind}", parent=self._panel
         )
@@ -119,8 +125,6 @@ class Tree:
             settings["default_value"] = default
         for setting in sorted(settings, key=lambda setting: setting == "subtype"):
             setattr(item, setting, settings[setting])  # The subtype goes last: it replaces the item.
-        # An input node for each keeps links short, and later inputs cannot invalidate this socket.
-        return Node(self, self.raw.nodes.new("NodeGroupInput"))[name]
 
     @contextmanager
     def panel(self, name: str) -> Iterator[None]:
