@@ -1,3 +1,233 @@
 """The ocean panels."""
 
-CLASSES: tuple[type, ...] = ()
+from typing import Any
+
+from ..addon import changes, modifiers, versions
+from ..addon.objects import is_kind
+from ..addon.ocean import kinds
+from .base import HeadlandPanel, draw_inputs, draw_message, draw_preview_failure
+
+_BEAUFORT = {
+    2: "Light Breeze",
+    3: "Gentle Breeze",
+    4: "Moderate Breeze",
+    5: "Fresh Breeze",
+    6: "Strong Breeze",
+    7: "Near Gale",
+    8: "Gale",
+    10: "Storm",
+    12: "Hurricane",
+}
+_COLOURS = ("Deep Color", "Shallow Color", "Clarity", "Ripples", "Foam Size")
+
+
+def _ocean(context: Any) -> Any:
+    active = context.view_layer.objects.active
+    key = ("ocean", context.scene.session_uid, active and active.session_uid)
+    return changes.remembered(key, lambda: kinds.ocean_for(context))
+
+
+def _box(context: Any) -> Any:
+    """The active box's modifier, else the ocean's active modifier if that is a box's, else its first."""
+    ocean, active = _ocean(context), context.view_layer.objects.active
+    if ocean is None:
+        return None
+    boxes = kinds.boxes_of(ocean)
+    chosen = kinds.box_modifier(ocean, active) if is_kind(active, kinds.BOX) else ocean.modifiers.active
+    return chosen if chosen in boxes else next(iter(boxes), None)
+
+
+def _draw_switched(layout: Any, modifier: Any, switch: str, *names: str) -> None:
+    draw_inputs(layout, modifier, switch)
+    column = layout.column()
+    column.active = bool(modifiers.get_input(modifier, switch))
+    draw_inputs(column, modifier, *names)
+
+
+class HEADLAND_PT_ocean(HeadlandPanel):
+    bl_label = "Ocean"
+    bl_options = {"DEFAULT_CLOSED"}
+    tool = "ocean"
+
+    def draw_body(self, layout: Any, context: Any) -> None:
+        row = layout.row(align=True)
+        row.operator("headland.ocean_add", icon="MOD_OCEAN").horizon = True
+        row.operator("headland.wave_box_add", text="Add Box", icon="FORCE_WIND")
+        ocean = _ocean(context)
+        if ocean is None:
+            return
+        surface = kinds.surface_of(ocean)
+        if any(
+            ocean.modifiers.find(box.name) > ocean.modifiers.find(surface.name)
+            for box in kinds.boxes_of(ocean)
+        ):
+            draw_message(
+                layout, context, f"Boxes after '{surface.name}' do nothing; move it below them.", "ERROR"
+            )
+        self._draw_coast_state(layout, context, ocean)
+        draw_preview_failure(layout, context, ocean)
+
+    def _draw_coast_state(self, layout: Any, context: Any, ocean: Any) -> None:
+        from ..addon.ocean import coast
+
+        state = changes.remembered(("coast", ocean.session_uid), lambda: coast.state_of(ocean))
+        row = layout.row(align=True)
+        row.alert = state.needs_bake
+        row.operator("headland.coast_bake", icon="RENDER_STILL")
+        row.operator("headland.coast_free", text="", icon="TRASH")
+        draw_message(layout, context, state.value, "ERROR" if state.needs_bake else "CHECKMARK")
+
+
+class _OceanPanel(HeadlandPanel):
+    bl_parent_id = "HEADLAND_PT_ocean"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return _ocean(context) is not None
+
+
+class HEADLAND_PT_ocean_box(_OceanPanel):
+    bl_label = "Box"
+    bl_options = set()
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return _box(context) is not None
+
+    def draw_body(self, layout: Any, context: Any) -> None:
+        modifier = _box(context)
+        box = modifiers.get_input(modifier, "Box")
+        row = layout.row()
+        row.label(text=box.name if box else "Its object is deleted", icon="FORCE_WIND" if box else "ERROR")
+        row.operator("headland.wave_box_remove", text="", icon="X", emboss=False).box = modifier.name
+        if kinds.is_wake(modifier):
+            draw_inputs(layout, modifier, "Boat Speed", "Height", "Beam", "Foam")
+        else:
+            draw_inputs(layout, modifier, "Wind Speed")
+            row = layout.row(align=True)
+            row.operator("headland.wave_trains_generate", text="Fit Waves to Wind").box = modifier.name
+            row.popover("HEADLAND_PT_ocean_beaufort", text="Beaufort")
+            draw_inputs(layout, modifier, "Wind Direction", "Height Scale", "Choppiness", "Margin")
+        if box:
+            column = layout.column(align=True)
+            column.prop(box, "scale", index=0, text="Fetch")
+            column.prop(box, "scale", index=1, text="Width")
+
+
+class HEADLAND_PT_ocean_beaufort(HeadlandPanel):
+    bl_label = "Beaufort Force"
+    bl_region_type = "HEADER"  # type: ignore[assignment]  # It opens as a popover.
+    bl_category = ""
+
+    def draw_body(self, layout: Any, context: Any) -> None:
+        column = layout.column(align=True)
+        for force, name in _BEAUFORT.items():
+            button = column.operator("headland.wave_trains_generate", text=f"{force}  {name}")
+            button.beaufort, button.box = force, getattr(_box(context), "name", "")
+
+
+class _WaveBoxPanel(_OceanPanel):
+    bl_parent_id = "HEADLAND_PT_ocean_box"
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        modifier = _box(context)
+        return modifier is not None and not kinds.is_wake(modifier)
+
+
+class HEADLAND_PT_ocean_effects(_WaveBoxPanel):
+    bl_label = "Effects"
+
+    def draw_body(self, layout: Any, context: Any) -> None:
+        modifier = _box(context)
+        draw_inputs(layout, modifier, "Refraction", "Recovery")
+        _draw_switched(layout, modifier, "Height Variation", "Variation")
+        _draw_switched(layout, modifier, "Round Waves", "Roundness")
+
+
+class HEADLAND_PT_ocean_life(_WaveBoxPanel):
+    bl_label = "Wind's Life"
+
+    def draw_header(self, context: Any) -> None:
+        self.layout.prop(*modifiers.input_property(_box(context), "Life"), text="")
+
+    def draw_body(self, layout: Any, context: Any) -> None:
+        layout.active = bool(modifiers.get_input(_box(context), "Life"))
+        draw_inputs(layout, _box(context), "Start", "Build-up", "Sustain", "Decay")
+
+
+class HEADLAND_PT_ocean_trains(_WaveBoxPanel):
+    bl_label = "Trains"
+
+    def draw_body(self, layout: Any, context: Any) -> None:
+        modifier = _box(context)
+        layout.use_property_split = False
+        table = layout.grid_flow(
+            row_major=True, columns=len(kinds.TRAIN_FIELDS), even_columns=True, align=True
+        )
+        for field in kinds.TRAIN_FIELDS:
+            table.label(text=field)
+        for socket in modifiers.input_sockets(modifier):
+            if socket.name.startswith("Train "):
+                table.prop(*versions.modifier_input_property(modifier, socket.identifier), text="")
+
+
+class HEADLAND_PT_ocean_land(_OceanPanel):
+    bl_label = "Land"
+
+    def draw_body(self, layout: Any, context: Any) -> None:
+        ocean = _ocean(context)
+        settings = ocean.headland_ocean
+        layout.use_property_decorate = False
+        layout.operator("headland.coast_land_add", icon="ADD")
+        for index, entry in enumerate(settings.land):
+            row = layout.row(align=True)
+            row.prop(entry, "object", text="")
+            row.operator("headland.coast_land_remove", text="", icon="X").index = index
+        for name in ("land_collection", "coast_resolution", "coast_on_vertices"):
+            layout.prop(settings, name)
+        draw_inputs(layout, kinds.surface_of(ocean), "Run-up")
+
+
+class HEADLAND_PT_ocean_look(_OceanPanel):
+    bl_label = "Foam and Color"
+
+    def draw_header(self, context: Any) -> None:
+        self.layout.prop(*modifiers.input_property(kinds.surface_of(_ocean(context)), "Shading"), text="")
+
+    def draw_body(self, layout: Any, context: Any) -> None:
+        ocean = _ocean(context)
+        surface = kinds.surface_of(ocean)
+        draw_inputs(layout, surface, "Crest Foam", "Surf Foam", "Shore Foam")
+        _draw_switched(layout, surface, "Spray", "Drop Size")
+        if water := kinds.water_node(ocean):
+            for name in _COLOURS:
+                layout.prop(water.inputs[name], "default_value", text=name)
+
+
+class HEADLAND_PT_ocean_surface(_OceanPanel):
+    bl_label = "Surface"
+
+    def draw_body(self, layout: Any, context: Any) -> None:
+        ocean = _ocean(context)
+        draw_inputs(layout, kinds.surface_of(ocean), "Loop")
+        _draw_switched(layout, kinds.surface_of(ocean), "Capillary Noise", "Noise Amplitude", "Noise Size")
+        if horizon := kinds.horizon_of(ocean):
+            layout.prop_search(
+                *modifiers.input_property(horizon, "Focus"), context.blend_data, "objects", text="Focus"
+            )
+            draw_inputs(layout, horizon, "Detail Radius", "Horizon Distance")
+
+
+CLASSES = (
+    HEADLAND_PT_ocean,
+    HEADLAND_PT_ocean_box,
+    HEADLAND_PT_ocean_beaufort,
+    HEADLAND_PT_ocean_effects,
+    HEADLAND_PT_ocean_life,
+    HEADLAND_PT_ocean_trains,
+    HEADLAND_PT_ocean_land,
+    HEADLAND_PT_ocean_look,
+    HEADLAND_PT_ocean_surface,
+)

@@ -1,0 +1,126 @@
+"""Box objects, their modifiers and their trains."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ...core.errors import HeadlandError
+from ...core.ocean.boxes import Rectangle
+from ...core.ocean.spectrum import Train, generate_trains
+from .. import modifiers
+from ..objects import add_object, is_kind
+from ..scene import metres_per_unit
+from . import kinds, water
+from .nodes.boxes import wave_box_group
+
+_FEWEST_VERTICES_A_WAVE = 3.5
+_OVERHANG = 1.45  # A new box covers the water, with its margins outside it.
+_OPEN_SEA_SIZES = 12.0  # The box of an ocean that reaches the horizon, in grid sizes.
+# A unit square with an arrow along X.
+_OUTLINE = [
+    (-0.5, -0.5),
+    (0.5, -0.5),
+    (0.5, 0.5),
+    (-0.5, 0.5),
+    (-0.12, 0),
+    (0.12, 0),
+    (0.07, 0.03),
+    (0.07, -0.03),
+]
+_OUTLINE_EDGES = [(0, 1), (1, 2), (2, 3), (3, 0), (4, 5), (5, 6), (5, 7)]
+
+
+def add_wave_box(context: Any, ocean: Any, wind_speed: float, trains: int, seed: int) -> Any:
+    """A box over all the water, which is returned. Any mesh becomes an ocean by this."""
+    context.view_layer.update()
+    corners = water.world_corners(ocean)
+    sides = np.ptp(corners, axis=0)[:2]
+    if not sides.min() > 0.0:
+        raise HeadlandError(f"'{ocean.name}' has no area seen from above; use a flat, level grid.")
+    group = wave_box_group(trains)
+    generated = _generated(context, ocean, wind_speed, trains, seed + len(kinds.wave_boxes_of(ocean)))
+    box = add_box_object(context, "Wave Box")
+    box.location = corners.mean(axis=0)
+    box.scale = (*sides * (_OPEN_SEA_SIZES if kinds.horizon_of(ocean) else _OVERHANG), 1.0)
+    water.make_ocean(context, ocean)
+    add_box_modifier(ocean, box, group, generated)
+    return box
+
+
+def add_box_object(context: Any, name: str) -> Any:
+    outline = bpy.data.meshes.new(name)
+    outline.from_pydata([(x, y, 0.0) for x, y in _OUTLINE], _OUTLINE_EDGES, [])
+    box = add_object(context, name, outline, kinds.BOX)
+    box.show_in_front = box.hide_render = True
+    box.lock_rotation = (True, True, False)
+    return box
+
+
+def add_box_modifier(ocean: Any, box: Any, group: Any, inputs: dict[str, Any]) -> Any:
+    """A box's modifier goes just before the surface's."""
+    modifier = modifiers.add_nodes_modifier(ocean, box.name, group, {"Box": box, **inputs})
+    ocean.modifiers.move(
+        ocean.modifiers.find(modifier.name), ocean.modifiers.find(kinds.surface_of(ocean).name)
+    )
+    return modifier
+
+
+def remove_box(ocean: Any, modifier: Any) -> None:
+    """Remove a box's modifier, and its object unless something else uses that."""
+    box = modifiers.get_input(modifier, "Box")
+    ocean.modifiers.remove(modifier)
+    if is_kind(box, kinds.BOX):
+        users = bpy.data.user_map(subset=[box])[box]
+        if not any(isinstance(user, bpy.types.Object) for user in users):
+            bpy.data.objects.remove(box)
+
+
+def regenerate(context: Any, ocean: Any, modifier: Any, wind_speed: float, trains: int, seed: int) -> None:
+    """Set a box's wind, and replace its trains with that wind's."""
+    generated = _generated(context, ocean, wind_speed, trains, seed)
+    if trains != kinds.train_count(modifier):
+        kept = {
+            name: value
+            for name, value in modifiers.get_inputs(modifier).items()
+            if not name.startswith("Train ")
+        }
+        modifier.node_group = wave_box_group(trains)
+        modifiers.set_inputs(modifier, kept)
+    # The baked layers belong to the old trains.
+    modifiers.set_inputs(modifier, generated | {"Coast Layer": 0})
+
+
+def trains_in(inputs: Mapping[str, Any], metres: float) -> list[Train]:
+    """The trains among a modifier's inputs, with their lengths in metres."""
+    count = sum(name.startswith("Train ") for name in inputs) // len(kinds.TRAIN_FIELDS)
+    stored = (
+        Train(*(inputs[kinds.train_input(number + 1, field)] for field in kinds.TRAIN_FIELDS))
+        for number in range(count)
+    )
+    return [train._replace(length=train.length * metres) for train in stored]
+
+
+def area_of(box: Any) -> Rectangle:
+    """Where an evaluated box lies, in Blender units."""
+    ahead, left, _, centre = np.array(box.matrix_world, np.float64).T[:, :2].tolist()
+    return Rectangle(
+        centre[0], centre[1], math.atan2(ahead[1], ahead[0]), math.hypot(*ahead), math.hypot(*left)
+    )
+
+
+def _generated(context: Any, ocean: Any, wind_speed: float, count: int, seed: int) -> dict[str, Any]:
+    if not math.isfinite(wind_speed):
+        raise HeadlandError("The wind speed is not a finite number; give it in metres a second.")
+    metres = metres_per_unit(context.scene)
+    shortest = _FEWEST_VERTICES_A_WAVE * water.vertex_spacing(ocean) * metres
+    inputs = {"Wind Speed": wind_speed}
+    for number, train in enumerate(generate_trains(wind_speed, count, seed, shortest), start=1):
+        stored = train._replace(length=train.length / metres)
+        inputs |= {
+            kinds.train_input(number, field): value
+            for field, value in zip(kinds.TRAIN_FIELDS, stored, strict=True)
+        }
+    return inputs

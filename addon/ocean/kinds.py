@@ -1,0 +1,103 @@
+"""The stamps and attribute names of the ocean's data, and finding that data. Imports no NumPy."""
+
+from typing import Any
+
+import bpy
+
+from .. import modifiers
+from ..objects import is_kind
+
+# Objects.
+OCEAN = "ocean"
+BOX = "ocean_box"
+COURSE = "ocean_course"
+PROBE = "ocean_probe"
+
+# Node groups and materials.
+SURFACE = "ocean_surface"
+WAVE_BOX = "ocean_wave_box"
+WAKE_BOX = "ocean_wake_box"
+HORIZON = "ocean_horizon"
+FLOAT = "ocean_float"
+MATERIAL = "ocean_material"
+WATER = "ocean_water"
+
+# Attributes. The surface's own are listed in nodes/shading.py.
+SPACING = "ocean_spacing"
+LAYER_PREFIX = ".ocean_coast_"
+
+TRAIN_FIELDS = ("Amplitude", "Length", "Direction", "Phase")
+MOST_TRAINS = 64
+
+
+def surface_of(obj: Any) -> Any:
+    """The modifier that makes an object an ocean, or None."""
+    return next(iter(modifiers.modifiers_of_kind(obj, SURFACE)), None) if obj else None
+
+
+def horizon_of(ocean: Any) -> Any:
+    return next(iter(modifiers.modifiers_of_kind(ocean, HORIZON)), None)
+
+
+def boxes_of(ocean: Any) -> list[Any]:
+    """The wave and wake modifiers, in order."""
+    nodes = (each for each in ocean.modifiers if each.type == "NODES")
+    return [each for each in nodes if is_kind(each.node_group, WAVE_BOX) or is_wake(each)]
+
+
+def wave_boxes_of(ocean: Any) -> list[Any]:
+    return modifiers.modifiers_of_kind(ocean, WAVE_BOX)
+
+
+def is_wake(modifier: Any) -> bool:
+    return is_kind(modifier.node_group, WAKE_BOX)
+
+
+def train_input(number: int, field: str) -> str:
+    """Trains count from 1."""
+    return f"Train {number} {field}"
+
+
+def train_count(modifier: Any) -> int:
+    return sum(socket.name.startswith("Train ") for socket in modifiers.input_sockets(modifier)) // len(
+        TRAIN_FIELDS
+    )
+
+
+def oceans_in(scene: Any) -> list[Any]:
+    return [obj for obj in scene.objects if obj.type == "MESH" and surface_of(obj)]
+
+
+def box_modifier(ocean: Any, box: Any) -> Any:
+    """The modifier through which a box object acts on an ocean, or None."""
+    return next((each for each in boxes_of(ocean) if modifiers.get_input(each, "Box") == box), None)
+
+
+def ocean_for(context: Any) -> Any:
+    """The active ocean, or the active box's, or else the scene's only one."""
+    active = context.view_layer.objects.active
+    if surface_of(active):
+        return active
+    oceans = oceans_in(context.scene)
+    if is_kind(active, BOX):
+        oceans = [each for each in oceans if box_modifier(each, active)][:1] or oceans
+    return oceans[0] if len(oceans) == 1 else None
+
+
+def probes_on(ocean: Any) -> list[Any]:
+    """The objects that sound an ocean for what floats on it."""
+    return [
+        obj
+        for obj in bpy.data.objects
+        if is_kind(obj, PROBE)
+        if any(
+            modifiers.get_input(each, "Ocean") == ocean for each in modifiers.modifiers_of_kind(obj, FLOAT)
+        )
+    ]
+
+
+def water_node(ocean: Any) -> Any:
+    """The node that holds the colours of an ocean's material, or None if that is the artist's own."""
+    tree = ocean.active_material and ocean.active_material.node_tree
+    nodes = (node for node in tree.nodes if node.type == "GROUP") if tree else ()
+    return next((node for node in nodes if is_kind(node.node_tree, WATER)), None)

@@ -1,0 +1,101 @@
+"""Which objects are an ocean's land, and their triangles."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from ...core.errors import require_memory
+from .. import meshes
+from ..objects import KIND
+from . import kinds
+
+_SURFACE_TYPES = {"MESH", "CURVE", "SURFACE", "FONT", "META"}
+_BYTES_A_VERTEX = 200
+
+
+def can_be_land(obj: Any) -> bool:
+    has_shape = obj.type in _SURFACE_TYPES or obj.instance_collection is not None
+    return has_shape and not str(obj.get(KIND, "")).startswith(kinds.OCEAN) and not kinds.surface_of(obj)
+
+
+def land_of(ocean: Any) -> list[Any]:
+    """The objects named one by one, then those of the collection. A deleted object is in no scene."""
+    settings = ocean.headland_ocean
+    named = [entry.object for entry in settings.land if entry.object and entry.object.users_collection]
+    collected = settings.land_collection.all_objects if settings.land_collection else ()
+    return [obj for obj in dict.fromkeys([*named, *collected]) if can_be_land(obj)]
+
+
+def add_land(ocean: Any, objects: Iterable[Any]) -> int:
+    """Returns how many were new."""
+    known = land_of(ocean)
+    new = [obj for obj in objects if can_be_land(obj) and obj not in known]
+    for obj in new:
+        ocean.headland_ocean.land.add().object = obj
+    return len(new)
+
+
+def likely_land(context: Any, level: float) -> list[Any]:
+    """The visible, solid objects that stand still and reach below the sea's level."""
+    depsgraph = context.evaluated_depsgraph_get()
+    return [
+        obj
+        for obj in context.view_layer.objects
+        if obj.type == "MESH" and can_be_land(obj) and obj.visible_get() and not obj.hide_render
+        if not _moves(obj) and not _is_volume(obj) and _lowest(obj.evaluated_get(depsgraph)) < level
+    ]
+
+
+def land_surface(objects: list[Any], depsgraph: Any, level: float) -> meshes.Surface:
+    """The objects and their instances that reach below `level`, as one surface in the world."""
+    parts = [meshes.world_surface(obj, depsgraph) for obj in objects]
+    shapes: dict[int, meshes.Surface] = {}
+    wanted, vertices = set(objects), 0
+    for instance in depsgraph.object_instances:
+        shape = instance.object
+        if instance.is_instance and shape.type == "MESH" and instance.parent.original in wanted:
+            if meshes.transformed(np.array(shape.bound_box), instance.matrix_world)[:, 2].min() >= level:
+                continue
+            key = shape.data.as_pointer()
+            if key not in shapes:
+                shapes[key] = meshes.local_surface(shape.data)
+            vertices += len(shapes[key].positions)
+            require_memory(
+                vertices * _BYTES_A_VERTEX, "The land's instances", "use a simpler mesh as the land"
+            )
+            parts.append(
+                shapes[key]._replace(
+                    positions=meshes.transformed(shapes[key].positions, instance.matrix_world)
+                )
+            )
+    parts = [part for part in parts if len(part.triangles)]
+    starts = np.cumsum([0] + [len(part.positions) for part in parts])
+    return meshes.Surface(
+        np.concatenate([np.empty((0, 3)), *(part.positions for part in parts)]),
+        np.concatenate(
+            [
+                np.empty((0, 3), np.int32),
+                *(part.triangles + start for part, start in zip(parts, starts, strict=False)),
+            ]
+        ),
+    )
+
+
+def _lowest(evaluated: Any) -> float:
+    return float(meshes.transformed(np.array(evaluated.bound_box), evaluated.matrix_world)[:, 2].min())
+
+
+def _moves(obj: Any) -> bool:
+    is_keyed = obj.animation_data is not None and obj.animation_data.action is not None
+    is_thrown = obj.rigid_body is not None and obj.rigid_body.type == "ACTIVE"
+    return is_keyed or is_thrown or bool(obj.constraints) or (obj.parent is not None and _moves(obj.parent))
+
+
+def _is_volume(obj: Any) -> bool:
+    """Such as a bank of fog, or a gas domain."""
+    trees = (
+        slot.material.node_tree for slot in obj.material_slots if slot.material and slot.material.node_tree
+    )
+    outputs = [node for tree in trees for node in tree.nodes if node.type == "OUTPUT_MATERIAL"]
+    return any(node.inputs["Volume"].is_linked for node in outputs)

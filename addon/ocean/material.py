@@ -1,0 +1,127 @@
+"""The water's material, for Cycles and EEVEE. It needs no volume: the baked depth gives its colour."""
+
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ...core.maths import clamp, mix, smoothstep
+from ..nodes import Socket, Tree, build_shader, node_group
+from ..objects import is_kind, stamp
+from . import kinds
+from .nodes import shading
+
+_SPRAY = "ocean_spray_material"
+_FOAM_COLOUR = (0.82, 0.85, 0.86)
+_WATER_IOR = 1.333
+# Each layer of ripples: its size along the wind and across it, its height, and how fast it drifts.
+_RIPPLES = ((5.0, 11.0, 0.42, 3.0), (0.8, 1.5, 0.085, 1.2))
+
+
+def water_material(metres_per_unit: float) -> Any:
+    """A new material, so that each ocean has its own colours."""
+
+    def build(tree: Tree) -> None:
+        water = tree.group(_water_group(), unit_scale=metres_per_unit)
+        water.raw.width = 200
+        tree.node("ShaderNodeOutputMaterial", water.out)
+
+    material: Any = bpy.data.materials.new("Ocean")
+    material.diffuse_color, material.roughness = (0.03, 0.16, 0.24, 1.0), 0.25
+    build_shader(material, build)
+    stamp(material, kinds.MATERIAL)
+    return material
+
+
+def spray_material() -> Any:
+    def build(tree: Tree) -> None:
+        drop = tree.node("ShaderNodeBsdfDiffuse", _FOAM_COLOUR, normal=tree.vector(0.0, 0.0, 1.0))
+        tree.node("ShaderNodeOutputMaterial", drop.out)
+
+    material: Any = next((each for each in bpy.data.materials if is_kind(each, _SPRAY)), None)
+    if material is None:
+        material = bpy.data.materials.new("Ocean Spray")
+        build_shader(material, build)
+        stamp(material, _SPRAY)
+    return material
+
+
+@node_group("Ocean Water", kinds.WATER, shader=True, large=True)
+def _water_group(tree: Tree) -> None:
+    """Sea water with depth colour, ripples and foam, from the Ocean Surface modifier's attributes."""
+    deep = tree.input(
+        "Deep Color", "Color", (0.003, 0.022, 0.042, 1.0), description="The colour of open water"
+    )
+    shallow = tree.input(
+        "Shallow Color", "Color", (0.03, 0.21, 0.19, 1.0), description="Its colour over the bed"
+    )
+    clarity = tree.input(
+        "Clarity", "Float", 1.4, description="How many metres down the bed shows", min_value=0.01
+    )
+    ripples = tree.input("Ripples", "Float", 1.0, description="The strength of the fine waves", min_value=0.0)
+    foam_size = tree.input(
+        "Foam Size", "Float", 1.0, description="The foam's cells, in metres", min_value=0.01
+    )
+    metres = tree.input(
+        "Unit Scale", "Float", 1.0, description="The metres in a Blender unit", min_value=1e-6
+    )
+
+    rest, drift = (_attribute(tree, name, "Vector") for name in (shading.REST, shading.DRIFT))
+    stored_depth, wave_height = _attribute(tree, shading.DEPTH), _attribute(tree, shading.WAVE_HEIGHT)
+    # With Shading off there are no attributes, and the water is deep.
+    depth = clamp(stored_depth, 0.0, 100.0) + 100.0 * tree.math(
+        "COMPARE", rest.length() + abs(stored_depth), 0.0, 0.0
+    )
+    distance = tree.node("ShaderNodeCameraData")["View Distance"] * metres
+    far = smoothstep(0.0, 1.0, np.sqrt(distance / 1500.0))
+
+    gusts = _noise(tree, rest * (1 / 140, 1 / 55, 0.0) + drift * 0.01, detail=2.0)
+    exposure = mix(0.4, 1.0, np.maximum(smoothstep(0.0, 1.0, wave_height), far))
+    strength = ripples * exposure * mix(0.45, 1.35, smoothstep(0.3, 0.7, gusts))
+    height = sum(
+        _noise(tree, (rest + drift * speed) * (1 / along, 1 / across, 1 / along), detail=1.6) * amplitude
+        for along, across, amplitude, speed in _RIPPLES
+    )
+    normal = tree.node("ShaderNodeBump", distance=strength / metres, height=height).out
+    # Far off, only the sides of waves that face the eye are seen, and they mirror a higher, darker sky.
+    incoming = tree.node("ShaderNodeNewGeometry")["Incoming"]
+    normal = (normal + incoming * (1.0, 1.0, 0.0) * (far * strength * 0.13)).normalized()
+
+    foam_amount = _attribute(tree, shading.FOAM)
+    colour = mix(deep * 1.0, shallow * 1.0, np.exp(depth / (clarity * -3.0)))
+    colour = mix(colour, shallow * 1.5 + 0.04, foam_amount * 0.6)  # Bubbles under the surface.
+    # Light from within the water does not care about its ripples.
+    body = tree.node(
+        "ShaderNodeBsdfDiffuse", colour, normal=(normal + tree.vector(0.0, 0.0, 1.5)).normalized()
+    ).out
+    tint = mix(tree.vector(0.45, 0.85, 0.8), (1.0, 1.0, 1.0), np.exp(depth * -2.0))
+    below = _mixed(tree, np.exp(-depth / clarity), body, tree.node("ShaderNodeBsdfTransparent", tint).out)
+    mirror = tree.node(
+        "ShaderNodeBsdfAnisotropic", (1, 1, 1), roughness=mix(0.07, 0.24, far), normal=normal
+    ).out
+    # Schlick's Fresnel, which unlike the node's is the same from below, where light from the bed comes.
+    grazing = (1.0 - clamp(abs(normal.dot(incoming)), 0.0, 1.0)) ** 5.0
+    water = _mixed(tree, mix(((_WATER_IOR - 1) / (_WATER_IOR + 1)) ** 2, 0.85, grazing), below, mirror)
+
+    cover = _foam_cover(tree, (rest + drift * 0.25) / foam_size, foam_amount)
+    tree.output("Surface", _mixed(tree, cover, water, tree.node("ShaderNodeBsdfDiffuse", _FOAM_COLOUR).out))
+
+
+def _foam_cover(tree: Tree, place: Socket, amount: Socket) -> Socket:
+    """Thin foam is a lace along the creases of a noise, and thick foam fills it in."""
+    patches = _noise(tree, place * 0.3, detail=3.0)
+    lace = abs(_noise(tree, place * 0.9, detail=3.0, roughness=0.6) - 0.5) * 5.0
+    needed = 0.55 * clamp(lace, 0.0, 1.0) + 0.45 * smoothstep(0.3, 0.7, patches)
+    return smoothstep(0.0, 0.3, amount * 1.2 - needed) * smoothstep(0.0, 0.15, amount)
+
+
+def _attribute(tree: Tree, name: str, output: str | int = 2) -> Socket:
+    return tree.node("ShaderNodeAttribute", attribute_name=name)[output]
+
+
+def _noise(tree: Tree, place: Socket, detail: float, roughness: float = 0.5) -> Socket:
+    return tree.node("ShaderNodeTexNoise", place, scale=1.0, detail=detail, roughness=roughness).out
+
+
+def _mixed(tree: Tree, share: Socket, first: Socket, second: Socket) -> Socket:
+    return tree.node("ShaderNodeMixShader", share, first, second).out

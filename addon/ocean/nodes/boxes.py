@@ -1,0 +1,161 @@
+"""The modifiers of wave boxes and wake boxes."""
+
+from typing import Any
+
+from ....core.ocean import economy
+from ....core.ocean.boxes import Rectangle, wake_of, wind_of
+from ....core.ocean.spectrum import Train
+from ...nodes import Socket, Tree, node_group
+from .. import kinds
+from . import records
+from .building import axes_of, grouped, joined, placement, point_count, seconds, statistics
+from .coast import baked_area
+from .records import Role
+
+_SHARE = {"subtype": "FACTOR", "min_value": 0.0, "max_value": 1.0}
+_TIME = {"subtype": "TIME_ABSOLUTE", "min_value": 0.0}
+_LENGTH = {"subtype": "DISTANCE", "min_value": 0.0}
+_ANGLE = {"subtype": "ANGLE"}
+_POSITIVE = {"min_value": 0.0}
+
+# Name, default, settings, tooltip.
+_Inputs = tuple[tuple[str, Any, dict[str, Any], str], ...]
+_WIND: _Inputs = (
+    ("Wind Speed", 8.0, _POSITIVE | {"max_value": 40.0}, "In metres a second. Sets the height of the waves"),
+    ("Wind Direction", 0.0, _ANGLE, "Turns the waves anticlockwise from the box's arrow"),
+    ("Height Scale", 1.0, _POSITIVE | {"max_value": 4.0}, "Makes the waves higher or lower than this wind's"),
+    (
+        "Choppiness",
+        1.2,
+        _POSITIVE | {"max_value": 4.0},
+        "Sharpens crests and widens troughs; they never loop",
+    ),
+    (
+        "Margin",
+        0.15,
+        _SHARE | {"max_value": 0.5},
+        "The share of the box over which waves fade out at its sides",
+    ),
+)
+_EFFECTS: _Inputs = (
+    ("Refraction", True, {}, "Bend and shorten the waves in the shallows. Needs a coast bake"),
+    ("Recovery", 40.0, {"min_value": 1.0}, "The wavelengths that waves need to grow back behind land. Baked"),
+    ("Height Variation", True, {}, "Let waves come in groups, and rise and fall along their crests"),
+    ("Variation", 0.6, _SHARE, "How much the height varies"),
+    ("Round Waves", False, {}, "Curve the crests, as if they spread from the middle of the box"),
+    ("Roundness", 0.5, _SHARE, "How much the crests curve"),
+)
+_LIFE: _Inputs = (
+    ("Life", False, {}, "Let the wind rise, blow and die down, instead of blowing always"),
+    ("Start", 0.0, {"subtype": "TIME_ABSOLUTE"}, "When the wind begins, in seconds from frame 0"),
+    ("Build-up", 3.0, _TIME, "How long the waves take to grow and fill the box"),
+    ("Sustain", 4.0, _TIME, "How long they stay at full height"),
+    ("Decay", 3.0, _TIME, "How long they take to die down"),
+)
+_TRAIN: _Inputs = (
+    ("Amplitude", 0.0, _POSITIVE, "Half this train's height, as a share of the wind's wave height"),
+    ("Length", 30.0, _LENGTH | {"min_value": 0.001}, "From crest to crest, in deep water"),
+    ("Direction", 0.0, _ANGLE, "Anticlockwise from the wind"),
+    ("Phase", 0.0, _ANGLE, "Slides the crests along"),
+)
+_WAKE: _Inputs = (
+    ("Boat Speed", 5.0, _POSITIVE, "In metres a second. A faster boat makes longer waves"),
+    ("Height", 0.6, _LENGTH, "The height of the waves at the bow"),
+    ("Beam", 2.0, _LENGTH, "The boat's width, which is that of its trail of foam"),
+    ("Foam", 0.8, _SHARE, "How white the trail is"),
+)
+
+
+@node_group("Ocean Wave Box", kinds.WAVE_BOX, modifier=True, large=True)
+def wave_box_group(tree: Tree, count: int) -> None:
+    """Wind waves inside a box, for the Ocean Surface modifier after it."""
+    geometry, box = _water_and_box(tree)
+    _declare(tree, _WIND)
+    with tree.panel("Effects"):
+        _declare(tree, _EFFECTS)
+    with tree.panel("Wind's Life"):
+        _declare(tree, _LIFE)
+    with tree.panel("Baked"):
+        layer = tree.input("Coast Layer", "Int", 0, description="Set by the coast bake", min_value=0)
+        coast = baked_area(tree)
+    # Last, so that every other input keeps its identifier, and its keyframes, when the count changes.
+    with tree.panel("Trains"):
+        for number in range(1, count + 1):
+            _declare(tree, _TRAIN, kinds.train_input(number, ""))
+    inputs = _declared(tree)
+
+    wind = wind_of(inputs, seconds(tree))
+    identity = point_count(tree, geometry)
+    train = Train(*(_by_index(tree, inputs, field, count) for field in kinds.TRAIN_FIELDS))
+    trains = records.write(
+        tree,
+        tree.node("GeometryNodePoints", count, radius=0.0).out,
+        role=float(Role.TRAIN),
+        box=identity,
+        train=train,
+        layer=(layer + tree.index()) * (layer > 0),
+        importance=train.amplitude * wind.height,
+    )
+    shares = statistics(tree, trains, abs(records.field(tree, "train_amplitude")))["Sum"]
+    described = records.write(
+        tree,
+        _box_point(tree, identity, float(Role.WAVE_BOX), box),
+        wind=wind,
+        coast=coast,
+        reach=economy.wave_reach(wind, shares, layer > 0),
+    )
+    tree.output("Geometry", joined(tree, geometry, described, trains))
+
+
+@node_group("Ocean Wake Box", kinds.WAKE_BOX, modifier=True)
+def wake_box_group(tree: Tree) -> None:
+    """The wake of a boat whose bow is at the front of a box, for the Ocean Surface modifier after it."""
+    geometry, box = _water_and_box(tree)
+    _declare(tree, _WAKE)
+    point = _box_point(tree, point_count(tree, geometry), float(Role.WAKE_BOX), box)
+    tree.output("Geometry", joined(tree, geometry, records.write(tree, point, wake=wake_of(_declared(tree)))))
+
+
+def _water_and_box(tree: Tree) -> tuple[Socket, Socket]:
+    return tree.input("Geometry", "Geometry"), tree.input(
+        "Box",
+        "Object",
+        description="Its X axis points downwind, and its X and Y scales are the fetch and width",
+    )
+
+
+@grouped("Ocean Box Point")
+def _box_point(tree: Tree, identity: Socket, role: Any, box: Socket) -> Socket:
+    """A point that holds a box's place on the ground plane."""
+    placed = placement(tree, box)
+    (x, y, _), (ahead, left, _) = (
+        placed["Location"].xyz,
+        (axis.xyz for axis in axes_of(tree, placed["Transform"])),
+    )
+    # A deleted box has no scale, and so no area.
+    length = tree.vector(*ahead[:2], 0.0).length() * (placed["Scale"].length() > 0.0)
+    area = Rectangle(
+        x, y, tree.math("ARCTAN2", ahead[1], ahead[0]), length, tree.vector(*left[:2], 0.0).length()
+    )
+    return records.write(
+        tree, tree.node("GeometryNodePoints", 1, radius=0.0).out, role=role, box=identity, area=area
+    )
+
+
+def _declare(tree: Tree, inputs: _Inputs, prefix: str = "") -> None:
+    for name, default, settings, tip in inputs:
+        kind = "Bool" if isinstance(default, bool) else "Float"
+        tree.declare(prefix + name, kind, default, description=tip, **settings)
+
+
+def _declared(tree: Tree) -> dict[str, Socket]:
+    return {socket.name: Socket(tree, socket) for socket in tree.node("NodeGroupInput").raw.outputs}
+
+
+def _by_index(tree: Tree, inputs: dict[str, Socket], field: str, count: int) -> Socket:
+    switch = tree.node("GeometryNodeIndexSwitch", data_type="FLOAT")
+    while len(switch.raw.index_switch_items) < count:
+        switch.raw.index_switch_items.new()
+    return switch.set(
+        tree.index(), *(inputs[kinds.train_input(number + 1, field)] for number in range(count))
+    ).out

@@ -1,0 +1,66 @@
+"""Culling and the time budget. Both serve the viewport only: a render's reflections see the whole sea."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ....core.ocean import economy
+from ....core.ocean.boxes import Rectangle
+from ...nodes import Socket, Tree
+from . import records
+from .building import grouped, placement, point_count, split_points, statistics
+from .trains import Frame
+
+
+class Affordable(NamedTuple):
+    trains: Socket
+    shading: Socket
+    variation: Socket
+    noise: Socket
+
+
+class Camera(NamedTuple):
+    object: Socket
+    slopes: Socket  # Half the view's width and height at unit distance.
+    widths: Socket  # And at no distance, for an orthographic camera.
+
+
+@grouped("Ocean Budget")
+def within_budget(tree: Tree, trains: Socket, allowance: Socket) -> Affordable:
+    """The strongest trains, and then the effects, that fit in an allowance counted in trains."""
+    ranked = tree.node(
+        "GeometryNodeSortElements", trains, sort_weight=-records.field(tree, "importance"), domain="POINT"
+    ).out
+    kept = split_points(tree, ranked, tree.index() < np.maximum(np.floor(allowance - economy.BASE_COST), 1.0))
+    return Affordable(kept["Selection"], *economy.affordable(allowance, point_count(tree, trains)))
+
+
+@grouped("Ocean Culling")
+def is_out_of_view(
+    tree: Tree, boxes: Socket, area: Rectangle, level: Socket, slack: Socket, camera: Camera, frame: Frame
+) -> Socket:
+    """Whether a box is outside a camera's view, even when every box that overlaps it adds its height."""
+    reach = records.field(tree, "reach") + records.field(tree, "wake_height") * frame.metres
+    others = frame.local(records.field(tree, "area", Rectangle))
+    reach = statistics(tree, boxes, reach, economy.overlap(area, slack, others, reach))["Sum"] + slack
+
+    placed = placement(tree, camera.object)
+    eye = (placed["Location"] - tree.vector(frame.x, frame.y, 0.0)) * frame.metres
+    right, up, back = (
+        tree.node("FunctionNodeRotateVector", axis, placed["Rotation"]).out
+        for axis in ((1, 0, 0), (0, 1, 0), (0, 0, 1))
+    )
+    planes: list[tuple[Socket, Socket | float]] = [(-back, 0.0)]
+    for axis, slope, width in zip((right, up), camera.slopes.xyz, camera.widths.xyz, strict=False):
+        planes += [(axis * sign - back * slope, width * frame.metres) for sign in (1.0, -1.0)]
+    outside = sum(
+        _is_behind(tree, area, level, reach, normal, offset - normal.dot(eye)) for normal, offset in planes
+    )
+    return outside * (placed["Scale"].length() > 0.0)  # No camera, no culling.
+
+
+@grouped("Ocean Box Behind Plane")
+def _is_behind(
+    tree: Tree, area: Rectangle, level: Socket, reach: Socket, normal: Socket, offset: Socket
+) -> Socket:
+    return economy.outside_plane(area, level, reach, (*normal.xyz, offset))

@@ -1,0 +1,33 @@
+"""The Ocean Horizon modifier, which spreads a square grid from the camera to the horizon."""
+
+import numpy as np
+
+from ....core.ocean import horizon
+from ...nodes import Tree, node_group
+from .. import kinds
+from .building import point_count
+
+
+@node_group("Ocean Horizon", kinds.HORIZON, modifier=True)
+def horizon_group(tree: Tree) -> None:
+    """Spreads a square grid to the horizon, with most of its vertices near the camera."""
+    mesh = tree.input("Geometry", "Geometry")
+    focus = tree.input("Focus", "Object", description="The grid is densest here, or just ahead of a camera")
+    length = {"subtype": "DISTANCE", "min_value": 0.01}
+    detail = tree.input(
+        "Detail Radius", "Float", 100.0, description="Fine waves reach about this far", **length
+    )
+    radius = tree.input("Horizon Distance", "Float", 20_000.0, description="Where the water ends", **length)
+
+    bounds = tree.node("GeometryNodeBoundBox", mesh)
+    low, high = bounds["Min"], bounds["Max"]
+    across, along, _ = ((tree.position() - low) / (high - low) * 2.0 - 1.0).xyz
+    step = 2.0 / np.maximum(np.sqrt(point_count(tree, mesh, "MESH")) - 1.0, 1.0)
+    x, y, spacing = horizon.graded(across, along, step, detail, radius)
+
+    placed = tree.node("GeometryNodeObjectInfo", focus, transform_space="RELATIVE")
+    ahead = tree.node("FunctionNodeRotateVector", (0, 0, -1), placed["Rotation"]).out
+    centre_x, centre_y, _ = (placed["Location"] + ahead * (detail * horizon.LEAD)).xyz
+    mesh = tree.store(mesh, kinds.SPACING, spacing)
+    position = tree.vector(x + centre_x, y + centre_y, tree.position().xyz[2])
+    tree.output("Geometry", tree.node("GeometryNodeSetPosition", mesh, position=position).out)

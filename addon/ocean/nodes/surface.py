@@ -1,0 +1,246 @@
+"""The Ocean Surface modifier, which adds up the boxes and moves the water."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ....core.ocean import surf, waves
+from ....core.ocean.boxes import TINY, Rectangle
+from ....core.ocean.coast_layers import DEPTH_LAYER
+from ....core.ocean.waves import Clock, Sums
+from ...nodes import Socket, Tree, node_group
+from .. import kinds
+from . import records
+from .building import (
+    axes_of,
+    either,
+    grouped,
+    joined,
+    placement,
+    point_count,
+    repeat,
+    seconds,
+    split_points,
+    statistics,
+)
+from .coast import Bake, baked_area, channels, layer_coordinates, layer_name, read_layer
+from .economy import Affordable, Camera, is_out_of_view, within_budget
+from .records import Role
+from .shading import Look, moved_and_shaded
+from .trains import Frame, Water, wake_waves, wind_waves
+
+_PARTIAL_SUMS = ("ocean_sum_motion", "ocean_sum_foam")
+_PROBES = 256  # Vertices that estimate how much of the water a box covers.
+_WIDE_COVER = 0.5
+_NO_SUMS = Sums(*[0.0] * len(Sums._fields))
+
+
+class _Total(NamedTuple):
+    mesh: Socket
+    sums: Sums
+
+
+class _Culling(NamedTuple):
+    is_on: Socket
+    level: Socket
+    slack: Socket
+    camera: Camera
+
+
+class _Rest(NamedTuple):
+    x: Socket
+    y: Socket
+    z: Socket
+
+
+@node_group("Ocean Surface", kinds.SURFACE, modifier=True, large=True)
+def surface_group(tree: Tree) -> None:
+    """Moves the water by all the wave and wake boxes before it."""
+    geometry = tree.input("Geometry", "Geometry")
+
+    def number(name: str, default: float, tip: str, **settings: Any) -> Socket:
+        return tree.input(name, "Float", default, description=tip, min_value=0.0, **settings)
+
+    def switch(name: str, default: bool, tip: str) -> Socket:
+        return tree.input(name, "Bool", default, description=tip)
+
+    loop = number(
+        "Loop", 0.0, "Repeat seamlessly after this many seconds; 0 never repeats", subtype="TIME_ABSOLUTE"
+    )
+    run_up = number("Run-up", 0.3, "How far waves climb the shore, as a share of their height", max_value=1.0)
+    with tree.panel("Foam and Spray"):
+        shading = switch(
+            "Shading", True, "Store the foam, depth and ripple attributes that the material reads"
+        )
+        look = Look(
+            number("Crest Foam", 1.0, "More or fewer whitecaps than the wind would raise", max_value=3.0),
+            number("Surf Foam", 1.0, "How far out the breaking waves turn white", max_value=3.0),
+            number("Shore Foam", 1.0, "The width of the foam along land", max_value=3.0),
+            switch("Spray", False, "Add drops over breaking crests, as points"),
+            number("Drop Size", 0.03, "The radius of a drop of spray", subtype="DISTANCE"),
+            tree.input("Spray Material", "Material", description="The material of the drops"),
+        )
+    with tree.panel("Noise"):
+        has_noise = switch(
+            "Capillary Noise", True, "Keep all the water moving a little, outside the boxes too"
+        )
+        noise_height = number("Noise Amplitude", 0.015, "How far it lifts the water", subtype="DISTANCE")
+        noise_size = number("Noise Size", 1.5, "The width of one of its bumps", subtype="DISTANCE")
+    with tree.panel("Viewport"):
+        budget = number(
+            "Budget", 0.0, "Milliseconds a frame; effects, then weak trains, give way. 0 has no limit"
+        )
+        cost = number("Train Cost", 8.0, "The nanoseconds that a train takes at a vertex on this computer")
+        camera = Camera(
+            tree.input("Cull Camera", "Object", description="Skip the boxes that this camera cannot see"),
+            tree.input("View Slopes", "Vector", (1e3, 1e3, 0.0), description="Driven by the camera's lens"),
+            tree.input("View Widths", "Vector", description="Driven by the camera's orthographic scale"),
+        )
+    with tree.panel("Baked"):
+        metres = number("Unit Scale", 1.0, "The metres in a Blender unit")
+        image = tree.input("Coast", "Image", description="Set by the coast bake")
+        depth_area = baked_area(tree)
+
+    parts = tree.node("GeometryNodeSeparateComponents", geometry)
+    mesh, role = parts["Mesh"], records.field(tree, "role")
+    points = split_points(tree, parts["Point Cloud"], role)
+    split = split_points(tree, points["Selection"], records.has_role(role, Role.TRAIN))
+    trains, boxes = split["Selection"], split["Inverted"]
+
+    in_viewport = tree.node("GeometryNodeIsViewport").out
+    vertices = point_count(tree, mesh, "MESH")
+    allowance = budget * 1e6 / (cost * vertices + TINY)
+    trains, may_shade, may_vary, may_add_noise = either(
+        tree,
+        in_viewport * budget,
+        Affordable(trains, 1.0, 1.0, 1.0),  # type: ignore[arg-type]
+        within_budget(tree, trains, allowance),
+    )
+    shading = shading * may_shade
+
+    placed = placement(tree)
+    frame = Frame(*placed["Location"].xyz[:2], metres)
+    x, y, _ = _transformed(tree, _Rest(*tree.position().xyz), placed["Transform"], metres)
+    spacing = tree.node("GeometryNodeInputNamedAttribute", kinds.SPACING)
+    is_graded = _has_attribute(tree, mesh, kinds.SPACING)
+    bake = Bake(image, _has_attribute(tree, mesh, layer_name(tree, DEPTH_LAYER)) * (1.0 - is_graded))
+    # A bake whose files are lost reads as open water.
+    is_readable = tree.switch(
+        bake.on_vertices, tree.node("GeometryNodeImageInfo", image, DEPTH_LAYER)["Width"], 1.0
+    )
+    has_coast = tree.switch(depth_area.length, 0.0, is_readable > 0.0)
+    bed = read_layer(tree, bake, float(DEPTH_LAYER), layer_coordinates(tree, frame.local(depth_area), x, y))
+    depth, shore = (tree.switch(has_coast, surf.DEEP, each) for each in bed[:2])
+    clock = Clock(seconds(tree), loop)
+    water = Water(
+        x, y, depth, spacing.out * metres, is_graded, has_coast, run_up, may_vary, frame, clock, bake
+    )
+
+    level, slack = _extent(tree, mesh, placed["Transform"], vertices)
+    culling = _Culling(in_viewport, level * metres, (slack + noise_height) * metres, camera)
+    mesh, sums = _all_boxes(tree, mesh, boxes, trains, shading, culling, water)
+
+    noise = _noise(tree, noise_height * metres, noise_size * metres, water)
+    z = tree.switch(has_noise * may_add_noise, sums.z, sums.z + noise)
+    unfolded = surf.unfolded_share(sums.steepness)
+    motion = _Rest(sums.x * unfolded, sums.y * unfolded, tree.switch(has_coast, z, surf.above_bed(z, depth)))
+    to_local = tree.node("FunctionNodeInvertMatrix", placed["Transform"]).out
+    offset = tree.vector(*_transformed(tree, motion, to_local, 1.0 / metres))
+
+    heading = records.read(tree, boxes, 0, "area_heading") + records.read(tree, boxes, 0, "wind_direction")
+    moved = tree.switch(
+        shading,
+        tree.node("GeometryNodeSetPosition", mesh, offset=offset).out,
+        moved_and_shaded(tree, mesh, offset, sums, shore, heading, look, water),
+        "GEOMETRY",
+    )
+    for name in _PARTIAL_SUMS:
+        cleaned = tree.node("GeometryNodeRemoveAttribute", moved, name=name).out
+        moved = tree.switch(_has_attribute(tree, mesh, name), moved, cleaned, "GEOMETRY")
+    others = (points["Inverted"], parts["Curve"], parts["Volume"], parts["Instances"])
+    tree.output("Geometry", joined(tree, moved, *others))
+
+
+@grouped("Ocean Transform")
+def _transformed(tree: Tree, vector: _Rest, transform: Socket, scale: Socket) -> _Rest:
+    """A direction under a transform."""
+    axes = [(axis * scale).xyz for axis in axes_of(tree, transform)]
+    return _Rest(*(vector.x * a + vector.y * b + vector.z * c for a, b, c in zip(*axes, strict=True)))
+
+
+@grouped("Ocean Capillary Noise")
+def _noise(tree: Tree, amplitude: Socket, size: Socket, water: Water) -> Socket:
+    """The paper's equation 9, on all the water."""
+    shown = waves.resolved(4.0 * size, water.spacing) * (water.depth > 0.0)
+    return waves.capillary_noise(water.x, water.y, size, water.clock) * shown * amplitude
+
+
+def _has_attribute(tree: Tree, mesh: Socket, name: Socket | str) -> Socket:
+    exists = tree.node("GeometryNodeInputNamedAttribute", name)["Exists"]
+    return tree.node("GeometryNodeSampleIndex", mesh, exists, 0, data_type="FLOAT").out
+
+
+def _extent(tree: Tree, mesh: Socket, transform: Socket, vertices: Socket) -> tuple[Socket, Socket]:
+    """The water's height in the world, and how far from that, or from a box, a face of it may stray."""
+    box = tree.node("GeometryNodeBoundBox", mesh).out
+    corner = tree.node("FunctionNodeTransformPoint", tree.position(), transform).out
+    x, y, z = (statistics(tree, box, each) for each in corner.xyz)
+    cell = tree.vector(x["Range"], y["Range"], 0.0).length() / tree.math("SQRT", vertices)
+    return z["Mean"], 2.0 * cell + z["Range"]
+
+
+@grouped("Ocean All Boxes")
+def _all_boxes(
+    tree: Tree, mesh: Socket, boxes: Socket, trains: Socket, shading: Socket, culling: _Culling, water: Water
+) -> _Total:
+    """The sum of all boxes.
+
+    A wide box joins one field for the whole mesh. A small one is computed where it lies, into attributes.
+    """
+    scattered = (tree.index() * 0.61803399) % 1.0 * point_count(tree, mesh, "MESH")
+    sampled = tree.node("GeometryNodeSampleIndex", mesh, tree.position(), scattered, data_type="FLOAT_VECTOR")
+    probes = tree.node("GeometryNodePoints", _PROBES, sampled.out).out
+    stored = Sums(
+        *(part for name in _PARTIAL_SUMS for part in channels(tree, tree.attribute(name, "FLOAT_COLOR")))
+    )
+
+    def add_box(index: Socket, total: _Total) -> _Total:
+        area = water.frame.local(records.read(tree, boxes, index, "area", Rectangle))
+        own = either(
+            tree,
+            records.has_role(records.read(tree, boxes, index, "role"), Role.WAKE_BOX),
+            wind_waves(tree, boxes, index, trains, area, water),
+            wake_waves(tree, boxes, index, area, water),
+        )
+        u, v = area.coordinates(water.x, water.y)
+        inside = np.maximum(abs(u) - 0.5 * area.length, abs(v) - 0.5 * area.width) < 0.0
+        is_wide = statistics(tree, probes, inside)["Mean"] > _WIDE_COVER
+        small = _Total(
+            _added_to_attributes(tree, total.mesh, inside, _added(stored, own), shading), total.sums
+        )
+        added = either(tree, is_wide, small, _Total(total.mesh, _added(total.sums, own)))
+
+        hidden = is_out_of_view(tree, boxes, area, culling.level, culling.slack, culling.camera, water.frame)
+        is_calm = (
+            records.read(tree, boxes, index, "reach") + records.read(tree, boxes, index, "wake_speed") < TINY
+        )
+        return either(tree, tree.switch(culling.is_on, 0.0, hidden) + is_calm, added, total)
+
+    total = repeat(tree, point_count(tree, boxes), _Total(mesh, _NO_SUMS), add_box)
+    has_stored = _has_attribute(tree, total.mesh, _PARTIAL_SUMS[0])
+    return _Total(total.mesh, either(tree, has_stored, total.sums, _added(total.sums, stored)))
+
+
+def _added(first: Sums, second: Sums) -> Sums:
+    return Sums(*(a + b for a, b in zip(first, second, strict=True)))
+
+
+def _added_to_attributes(tree: Tree, mesh: Socket, inside: Socket, sums: Sums, shading: Socket) -> Socket:
+    def store(onto: Socket, name: str, values: tuple[Socket, ...]) -> Socket:
+        packed = tree.node("FunctionNodeCombineColor", *values).out
+        return tree.node(
+            "GeometryNodeStoreNamedAttribute", onto, inside, name, packed, data_type="FLOAT_COLOR"
+        ).out
+
+    moved = store(mesh, _PARTIAL_SUMS[0], sums[:4])
+    return tree.switch(shading, moved, store(moved, _PARTIAL_SUMS[1], sums[4:]), "GEOMETRY")

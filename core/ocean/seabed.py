@@ -1,0 +1,101 @@
+"""The depth of water over the land's meshes, and the distance to the shore."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..heightfield import Lattice, top_heights
+from ..jit import kernel
+from .boxes import Rectangle
+from .eikonal import UNREACHED, spread
+from .surf import DEEP
+
+_FEWEST_SAMPLES = 4
+
+
+class Land(NamedTuple):
+    positions: np.ndarray  # (n, 3), with the sea at z = 0
+    triangles: np.ndarray  # (m, 3)
+
+    @property
+    def extent(self) -> float:
+        return max(float(np.ptp(self.positions[:, 0])), float(np.ptp(self.positions[:, 1])), 0.01)
+
+    @property
+    def skirt(self) -> float:
+        """How far beyond the meshes' edges the bed takes to sink to open water."""
+        return min(0.7 * self.extent, 140.0)
+
+
+class Chart(NamedTuple):
+    """Square cells over a rectangle. Columns run along its heading, and rows to its left."""
+
+    area: Rectangle
+    columns: int
+    rows: int
+
+    @property
+    def cell(self) -> float:
+        return self.area.length / self.columns
+
+
+class Seabed(NamedTuple):
+    depth: np.ndarray  # (rows, columns); negative on land
+    shore: np.ndarray  # The distance to land.
+
+
+def chart_over(heading: float, low: np.ndarray, high: np.ndarray, resolution: int) -> Chart:
+    """A chart between two corners, which are given in the frame of the heading."""
+    cell = float((high - low).max()) / resolution
+    columns, rows = (max(math.ceil(side / cell - 1e-6), _FEWEST_SAMPLES) for side in high - low)
+    x, y = Rectangle(0.0, 0.0, heading, 0.0, 0.0).point(*(low + high) / 2)
+    return Chart(Rectangle(float(x), float(y), heading, columns * cell, rows * cell), columns, rows)
+
+
+def survey(land: Land, chart: Chart) -> Seabed:
+    area, cell = chart.area, chart.cell
+    ahead, left = area.coordinates(land.positions[:, 0], land.positions[:, 1])
+    column, row = (ahead + area.length / 2) / cell - 0.5, (left + area.width / 2) / cell - 0.5
+    points = np.column_stack([column, row, land.positions[:, 2]])
+    heights = top_heights(points, land.triangles, Lattice(0.0, 0.0, 1.0, 1.0, chart.columns, chart.rows))
+    _raise_walls(points, np.array(land.triangles, np.int32, order="C"), cell, heights)
+    uncovered, dry = np.isneginf(heights), heights >= 0.0
+    depth = np.minimum(-heights.astype(np.float64), DEEP)
+
+    # Beyond a mesh the bed sinks on from its edge, ever faster, so that the edge leaves no step.
+    level = np.where(uncovered | dry, math.log1p(DEEP), np.log1p(np.maximum(depth, 0.0)))
+    spread(level, cell * math.log1p(DEEP) / land.skirt, uncovered)
+    depth[uncovered] = np.expm1(level[uncovered])
+
+    shore = np.where(dry, 0.0, UNREACHED)
+    spread(shore, cell, ~dry)
+    return Seabed(depth, np.clip(shore - 0.5 * cell, 0.0, DEEP))
+
+
+@kernel
+def _raise_walls(points: np.ndarray, triangles: np.ndarray, cell: float, heights: np.ndarray) -> None:
+    """Draw the dry edges of upright faces, which can stand between samples and be missed from above."""
+    rows, columns = heights.shape
+    for triangle in range(len(triangles)):
+        a, b, c = triangles[triangle, 0], triangles[triangle, 1], triangles[triangle, 2]
+        if (
+            not min(points[a, 2], points[b, 2], points[c, 2])
+            <= 0.0
+            < max(points[a, 2], points[b, 2], points[c, 2])
+        ):
+            continue
+        x1, y1, z1 = points[b, 0] - points[a, 0], points[b, 1] - points[a, 1], points[b, 2] - points[a, 2]
+        x2, y2, z2 = points[c, 0] - points[a, 0], points[c, 1] - points[a, 1], points[c, 2] - points[a, 2]
+        if math.hypot(y1 * z2 - z1 * y2, z1 * x2 - x1 * z2) < 3.0 * cell * abs(x1 * y2 - y1 * x2):
+            continue
+        for corner in range(3):
+            start, end = triangles[triangle, corner], triangles[triangle, (corner + 1) % 3]
+            dx, dy = points[end, 0] - points[start, 0], points[end, 1] - points[start, 1]
+            steps = int(min(2.0 * math.hypot(dx, dy), 1e6)) + 1
+            for step in range(steps + 1):
+                share = step / steps
+                x, y = points[start, 0] + share * dx + 0.5, points[start, 1] + share * dy + 0.5
+                z = points[start, 2] + share * (points[end, 2] - points[start, 2])
+                if z > 0.0 and 0.0 <= x < columns and 0.0 <= y < rows:
+                    heights[int(y), int(x)] = max(heights[int(y), int(x)], z)

@@ -1,0 +1,12 @@
+"""Calls each of the ocean's kernels, so that it is compiled ahead of use."""
+
+import numpy as np
+
+from .refraction import Waters, cross
+from .seabed import Land, chart_over, survey
+
+
+def warm_up() -> None:
+    chart = chart_over(0.0, np.full(2, -2.0), np.full(2, 2.0), 8)
+    bed = survey(Land(np.eye(3), np.array([[0, 1, 2]])), chart)
+    cross(Waters.over(bed, chart.cell), 1.0, 0.0, 1.0)

@@ -1,3 +1,0 @@
-"""The ocean operators."""
-
-CLASSES: tuple[type, ...] = ()

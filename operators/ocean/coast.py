@@ -1,0 +1,72 @@
+"""Naming an ocean's land, and baking its coast."""
+
+from typing import Any
+
+from bpy.props import IntProperty
+
+from ...core.errors import HeadlandError
+from ...core.jobs import Job
+from ..base import HeadlandOperator, JobOperator
+from .base import NeedsOcean
+
+
+class HEADLAND_OT_coast_bake(NeedsOcean, JobOperator):
+    """Work out how land bends and shelters the waves. With none named, what stands in the water is land"""
+
+    bl_idname = "headland.coast_bake"
+    bl_label = "Bake Coast"
+    bl_options = {"UNDO"}
+    tools = ("ocean",)
+
+    def job(self, context: Any) -> Job[str]:
+        from ...addon.ocean import coast
+
+        return coast.bake(context, self.ocean(context))
+
+
+class HEADLAND_OT_coast_free(NeedsOcean, HeadlandOperator):
+    """Drop the coast bake, and go back to deep water"""
+
+    bl_idname = "headland.coast_free"
+    bl_label = "Free Coast"
+
+    def act(self, context: Any) -> None:
+        from ...addon.ocean import coast
+
+        coast.free(self.ocean(context))
+
+
+class HEADLAND_OT_coast_land_add(NeedsOcean, HeadlandOperator):
+    """Make the selected objects part of the ocean's land"""
+
+    bl_idname = "headland.coast_land_add"
+    bl_label = "Add Selected as Land"
+
+    def act(self, context: Any) -> None:
+        from ...addon.ocean import land
+
+        if not land.add_land(self.ocean(context), context.selected_objects):
+            raise HeadlandError(
+                "Nothing selected can be new land; select a terrain, rocks or a collection instance."
+            )
+
+
+class HEADLAND_OT_coast_land_remove(NeedsOcean, HeadlandOperator):
+    """Take an object off the list of land. The object itself stays"""
+
+    bl_idname = "headland.coast_land_remove"
+    bl_label = "Remove from Land"
+    bl_options = {"UNDO", "INTERNAL"}
+
+    index: IntProperty(name="Index", description="Its place in the list", min=0)
+
+    def act(self, context: Any) -> None:
+        self.ocean(context).headland_ocean.land.remove(self.index)
+
+
+CLASSES = (
+    HEADLAND_OT_coast_bake,
+    HEADLAND_OT_coast_free,
+    HEADLAND_OT_coast_land_add,
+    HEADLAND_OT_coast_land_remove,
+)

@@ -1,0 +1,162 @@
+"""Adding oceans and boxes, and setting their winds."""
+
+from typing import Any
+
+from bpy.props import BoolProperty, FloatProperty, IntProperty, StringProperty
+
+from ...addon import modifiers
+from ...addon.objects import is_kind, select_only
+from ...addon.ocean import kinds
+from ...core.errors import HeadlandError
+from ..base import HeadlandOperator
+from .base import NeedsOcean
+
+
+class _MakesTrains:
+    wind_speed: FloatProperty(
+        name="Wind Speed", description="In metres a second", default=8.0, min=0.0, soft_max=25.0, max=60.0
+    )
+    trains: IntProperty(
+        name="Trains",
+        description="More trains make a less regular sea, and take longer",
+        default=16,
+        min=1,
+        max=kinds.MOST_TRAINS,
+    )
+    seed: IntProperty(name="Seed", description="Another number gives another sea", min=0)
+
+
+class _NamesBox(NeedsOcean):
+    box: StringProperty(
+        name="Box",
+        description="The box's modifier; by default the active box, else the first",
+        options={"HIDDEN", "SKIP_SAVE"},
+    )
+
+    def modifier(self, context: Any, among: list[Any]) -> Any:
+        ocean = self.ocean(context)
+        active = kinds.box_modifier(ocean, context.active_object) if context.active_object else None
+        named = (
+            [each for each in among if each.name == self.box]
+            if self.box
+            else [active] * (active in among) + among
+        )
+        if not named:
+            raise HeadlandError(
+                f"'{ocean.name}' has no such box; add a wave box, or name one of its modifiers."
+            )
+        return named[0]
+
+
+class HEADLAND_OT_ocean_add(_MakesTrains, HeadlandOperator):
+    """Add a sea at the 3D cursor, with a box of wind waves over it"""
+
+    bl_idname = "headland.ocean_add"
+    bl_label = "Add Ocean"
+
+    size: FloatProperty(
+        name="Size",
+        description="The side of the grid, in metres",
+        default=400.0,
+        min=0.01,
+        max=1e6,
+        soft_max=5000.0,
+    )
+    resolution: IntProperty(
+        name="Resolution", description="The vertices along a side", default=512, min=2, soft_max=2048
+    )
+    horizon: BoolProperty(
+        name="To the Horizon", description="Spread the grid to the horizon, densest near the scene's camera"
+    )
+
+    def act(self, context: Any) -> None:
+        from ...addon.ocean import boxes, water
+
+        ocean = water.add_water(context, self.size, self.resolution)
+        if self.horizon:
+            water.reach_horizon(context, ocean)
+        boxes.add_wave_box(context, ocean, self.wind_speed, self.trains, self.seed)
+        select_only(context, ocean)
+
+
+class HEADLAND_OT_wave_box_add(_MakesTrains, HeadlandOperator):
+    """Add a box of wind waves to the active ocean, or to any flat mesh. Turn the box to aim the wind"""
+
+    bl_idname = "headland.wave_box_add"
+    bl_label = "Add Wave Box"
+
+    @staticmethod
+    def target(context: Any) -> Any:
+        active = context.active_object
+        return kinds.ocean_for(context) if is_kind(active, kinds.BOX) else active
+
+    @classmethod
+    def why_not(cls, context: Any) -> str | None:
+        target = cls.target(context)
+        if target is None or target.type != "MESH":
+            return "Select an ocean or a mesh"
+        return f"'{target.name}' is linked from another file" if target.library else None
+
+    def act(self, context: Any) -> None:
+        from ...addon.ocean import boxes
+
+        select_only(
+            context,
+            boxes.add_wave_box(context, self.target(context), self.wind_speed, self.trains, self.seed),
+        )
+
+
+class HEADLAND_OT_wave_box_remove(_NamesBox, HeadlandOperator):
+    """Remove a box and its modifier"""
+
+    bl_idname = "headland.wave_box_remove"
+    bl_label = "Remove Box"
+
+    def act(self, context: Any) -> None:
+        from ...addon.ocean import boxes
+
+        ocean = self.ocean(context)
+        boxes.remove_box(ocean, self.modifier(context, kinds.boxes_of(ocean)))
+        if ocean.visible_get():
+            select_only(context, ocean)
+
+
+class HEADLAND_OT_wave_trains_generate(_NamesBox, HeadlandOperator):
+    """Replace a box's trains with those of its wind, or of a wind on the Beaufort scale"""
+
+    bl_idname = "headland.wave_trains_generate"
+    bl_label = "Generate Trains"
+
+    beaufort: IntProperty(
+        name="Beaufort Force",
+        description="Set the wind's speed to this force first; -1 keeps it",
+        default=-1,
+        min=-1,
+        max=12,
+        options={"SKIP_SAVE"},
+    )
+    trains: IntProperty(
+        name="Trains",
+        description="How many; 0 keeps their number",
+        min=0,
+        max=kinds.MOST_TRAINS,
+        options={"SKIP_SAVE"},
+    )
+    seed: IntProperty(name="Seed", description="Another number gives another sea", min=0)
+
+    def act(self, context: Any) -> None:
+        from ...addon.ocean import boxes
+        from ...core.ocean.spectrum import beaufort_wind
+
+        ocean = self.ocean(context)
+        box = self.modifier(context, kinds.wave_boxes_of(ocean))
+        speed = modifiers.get_input(box, "Wind Speed") if self.beaufort < 0 else beaufort_wind(self.beaufort)
+        boxes.regenerate(context, ocean, box, speed, self.trains or kinds.train_count(box), self.seed)
+
+
+CLASSES = (
+    HEADLAND_OT_ocean_add,
+    HEADLAND_OT_wave_box_add,
+    HEADLAND_OT_wave_box_remove,
+    HEADLAND_OT_wave_trains_generate,
+)
