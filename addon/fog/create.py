@@ -1,6 +1,5 @@
 """Adding fog to a scene."""
 
-import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +14,7 @@ from .parts import FOG, set_inputs
 from .reading import read_volume
 
 _CURSOR_WIDTH, _CURSOR_HEIGHT = 50.0, 3.0  # Metres.
+_LARGEST = 1_000_000
 _THIN_LAYER = 1 / 120  # Of the width of the box.
 _SHARE_OF_RELIEF = {"POOL": 1.0, "VALLEYS": 0.5, "FOLLOW": 0.0}
 
@@ -37,8 +37,10 @@ class _Box(NamedTuple):
 def add_fog(context: Any, request: Request) -> Job[Any]:
     """New fog over the active mesh, or else around the 3D cursor."""
     for name, value in (("height", request.height), ("density", request.density)):
-        if value is not None and not math.isfinite(value):
-            raise HeadlandError(f"The fog's {name} is not a finite number; give one.")
+        if value is not None and not value <= _LARGEST:  # Blender turns infinity into its largest float.
+            raise HeadlandError(
+                f"The fog's {name} {value:g} is out of range; give a number up to {_LARGEST:,}."
+            )
     metres = metres_per_unit(context.scene)
     terrain = _active_terrain(context)
     if terrain is None and request.lie != "POOL":

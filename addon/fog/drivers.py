@@ -51,6 +51,8 @@ def join_material(fog: Any) -> None:
         sides: dict[str, Any] = {axis: (fog, f"dimensions[{index}]") for index, axis in enumerate("xyz")}
         rate = "30 * step / max(x + y + z, 0.0001)"
         drive(material, "cycles.volume_step_rate", rate, step=setting("Step Size"), **sides)
+        # Fast fog scatters nothing, and distance sampling (0) spares it the search for a light.
+        drive(material, "cycles.volume_sampling", "2 if full else 0", full=setting("Full Scattering"))
 
 
 def is_shared(fog: Any) -> bool:

@@ -1,6 +1,5 @@
 """Fog as OpenVDB files."""
 
-import math
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
@@ -32,8 +31,10 @@ def export_vdb(
     context.view_layer.update()
     if path.is_dir():
         raise HeadlandError(f"'{path}' is a folder; give a file name.")
-    if voxel_size is not None and not 0.0 < voxel_size < math.inf:
-        raise HeadlandError(f"The voxel size {voxel_size} is not a length; give one above zero.")
+    if voxel_size is not None and not 0.0 < voxel_size <= max(fog.dimensions) * metres_per_unit(scene):
+        raise HeadlandError(
+            f"A voxel size of {voxel_size:g} m does not fit '{fog.name}'; give a smaller one."
+        )
     if not path.parent.is_dir():
         raise HeadlandError(f"There is no folder '{path.parent}'; make it, or choose another.")
     size = (voxel_size or default_voxel_size(scene, fog)) / metres_per_unit(scene)

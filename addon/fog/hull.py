@@ -17,7 +17,7 @@ from .. import meshes
 from ..nodes import Socket, Tree, node_group
 from .parts import HULL
 
-SHEETS = 16
+SHEETS = 12
 SHEET_LEVEL = "fog_level"
 _BASE, _IS_TOP = "fog_base", "fog_is_top"
 UNIT_SQUARE = np.array([(-1.0, -1.0), (1.0, 1.0)])

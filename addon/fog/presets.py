@@ -7,7 +7,7 @@ from .parts import inputs_of, set_inputs
 from .shader_inputs import DEFAULTS
 
 _SHAPE = ("Falloff", "Decay", "Soft Edges", "Patchiness", "Wisps", "Billows")
-_STEPS_PER_BANK = 4
+_STEPS_PER_BANK, _PREVIEW_STEPS_PER_BANK = 2.5, 16
 _MOST_BANKS = 60  # Across the box. With more, the eye finds where the noise repeats.
 
 
@@ -37,4 +37,4 @@ def apply(context: Any, fog: Any, name: str) -> None:
     set_inputs(fog, dict(zip(_SHAPE, preset.shape, strict=True)))
     density = preset.depth / (height * metres_per_unit(context.scene))
     set_inputs(fog, {"Density": density, "Noise Size": noise_size, "Step Size": noise_size / _STEPS_PER_BANK})
-    fog.headland_fog.preview_step = noise_size / 24
+    fog.headland_fog.preview_step = noise_size / _PREVIEW_STEPS_PER_BANK

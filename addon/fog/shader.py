@@ -13,6 +13,7 @@ from ..nodes import Node, Socket, Tree, build_shader, node_group
 from ..nodes.layout import arrange
 from ..objects import stamp
 from . import shader_inputs
+from .fusing import fuse
 from .hull import SHEET_LEVEL, SHEETS
 from .parts import SHADER
 
@@ -49,7 +50,7 @@ def _build_group(tree: Tree) -> None:
     geometry = tree.node("ShaderNodeNewGeometry")
     offset = geometry["Position"] - tree.node("ShaderNodeObjectInfo")["Location"]
     footprint = tree.node("ShaderNodeTexCoord")["Generated"]
-    level = (field.dot(offset, (0.0, 0.0, 1.0)) - _base_height(tree, footprint)) / fog.height
+    level = (offset.xyz[2] - _base_height(tree, footprint)) / fog.height
     as_sheets = inputs["EEVEE Sheets"] * inputs["In EEVEE"]
     sheet_level = tree.node("ShaderNodeAttribute", attribute_name=SHEET_LEVEL)[2]
     level = level * (1.0 - as_sheets) + sheet_level * as_sheets
@@ -62,7 +63,7 @@ def _build_group(tree: Tree) -> None:
     ray, is_full = tree.node("ShaderNodeLightPath"), inputs["Full Scattering"]
     skips_shadow = ray["Is Shadow Ray"] * (1.0 - inputs["Cast Shadows"])
     skips_bounce = (ray["Is Diffuse Ray"] > ray["Is Shadow Ray"]) * (1.0 - is_full)
-    is_skipped = tree.math("MAXIMUM", skips_shadow + skips_bounce, as_sheets)
+    is_skipped = skips_shadow + skips_bounce + as_sheets
     volume = _volume(tree, fog, density, glow, is_full)
     tree.output("Volume", tree.node("ShaderNodeMixShader", is_skipped, volume).out)
     across_sheet = fog.height * (1.0 / SHEETS) * as_sheets * (1.0 - skips_shadow)
@@ -71,11 +72,17 @@ def _build_group(tree: Tree) -> None:
 
 def _volume(tree: Tree, fog: field.Settings, density: Socket, glow: Socket, is_full: Socket) -> Socket:
     # Absorbing and glowing in the same measure looks like scattering, and needs no rays to the lights.
-    fast = tree.node("ShaderNodeVolumePrincipled", color=(0, 0, 0), density=density)
-    fast.set(emission_strength=density, emission_color=glow)
-    full = tree.node("ShaderNodeVolumePrincipled", color=fog.color, density=density)
-    full.set(anisotropy=fog.anisotropy)
-    return tree.node("ShaderNodeMixShader", is_full, fast.out, full.out).out
+    fast = _medium(tree, density, color=(0, 0, 0), emission_strength=density, emission_color=glow)
+    full = _medium(tree, density, color=fog.color, anisotropy=fog.anisotropy)
+    return tree.node("ShaderNodeMixShader", is_full, fast, full).out
+
+
+def _medium(tree: Tree, density: Socket, **inputs: Any) -> Socket:
+    no_grids = {
+        "density_attribute": "",
+        "temperature_attribute": "",
+    }  # Cycles would look for them at each step.
+    return tree.node("ShaderNodeVolumePrincipled", density=density, **no_grids, **inputs).out
 
 
 def _sheet(tree: Tree, geometry: Node, upright_depth: Socket, glow: Socket) -> Socket:
@@ -106,6 +113,7 @@ def _stage(tree: Tree, formula: Callable[..., Socket], *arguments: Socket) -> So
         names = map(shader_inputs.input_name, inspect.signature(formula).parameters)
         kinds = ("Vector" if argument.is_vector else "Float" for argument in arguments)
         inner.output("Result", formula(*map(inner.input, names, kinds)))
+        fuse(inner.raw)
 
     build.__doc__ = formula.__doc__
     title = f"Fog {shader_inputs.input_name(formula.__name__)}"

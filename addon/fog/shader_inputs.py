@@ -56,7 +56,9 @@ _PANELS = {
         ),
         "Cast Shadows": _other("Bool", False, "Let the fog dim the light that passes through it, in Cycles"),
         "Step Size": _length(3.0, "The distance between Cycles' samples. Smaller is quieter and slower"),
-        "EEVEE Sheets": _other("Bool", False, "Draw as sheets in EEVEE: right for a thin layer seen from above"),
+        "EEVEE Sheets": _other(
+            "Bool", False, "Draw as sheets in EEVEE: right for a thin layer seen from above"
+        ),
     },
     "Scene": {
         "Time": _number(0.0, "The scene's time in seconds", -1e9),

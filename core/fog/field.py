@@ -15,7 +15,7 @@ from .noise import TILE_CELLS
 
 UNDERLAP = 0.25  # How far the fog reaches below its base, as a share of its height.
 
-_X, _Y, _Z = (1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0)
+_X, _Y = (1.0, 0.0, 0.0), (0.0, 1.0, 0.0)
 _THIRDS = (0.0, math.tau / 3, 2 * math.tau / 3)
 _THIRDS_GAIN = math.sqrt(2 / 3)  # Three cosines a third of a turn apart have squares that sum to 3/2.
 _WISP_SCALE = 2.37  # Far from any simple fraction, so the two layers do not repeat together.
@@ -109,12 +109,14 @@ def loop_fade(time: Value, loop: Value) -> Value:
 
 def bank_coordinates(offset: Value, drift: Value, size: Value) -> Value:
     """Where the broad banks read the noise tile."""
-    return (offset - drift) * (1.0 / (TILE_CELLS * size))
+    scale = 1.0 / (TILE_CELLS * size)
+    return offset * scale + drift * -scale
 
 
 def wisp_coordinates(offset: Value, drift: Value, size: Value, banks: Value) -> Value:
     """Where the wisps read the noise tile. The banks bend them into strands."""
-    return (offset - drift * _WISP_HASTE) * (_WISP_SCALE / (TILE_CELLS * size)) + banks * 0.02
+    scale = _WISP_SCALE / (TILE_CELLS * size)
+    return banks * 0.02 + (offset * scale + drift * (-scale * _WISP_HASTE))
 
 
 def pattern(
@@ -122,14 +124,14 @@ def pattern(
 ) -> Value:
     """Noise with mean 0. Turning the blend of a tile's channels evolves it, and with height makes it 3D."""
     bank_blend = np.cos(np.add(phase, _THIRDS)) * (patchiness * _THIRDS_GAIN)
-    wisp_blend = np.cos(level * 5.0 + np.add(phase * 2.0, _THIRDS))
-    return dot(banks, bank_blend) + dot(wisps, wisp_blend) * (wispiness * _THIRDS_GAIN)
+    wisp_blend = np.cos(level * 5.0 + np.add(phase * 2.0, _THIRDS)) * (wispiness * _THIRDS_GAIN)
+    return dot(banks, bank_blend) + dot(wisps, wisp_blend)
 
 
 def edge_fade(footprint: Value, softness: Value) -> Value:
-    """1 inside the box, falling to 0 at its sides."""
-    inside = clamp((0.5 - np.abs(footprint - 0.5)) * (2.0 / np.maximum(softness, _TINY)), 0.0, 1.0)
-    return dot(inside, _X) * dot(inside, _Y)
+    """1 inside the box, falling to 0 at its sides along rounded contours."""
+    x, y, _ = components(footprint * (1.0 - footprint))
+    return clamp(x * y * (16.0 / np.maximum(softness * (2.0 - softness), _TINY)), 0.0, 1.0)
 
 
 def coverage(noise: Value, edge: Value) -> Value:
@@ -143,8 +145,9 @@ def height_profile(
     """1 on the base, thinning upwards. With billows the top sinks where the fog is thin."""
     top = np.minimum(amount * (0.4 * billows) + (1.0 + _TINY - 0.8 * billows), 1.0)
     rise = np.maximum(level, 0.0) / top
-    thinning = np.maximum(1.0 - falloff * rise, 0.0) * np.exp(rise * -decay)
-    underside = clamp((level + UNDERLAP) * (1.0 / (UNDERLAP * clamp(2.0 * softness, _TINY, 1.0))), 0.0, 1.0)
+    thinning = np.maximum(rise * -falloff + 1.0, 0.0) * np.exp(rise * -decay)
+    steepness = 1.0 / clamp(2.0 * softness, _TINY, 1.0)
+    underside = clamp(level * (steepness / UNDERLAP) + steepness, 0.0, 1.0)
     return thinning * underside * (rise < 1.0)
 
 
@@ -152,7 +155,7 @@ def glow(
     level: Value, to_viewer: Value, tint: Value, anisotropy: Value, sky: Value, sun: Value, to_sun: Value
 ) -> Value:
     """The radiance that Fast fog sends to the viewer in place of scattering light."""
-    elevation = dot(to_sun, _Z)
+    elevation = components(to_sun)[2]
     sun = sun * clamp(elevation * 20.0 + 1.0, 0.0, 1.0)  # It sets.
     # The ground hides some of the sky, and sunlight comes back from it and from the fog around.
     ambient = sky * 0.8 + sun * ((0.2 + 0.3 * elevation) / math.pi)
@@ -160,6 +163,10 @@ def glow(
     lobe = (dot(to_viewer, to_sun * (2.0 * anisotropy)) + (1.0 + squared)) ** -1.5  # Henyey-Greenstein
     direct = sun * tint * ((1.0 - squared) / (4 * math.pi))
     return (direct * lobe + ambient * tint) * np.minimum(level * 0.7 + 0.7, 1.0)
+
+
+def components(vector: Value) -> Value:
+    return np.split(vector, 3, axis=-1) if isinstance(vector, np.ndarray) else vector.xyz
 
 
 def dot(first: Value, second: Value) -> Value:

@@ -32,10 +32,12 @@ class FogVolume(NamedTuple):
     def place(self, points: np.ndarray) -> field.Place:
         """Where (n, 3) world positions are in the fog."""
         offset = points - self.origin
-        footprint = offset[:, :2] @ self.to_footprint[:, :2].T + self.to_footprint[:, 2]
+        footprint = (offset[:, :2] @ self.to_footprint[:, :2].T + self.to_footprint[:, 2]).clip(0.0, 1.0)
         samples = len(self.base)
-        base = noise.sample(self.base[..., None], (np.clip(footprint, 0, 1) * (samples - 1) + 0.5) / samples)
-        return field.Place(offset, np.pad(footprint, ((0, 0), (0, 1))), (offset[:, 2:] - base) / self.settings.height)
+        base = noise.sample(self.base[..., None], (footprint * (samples - 1) + 0.5) / samples)
+        return field.Place(
+            offset, np.pad(footprint, ((0, 0), (0, 1))), (offset[:, 2:] - base) / self.settings.height
+        )
 
     def extinction(self, points: np.ndarray, tile: np.ndarray) -> np.ndarray:
         """Per Blender unit, at (n, 3) world positions. `tile` is the noise of `recipe`."""

@@ -55,8 +55,9 @@ float extinction_at(vec3 offset, float level)
   if (u.moments[1].w != 0.0) {
     pattern += pattern_at(offset, level, u.moments[1]);
   }
-  vec2 inside = clamp((0.5 - abs(footprint_at(offset) - 0.5)) * 2.0 / max(u.soft_edges, FOG_TINY), 0.0, 1.0);
-  float edge = inside.x * inside.y;
+  vec2 across = clamp(footprint_at(offset), 0.0, 1.0);
+  vec2 inside = across * (1.0 - across);
+  float edge = min(inside.x * inside.y * 16.0 / max(u.soft_edges * (2.0 - u.soft_edges), FOG_TINY), 1.0);
   float amount = max(pattern + edge, 0.0) * edge;
 
   float top = min(amount * 0.4 * u.billows + 1.0 + FOG_TINY - 0.8 * u.billows, 1.0);

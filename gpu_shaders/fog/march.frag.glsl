@@ -4,6 +4,7 @@
 
 #define MOST_STEPS 2048
 #define STEPS_ACROSS_LAYER 12.0
+#define NEAR_BANKS 4.0
 #define OPAQUE_ENOUGH 0.002
 
 /* The part of `span` in which start + t * rate lies between `low` and `high`. */
@@ -40,8 +41,8 @@ void main()
     if (remaining <= 0.0 || transmittance < OPAQUE_ENOUGH) {
       break;
     }
-    /* Steps shrink to resolve a thin layer, and grow with the pixels, and so that the ray always ends. */
-    float stride = max(u.step_size, (span.x + travelled) * u.pixel_angle);
+    /* Steps shrink to resolve a thin layer, and grow far into the fog and so that the ray always ends. */
+    float stride = u.step_size * max(1.0, travelled / (NEAR_BANKS * u.noise_size));
     stride = min(stride, 1.0 / (STEPS_ACROSS_LAYER * level_rate + 1e-12));
     stride = max(stride, max(level - 1.0, -FOG_UNDERLAP - level) / steepest);
     stride = min(max(stride, remaining / float(steps_left)), remaining);

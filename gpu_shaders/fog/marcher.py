@@ -20,13 +20,8 @@ FIELD_UNIFORMS = {
     "tile_size": "float",
     "has_base": "int",
 }
-_MARCH_UNIFORMS = {
-    "from_clip": "mat4",
-    "vertical_range": "vec2",
-    **dict.fromkeys(("base_slope", "step_size", "pixel_angle"), "float"),
-}
+_MARCH_UNIFORMS = {"from_clip": "mat4", "vertical_range": "vec2", "base_slope": "float", "step_size": "float"}
 _NOISE_UNIFORMS = {"key": "uvec4", "gain": "float", "cells": "int", "rounds": "int", "octaves": "int"}
-_PIXELS_PER_STEP = 4  # Far away, a step spans this many pixels' widths.
 
 
 class FogMarcher:
@@ -61,13 +56,11 @@ class FogMarcher:
         cells_per_unit = np.linalg.norm(volume.to_footprint[:, :2], 2) * (len(volume.base) - 1)
         from_offset = np.eye(4)  # Offsets keep their precision far from the world's origin.
         from_offset[:3, 3] = volume.origin
-        pixel_angle = 2.0 / (view.projection[1, 1] * view.size[1]) if view.is_perspective else 0.0
         uniforms = field_uniforms(volume) | {
             "from_clip": np.linalg.inv(view.view_projection @ from_offset),
             "vertical_range": volume.vertical_range(),
             "base_slope": self._base_rise * cells_per_unit,
             "step_size": step_size,
-            "pixel_angle": pixel_angle * _PIXELS_PER_STEP,
         }
         textures = {"depths": scene_depth(), "noise_tile": self.noise_tile(volume.recipe)}
         gpu.state.depth_test_set("NONE")
