@@ -1,3 +1,156 @@
 """The grass panels."""
 
-CLASSES: tuple[type, ...] = ()
+from typing import Any
+
+import bpy
+
+from ..addon import modifiers
+from ..addon.grass import parts, status
+from ..addon.grass.presets import COLOUR_INPUTS
+from .base import HeadlandPanel, draw_inputs, draw_message, draw_preview_failure
+
+
+class HEADLAND_PT_grass(HeadlandPanel):
+    bl_label = "Grass"
+    tool = "grass"
+
+    def draw_body(self, layout: Any, context: Any) -> None:
+        field = parts.active_field(context)
+        row = layout.row(align=True)
+        row.operator("headland.grass_add", icon="STRANDS")
+        row.operator_menu_enum("headland.grass_add", "preset", text="", icon="DOWNARROW_HLT")
+        if field is None:
+            return
+        state = status.of(field, context)
+        header = layout.row()
+        header.label(text=f"{field.name}: {state.blades:,} blades")
+        header.operator_menu_enum("headland.grass_preset", "preset", text="", icon="PRESET")
+        if state.layout_problem:
+            box = layout.box()
+            draw_message(box, context, state.layout_problem, "ERROR")
+            box.operator("headland.grass_update", icon="FILE_REFRESH")
+        draw_preview_failure(layout, context, field)
+        layout.prop(field.headland_grass, "density")
+        draw_inputs(layout, parts.modifier_of(field), "Height", "Width", "Height Variation")
+
+        row = layout.row(align=True)
+        row.operator("headland.grass_bake", text="Bake", icon="PHYSICS")
+        row.operator("headland.grass_free_bake", icon="X")
+        draw_message(layout, context, state.bake_summary, "INFO" if state.is_bake_sound else "ERROR")
+
+
+class FieldPanel(HeadlandPanel):
+    bl_parent_id = "HEADLAND_PT_grass"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return parts.active_field(context) is not None
+
+    def draw_body(self, layout: Any, context: Any) -> None:
+        self.draw_field(layout, parts.active_field(context))
+
+    def draw_field(self, layout: Any, field: Any) -> None:
+        raise NotImplementedError
+
+
+def _draw_settings(layout: Any, field: Any, *names: str) -> None:
+    for name in names:
+        layout.prop(field.headland_grass, name)
+
+
+class HEADLAND_PT_grass_placement(FieldPanel):
+    bl_label = "Placement"
+
+    def draw_field(self, layout: Any, field: Any) -> None:
+        settings, ground = field.headland_grass, parts.setting(field, "Ground")
+        _draw_data_input(layout, field, "Ground", "objects")
+        if ground:
+            row = layout.row(align=True)
+            row.prop_search(settings, "vertex_group", ground, "vertex_groups")
+            row.prop(settings, "invert_vertex_group", text="", icon="ARROW_LEFTRIGHT")
+        layout.template_ID(settings, "density_image", open="image.open", text="Image")
+        _draw_settings(layout, field, "clearings", "max_slope", "use_altitude")
+        column = layout.column(align=True)
+        column.active = settings.use_altitude
+        _draw_settings(column, field, "min_altitude", "max_altitude", "altitude_fade")
+        _draw_settings(layout, field, "seed", "auto_update")
+        layout.operator("headland.grass_update", icon="FILE_REFRESH")
+
+
+class HEADLAND_PT_grass_blades(FieldPanel):
+    bl_label = "Blades"
+
+    def draw_field(self, layout: Any, field: Any) -> None:
+        row = layout.row()
+        row.active = field.headland_grass.blade_curves is None
+        _draw_settings(row, field, "species")
+        _draw_settings(layout, field, "blade_curves", "clumping")
+        layout.operator("headland.grass_generate_patch", icon="FILE_REFRESH")
+
+
+class HEADLAND_PT_grass_colour(FieldPanel):
+    bl_label = "Colour"
+
+    def draw_field(self, layout: Any, field: Any) -> None:
+        _draw_data_input(layout, field, "Material", "materials")
+        if node := parts.shading_node(field):
+            for name in (*COLOUR_INPUTS, "Dry Blades", "Variation", "Patch Size", "Translucency", "Sheen"):
+                layout.prop(node.inputs[name], "default_value", text=name)
+            layout.operator("headland.grass_palette", icon="IMAGE_DATA")
+
+
+class HEADLAND_PT_grass_wind(FieldPanel):
+    bl_label = "Wind"
+
+    def draw_field(self, layout: Any, field: Any) -> None:
+        draw_inputs(layout, parts.modifier_of(field), *parts.WIND_INPUTS)
+
+
+class HEADLAND_PT_grass_collisions(FieldPanel):
+    bl_label = "Collisions"
+
+    def draw_field(self, layout: Any, field: Any) -> None:
+        _draw_settings(layout, field, "use_rigid_bodies", "colliders", "stiffness", "damping", "trail")
+        row = layout.row()
+        row.active = not field.headland_grass.keep_trails
+        _draw_settings(row, field, "recovery")
+        _draw_settings(layout, field, "keep_trails", "settling")
+
+
+class HEADLAND_PT_grass_detail(FieldPanel):
+    bl_label = "Level of Detail"
+
+    def draw_field(self, layout: Any, field: Any) -> None:
+        names = "Detail Distance", "Thinning Distance", "Camera Culling", "Shadow Margin"
+        draw_inputs(layout, parts.modifier_of(field), *names)
+
+
+class HEADLAND_PT_grass_viewport(FieldPanel):
+    bl_label = "Viewport"
+
+    def draw_field(self, layout: Any, field: Any) -> None:
+        draw_inputs(layout, parts.modifier_of(field), "Render in Viewport")
+        column = layout.column()
+        column.active = not parts.setting(field, "Render in Viewport")
+        _draw_settings(column, field, "show_preview")
+        overlays = column.column(heading="Overlays")
+        _draw_settings(overlays, field, "show_active_tiles", "show_bands", "show_counts")
+
+
+def _draw_data_input(layout: Any, field: Any, name: str, collection: str) -> None:
+    layout.prop_search(
+        *modifiers.input_property(parts.modifier_of(field), name), bpy.data, collection, text=name
+    )
+
+
+CLASSES: tuple[type, ...] = (
+    HEADLAND_PT_grass,
+    HEADLAND_PT_grass_placement,
+    HEADLAND_PT_grass_blades,
+    HEADLAND_PT_grass_colour,
+    HEADLAND_PT_grass_wind,
+    HEADLAND_PT_grass_collisions,
+    HEADLAND_PT_grass_detail,
+    HEADLAND_PT_grass_viewport,
+)

@@ -3,11 +3,28 @@
 from typing import Any
 
 from ..caches import PendingBake
-from ..previews import PreviewType
+from ..previews import Preview, PreviewType
+from . import parts
+from .settings import GrassSettings
 
-CLASSES: tuple[type, ...] = ()
-PREVIEWS: tuple[PreviewType, ...] = ()
+
+def _is_previewed(field: Any, _context: Any) -> bool:
+    if not field.headland_grass.show_preview or not parts.is_field(field):
+        return False
+    return parts.modifier_of(field).show_viewport and not parts.setting(field, "Render in Viewport")
+
+
+def _new_preview() -> Preview:
+    from .preview import GrassPreview
+
+    return GrassPreview()
+
+
+CLASSES: tuple[type, ...] = (GrassSettings,)
+PREVIEWS = (PreviewType("grass", parts.FIELD, _is_previewed, _new_preview),)
 
 
 def pending_bakes(context: Any, frames: range) -> list[PendingBake]:
-    return []
+    from . import bake
+
+    return bake.pending(context, frames)

@@ -1,0 +1,172 @@
+"""The objects that bend a field, as shapes and poses in its space."""
+
+from typing import Any, NamedTuple
+
+import bmesh
+import numpy as np
+
+from ...core.errors import HeadlandError
+from ...core.grass import shapes
+from ...core.grass.shapes import Shape
+from ...core.grass.sweeps import Bodies
+from .. import inputs, meshes
+from . import habitat, parts
+
+_SURFACE = "SURFACE"  # The kind of a collider that is no rigid body.
+_WORLD_SETTINGS = ("enabled", "time_scale", "substeps_per_frame", "solver_iterations", "use_split_impulse")
+
+
+def collider_objects(field: Any, scene: Any) -> list[tuple[Any, str]]:
+    """Each collider with its collision shape. A compound is the shapes of its children."""
+    settings, world = field.headland_grass, scene.rigidbody_world
+    kinds = {}
+    if settings.use_rigid_bodies and world and world.collection:
+        kinds = {
+            obj: obj.rigid_body.collision_shape for obj in world.collection.all_objects if obj.rigid_body
+        }
+    if settings.colliders:
+        kinds |= {
+            obj: _SURFACE for obj in settings.colliders.all_objects if obj.type in habitat.SURFACE_TYPES
+        }
+    ground, present = parts.setting(field, "Ground"), set(scene.objects)
+    return [
+        (obj, kind)
+        for obj, kind in kinds.items()
+        if kind != "COMPOUND" and obj != ground and obj in present and not parts.is_field(obj)
+    ]
+
+
+def describe(field: Any, scene: Any) -> list[Any]:
+    """All that the colliders' motion depends on, for a fingerprint."""
+    world, colliders = scene.rigidbody_world, collider_objects(field, scene)
+    described: list[Any] = [
+        (kind, inputs.describe_shape(obj), inputs.describe_motion(obj)) for obj, kind in colliders
+    ]
+    if world and any(obj.rigid_body for obj, _ in colliders):
+        others = (
+            obj
+            for obj in scene.objects
+            if obj.rigid_body_constraint or (obj.field and obj.field.type != "NONE")
+        )
+        ground = parts.setting(field, "Ground")
+        described += [
+            inputs.describe_settings(world, _WORLD_SETTINGS),
+            inputs.describe_settings(scene, ("gravity", "use_gravity")),
+            (world.point_cache.frame_start, world.point_cache.frame_end),
+            inputs.describe_settings(ground and ground.rigid_body),
+            [
+                (
+                    inputs.describe_motion(obj),
+                    *map(inputs.describe_settings, (obj.rigid_body_constraint, obj.field)),
+                )
+                for obj in others
+            ],
+        ]
+    return described
+
+
+class _Known(NamedTuple):
+    stretch: np.ndarray  # The part of the object's matrix that is no rotation.
+    corners: np.ndarray | None  # Of a mesh that may deform.
+    shape: Shape | None
+
+
+class ColliderReader:
+    """Reads frame after frame, and builds a shape anew only when it has changed. Holds no Blender data."""
+
+    def __init__(self) -> None:
+        self._known: dict[int, _Known] = {}
+
+    def read(self, field: Any, colliders: list[tuple[Any, str]], depsgraph: Any) -> Bodies:
+        evaluated = [obj.evaluated_get(depsgraph) for obj, _ in colliders]
+        matrices = [obj.matrix_world for obj in evaluated]
+        placements = np.array([(*each.translation, *each.to_quaternion()) for each in matrices]).reshape(
+            -1, 7
+        )
+        linear = np.array([(*each[0], *each[1], *each[2]) for each in matrices]).reshape(-1, 3, 4)
+        for (obj, _), is_sound in zip(colliders, np.isfinite(linear).all(axis=(1, 2)), strict=True):
+            if not is_sound:
+                raise HeadlandError(
+                    f"'{obj.name}' is at no finite place; repair its transform or its physics."
+                )
+        rotations = placements[:, 3:] / np.linalg.norm(placements[:, 3:], axis=1, keepdims=True)
+        stretches = shapes.axes_of(rotations) @ linear[..., :3]
+        found = [
+            self._shape(obj, kind, result, stretch)
+            for (obj, kind), result, stretch in zip(colliders, evaluated, stretches, strict=True)
+        ]
+        kept = [shape is not None for shape in found]
+        origins = placements[:, :3] + habitat.to_field(field)[:3, 3]
+        return Bodies([shape for shape in found if shape is not None], origins[kept], rotations[kept])
+
+    def _shape(self, obj: Any, kind: str, evaluated: Any, stretch: np.ndarray) -> Shape | None:
+        known = self._known.get(obj.session_uid)
+        is_same_size = known is not None and abs(known.stretch - stretch).max() <= 1e-4 * abs(stretch[0, 0])
+        may_deform = kind in {_SURFACE, "MESH"} and bool(
+            obj.modifiers or getattr(obj.data, "shape_keys", None)
+        )
+        if known and is_same_size and not may_deform and not (known.shape and known.shape.deformation):
+            return known.shape
+        stretch = known.stretch if known and is_same_size else stretch
+        corners = None
+        if kind in {_SURFACE, "MESH"}:
+            positions, triangles = _surface(evaluated)
+            corners = (positions @ stretch.T)[triangles]
+            earlier = known.corners if known else None
+            earlier = earlier if earlier is not None and earlier.shape == corners.shape else corners
+            if (
+                known
+                and known.shape
+                and not known.shape.deformation
+                and earlier is not corners
+                and (earlier == corners).all()
+            ):
+                return known.shape
+            shape = shapes.mesh(corners, earlier) if len(corners) else None
+        elif kind == "CONVEX_HULL":
+            shape = _hull(_surface(evaluated).positions @ stretch.T)
+        else:
+            shape = _primitive(
+                kind, np.ptp(np.array(evaluated.bound_box), axis=0) * np.linalg.norm(stretch, axis=0) / 2.0
+            )
+        self._known[obj.session_uid] = _Known(stretch, corners, shape)
+        return shape
+
+
+def _surface(evaluated: Any) -> meshes.Surface:
+    mesh = evaluated.to_mesh()
+    try:
+        surface = (
+            meshes.local_surface(mesh)
+            if mesh
+            else meshes.Surface(np.zeros((0, 3)), np.zeros((0, 3), np.int32))
+        )
+    finally:
+        evaluated.to_mesh_clear()
+    if not np.isfinite(surface.positions).all():
+        raise HeadlandError(
+            f"'{evaluated.name}' has a vertex that is not a finite number; repair or delete it."
+        )
+    return surface
+
+
+def _primitive(kind: str, half_size: np.ndarray) -> Shape:
+    """Sized as Blender's physics does it: from the bounds, but about the object's origin."""
+    if kind == "BOX":
+        return shapes.box(half_size.tolist())
+    if kind == "SPHERE":
+        return shapes.sphere(half_size.max())
+    upright = {"CAPSULE": shapes.capsule, "CYLINDER": shapes.cylinder, "CONE": shapes.cone}[kind]
+    return upright(half_size[:2].max(), half_size[2])
+
+
+def _hull(points: np.ndarray) -> Shape | None:
+    builder: Any = bmesh.new()
+    try:
+        bmesh.ops.convex_hull(builder, input=[builder.verts.new(point) for point in points.tolist()])
+        corners = np.array(
+            [[loop.vert.co[:] for loop in triangle] for triangle in builder.calc_loop_triangles()]
+        )
+    finally:
+        builder.free()
+    return shapes.hull(corners) if len(corners) else None

@@ -1,0 +1,139 @@
+"""Reading the ground, and what limits the grass on it, into the field's own space."""
+
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ...core.errors import HeadlandError
+from ...core.grass.tiles import Habitat
+from .. import inputs, meshes
+from ..scene import metres_per_unit
+from . import parts
+from .settings import LAYOUT_SETTINGS
+
+SURFACE_TYPES = {"MESH", "CURVE", "SURFACE", "FONT", "META"}
+_CLEARING_REACH = 0.3  # metres
+_NO_LIMIT = 1e30
+_LUMINANCE = np.array([0.2126, 0.7152, 0.0722], np.float32)
+
+
+def ground_of(field: Any) -> Any:
+    ground = parts.setting(field, "Ground")
+    if ground is None or ground.type != "MESH" or parts.is_field(ground):
+        raise HeadlandError(f"'{field.name}' has no ground; choose a mesh as its Ground.")
+    return ground
+
+
+def field_corners(obj: Any, field: Any, depsgraph: Any) -> np.ndarray:
+    """An object's triangles as (n, 3, 3) corners in the field's space."""
+    positions, triangles = meshes.world_surface(obj, depsgraph)
+    return meshes.transformed(positions, to_field(field))[triangles]
+
+
+def to_field(field: Any) -> np.ndarray:
+    matrix = np.array(field.matrix_world, np.float64)
+    if not np.allclose(matrix[:3, :3], np.eye(3), atol=1e-5):
+        raise HeadlandError(
+            f"'{field.name}' is turned or scaled; clear that, and transform its ground instead."
+        )
+    return np.linalg.inv(matrix)
+
+
+def clearing_corners(field: Any, depsgraph: Any) -> np.ndarray:
+    return np.concatenate(
+        [np.zeros((0, 3, 3)), *(field_corners(obj, field, depsgraph) for obj in _clearings(field))]
+    )
+
+
+def read(field: Any, context: Any) -> Habitat:
+    settings, base = field.headland_grass, field.matrix_world.translation.z
+    return Habitat(
+        _corner_values(ground_of(field), settings, context.evaluated_depsgraph_get()),
+        _weights_of(settings.density_image),
+        settings.max_slope,
+        settings.min_altitude - base if settings.use_altitude else -_NO_LIMIT,
+        settings.max_altitude - base if settings.use_altitude else _NO_LIMIT,
+        max(settings.altitude_fade, 1e-6),
+        _CLEARING_REACH / metres_per_unit(context.scene),
+    )
+
+
+def describe(field: Any, context: Any) -> list[Any]:
+    """All that the tiles depend on but the patch, for a fingerprint."""
+    settings, ground = field.headland_grass, ground_of(field)
+    image, layer = settings.density_image, ground.data.uv_layers.active
+    group = ground.vertex_groups.get(settings.vertex_group)
+    return [
+        inputs.describe_settings(settings, LAYOUT_SETTINGS),
+        metres_per_unit(context.scene),
+        inputs.describe_motion(field),
+        [(inputs.describe_shape(obj), inputs.describe_motion(obj)) for obj in (ground, *_clearings(field))],
+        _group_weights(ground.data, group.index) if group else settings.vertex_group,
+        image and (_weights_of(image), layer and meshes.read_attribute(ground.data, layer.name)),
+    ]
+
+
+def _clearings(field: Any) -> list[Any]:
+    collection, ground = field.headland_grass.clearings, ground_of(field)
+    objects = collection.all_objects if collection else ()
+    return [obj for obj in objects if obj.type in SURFACE_TYPES and obj != ground and not parts.is_field(obj)]
+
+
+def _corner_values(ground: Any, settings: Any, depsgraph: Any) -> np.ndarray:
+    evaluated = ground.evaluated_get(depsgraph)
+    has_layers = bool(settings.vertex_group or settings.density_image)
+    mesh = evaluated.to_mesh(preserve_all_data_layers=has_layers, depsgraph=depsgraph)
+    try:
+        values = np.ones((len(mesh.loop_triangles), 3, 3), np.float32)
+        if settings.vertex_group:
+            weights = _named_weights(ground, mesh, settings.vertex_group)
+            weights = 1.0 - weights if settings.invert_vertex_group else weights
+            values[..., 0] = weights[meshes.read_array(mesh.loop_triangles, "vertices", np.int32, 3)]
+        if settings.density_image:
+            if mesh.uv_layers.active is None:
+                raise HeadlandError(f"'{ground.name}' has no UV map for the density image; unwrap it.")
+            loops = meshes.read_array(mesh.loop_triangles, "loops", np.int32, 3)
+            values[..., 1:] = meshes.read_attribute(mesh, mesh.uv_layers.active.name)[loops]
+        return np.nan_to_num(values, posinf=0.0, neginf=0.0)
+    finally:
+        evaluated.to_mesh_clear()
+
+
+def _named_weights(ground: Any, mesh: Any, name: str) -> np.ndarray:
+    attribute = mesh.attributes.get(name)  # Geometry Nodes can turn a vertex group into an attribute.
+    if attribute and attribute.domain == "POINT" and attribute.data_type == "FLOAT":
+        return meshes.read_attribute(mesh, name)
+    if name not in ground.vertex_groups:
+        raise HeadlandError(f"'{ground.name}' has no vertex group '{name}'; choose another, or none.")
+    return _group_weights(mesh, ground.vertex_groups[name].index)
+
+
+def _group_weights(mesh: Any, group: int) -> np.ndarray:
+    """Blender has no bulk call for vertex groups."""
+    weights = np.zeros(len(mesh.vertices), np.float32)
+    for index, vertex in enumerate(mesh.vertices):
+        for membership in vertex.groups:
+            if membership.group == group:
+                weights[index] = membership.weight
+    return weights
+
+
+def read_pixels(image: bpy.types.Image) -> np.ndarray:
+    """(height, width, 4) values as the image stores them."""
+    width, height = image.size[:]
+    if not width * height:
+        raise HeadlandError(f"The image '{image.name}' cannot be read; check its file.")
+    pixels = np.empty((height, width, image.channels), np.float32)
+    source: Any = image.pixels
+    source.foreach_get(pixels.ravel())
+    return (
+        pixels if image.channels == 4 else np.dstack([pixels[..., :3] * np.ones(3), np.ones((height, width))])
+    )
+
+
+def _weights_of(image: Any) -> np.ndarray:
+    if image is None:
+        return np.ones((1, 1), np.float32)
+    pixels = read_pixels(image)
+    return np.clip(np.nan_to_num(pixels[..., :3] @ _LUMINANCE * pixels[..., 3]), 0.0, 1.0).astype(np.float32)

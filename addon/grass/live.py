@@ -1,0 +1,66 @@
+"""The simulated tiles of the current frame: from the bake, or simulated as the animation plays."""
+
+from typing import Any
+
+from ...core.grass.frames import NO_TILES, STREAM, Frame
+from .. import changes
+from ..scene import frames_per_second
+from . import bake, layout, patches
+from .motion import Motion, behaviour_of, known_colliders
+
+_LONGEST_STEP = 0.5  # Seconds. Playback may drop frames; a longer leap is a scrub.
+
+
+class LiveFrames:
+    """Playing on from the first frame gives what a bake gives. After any other jump, the grass starts anew."""
+
+    def __init__(self) -> None:
+        self._motion: Motion | None = None
+        self._made_from: Any = None
+        self._shown: Frame = NO_TILES
+        self._number: int | None = None
+        self._members: list[Any] = []
+        self._revisions: list[Any] = []
+
+    def current(self, field: Any, context: Any) -> Frame:
+        """The same object as last time, unless something has changed."""
+        number = context.scene.frame_current
+        if cache := bake.cache_of(field):
+            if (cache, number) != (self._made_from, self._number):
+                is_baked = number >= 0 and not cache.missing(STREAM, [number])
+                self._shown = bake.read_frame(cache, number) if is_baked else NO_TILES
+            self._motion, self._made_from = None, cache
+        elif colliders := known_colliders(field, context.scene):
+            self._simulate(field, context, colliders)
+        else:
+            self._motion, self._made_from, self._shown = None, None, NO_TILES
+        self._number = number
+        return self._shown
+
+    @property
+    def pool_tiles(self) -> int:
+        return len(self._motion.simulation.active_tiles) if self._motion else 0
+
+    def _simulate(self, field: Any, context: Any, colliders: list[tuple[Any, str]]) -> None:
+        made_from = layout.digest(field), patches.digest(field), behaviour_of(field)
+        if self._motion is None or made_from != self._made_from:
+            self._motion, self._made_from, self._number = Motion(field, context), made_from, None
+        members = [(obj.session_uid, kind) for obj, kind in colliders]
+        revisions = [
+            changes.revision(obj, aspect) for obj, _ in colliders for aspect in ("geometry", "transform")
+        ]
+        scene = context.scene
+        seconds = (
+            -1.0 if self._number is None else (scene.frame_current - self._number) / frames_per_second(scene)
+        )
+        if members == self._members and seconds == 0.0 and revisions == self._revisions:
+            return
+        if (
+            members == self._members
+            and 0.0 < seconds <= _LONGEST_STEP
+            and scene.frame_current != scene.frame_start
+        ):
+            self._motion.step(field, context, seconds)
+        else:
+            self._motion.start(field, context)
+        self._members, self._revisions, self._shown = members, revisions, self._motion.simulation.frame()

@@ -1,0 +1,1 @@
+"""The Geometry Nodes that turn a field's tiles into blades, with no add-on."""

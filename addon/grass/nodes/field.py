@@ -1,0 +1,123 @@
+"""The field's modifier, and its inputs."""
+
+import math
+from typing import Any
+
+from ....core.grass import wind
+from ....core.grass.variation import height_factor
+from ....core.grass.wind import Wind
+from ...nodes import Socket, Tree, node_group
+from ..parts import FIELD, WIND_INPUTS
+from . import attributes as names
+from .blades import own_blades_group
+from .idioms import VECTOR, stored
+from .instances import instances_group
+from .tiles import baked_rows_group, levels_group, sort_group, tiles_in_view_group
+
+_FACTOR: dict[str, Any] = {"subtype": "FACTOR", "min_value": 0.0, "max_value": 1.0}
+_LENGTH: dict[str, Any] = {"subtype": "DISTANCE", "min_value": 1e-4}
+
+
+@node_group("Grass Wind", "grass_wind")
+def wind_group(tree: Tree) -> None:
+    """The wind's lean at each point, and each blade's own flutter."""
+    blowing = Wind(*(tree.input(name) for name in WIND_INPUTS))
+    seconds = tree.node("GeometryNodeInputSceneTime")["Seconds"]
+    x, y, _ = tree.position().xyz
+    tree.output("Lean", tree.vector(*wind.lean(blowing, x, y, seconds), 0.0))
+    tree.output("Flutter", tree.vector(*wind.flutter(blowing, tree.attribute(names.SHADE), seconds), 0.0))
+
+
+@node_group("Headland Grass", FIELD, modifier=True)
+def field_group(tree: Tree) -> None:
+    """Blades on a field's tiles."""
+    mesh = tree.input("Tiles", "Geometry")
+    height = tree.input("Height", default=0.35, description="How tall a typical blade stands", **_LENGTH)
+    width = tree.input("Width", default=0.009, description="How wide a typical blade is", **_LENGTH)
+    variation = tree.input(
+        "Height Variation", default=0.5, description="How much taller and shorter patches are", **_FACTOR
+    )
+    material = tree.input("Material", "Material", description="The blades' material")
+    in_viewport = tree.input(
+        "Render in Viewport",
+        "Bool",
+        False,
+        description="Show the rendered blades in the viewport, in place of the live preview",
+    )
+    with tree.panel("Wind"):
+        blowing = _wind_inputs(tree)
+    with tree.panel("Detail"):
+        near = tree.input(
+            "Detail Distance",
+            default=5.0,
+            description="Blades this close to the camera are smooth, and bend in the wind one by one",
+            subtype="DISTANCE",
+            min_value=0.0,
+        )
+        far = tree.input(
+            "Thinning Distance",
+            default=80.0,
+            description="Over this distance the blades thin out to an eighth, and widen to match",
+            **_LENGTH,
+        )
+        cull = tree.input(
+            "Camera Culling",
+            "Bool",
+            True,
+            description="Leave out grass that is well outside the camera's view",
+        )
+        margin = tree.input(
+            "Shadow Margin",
+            default=4.0,
+            description="Grass this far outside the view is kept, for its shadows",
+            subtype="DISTANCE",
+            min_value=0.0,
+        )
+    with tree.panel("Data"):
+        ground = tree.input("Ground", "Object", description="The mesh that the grass grows on")
+        patch_object = tree.input("Patch", "Object", description="The blades that all tiles share")
+        bake = tree.input("Bake", "Image", description="The baked collisions")
+        size = tree.input("Tile Size", default=0.3, description="Follows from the density", **_LENGTH)
+        unit_scale = tree.input(
+            "Unit Scale", default=1.0, description="Metres in a Blender unit", min_value=1e-6
+        )
+        view_slope = tree.input("View Slope", description="Driven by the camera's lens", min_value=0.0)
+
+    patch = tree.node("GeometryNodeObjectInfo", patch_object)["Geometry"]
+    air = tree.group(wind_group(), *blowing._replace(gust_speed=blowing.gust_speed / unit_scale))
+    tiles = tree.group(tiles_in_view_group(), mesh, size + 2.0 * height, view_slope, cull, margin).out
+    tiles = tree.group(baked_rows_group(), tiles, bake, size).out
+    stature, weight, _ = tree.attribute(names.GROWTH, VECTOR).xyz
+    sway = (air["Lean"] + (0.0, 0.0, 1.0)).normalized()
+    tiles = stored(tree, tiles, {names.STATURE: height_factor(stature, weight, variation), names.SWAY: sway})
+    tiles = tree.group(levels_group(), tiles, near, far).out
+    sorted_tiles = tree.group(sort_group(), tiles, unit_scale)
+
+    common = patch, size, height, width, air["Flutter"], material
+    own = tree.group(
+        own_blades_group(), sorted_tiles["Own"], *common, air["Lean"], ground, bake, near, unit_scale
+    )
+    shared = tree.group(instances_group(), sorted_tiles["Shared"], *common)
+    grass = tree.node("GeometryNodeJoinGeometry", [own.out, shared.out]).out
+    is_previewed = tree.node("GeometryNodeIsViewport").out > in_viewport
+    tree.output("Grass", tree.switch(is_previewed, grass, None, "GEOMETRY"))
+
+
+def _wind_inputs(tree: Tree) -> Wind:
+    def plain(name: str, default: float, hint: str) -> Socket:
+        return tree.input(name, default=default, description=hint, min_value=0.0)
+
+    return Wind(
+        plain("Wind Speed", 3.0, "In metres per second"),
+        tree.input(
+            "Wind Direction",
+            default=math.radians(30.0),
+            description="Where the wind blows to, from +X towards +Y",
+            subtype="ANGLE",
+        ),
+        tree.input("Gusts", default=0.8, description="How much the wind rises and falls", **_FACTOR),
+        tree.input("Gust Size", default=7.0, description="The distance from one gust to the next", **_LENGTH),
+        plain("Gust Speed", 2.5, "How fast gusts travel, in metres per second. Animate Wind Speed, not this"),
+        tree.input("Flutter", default=0.5, description="How much single blades tremble", **_FACTOR),
+        plain("Loop", 0.0, "The seconds after which the wind repeats exactly, or 0 for never"),
+    )

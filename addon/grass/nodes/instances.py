@@ -1,0 +1,59 @@
+"""Tiles as instances of a few shared meshes, sheared to follow the slope and the wind."""
+
+from ....core.grass.sizes import FILL_STEP, TILE_BLADES, WINDOWS
+from ...nodes import Node, Socket, Tree, node_group
+from . import attributes as names
+from .idioms import VECTOR, captured, on_slope, placed, split
+from .strands import knots_group, ribbons_group, roots_group, strands_group, without_working_values
+
+
+def sinking(tree: Tree, height: Socket) -> Socket:
+    """A tile that shrinks away also sinks, lest its blades end up lying on the ground."""
+    return tree.vector(0.0, 0.0, (tree.attribute(names.PRESENCE) - 1.0) * 0.1 * height)
+
+
+@node_group("Grass Instances", "grass_instances")
+def instances_group(tree: Tree) -> None:
+    """One mesh for each window, level and fill in use, and an instance of one for each tile."""
+    tiles, patch = tree.input("Tiles", "Geometry"), tree.input("Patch", "Geometry")
+    size, height, width = tree.input("Tile Size"), tree.input("Height"), tree.input("Width")
+    flutter, material = tree.input("Flutter", "Vector"), tree.input("Material", "Material")
+
+    window, count, _ = tree.attribute(names.WINDOW, VECTOR).xyz
+    kind = window + WINDOWS * (count / FILL_STEP + (TILE_BLADES / FILL_STEP) * tree.attribute(names.LEVEL))
+    tiles, is_first = captured(tree, tiles, "is_first", _running(tree, 1, kind)["Trailing"] < 0.5)
+    number = _running(tree, _running(tree, is_first, None)["Trailing"] * is_first, kind)["Total"]
+    tiles = tree.store(tiles, names.PROTOTYPE, number, "INT")
+    prototype = tree.attribute(names.PROTOTYPE, "INT")
+
+    models = placed(tree, split(tree, tiles, is_first)[0], position=tree.vector(0.0, 0.0, 0.0))
+    models = tree.node("GeometryNodeRemoveAttribute", models, name=names.PLANE).out
+    blades, flutter = captured(tree, tree.group(roots_group(), models, patch, size).out, "flutter", flutter)
+    knots = tree.group(knots_group(), blades, patch, height, width)
+    shaped = placed(tree, knots.out, offset=knots["Shape"] + flutter * knots["Shape"].xyz[2])
+    strands = tree.group(strands_group(), shaped, knots["Edge"]).out
+    apart = tree.node("GeometryNodeSplitToInstances", strands, domain="CURVE", group_id=prototype).out
+    meshes = tree.group(ribbons_group(), apart, material).out
+
+    instances = tree.node(
+        "GeometryNodeInstanceOnPoints", tiles, instance=meshes, pick_instance=True, instance_index=prototype
+    )
+    plane = tree.attribute(names.PLANE, VECTOR)
+    slope_x, slope_y, _ = plane.xyz
+    tallness = tree.attribute(names.STATURE) * tree.attribute(names.PRESENCE)
+    up = on_slope(tree, tree.attribute(names.SWAY, VECTOR) * tallness, plane)
+    origin = tree.position() + sinking(tree, height)
+    columns = (1.0, 0.0, slope_x, 0.0, 0.0, 1.0, slope_y, 0.0, *up.xyz, 0.0, *origin.xyz, 1.0)
+    sheared = tree.node(
+        "GeometryNodeSetInstanceTransform",
+        instances.out,
+        transform=tree.node("FunctionNodeCombineMatrix", *columns).out,
+    )
+    tree.output(
+        "Instances",
+        without_working_values(tree, sheared.out),
+    )
+
+
+def _running(tree: Tree, value: Socket | int, group: Socket | None) -> Node:
+    return tree.node("GeometryNodeAccumulateField", data_type="INT").set(value=value, group_id=group)

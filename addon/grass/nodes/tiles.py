@@ -1,0 +1,111 @@
+"""Choosing the tiles to render, their level of detail, and their rows in the bake."""
+
+import numpy as np
+
+from ....core.grass import detail
+from ....core.grass.frames import CELL_BASE, PICTURE_WIDTH
+from ....core.grass.sizes import KNOTS
+from ....core.maths import smoothstep
+from ...nodes import Socket, Tree, node_group
+from . import attributes as names
+from .idioms import VECTOR, captured, placed, repeated, sample, split, stored
+
+_LEAST_PRESENCE = 0.02  # Under the ground by then, and still a matrix that can be inverted.
+_OUT_OF_VIEW_WEIGHT = 4.0  # Grass out of view only casts shadows, and so counts as farther away.
+
+
+@node_group("Grass Tiles in View", "grass_tiles_in_view")
+def tiles_in_view_group(tree: Tree) -> None:
+    """The tiles in and near the camera's view, as points that know their distance."""
+    tiles, reach = tree.input("Tiles", "Geometry"), tree.input("Reach")
+    slope, cull, margin = tree.input("View Slope"), tree.input("Cull", "Bool"), tree.input("Margin")
+    camera = tree.node(
+        "GeometryNodeObjectInfo", tree.node("GeometryNodeInputActiveCamera").out, transform_space="RELATIVE"
+    )
+    backwards = tree.node("FunctionNodeInvertRotation", camera["Rotation"]).out
+    seen = tree.node("FunctionNodeRotateVector", tree.position() - camera["Location"], backwards).out
+    x, y, z = seen.xyz
+    beside = (tree.math("MAXIMUM", abs(x), abs(y)) + slope * z) / (slope * slope + 1.0) ** 0.5
+    outside = tree.math("MAXIMUM", beside - reach, 0.0) * (slope > 0.0)
+    presence = 1.0 - smoothstep(0.8 * margin, margin + 1e-4, outside) * cull
+    points = tree.node("GeometryNodeMeshToPoints", tiles, presence > 0.0).out
+    distance = (
+        seen.length() * detail.zoom_factor(slope)
+        + tree.math("MINIMUM", outside, margin) * _OUT_OF_VIEW_WEIGHT
+    )
+    tree.output("Tiles", stored(tree, points, {names.DISTANCE: distance, names.PRESENCE: presence}))
+
+
+@node_group("Grass Levels", "grass_levels")
+def levels_group(tree: Tree) -> None:
+    """Each tile at its level of detail. One that is changing level is there twice: growing, and shrinking."""
+    tiles, near, far = tree.input("Tiles", "Geometry"), tree.input("Near"), tree.input("Far")
+    distance, dither = tree.attribute(names.DISTANCE), tree.attribute(names.GROWTH, VECTOR).xyz[2]
+    tiles, level = captured(
+        tree, tiles, "blend", detail.level(detail.blade_share(distance, near, far), dither)
+    )
+    change = level - np.floor(level)
+    tiles, is_coarser = repeated(tree, tiles, 1.0 + (change > 0.0))
+    absence = abs(is_coarser - change)
+    whole_level = np.floor(level) + is_coarser
+    values = {
+        names.LEVEL: whole_level,
+        names.PRESENCE: np.maximum(
+            tree.attribute(names.PRESENCE) * (1.0 - absence * absence), _LEAST_PRESENCE
+        ),
+        names.KNOT_COUNT: tree.switch(
+            distance < near, np.maximum(6.0 - 2.0 * whole_level, 3.0), float(KNOTS)
+        ),
+    }
+    tree.output("Tiles", stored(tree, tiles, values))
+
+
+@node_group("Grass Bake Pixel", "grass_bake_pixel")
+def bake_pixel_group(tree: Tree) -> None:
+    """A pixel of this frame of the bake, and how many rows the frame has."""
+    image, column, row = tree.input("Bake", "Image"), tree.input("Column"), tree.input("Row")
+    frame = np.floor(tree.node("GeometryNodeInputSceneTime")["Frame"] + 0.5)
+    rows = tree.node("GeometryNodeImageInfo", image, frame)["Height"]
+    place = tree.vector((column + 0.5) / PICTURE_WIDTH, (row + 0.5) / rows, 0.0)
+    pixel = tree.node(
+        "GeometryNodeImageTexture", image, place, frame, interpolation="Closest", extension="CLIP"
+    )
+    tree.output("Value", pixel["Color"] * (1.0, 1.0, 1.0))
+    tree.output("Twist", pixel["Alpha"])
+    tree.output("Rows", rows)
+
+
+@node_group("Grass Baked Rows", "grass_baked_rows")
+def baked_rows_group(tree: Tree) -> None:
+    """Tell each tile its row in this frame of the bake, or -1."""
+    tiles, image, size = tree.input("Tiles", "Geometry"), tree.input("Bake", "Image"), tree.input("Tile Size")
+
+    def digit(column: int) -> Socket:
+        return tree.group(bake_pixel_group(), image, float(column), tree.index())["Value"].xyz[1]
+
+    rows = tree.group(bake_pixel_group(), image)["Rows"]
+    baked_cell = tree.vector(digit(0) * CELL_BASE + digit(2), digit(1) * CELL_BASE + digit(3), 0.0)
+    baked = placed(tree, tree.node("GeometryNodePoints", rows).out, position=baked_cell)
+    cell = tree.position() * (1.0, 1.0, 0.0) / size
+    nearest = tree.node("GeometryNodeSampleNearest", baked, cell).out
+    is_baked = (sample(tree, baked, tree.position(), nearest, VECTOR) - cell).length() < 0.5
+    row = tree.switch(rows > 0.0, -1.0, (nearest + 1.0) * is_baked - 1.0)
+    tree.output("Tiles", stored(tree, tiles, {names.ROW: row}))
+
+
+def root_tolerance(tree: Tree, unit_scale: Socket) -> Socket:
+    """How far a root may be from the ground: 4 mm, or about a pixel."""
+    return tree.math("MAXIMUM", 0.004 / unit_scale, 0.001 * tree.attribute(names.DISTANCE))
+
+
+@node_group("Grass Sort Tiles", "grass_sort_tiles")
+def sort_group(tree: Tree) -> None:
+    """Apart: the tiles that need blades of their own, and those that an instance can stand for."""
+    tiles, unit_scale = tree.input("Tiles", "Geometry"), tree.input("Unit Scale")
+    cuts = tree.attribute(names.CUTS, "FLOAT_COLOR")
+    is_cut = cuts.length() + tree.node("FunctionNodeSeparateColor", cuts)["Alpha"] > 0.0
+    is_near = tree.attribute(names.KNOT_COUNT) > KNOTS - 1.0
+    is_uneven = tree.attribute(names.PLANE, VECTOR).xyz[2] > root_tolerance(tree, unit_scale)
+    own, shared = split(tree, tiles, is_cut + is_near + is_uneven + (tree.attribute(names.ROW) > -0.5))
+    tree.output("Own", own)
+    tree.output("Shared", shared)

@@ -1,0 +1,143 @@
+"""A field's live preview."""
+
+from typing import Any
+
+import blf
+import gpu
+import numpy as np
+from mathutils import Matrix
+
+from ...core.grass.drawing import Selection, TileFinder
+from ...core.grass.frames import Frame
+from ...core.grass.sizes import TILE_BLADES
+from ...gpu_shaders.grass.blades import BladeDrawer
+from ...gpu_shaders.view import View
+from .. import changes, modifiers
+from ..scene import seconds
+from . import layout, parts, patches
+from .live import LiveFrames
+from .presets import COLOUR_INPUTS
+
+_DEFAULT_SUN = (0.45, -0.5, 0.74)
+_LOOK_INPUTS = ("Dry Blades", "Variation", "Patch Size", "Translucency")
+
+
+class GrassPreview:
+    def __init__(self) -> None:
+        self._drawer = BladeDrawer()
+        self._live = LiveFrames()
+        self._uploaded: dict[str, Any] = {}
+        self._frame: Frame | None = None
+        self._finder: TileFinder
+        self._rows: np.ndarray
+        self.selection: Selection
+
+    def draw(self, obj: Any, context: Any, view: View) -> None:
+        if not len(obj.data.vertices):
+            return
+        values = modifiers.get_inputs(parts.modifier_of(obj))
+        to_eye = view.matrix @ np.array(obj.matrix_world)
+        self._upload(obj, context, to_eye, view.projection, values)
+        settings = obj.headland_grass
+        uniforms = {
+            "view_projection": view.projection @ to_eye,
+            "eye": np.linalg.inv(to_eye)[:, 3 if view.is_perspective else 2],
+            "sun": _towards_sun(context.scene),
+            "origin": obj.matrix_world.translation[:],
+            "size": [values[name] for name in ("Height", "Width", "Height Variation", "Tile Size")],
+            "wind": [values[name] for name in ("Wind Speed", "Wind Direction", "Gusts", "Flutter")],
+            "gust": (
+                values["Gust Size"],
+                values["Gust Speed"] / values["Unit Scale"],
+                values["Loop"],
+                seconds(context.scene),
+            ),
+            "ranges": (values["Detail Distance"], values["Thinning Distance"]),
+            **_look(obj),
+        }
+        self._drawer.draw(uniforms, settings.show_bands, settings.show_active_tiles)
+        if settings.show_counts:
+            _draw_lines(self.counts(obj), view.size, context.preferences.system.ui_scale or 1.0)
+
+    def counts(self, field: Any) -> list[str]:
+        bent = len(self._frame.cells)
+        bands = " / ".join(f"{count:,}" for count in np.bincount(self.selection.bands, minlength=4))
+        return [
+            f"{field.name}: {layout.blade_count(field):,} blades in {len(field.data.vertices):,} tiles",
+            f"Drawn: {self.selection.blades:,} blades; tiles by band: {bands}",
+            f"Active: {bent * TILE_BLADES:,} blades in {bent:,} tiles; in the pool: {self._live.pool_tiles:,}",
+        ]
+
+    def _upload(
+        self, field: Any, context: Any, to_eye: np.ndarray, projection: np.ndarray, values: dict[str, Any]
+    ) -> None:
+        """Send the GPU whatever has changed since the last draw."""
+        if self._changed("patch", patches.digest(field)):
+            self._drawer.set_patch(patches.read(field))
+        has_new_tiles = self._changed(
+            "tiles", (layout.digest(field), len(field.data.vertices), values["Tile Size"])
+        )
+        if has_new_tiles:
+            tiles = layout.read(field)
+            self._finder = TileFinder(tiles)
+            self._drawer.set_tiles(tiles)
+        frame = self._live.current(field, context)
+        has_new_frame = frame is not self._frame or has_new_tiles
+        if has_new_frame:
+            self._frame, self._rows = frame, self._finder.rows_of(frame.cells)
+            self._drawer.set_frame(frame.knots)
+        ranges = (
+            values["Tile Size"] + 3.0 * values["Height"],
+            values["Detail Distance"],
+            values["Thinning Distance"],
+        )
+        has_new_view = (
+            self._changed("view", (to_eye.tobytes(), projection.tobytes(), ranges)) or has_new_tiles
+        )
+        if has_new_view:
+            self.selection = self._finder.in_view(to_eye, projection, *ranges)
+        if has_new_view or has_new_frame:
+            self._drawer.set_selection(self.selection, self._rows)
+
+    def _changed(self, what: str, state: Any) -> bool:
+        is_new = what not in self._uploaded or self._uploaded[what] != state
+        self._uploaded[what] = state
+        return is_new
+
+
+def _look(field: Any) -> dict[str, Any]:
+    if node := parts.shading_node(field):
+        return {
+            "colours": [node.inputs[name].default_value[:] for name in COLOUR_INPUTS],
+            "look": [node.inputs[name].default_value for name in _LOOK_INPUTS],
+        }
+    material = parts.setting(field, "Material")
+    return {
+        "colours": [material.diffuse_color[:] if material else (0.8, 0.8, 0.8, 1.0)] * 4,
+        "look": (0.0, 0.5, 1.0, 0.5),
+    }
+
+
+def _towards_sun(scene: Any) -> Any:
+    def find() -> Any:
+        return next((obj for obj in scene.objects if obj.type == "LIGHT" and obj.data.type == "SUN"), None)
+
+    sun = changes.remembered(("grass sun", scene.session_uid), find)
+    return sun.matrix_world.col[2].xyz.normalized()[:] if sun else _DEFAULT_SUN
+
+
+def _draw_lines(lines: list[str], size: tuple[int, int], scale: float) -> None:
+    """Text in the lower left corner, from within a 3D draw handler."""
+    to_clip = Matrix.Translation((-1.0, -1.0, 0.0)) @ Matrix.Diagonal(
+        (2.0 / size[0], 2.0 / size[1], 1.0, 1.0)
+    )
+    matrices: Any = gpu.matrix
+    gpu.state.depth_test_set("NONE")
+    with matrices.push_pop(), matrices.push_pop_projection():
+        matrices.load_identity()
+        matrices.load_projection_matrix(to_clip)
+        blf.size(0, 12.0 * scale)
+        blf.color(0, 1.0, 1.0, 1.0, 1.0)
+        for number, line in enumerate(reversed(lines)):
+            blf.position(0, 20.0 * scale, (40.0 + 18.0 * number) * scale, 0.0)
+            blf.draw(0, line)

@@ -1,0 +1,203 @@
+"""Signed distances from knots to a posed shape. Outside a shape they may fall short, but never overshoot."""
+
+import numpy as np
+
+from .lanes import (
+    HALF,
+    ONE,
+    TINY,
+    ZERO,
+    Real,
+    Vector,
+    channels,
+    chosen,
+    cross,
+    dot,
+    f32,
+    greater,
+    inlined,
+    lesser,
+    limited,
+    load,
+    minus,
+    moved,
+    routine,
+    scaled,
+    store,
+    triple,
+    unit,
+)
+from .shapes import CONE, CYLINDER, HULL, LEAF_TRIANGLES, ROUNDED_BOX, SHEET, SOLID, ShapeTable
+from .sizes import TILE_BLADES
+
+# A pose's floats: the body's axes, its origin, its travel since the last pose, and the share of the step.
+AXES, ORIGIN, TRAVEL, MOMENT, POSE_FLOATS = 0, 9, 12, 15, 16
+# The row that `measure` works in. It reads POINT, and writes DISTANCE and NORMAL.
+POINT, LOCAL, DISTANCE, NORMAL, PROBE_ROW = channels(3, 3, 1, 3)
+STACK_DEPTH = 64
+_FAR = f32(1e15)
+
+
+@inlined
+def to_local(pose: np.ndarray, offset: Vector) -> Vector:
+    return (
+        dot(triple(pose, AXES), offset),
+        dot(triple(pose, AXES + 3), offset),
+        dot(triple(pose, AXES + 6), offset),
+    )
+
+
+@inlined
+def box_distance(point: Vector, half_size: Vector) -> tuple[Real, Vector]:
+    """The distance to a box about the origin, and the way out of it."""
+    x, y, z = abs(point[0]) - half_size[0], abs(point[1]) - half_size[1], abs(point[2]) - half_size[2]
+    deepest = greater(x, greater(y, z))
+    beyond = greater(x, ZERO), greater(y, ZERO), greater(z, ZERO)
+    length = np.sqrt(dot(beyond, beyond) + TINY)
+    face = chosen(z >= deepest, (ZERO, ZERO, ONE), chosen(y >= deepest, (ZERO, ONE, ZERO), (ONE, ZERO, ZERO)))
+    way = chosen(deepest > f32(1e-5), scaled(beyond, ONE / length), face)
+    signed = np.copysign(way[0], point[0]), np.copysign(way[1], point[1]), np.copysign(way[2], point[2])
+    return length + lesser(deepest, ZERO), signed
+
+
+@routine
+def measure(
+    table: ShapeTable,
+    shape: int,
+    pose: np.ndarray,
+    centre: Vector,
+    reach: Vector,
+    row: np.ndarray,
+    stack: np.ndarray,
+) -> None:
+    """Fill in a row for points given from `centre`.
+
+    `reach` holds the distance beyond which a bound will do, a sheet's half thickness, and the skin.
+    """
+    kind, bounds = table.kinds[shape, 0], table.boxes[shape]
+    middle, half_size, rounding = triple(bounds, 0), triple(bounds, 3), bounds[6]
+    exact_within, padding = reach[0], reach[2] + (reach[1] if kind == SHEET else ZERO)
+    origin = minus(triple(pose, ORIGIN), centre)
+    first, second, third = triple(pose, AXES), triple(pose, AXES + 3), triple(pose, AXES + 6)
+    close = 0
+    for lane in range(TILE_BLADES):
+        offset = minus(load(row, POINT + lane), origin)
+        local = dot(first, offset), dot(second, offset), dot(third, offset)
+        distance, normal = box_distance(minus(local, middle), half_size)
+        store(row, LOCAL + lane, local)
+        store(row, NORMAL + lane, normal)
+        row[DISTANCE + lane] = distance - rounding
+        close += distance < exact_within + padding
+    if kind != ROUNDED_BOX and close:
+        if kind == CYLINDER or kind == CONE:  # noqa: SIM109 - Numba compiles `in` to a loop
+            _measure_revolved(half_size[0], half_size[0] if kind == CYLINDER else ZERO, half_size[2], row)
+        elif kind == HULL:
+            _measure_hull(table.planes[table.kinds[shape, 1] :], table.kinds[shape, 2], row)
+        else:
+            for lane in range(TILE_BLADES):
+                if row[DISTANCE + lane] < exact_within + padding:
+                    distance, normal = mesh_distance(
+                        table, shape, pose[MOMENT], load(row, LOCAL + lane), stack
+                    )
+                    row[DISTANCE + lane] = distance
+                    store(row, NORMAL + lane, normal)
+    for lane in range(TILE_BLADES):
+        x, y, z = load(row, NORMAL + lane)
+        store(row, NORMAL + lane, moved(moved(scaled(first, x), second, y), third, z))
+        row[DISTANCE + lane] -= padding
+
+
+@inlined
+def _measure_revolved(base_radius: Real, top_radius: Real, half_height: Real, row: np.ndarray) -> None:
+    outward, upward, _ = unit((half_height + half_height, base_radius - top_radius, ZERO))
+    for lane in range(TILE_BLADES):
+        x, y, z = load(row, LOCAL + lane)
+        x += f32(1e-6)  # A point on the axis needs a way out too.
+        radius = np.sqrt(x * x + y * y + TINY)
+        side = (radius - HALF * (base_radius + top_radius)) * outward + z * upward
+        cap = abs(z) - half_height
+        sideways = x * outward / radius, y * outward / radius, upward
+        store(row, NORMAL + lane, chosen(side > cap, sideways, (ZERO, ZERO, np.copysign(ONE, z))))
+        row[DISTANCE + lane] = greater(side, cap)
+
+
+@inlined
+def _measure_hull(planes: np.ndarray, count: int, row: np.ndarray) -> None:
+    for lane in range(TILE_BLADES):
+        row[DISTANCE + lane] = -_FAR
+    for plane in range(count):
+        normal, offset = (planes[plane, 0], planes[plane, 1], planes[plane, 2]), planes[plane, 3]
+        for lane in range(TILE_BLADES):
+            distance = dot(normal, load(row, LOCAL + lane)) - offset
+            store(
+                row, NORMAL + lane, chosen(distance > row[DISTANCE + lane], normal, load(row, NORMAL + lane))
+            )
+            row[DISTANCE + lane] = greater(distance, row[DISTANCE + lane])
+
+
+@routine
+def mesh_distance(
+    table: ShapeTable, shape: int, moment: Real, point: Vector, stack: np.ndarray
+) -> tuple[Real, Vector]:
+    """The distance to the nearest triangle, negative inside a solid, and the way out."""
+    first_triangle, triangle_count = table.kinds[shape, 1], table.kinds[shape, 2]
+    nodes, leaves = table.nodes[table.kinds[shape, 3] :], table.kinds[shape, 4] // 2
+    best, best_facing, away, face = _FAR, ZERO, (ZERO, ZERO, ONE), (ZERO, ZERO, ONE)
+    stack[0], depth = 1, 1
+    while depth:
+        depth -= 1
+        node = stack[depth]
+        if _bounds_gap(nodes[node], point) > best * f32(1.001):
+            continue
+        if node < leaves:
+            nearer = int(_bounds_gap(nodes[2 * node + 1], point) < _bounds_gap(nodes[2 * node], point))
+            stack[depth], stack[depth + 1] = 2 * node + 1 - nearer, 2 * node + nearer
+            depth += 2
+            continue
+        start = (node - leaves) * LEAF_TRIANGLES
+        for triangle in range(start, min(start + LEAF_TRIANGLES, triangle_count)):
+            offset, normal = _from_triangle(table.triangles[first_triangle + triangle], moment, point)
+            squared, facing = dot(offset, offset), dot(offset, normal)
+            # Of the triangles that share the nearest edge, the one that faces the point most tells the side.
+            if squared < best * f32(0.999) or (
+                squared < best * f32(1.001) and abs(facing) > abs(best_facing)
+            ):
+                best, best_facing, away, face = squared, facing, offset, normal
+    sign = -ONE if best_facing < ZERO and table.kinds[shape, 0] == SOLID else ONE
+    return sign * np.sqrt(best), chosen(best > f32(1e-10), scaled(unit(away), sign), face)
+
+
+@inlined
+def _bounds_gap(bounds: np.ndarray, point: Vector) -> Real:
+    """The squared distance to a node's box."""
+    x = greater(greater(bounds[0] - point[0], point[0] - bounds[3]), ZERO)
+    y = greater(greater(bounds[1] - point[1], point[1] - bounds[4]), ZERO)
+    z = greater(greater(bounds[2] - point[2], point[2] - bounds[5]), ZERO)
+    return x * x + y * y + z * z
+
+
+@inlined
+def _from_triangle(corners: np.ndarray, moment: Real, point: Vector) -> tuple[Vector, Vector]:
+    """The vector to a point from the nearest point of a moving triangle, and the triangle's normal."""
+    a = minus(point, moved(triple(corners, 0), minus(triple(corners, 9), triple(corners, 0)), moment))
+    b = minus(point, moved(triple(corners, 3), minus(triple(corners, 12), triple(corners, 3)), moment))
+    c = minus(point, moved(triple(corners, 6), minus(triple(corners, 15), triple(corners, 6)), moment))
+    normal = cross(minus(a, b), minus(a, c))
+    area = np.sqrt(dot(normal, normal))
+    normal = scaled(normal, ONE / (area + f32(1e-30)))
+    if lesser(dot(cross(a, b), normal), lesser(dot(cross(b, c), normal), dot(cross(c, a), normal))) > ZERO:
+        return scaled(normal, dot(a, normal)), normal
+    return _shorter(_from_edge(a, b), _shorter(_from_edge(b, c), _from_edge(c, a))), normal
+
+
+@inlined
+def _from_edge(from_start: Vector, from_end: Vector) -> Vector:
+    edge = minus(from_start, from_end)
+    return moved(
+        from_start, edge, -limited(dot(from_start, edge) / (dot(edge, edge) + f32(1e-30)), ZERO, ONE)
+    )
+
+
+@inlined
+def _shorter(a: Vector, b: Vector) -> Vector:
+    return chosen(dot(a, a) < dot(b, b), a, b)

@@ -1,0 +1,75 @@
+"""Which tiles the preview draws, and in which of its few draw calls."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..frustum import planes_of, spheres_visible
+from . import detail
+from .sizes import KNOTS, TILE_BLADES
+from .tiles import Tiles
+
+MOST_TILES = 400_000  # The nearest are drawn.
+_RUN = 32  # Neighbouring tiles that are first culled together.
+
+
+class Band(NamedTuple):
+    """A draw call's mesh. The shader trims the blades that a tile has no need of."""
+
+    blades: int
+    knots: int
+
+
+BANDS = (Band(TILE_BLADES, KNOTS), Band(TILE_BLADES, 6), Band(TILE_BLADES // 2, 4), Band(TILE_BLADES // 4, 3))
+
+
+class Selection(NamedTuple):
+    tiles: np.ndarray
+    distances: np.ndarray  # As the level of detail counts them.
+    bands: np.ndarray  # Into `BANDS`.
+    blades: int
+
+
+class TileFinder:
+    def __init__(self, tiles: Tiles) -> None:
+        self._tiles = tiles
+        starts = np.arange(0, len(tiles.centres), _RUN)
+        low, high = (bound.reduceat(tiles.centres, starts) for bound in (np.minimum, np.maximum))
+        self._run_centres, self._run_radii = (low + high) / 2.0, np.linalg.norm(high - low, axis=1) / 2.0
+        self._keys = _keys(tiles.cells)
+
+    def in_view(
+        self, view: np.ndarray, projection: np.ndarray, reach: float, near: float, far: float
+    ) -> Selection:
+        """`view` leads from the field's space, and `reach` is how far a blade gets from its tile's centre."""
+        planes, centres = planes_of(projection @ view), self._tiles.centres
+        runs = np.flatnonzero(spheres_visible(planes, self._run_centres, self._run_radii + reach))
+        tiles = (runs[:, None] * _RUN + np.arange(_RUN)).ravel()
+        tiles = tiles[tiles < len(centres)]
+        tiles = tiles[spheres_visible(planes, centres[tiles], reach)]
+        half_width = 1.0 / min(abs(projection[0, 0]), abs(projection[1, 1]))
+        if projection[3, 3] == 0.0:
+            distances = np.linalg.norm(
+                centres[tiles] - np.linalg.inv(view)[:3, 3], axis=1
+            ) * detail.zoom_factor(half_width)
+        else:  # As far as a standard lens would be, to see as much.
+            distances = np.full(len(tiles), 2.0 * half_width)
+        if len(tiles) > MOST_TILES:
+            nearest = np.argpartition(distances, MOST_TILES)[:MOST_TILES]
+            tiles, distances = tiles[nearest], distances[nearest]
+        shares = detail.blade_share(distances, near, far)
+        bands = (distances >= near).astype(np.int64) + (shares <= 0.5) + (shares <= 0.25)
+        return Selection(tiles, distances, bands, int(np.ceil(shares * self._tiles.windows[tiles, 1]).sum()))
+
+    def rows_of(self, cells: np.ndarray) -> np.ndarray:
+        """For every tile, its place among `cells`, or -1."""
+        rows, keys = np.full(len(self._keys), -1, np.int32), _keys(cells)
+        places = np.minimum(np.searchsorted(self._keys, keys), len(self._keys) - 1)
+        is_known = self._keys[places] == keys
+        rows[places[is_known]] = np.flatnonzero(is_known)
+        return rows
+
+
+def _keys(cells: np.ndarray) -> np.ndarray:
+    """Numbers that rise in the order in which tiles are laid: row by row."""
+    return cells[:, 1] * 2**32 + cells[:, 0]

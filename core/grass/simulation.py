@@ -1,0 +1,194 @@
+"""Tile management (the paper's Algorithm 1): only tiles near a body have blades of their own."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import require_memory
+from . import shapes, stepping, sweeps
+from .frames import Frame
+from .ground import Ground
+from .patch import Patch
+from .sizes import KNOTS, TILE_BLADES
+from .solver import COUPLING, SHELTER, Tuning
+from .state import NEVER_PRESSED, ROW, Field
+from .stepping import Pool, Schedule
+from .sweeps import Bodies, TileGrid
+from .tiles import Tiles
+from .variation import height_factor
+
+POOL_TILES = 4096  # The paper's. The system lends the memory only as it is used.
+_SUBSTEP_RATE = 48.0  # Per second, at least.
+_SLOT_BYTES = 4 * KNOTS * (ROW + 2 * 4 * TILE_BLADES)
+_SETTLING_STEPS = 6
+
+
+class Behaviour(NamedTuple):
+    height: float
+    width: float
+    height_variation: float = 0.0
+    frequency: float = 1.5  # Hertz at which a blade springs back.
+    damping: float = 0.5  # 1 is critical.
+    trail: float = 0.0  # How much of a pressed shape stays, 0 to 1.
+    recovery: float = 0.0  # Seconds until a trail is gone; may be infinite.
+    use_timer: bool = False  # End a tile 2 s after the last body, and not when its energy is spent.
+
+
+class Simulation:
+    """A field in motion. Lengths are in any one unit."""
+
+    def __init__(
+        self, tiles: Tiles, patch: Patch, ground: Ground, behaviour: Behaviour, pool_tiles: int = POOL_TILES
+    ) -> None:
+        statures = height_factor(tiles.growth[:, 0], tiles.growth[:, 1], behaviour.height_variation)
+        self._field = Field(
+            tiles.centres,
+            tiles.planes,
+            tiles.windows,
+            statures.astype(np.float32),
+            tiles.size,
+            float(behaviour.height),
+        )
+        self._patch, self._ground, self._behaviour, self._cells = patch, ground, behaviour, tiles.cells
+        tallest = float(statures.max(initial=1.0))
+        steps = np.linalg.norm(
+            np.diff(patch.knots, axis=1) * np.array([1.0, 1.0, tallest], np.float32), axis=2
+        )
+        self._spacing = float(steps.max()) * behaviour.height
+        self._grid = self._make_grid(tiles, tallest, float(np.median(steps.sum(axis=1))))
+        self._slots = np.full(len(tiles.centres), -1, np.int32)
+        self._pool = _new_pool(pool_tiles)
+        self._bodies: Bodies | None = None
+        self._packed: tuple[tuple[shapes.Shape, ...], shapes.ShapeTable] = ((), shapes.pack(()))
+
+    @property
+    def active_tiles(self) -> np.ndarray:
+        """The tiles that have a place in the pool."""
+        return np.sort(self._pool.tiles[self._pool.tiles >= 0])
+
+    @property
+    def solved_tiles(self) -> int:
+        """How many tiles the solver moved in the last step."""
+        return int(np.sum(self._pool.phases[self._pool.tiles >= 0] == stepping.MOVING))
+
+    def start(self, bodies: Bodies) -> None:
+        """Forget everything, and let the grass settle round the bodies as they stand."""
+        self._release(np.flatnonzero(self._pool.tiles >= 0))
+        self._bodies = None
+        for _ in range(_SETTLING_STEPS):
+            self.step(bodies, 2.0 / _SUBSTEP_RATE)
+
+    def step(self, bodies: Bodies, seconds: float) -> None:
+        """Advance while the bodies move to where they now are. They must come in the same order each time."""
+        before = self._bodies if self._bodies and len(self._bodies.shapes) == len(bodies.shapes) else bodies
+        substeps = max(math.ceil(seconds * _SUBSTEP_RATE - 0.01), 1)
+        table = self._table(bodies)
+        poses = sweeps.sweep(table, before, bodies, substeps, self._spacing)
+        near_tiles, nearby = sweeps.tile_lists(self._grid, table, poses)
+        self._activate(np.unique(near_tiles[self._slots[near_tiles] < 0]))
+
+        pool = self._pool
+        slots = np.flatnonzero(pool.tiles >= 0)
+        starts, ends = (np.searchsorted(near_tiles, pool.tiles[slots], side) for side in ("left", "right"))
+        schedule = Schedule(slots, starts, ends, nearby, substeps, bool(self._behaviour.use_timer))
+        tuning = self._tuning(seconds, substeps)
+        stepping.step_tiles(pool, schedule, self._field, self._patch, self._ground, tuning, table, poses)
+        self._release(slots[pool.phases[slots] == stepping.DONE])
+        self._bodies = bodies
+
+    def frame(self) -> Frame:
+        """The tiles that differ from their instances, in order."""
+        pool = self._pool
+        slots = np.flatnonzero((pool.tiles >= 0) & (pool.phases > stepping.UNSEEN))
+        slots = slots[np.argsort(pool.tiles[slots])]
+        return Frame(self._cells[pool.tiles[slots]], pool.pixels[slots].reshape(-1, KNOTS, TILE_BLADES, 4))
+
+    def _make_grid(self, tiles: Tiles, tallest: float, typical_length: float) -> TileGrid:
+        height, patch = self._behaviour.height, self._patch
+        low, high = self._cells.min(axis=0, initial=0), self._cells.max(axis=0, initial=0)
+        numbers = np.full((high - low + 1)[::-1], -1, np.int32)
+        numbers[self._cells[:, 1] - low[1], self._cells[:, 0] - low[0]] = np.arange(len(self._cells))
+        spread = np.linalg.norm(
+            patch.roots[:, None] * tiles.size + patch.knots[..., :2] * height, axis=2
+        ).max()
+        top = patch.knots[..., 2].max() * height * tallest
+        # The widest blade in the tallest tile sets the bounds, which leaves most of the shelter inside them.
+        margin = 0.25 * SHELTER * typical_length * height + self._behaviour.width
+        return TileGrid(
+            numbers,
+            int(low[0]),
+            int(low[1]),
+            tiles.size,
+            tiles.centres,
+            tiles.planes,
+            float(spread),
+            float(top),
+            margin,
+        )
+
+    def _table(self, bodies: Bodies) -> shapes.ShapeTable:
+        known = self._packed[0]
+        if len(known) != len(bodies.shapes) or any(
+            a is not b for a, b in zip(known, bodies.shapes, strict=True)
+        ):
+            self._packed = tuple(bodies.shapes), shapes.pack(bodies.shapes)
+        return self._packed[1]
+
+    def _tuning(self, seconds: float, substeps: int) -> Tuning:
+        behaviour, interval = self._behaviour, seconds / substeps
+        angular = 2.0 * math.pi * behaviour.frequency
+        momentum = math.exp(-2.0 * behaviour.damping * angular * interval)
+        # Neighbours that bend alike leave only 1 - COUPLING of the pull.
+        stiffness = (angular * interval) ** 2 * math.sqrt(momentum) / (1.0 - COUPLING)
+        values = (
+            *(seconds, momentum, min(stiffness, 0.9), 1.0 - math.exp(-30.0 * interval)),
+            *(
+                behaviour.width / 2.0,
+                self._spacing,
+                behaviour.trail,
+                min(behaviour.recovery, float(NEVER_PRESSED)),
+            ),
+            behaviour.height,
+        )
+        return Tuning(*map(np.float32, values))
+
+    def _activate(self, tiles: np.ndarray) -> None:
+        free = np.flatnonzero(self._pool.tiles < 0)
+        if len(tiles) > len(free):
+            self._grow(len(self._pool.tiles) - len(free) + len(tiles))
+            free = np.flatnonzero(self._pool.tiles < 0)
+        slots = free[: len(tiles)]
+        self._pool.tiles[slots], self._pool.phases[slots], self._slots[tiles] = tiles, stepping.NEW, slots
+
+    def _release(self, slots: np.ndarray) -> None:
+        self._slots[self._pool.tiles[slots]] = -1
+        self._pool.tiles[slots] = -1
+
+    def _grow(self, needed: int) -> None:
+        old = self._pool
+        require_memory(
+            (needed + len(old.tiles)) * _SLOT_BYTES,
+            f"Bending {needed * TILE_BLADES:,} blades at once",
+            "lower the density, shorten the trails, or leave large objects out of the colliders",
+        )
+        self._pool = _new_pool(max(needed, len(old.tiles) * 3 // 2))
+        for kept, grown in zip(old, self._pool, strict=True):
+            grown[: len(kept)] = kept
+
+
+def _new_pool(slots: int) -> Pool:
+    return Pool(
+        _aligned((slots, KNOTS, ROW)),
+        _aligned((slots, KNOTS, 4 * TILE_BLADES)),
+        np.full(slots, -1, np.int64),
+        np.zeros(slots, np.int64),
+        np.zeros((slots, stepping.CLOCKS)),
+    )
+
+
+def _aligned(shape: tuple[int, ...]) -> np.ndarray:
+    """Floats that start on a cache line, so that no SIMD load straddles two."""
+    memory = np.empty(math.prod(shape) + 16, np.float32)
+    start = -memory.ctypes.data % 64 // 4
+    return memory[start : start + math.prod(shape)].reshape(shape)

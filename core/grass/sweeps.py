@@ -1,0 +1,121 @@
+"""Bodies in motion as a run of close poses, and each tile's list of the poses that come near it."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..jit import helper, kernel
+from .distances import MOMENT, ORIGIN, STACK_DEPTH, box_distance, mesh_distance, to_local
+from .lanes import f32, minus, triple
+from .shapes import SOLID, Shape, ShapeTable, axes_of
+
+_MOST_POSES = 2048  # For one body in one substep. A body that needs more has jumped, and is not swept.
+_STILL = 1e-4  # In knot spacings: a body that travels less in a step is at rest.
+
+
+class Bodies(NamedTuple):
+    """The colliders at one instant."""
+
+    shapes: Sequence[Shape]
+    origins: np.ndarray  # (n, 3)
+    rotations: np.ndarray  # (n, 4) unit quaternions, w first
+
+
+class Poses(NamedTuple):
+    """In order of substep, then of time."""
+
+    floats: np.ndarray  # (n, POSE_FLOATS) float32
+    labels: np.ndarray  # (n, 4) int64: shape, substep, whether it moves, and whether it ends the step
+
+
+class TileGrid(NamedTuple):
+    numbers: np.ndarray  # (rows, columns) int32: the tile in each cell, or -1
+    first_column: int
+    first_row: int
+    size: float
+    centres: np.ndarray  # (tiles, 3) float32
+    planes: np.ndarray  # (tiles, 3) float32
+    spread: float  # The farthest that a knot at rest is from its tile's centre, seen from above.
+    top: float  # The highest that a knot is above its root.
+    margin: float  # How near to a knot a body must come to matter.
+
+
+def sweep(table: ShapeTable, before: Bodies, after: Bodies, substeps: int, spacing: float) -> Poses:
+    """Poses so close together that a body overlaps its last one. `spacing` is the knots'."""
+    turned = np.where(np.sum(before.rotations * after.rotations, axis=1, keepdims=True) < 0.0, -1.0, 1.0)
+    start, end = before.rotations, after.rotations * turned
+    angles = 4.0 * np.arcsin(np.minimum(np.linalg.norm(end - start, axis=1) / 2.0, 1.0))
+    boxes, travel = table.boxes.astype(float), after.origins - before.origins
+    arms = np.linalg.norm(np.abs(boxes[:, :3]) + boxes[:, 3:6], axis=1)
+    paths = np.linalg.norm(travel, axis=1) + angles * arms + [shape.deformation for shape in after.shapes]
+    halves = np.minimum(
+        boxes[:, 3:6].min(axis=1) + boxes[:, 6], [shape.thickness / 2.0 for shape in after.shapes]
+    )
+    needed = np.ceil(paths / substeps / np.maximum(0.7 * halves, 0.5 * spacing))
+    has_jumped = needed > _MOST_POSES
+    counts = np.where(has_jumped, 1, np.maximum(needed, 1)).astype(np.int64)
+
+    totals = counts * substeps
+    body = np.repeat(np.arange(len(counts)), totals)
+    number = np.arange(len(body)) - np.repeat(np.cumsum(totals) - totals, totals)
+    order = np.argsort((number + 1) / totals[body], kind="stable")
+    body, number = body[order], number[order]
+    moment = np.where(has_jumped[body], 1.0, (number + 1) / totals[body])[:, None]
+    axes = axes_of(start[body] + (end - start)[body] * moment).reshape(-1, 9)
+    origins = before.origins[body] + travel[body] * moment
+    floats = np.hstack([axes, origins, (travel * (~has_jumped / totals)[:, None])[body], moment])
+    labels = [body, number // counts[body], paths[body] > _STILL * spacing, number + 1 == totals[body]]
+    return Poses(
+        np.ascontiguousarray(floats, np.float32), np.ascontiguousarray(np.column_stack(labels), np.int64)
+    )
+
+
+def tile_lists(grid: TileGrid, table: ShapeTable, poses: Poses) -> tuple[np.ndarray, np.ndarray]:
+    """Pairs of a tile and a pose that comes near it, as two arrays sorted by tile, then by pose."""
+    keys = np.empty(64 * len(poses.floats), np.int64)
+    while (count := _find_pairs(grid, table, poses, keys)) > len(keys):
+        keys = np.empty(count, np.int64)
+    keys = np.sort(keys[:count])
+    return keys >> 32, keys & 0xFFFFFFFF
+
+
+@kernel
+def _find_pairs(grid: TileGrid, table: ShapeTable, poses: Poses, keys: np.ndarray) -> int:
+    """Returns how many pairs there are, even if `keys` is too short for them."""
+    stack, count = np.empty(STACK_DEPTH, np.int64), 0
+    rows, columns = grid.numbers.shape
+    for number in range(len(poses.floats)):
+        pose, shape = poses.floats[number], poses.labels[number, 0]
+        bounds = table.boxes[shape]
+        x, y = np.float64(pose[ORIGIN]), np.float64(pose[ORIGIN + 1])
+        reach_x = reach_y = bounds[6] + grid.spread + grid.margin
+        for axis in range(3):
+            x, y = x + pose[3 * axis] * bounds[axis], y + pose[3 * axis + 1] * bounds[axis]
+            reach_x += abs(pose[3 * axis]) * bounds[3 + axis]
+            reach_y += abs(pose[3 * axis + 1]) * bounds[3 + axis]
+        first_row, end_row = _span(y / grid.size - grid.first_row, reach_y / grid.size, rows)
+        first_column, end_column = _span(x / grid.size - grid.first_column, reach_x / grid.size, columns)
+        for row in range(first_row, end_row):
+            for column in range(first_column, end_column):
+                tile = grid.numbers[row, column]
+                if tile < 0:
+                    continue
+                centre, plane = grid.centres[tile], grid.planes[tile]
+                rise = grid.top / 2.0 + plane[2] + np.hypot(plane[0], plane[1]) * grid.spread
+                radius = np.hypot(grid.spread, rise) + grid.margin
+                middle = centre[0], centre[1], f32(centre[2] + grid.top / 2.0)
+                local = to_local(pose, minus(middle, triple(pose, ORIGIN)))
+                distance = box_distance(minus(local, triple(bounds, 0)), triple(bounds, 3))[0] - bounds[6]
+                if distance < radius and table.kinds[shape, 0] >= SOLID:
+                    distance = mesh_distance(table, shape, pose[MOMENT], local, stack)[0]
+                if distance < radius:
+                    if count < len(keys):
+                        keys[count] = np.int64(tile) << 32 | number
+                    count += 1
+    return count
+
+
+@helper
+def _span(middle: float, reach: float, cells: int) -> tuple[int, int]:
+    return int(min(max(middle - reach + 1.0, 0.0), cells)), int(min(max(middle + reach + 1.0, 0.0), cells))

@@ -1,0 +1,1 @@
+"""Drawing a field of grass as instances of a tile."""

@@ -1,0 +1,10 @@
+/* The twin of core/grass/detail.py. */
+float blade_share(float range, float detail_range, float thinning_range)
+{
+  return clamp(1.0 - 7.0 * (range - detail_range) / (8.0 * thinning_range), 0.125, 1.0);
+}
+
+float nearness(float range, float detail_range)
+{
+  return 1.0 - smoothstep(0.6 * detail_range, detail_range + 1e-6, range);
+}
