@@ -7,7 +7,7 @@ from typing import Any
 import bpy
 import numpy as np
 
-sys.path[:0] = [str(Path(__file__).parent), str(Path(__file__).parents[1] / "tests")]
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from harness import best_seconds, empty_scene, main, report
 
 from headland.addon import versions
@@ -73,7 +73,7 @@ def cycles() -> None:
 
 
 def preview_steps() -> None:
-    """The paper's table 1: a layer 2 high on a floor, at three step sizes. This may be a software renderer."""
+    """The paper's table 1: a layer 2 high on a floor, at three step sizes."""
     empty_scene()
     versions.start_headless_gpu()
     scenes.add_camera((9, -20, 9))

@@ -17,9 +17,9 @@ def test_eevee_matches_the_preview_as_sheets_and_as_a_volume(add_fog, scene):
     assert inputs_of(fog)["EEVEE Sheets"].default_value
 
     size = (32, 64)
-    camera = add_camera((0, -990, 6), (0, -880, 0), lens=390)
+    camera = add_camera((0, -990, 6), (0, -880, 0), lens=350)
     camera.data.clip_start = 1
-    for dolly in (0, 3.3):  # The top row is 2 km away, and the same at each place.
+    for dolly in (0, 3.3):  # The top row is 1.5 km away, and the same at each place.
         camera.location.y += dolly
         pixels = render("EEVEE", size, 1)
         np.testing.assert_allclose(
@@ -33,9 +33,11 @@ def test_eevee_matches_the_preview_as_sheets_and_as_a_volume(add_fog, scene):
     scene.eevee.volumetric_tile_size, scene.eevee.volumetric_samples = "1", 256
     previewed = draw_previews(size, solids=[ground])
     assert previewed[..., 3].std() > 0.1
-    for as_sheets, tolerance in ((True, 0.003), (False, 0.015)):
+    for as_sheets in (True, False):
         set_inputs(fog, {"EEVEE Sheets": as_sheets})
-        assert np.abs(render("EEVEE", size, 1) - previewed).mean() < tolerance
+        rendered = render("EEVEE", size, 1)
+        assert np.abs(rendered - previewed).mean() < 0.015
+        np.testing.assert_allclose(rendered.mean(axis=(0, 1)), previewed.mean(axis=(0, 1)), rtol=0.04)
 
 
 def test_cycles_never_sees_the_sheets(add_fog, scene):

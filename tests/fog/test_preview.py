@@ -128,7 +128,7 @@ def test_a_two_kilometre_plain_shows_no_band(add_fog):
     ground = add_terrain(2000)
     fog = add_fog({"Falloff": 1}, preset="EVEN", height=3, density=0.002)
     fog.headland_fog.preview_step = 0.01
-    add_camera((0, -990, 6), (0, -880, 0), lens=390).data.clip_start = 1
+    add_camera((0, -990, 6), (0, -880, 0), lens=350).data.clip_start = 1
     slant = -1 / ray_directions((8, 256))[..., 2]
     assert 1500 < 6 * slant.max() < 1990
     np.testing.assert_allclose(transmittance([ground], (8, 256)), np.exp(-0.002 * 1.5 * slant), rtol=0.01)
