@@ -1,0 +1,21 @@
+"""Drivers with simple expressions, which run with scripts disabled and without Headland."""
+
+from typing import Any
+
+ACTIVE_SCENE = None  # As a variable's source.
+
+
+def drive(owner: Any, path: str, expression: str, index: int = -1, **variables: tuple[Any, str]) -> None:
+    """Drive a property, in place of any driver that it has. A variable is a (data-block, path) pair."""
+    owner.driver_remove(path, index)
+    curve = owner.driver_add(path, index)
+    curve.keyframe_points.clear()  # Blender snaps a value near one of these to it.
+    for name, (source, source_path) in variables.items():
+        variable = curve.driver.variables.new()
+        variable.name = name
+        variable.type = "CONTEXT_PROP" if source is ACTIVE_SCENE else "SINGLE_PROP"
+        target = variable.targets[0]
+        if source is not ACTIVE_SCENE:
+            target.id_type, target.id = source.id_type, source
+        target.data_path = source_path
+    curve.driver.expression = expression
