@@ -65,6 +65,10 @@ class HEADLAND_PT_ocean(HeadlandPanel):
                 layout, context, f"Boxes after '{surface.name}' do nothing; move it below them.", "ERROR"
             )
         self._draw_coast_state(layout, context, ocean)
+        row = layout.row(align=True)
+        row.use_property_split = False
+        row.prop(ocean.headland_ocean, "show_preview", toggle=True)
+        row.prop(ocean.headland_ocean, "show_overlay", toggle=True)
         draw_preview_failure(layout, context, ocean)
 
     def _draw_coast_state(self, layout: Any, context: Any, ocean: Any) -> None:
@@ -220,6 +224,39 @@ class HEADLAND_PT_ocean_surface(_OceanPanel):
             draw_inputs(layout, horizon, "Detail Radius", "Horizon Distance")
 
 
+class HEADLAND_PT_ocean_boats(_OceanPanel):
+    bl_label = "Boats"
+
+    def draw_body(self, layout: Any, context: Any) -> None:
+        layout.operator("headland.wake_add", icon="FORCE_HARMONIC")
+        active = context.active_object
+        floater = changes.remembered(
+            ("floater", active and active.session_uid), lambda: kinds.floater_for(active)
+        )
+        if floater is None:
+            layout.operator("headland.ocean_float", icon="CON_FLOOR")
+            return
+        layout.operator("headland.ocean_float_remove", icon="X")
+        if course := kinds.followed(floater, kinds.COURSE):
+            draw_message(layout, context, f"Move or keyframe '{course.name}' to steer it.")
+        probe = kinds.followed(floater, kinds.PROBE)
+        for modifier in modifiers.modifiers_of_kind(probe, kinds.FLOAT) if probe else ():
+            draw_inputs(layout, modifier, "Waterline", "Footprint", "Tilt")
+
+
+class HEADLAND_PT_ocean_viewport(_OceanPanel):
+    bl_label = "Viewport"
+
+    def draw_body(self, layout: Any, context: Any) -> None:
+        surface = kinds.surface_of(_ocean(context))
+        draw_inputs(layout, surface, "Budget")
+        layout.operator("headland.ocean_budget", icon="TIME").milliseconds = (
+            modifiers.get_input(surface, "Budget") or 30
+        )
+        is_culling = modifiers.get_input(surface, "Cull Camera") is not None
+        layout.operator("headland.ocean_cull", icon="CAMERA_DATA", depress=is_culling).enable = not is_culling
+
+
 CLASSES = (
     HEADLAND_PT_ocean,
     HEADLAND_PT_ocean_box,
@@ -230,4 +267,6 @@ CLASSES = (
     HEADLAND_PT_ocean_land,
     HEADLAND_PT_ocean_look,
     HEADLAND_PT_ocean_surface,
+    HEADLAND_PT_ocean_boats,
+    HEADLAND_PT_ocean_viewport,
 )

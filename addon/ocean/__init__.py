@@ -5,12 +5,33 @@ from typing import Any
 
 from ..caches import PendingBake
 from ..objects import require_readable
-from ..previews import PreviewType
+from ..previews import Preview, PreviewType
 from . import kinds
 from .settings import HeadlandOceanLand, HeadlandOceanSettings
 
 CLASSES: tuple[type, ...] = (HeadlandOceanLand, HeadlandOceanSettings)
-PREVIEWS: tuple[PreviewType, ...] = ()
+
+
+def _surface_preview() -> Preview:
+    from .preview import SurfacePreview
+
+    return SurfacePreview()
+
+
+def _overlay() -> Preview:
+    from .overlay import Overlay
+
+    return Overlay()
+
+
+def _is_on(setting: str, ocean: Any, _context: Any) -> bool:
+    return getattr(ocean.headland_ocean, setting) and kinds.surface_of(ocean) is not None
+
+
+PREVIEWS = (
+    PreviewType("ocean", kinds.OCEAN, partial(_is_on, "show_preview"), _surface_preview),
+    PreviewType("ocean", kinds.OCEAN, partial(_is_on, "show_overlay"), _overlay, order=100),
+)
 
 
 def pending_bakes(context: Any, frames: range) -> list[PendingBake]:

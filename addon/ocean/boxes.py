@@ -38,7 +38,7 @@ def add_wave_box(context: Any, ocean: Any, wind_speed: float, trains: int, seed:
     context.view_layer.update()
     corners = water.world_corners(ocean)
     sides = np.ptp(corners, axis=0)[:2]
-    if not sides.min() > 0.0:
+    if not sides.min() > 1e-5 * sides.max():
         raise HeadlandError(f"'{ocean.name}' has no area seen from above; use a flat, level grid.")
     group = wave_box_group(trains)
     generated = _generated(context, ocean, wind_speed, trains, seed + len(kinds.wave_boxes_of(ocean)))

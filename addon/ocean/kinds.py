@@ -5,7 +5,7 @@ from typing import Any
 import bpy
 
 from .. import modifiers
-from ..objects import is_kind
+from ..objects import KIND, is_kind
 
 # Objects.
 OCEAN = "ocean"
@@ -101,3 +101,20 @@ def water_node(ocean: Any) -> Any:
     tree = ocean.active_material and ocean.active_material.node_tree
     nodes = (node for node in tree.nodes if node.type == "GROUP") if tree else ()
     return next((node for node in nodes if is_kind(node.node_tree, WATER)), None)
+
+
+def followed(obj: Any, kind: str) -> Any:
+    """The course or the probe of an object that floats, or None."""
+    targets = (getattr(constraint, "target", None) for constraint in obj.constraints)
+    return next((target for target in targets if is_kind(target, kind)), None)
+
+
+def floater_for(obj: Any) -> Any:
+    """The object itself if it floats, or the one whose course it is, or None."""
+    if is_kind(obj, COURSE):
+        return next((each for each in bpy.data.objects if followed(each, COURSE) == obj), None)
+    return obj if obj and (followed(obj, COURSE) or followed(obj, PROBE)) else None
+
+
+def is_part_of_ocean(obj: Any) -> bool:
+    return obj.get(KIND) in {OCEAN, BOX, COURSE, PROBE} or surface_of(obj) is not None

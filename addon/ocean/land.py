@@ -7,7 +7,6 @@ import numpy as np
 
 from ...core.errors import require_memory
 from .. import meshes
-from ..objects import KIND
 from . import kinds
 
 _SURFACE_TYPES = {"MESH", "CURVE", "SURFACE", "FONT", "META"}
@@ -16,7 +15,7 @@ _BYTES_A_VERTEX = 200
 
 def can_be_land(obj: Any) -> bool:
     has_shape = obj.type in _SURFACE_TYPES or obj.instance_collection is not None
-    return has_shape and not str(obj.get(KIND, "")).startswith(kinds.OCEAN) and not kinds.surface_of(obj)
+    return has_shape and not kinds.is_part_of_ocean(obj)
 
 
 def land_of(ocean: Any) -> list[Any]:

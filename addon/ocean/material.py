@@ -11,6 +11,10 @@ from ..objects import is_kind, stamp
 from . import kinds
 from .nodes import shading
 
+DEEP_COLOUR = (0.003, 0.022, 0.042, 1.0)
+SHALLOW_COLOUR = (0.03, 0.21, 0.19, 1.0)
+CLARITY = 1.4
+
 _SPRAY = "ocean_spray_material"
 _FOAM_COLOUR = (0.82, 0.85, 0.86)
 _WATER_IOR = 1.333
@@ -49,14 +53,10 @@ def spray_material() -> Any:
 @node_group("Ocean Water", kinds.WATER, shader=True, large=True)
 def _water_group(tree: Tree) -> None:
     """Sea water with depth colour, ripples and foam, from the Ocean Surface modifier's attributes."""
-    deep = tree.input(
-        "Deep Color", "Color", (0.003, 0.022, 0.042, 1.0), description="The colour of open water"
-    )
-    shallow = tree.input(
-        "Shallow Color", "Color", (0.03, 0.21, 0.19, 1.0), description="Its colour over the bed"
-    )
+    deep = tree.input("Deep Color", "Color", DEEP_COLOUR, description="The colour of open water")
+    shallow = tree.input("Shallow Color", "Color", SHALLOW_COLOUR, description="Its colour over the bed")
     clarity = tree.input(
-        "Clarity", "Float", 1.4, description="How many metres down the bed shows", min_value=0.01
+        "Clarity", "Float", CLARITY, description="How many metres down the bed shows", min_value=0.01
     )
     ripples = tree.input("Ripples", "Float", 1.0, description="The strength of the fine waves", min_value=0.0)
     foam_size = tree.input(

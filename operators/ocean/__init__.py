@@ -1,5 +1,5 @@
 """The ocean operators."""
 
-from . import coast, waves
+from . import boats, coast, viewport, waves
 
-CLASSES: tuple[type, ...] = (*waves.CLASSES, *coast.CLASSES)
+CLASSES: tuple[type, ...] = (*waves.CLASSES, *coast.CLASSES, *boats.CLASSES, *viewport.CLASSES)

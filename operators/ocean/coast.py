@@ -61,7 +61,12 @@ class HEADLAND_OT_coast_land_remove(NeedsOcean, HeadlandOperator):
     index: IntProperty(name="Index", description="Its place in the list", min=0)
 
     def act(self, context: Any) -> None:
-        self.ocean(context).headland_ocean.land.remove(self.index)
+        ocean = self.ocean(context)
+        if self.index >= len(ocean.headland_ocean.land):
+            raise HeadlandError(
+                f"'{ocean.name}' has no land at place {self.index} in its list; count from 0."
+            )
+        ocean.headland_ocean.land.remove(self.index)
 
 
 CLASSES = (

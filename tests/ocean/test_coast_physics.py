@@ -7,6 +7,7 @@ import pytest
 from headland.addon import meshes, modifiers
 from support.data import add_okushiri_terrain
 from support.ocean import (
+    add_island,
     add_sea,
     add_wall,
     bake,
@@ -19,7 +20,7 @@ from support.ocean import (
     set_trains,
     wave_vectors,
 )
-from support.scenes import add_mesh, add_terrain, evaluated_attribute
+from support.scenes import add_mesh, evaluated_attribute
 
 EIGHT_SECONDS = 9.81 * 8**2 / (2 * np.pi)  # In deep water.
 
@@ -140,7 +141,7 @@ def test_a_wall_calms_its_lee_softly_and_the_calm_side_swaps(thickness):
 
 
 def test_an_island_that_ends_ten_metres_down_leaves_no_step_or_foam_at_its_edge():
-    add_terrain(200, lambda x, y: np.maximum(8 - 0.4 * np.hypot(x, y), -10), vertices=65)
+    add_island()
     ocean, box = add_sea(size=400, resolution=201)
     set_trains(box, (0.6, 60, 0, 0))
     bake(ocean, 256)

@@ -6,7 +6,7 @@ import numpy as np
 from headland.addon import meshes, modifiers
 from headland.addon.objects import select_only
 from headland.addon.ocean import kinds
-from support.scenes import add_mesh, evaluated_attribute
+from support.scenes import add_mesh, add_terrain, evaluated_attribute
 
 GRAVITY = 9.81
 UNIT_HEIGHT_WIND = np.sqrt(GRAVITY / 0.21)  # Makes a train's amplitude its amplitude in metres.
@@ -107,3 +107,10 @@ def wave_vectors(ocean, phasor):
     vectors[:, 1:-1, 0] = np.angle(grid[:, 2:] * grid[:, :-2].conj())
     vectors[1:-1, :, 1] = np.angle(grid[2:] * grid[:-2].conj())
     return vectors.reshape(-1, 2) / (2 * step)
+
+
+def add_island():
+    """A cone 40 m across at the water, on a square shelf 200 m across that ends 10 m down."""
+    return add_terrain(
+        200, lambda x, y: np.maximum(8 - 0.4 * np.hypot(x, y), -10), vertices=65, name="Island"
+    )

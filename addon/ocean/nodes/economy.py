@@ -50,7 +50,7 @@ def is_out_of_view(
         tree.node("FunctionNodeRotateVector", axis, placed["Rotation"]).out
         for axis in ((1, 0, 0), (0, 1, 0), (0, 0, 1))
     )
-    planes: list[tuple[Socket, Socket | float]] = [(-back, 0.0)]
+    planes: list[tuple[Socket, Socket]] = [(-back, camera.widths.xyz[0] * frame.metres)]
     for axis, slope, width in zip((right, up), camera.slopes.xyz, camera.widths.xyz, strict=False):
         planes += [(axis * sign - back * slope, width * frame.metres) for sign in (1.0, -1.0)]
     outside = sum(

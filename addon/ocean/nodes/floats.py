@@ -1,0 +1,49 @@
+"""The Ocean Float modifier, which lifts and tilts a triangle as the water does a floating object."""
+
+from ...nodes import Socket, Tree, node_group
+from .. import kinds
+from .building import placement, split_points, statistics
+
+_ABOVE = 1000.0
+
+
+@node_group("Ocean Float", kinds.FLOAT, modifier=True)
+def float_group(tree: Tree) -> None:
+    """Sounds the water under a course, for the constraint that makes an object float."""
+    triangle = tree.input("Geometry", "Geometry")
+    ocean = tree.input("Ocean", "Object", description="The water to ride on")
+    course = tree.input("Course", "Object", description="Where on the water to float")
+    length = {"subtype": "DISTANCE"}
+    waterline = tree.input(
+        "Waterline", description="The height on the course that stays at the surface", **length
+    )
+    size = tree.input(
+        "Footprint", "Float", 1.0, description="Shorter waves tilt it less", min_value=1e-3, **length
+    )
+    tilt = tree.input(
+        "Tilt", "Float", 1.0, description="How far it leans with the waves", min_value=0.0, max_value=2.0
+    )
+    spacing = tree.input(
+        "Grid Spacing", "Float", 1.0, description="Of the water's vertices", min_value=0.0, **length
+    )
+
+    water = tree.node("GeometryNodeObjectInfo", ocean, transform_space="RELATIVE")["Geometry"]
+    water = tree.node("GeometryNodeSeparateComponents", water)["Mesh"]
+    to_local = tree.node("FunctionNodeInvertMatrix", placement(tree)["Transform"]).out
+    centre = tree.node("FunctionNodeTransformPoint", placement(tree, course)["Location"], to_local).out
+    # Casting rays at the whole sea would build a search tree over all of it, on every frame.
+    distance = ((tree.position() - centre) * (1.0, 1.0, 0.0)).length()
+    reach = size + statistics(tree, water, distance)["Min"] + (spacing + tree.attribute(kinds.SPACING)) * 4.0
+    nearby = split_points(tree, water, distance < reach)["Selection"]
+
+    def height(x: Socket | float, y: Socket | float) -> Socket:
+        start = centre + tree.vector(x, y, _ABOVE)
+        ray = tree.node("GeometryNodeRaycast", nearby, source_position=start, ray_length=2 * _ABOVE)
+        return tree.switch(ray["Is Hit"], 0.0, ray["Hit Position"].xyz[2] - waterline)
+
+    half = size * 0.5
+    rise = tree.vector(height(half, 0.0) - height(-half, 0.0), height(0.0, half) - height(0.0, -half), 0.0)
+    lift = height(0.0, 0.0) + tree.position().dot(rise * (tilt / size))
+    tree.output(
+        "Geometry", tree.node("GeometryNodeSetPosition", triangle, offset=tree.vector(0.0, 0.0, lift)).out
+    )

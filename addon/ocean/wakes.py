@@ -1,0 +1,82 @@
+"""A box that follows a boat and makes its wake."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ...core.errors import HeadlandError
+from ...core.maths import GRAVITY
+from .. import meshes
+from ..scene import current_frame_kept, frames_per_second, metres_per_unit
+from . import boxes, kinds
+from .nodes.boxes import wake_box_group
+
+_LEGS = 16  # The stretches of the scene over which the boat is timed.
+_SLOWEST = 0.05  # m/s
+_DEFAULT_SPEED = 5.0
+_WIDTH_SHARE = 0.9  # Holds Kelvin's wedge and the margins.
+
+
+def add_wake(context: Any, ocean: Any, boat: Any, speed: float) -> Any:
+    """Returns the box. With a `speed` of 0, the boat's is the fastest at which it is animated."""
+    if not math.isfinite(speed):
+        raise HeadlandError("The boat's speed is not a finite number; give it in metres a second.")
+    metres, group = metres_per_unit(context.scene), wake_box_group()
+    carrier = _carrier(boat)
+    velocity = _fastest_velocity(context.scene, ocean, carrier)
+    placed = carrier.matrix_world.copy()
+    hull = meshes.transformed(np.array(carrier.bound_box), placed)[:, :2]
+    is_moving = np.linalg.norm(velocity) * metres > _SLOWEST
+    if is_moving:
+        ahead = np.array(placed.to_quaternion().to_matrix()) @ velocity
+    else:
+        ahead = np.array(placed.col[int(carrier.dimensions.y > carrier.dimensions.x)])
+    speed = speed or (float(np.linalg.norm(velocity)) * metres if is_moving else _DEFAULT_SPEED)
+
+    heading = math.atan2(ahead[1], ahead[0])
+    axes = np.array([(math.cos(heading), math.sin(heading)), (-math.sin(heading), math.cos(heading))])
+    along, across = axes @ hull.T
+    beam = float(np.ptp(across)) or 2.0 / metres  # An empty has no size.
+    length = max(8 * math.tau * speed**2 / GRAVITY / metres, 6 * float(np.ptp(along)))
+    centre = (along.max() - length / 2) * axes[0] + across.mean() * axes[1]
+
+    box = boxes.add_box_object(context, f"{boat.name} Wake")
+    box.parent, box.matrix_parent_inverse = carrier, placed.inverted_safe()
+    box.location, box.rotation_euler.z = (*centre, placed.translation.z), heading
+    box.scale = (length, length * _WIDTH_SHARE, 1.0)
+    height = min(0.3 * beam, 0.3 * speed**2 / GRAVITY / metres)
+    boxes.add_box_modifier(ocean, box, group, {"Boat Speed": speed, "Beam": beam, "Height": height})
+    return box
+
+
+def _carrier(boat: Any) -> Any:
+    """What moves the boat on still water. Following anything that floats would be a cycle."""
+    obj = boat
+    while obj:
+        if course := kinds.followed(obj, kinds.COURSE):
+            return course
+        obj = obj.parent
+    return boat
+
+
+def _fastest_velocity(scene: Any, ocean: Any, boat: Any) -> np.ndarray:
+    """In Blender units a second, along the boat's own axes."""
+    surface = kinds.surface_of(ocean)
+    was_shown, surface.show_viewport = (
+        surface.show_viewport,
+        False,
+    )  # Only the boat is wanted on these frames.
+    frames = np.linspace(scene.frame_start, max(scene.frame_end, scene.frame_start + 1), _LEGS + 1)
+    places, turns = [], []
+    try:
+        with current_frame_kept(scene):
+            for frame in frames:
+                scene.frame_set(int(frame), subframe=frame % 1)
+                places.append(np.array(boat.matrix_world.translation) * (1, 1, 0))
+                turns.append(np.array(boat.matrix_world.to_quaternion().to_matrix()))
+    finally:
+        surface.show_viewport = was_shown
+    velocities = np.diff(places, axis=0) * frames_per_second(scene) / (frames[1] - frames[0])
+    leg = int(np.linalg.norm(velocities, axis=1).argmax())
+    return 0.5 * (turns[leg] + turns[leg + 1]).T @ velocities[leg]

@@ -1,0 +1,1 @@
+"""The ocean's live preview and overlay."""

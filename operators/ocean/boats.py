@@ -1,0 +1,86 @@
+"""Floating and wakes."""
+
+from typing import Any
+
+from bpy.props import FloatProperty
+
+from ...addon.objects import select_only
+from ...addon.ocean import kinds
+from ..base import HeadlandOperator
+from .base import NeedsOcean
+
+
+def _new_floaters(context: Any) -> list[Any]:
+    """A child rides with its parent."""
+    chosen = [
+        obj
+        for obj in context.selected_objects
+        if not kinds.is_part_of_ocean(obj) and not kinds.floater_for(obj)
+    ]
+    return [obj for obj in chosen if not any(obj in other.children_recursive for other in chosen)]
+
+
+class HEADLAND_OT_ocean_float(NeedsOcean, HeadlandOperator):
+    """Make the selected objects ride the waves. Each gets a course: move or keyframe that from then on"""
+
+    bl_idname = "headland.ocean_float"
+    bl_label = "Float on Ocean"
+
+    @classmethod
+    def why_not(cls, context: Any) -> str | None:
+        return super().why_not(context) or (None if _new_floaters(context) else "Select the objects to float")
+
+    def act(self, context: Any) -> None:
+        from ...addon.ocean import floats
+
+        select_only(context, *floats.make_float(context, self.ocean(context), _new_floaters(context)))
+
+
+class HEADLAND_OT_ocean_float_remove(HeadlandOperator):
+    """Stop the active object from floating"""
+
+    bl_idname = "headland.ocean_float_remove"
+    bl_label = "Stop Floating"
+
+    @classmethod
+    def why_not(cls, context: Any) -> str | None:
+        return (
+            None
+            if kinds.floater_for(context.active_object)
+            else "Select an object that floats, or its course"
+        )
+
+    def act(self, context: Any) -> None:
+        from ...addon.ocean import floats
+
+        floater = kinds.floater_for(context.active_object)
+        floats.stop_floating(floater)
+        select_only(context, floater)
+
+
+class HEADLAND_OT_wake_add(NeedsOcean, HeadlandOperator):
+    """Give the active object a box that follows it and makes a wake"""
+
+    bl_idname = "headland.wake_add"
+    bl_label = "Add Wake"
+
+    speed: FloatProperty(
+        name="Boat Speed", description="In metres a second; 0 takes it from the animation", min=0.0, max=100.0
+    )
+
+    @staticmethod
+    def boat(context: Any) -> Any:
+        active = kinds.floater_for(context.active_object) or context.active_object
+        return None if active is None or kinds.is_part_of_ocean(active) else active
+
+    @classmethod
+    def why_not(cls, context: Any) -> str | None:
+        return super().why_not(context) or (None if cls.boat(context) else "Select the boat")
+
+    def act(self, context: Any) -> None:
+        from ...addon.ocean import wakes
+
+        select_only(context, wakes.add_wake(context, self.ocean(context), self.boat(context), self.speed))
+
+
+CLASSES = (HEADLAND_OT_ocean_float, HEADLAND_OT_ocean_float_remove, HEADLAND_OT_wake_add)

@@ -1,0 +1,48 @@
+"""Keeping an ocean quick in the viewport."""
+
+from typing import Any
+
+from bpy.props import BoolProperty, FloatProperty
+
+from ...core.errors import HeadlandError
+from ..base import HeadlandOperator
+from .base import NeedsOcean
+
+
+class HEADLAND_OT_ocean_cull(NeedsOcean, HeadlandOperator):
+    """In the viewport, skip the boxes that the scene's camera cannot see. Renders do not change"""
+
+    bl_idname = "headland.ocean_cull"
+    bl_label = "Cull to Camera"
+
+    enable: BoolProperty(
+        name="Cull", description="Off computes every box again", default=True, options={"SKIP_SAVE"}
+    )
+
+    def act(self, context: Any) -> None:
+        from ...addon.ocean import viewport
+
+        camera = context.scene.camera if self.enable else None
+        if self.enable and (camera is None or camera.type != "CAMERA"):
+            raise HeadlandError(f"The scene '{context.scene.name}' has no camera to cull to; add one.")
+        viewport.cull_to(self.ocean(context), camera)
+
+
+class HEADLAND_OT_ocean_budget(NeedsOcean, HeadlandOperator):
+    """Time the ocean on this computer, and drop effects and weak trains in the viewport until it fits"""
+
+    bl_idname = "headland.ocean_budget"
+    bl_label = "Fit to Budget"
+
+    milliseconds: FloatProperty(
+        name="Milliseconds", description="For each frame; 0 has no limit", default=30.0, min=0.0, max=1e6
+    )
+
+    def act(self, context: Any) -> str:
+        from ...addon.ocean import viewport
+
+        whole = viewport.fit_budget(context, self.ocean(context), self.milliseconds)
+        return f"With nothing dropped, a frame takes {whole:.0f} ms"
+
+
+CLASSES = (HEADLAND_OT_ocean_cull, HEADLAND_OT_ocean_budget)
