@@ -44,20 +44,21 @@ def run_with_progress(job: Job[Result], title: str) -> Result:
 def captured_output() -> Iterator[IO[bytes]]:
     """Send what Blender's C code and importers print to a temporary file, for the length of the block."""
     with tempfile.TemporaryFile() as log:
-        _flush()
+        flush_output()
         originals = {descriptor: os.dup(descriptor) for descriptor in (1, 2)}
         try:
             for descriptor in originals:
                 os.dup2(log.fileno(), descriptor)
             yield log
         finally:
-            _flush()
+            flush_output()
             for descriptor, original in originals.items():
                 os.dup2(original, descriptor)
                 os.close(original)
 
 
-def _flush() -> None:
+def flush_output() -> None:
+    """Write out what Python and C have buffered."""
     sys.stdout.flush()
     sys.stderr.flush()
     ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None).fflush(None)

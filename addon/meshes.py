@@ -79,16 +79,26 @@ def transformed(points: np.ndarray, matrix: Any) -> np.ndarray:
 def new_mesh(name: str, positions: np.ndarray, faces: np.ndarray | None = None) -> Any:
     """A smooth-shaded mesh from (n, 3) positions and (m, k) faces that all have k corners."""
     mesh: Any = bpy.data.meshes.new(name)
+    fill_mesh(mesh, positions, faces)
+    return mesh
+
+
+def fill_mesh(
+    mesh: Any, positions: np.ndarray, faces: np.ndarray | None = None, loose_edges: np.ndarray | None = None
+) -> None:
+    """Give an empty mesh its geometry, as `new_mesh` does, and (e, 2) edges besides its faces'."""
     mesh.vertices.add(len(positions))
     if len(positions):
         write_attribute(mesh, "position", "FLOAT_VECTOR", "POINT", positions)
+    if loose_edges is not None and len(loose_edges):
+        mesh.edges.add(len(loose_edges))
+        write_attribute(mesh, ".edge_verts", "INT32_2D", "EDGE", loose_edges)
     if faces is not None and len(faces):
         mesh.loops.add(faces.size)
         mesh.polygons.add(len(faces))
         write_attribute(mesh, ".corner_vert", "INT", "CORNER", faces)
         mesh.polygons.foreach_set("loop_start", np.arange(0, faces.size, faces.shape[1], dtype=np.int32))
     mesh.update(calc_edges=True)
-    return mesh
 
 
 def grid_faces(columns: int, rows: int) -> np.ndarray:

@@ -42,3 +42,11 @@ def test_nothing_that_shows_is_culled_and_most_else_is():
     ):
         assert kept[shows].all()
         assert kept.sum() < 2 * shows.sum()
+
+
+def test_an_existing_mesh_is_filled_with_faces_and_loose_edges():
+    mesh = meshes.new_mesh("Kite", np.empty((0, 3)))
+    meshes.fill_mesh(mesh, np.eye(4, 3), np.array([[0, 1, 2]]), np.array([[2, 3]]))
+    assert not mesh.validate()
+    assert [sorted(edge.vertices) for edge in mesh.edges if edge.is_loose] == [[2, 3]]
+    assert len(mesh.edges) == 4
