@@ -1,0 +1,57 @@
+"""Simplifying plain arrays in one call."""
+
+import functools
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from .. import jobs
+from ..errors import HeadlandError
+from .model import Guides, Reduction
+from .options import Options
+from .pipeline import to_count
+from .welding import Welded, weld
+
+_SUBJECT = "The mesh"
+
+
+class Simplified:
+    """A simplified mesh."""
+
+    def __init__(self, reduction: Reduction, source: Welded) -> None:
+        self.positions: np.ndarray = reduction.positions  # (v, 3) float64
+        self.triangles: np.ndarray = reduction.triangles  # (t, 3) int32
+        self.edges: np.ndarray = reduction.edges  # (e, 2) int32, with `keep_edges`
+        self.obstacle: str = reduction.obstacle  # Why the target was not reached, or "".
+        self._source = source.original, source.triangles
+
+    @functools.cached_property
+    def error(self) -> float:
+        """The two-sided Hausdorff distance to the source, in its units. It is measured when first read."""
+        from .distance import measure
+
+        return jobs.run(measure(self._source, (self.positions, self.triangles))).hausdorff
+
+
+def qem(positions: Any, triangles: Any, target: int, **options: Any) -> Simplified:
+    """Collapse edges of (n, 3) positions and (m, 3) triangles until at most `target` triangles are left.
+
+    `options` are quality, lock_borders, keep_topology, symmetry, merge_distance and prune_size.
+    """
+    return _simplify(positions, triangles, target, Options(method="QEM", **options))
+
+
+def cluster(positions: Any, triangles: Any, target: int, **options: Any) -> Simplified:
+    """The same by vertex clustering, which lands a few per cent under the target.
+
+    `options` are cells, placement, keep_edges, lock_borders, symmetry and prune_size.
+    """
+    return _simplify(positions, triangles, target, Options(method="CLUSTER", **options))
+
+
+def _simplify(positions: Any, triangles: Any, target: int, options: Options) -> Simplified:
+    if not isinstance(target, Integral) or target < 1:
+        raise HeadlandError(f"The target is {target!r}; give a whole number of triangles, 1 or more.")
+    welded = weld(positions, triangles, _SUBJECT)
+    return Simplified(jobs.run(to_count(welded, Guides(), int(target), options, _SUBJECT)), welded)

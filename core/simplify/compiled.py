@@ -1,0 +1,25 @@
+"""Kernels that allocate nothing. Without reference counts they run and compile much faster."""
+
+from typing import Any
+
+from ..jit import Function, helper, kernel
+
+# Fused multiply-adds would round differently from one processor to the next, and change the order of ties.
+_OPTIONS: dict[str, Any] = {"_nrt": False}
+
+
+def serial(function: Function) -> Function:
+    return kernel(**_OPTIONS, no_cfunc_wrapper=True)(function)
+
+
+def parallel(function: Function) -> Function:
+    return kernel(parallel=True, no_cfunc_wrapper=True)(function)
+
+
+def inlined(function: Function) -> Function:
+    return helper(**_OPTIONS, no_cpython_wrapper=True)(function)
+
+
+def outlined(function: Function) -> Function:
+    """A large or rarely used helper, which is called and not copied into its callers."""
+    return helper(**_OPTIONS, no_cpython_wrapper=True, forceinline=False)(function)

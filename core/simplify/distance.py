@@ -1,0 +1,129 @@
+"""The distance between two surfaces, after Cignoni, Rocchini and Scopigno's Metro."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..errors import HeadlandError
+from ..jobs import Job, Step, portion
+from .compiled import serial
+from .nearest import Tree, build_tree, closest
+from .topology import present, vertices_of
+from .vectors import area_normal, dot, load, minus, plus, scaled, store
+from .welding import bounds, checked
+
+DEFAULT_SAMPLES = 50_000
+_QUERIES_PER_STEP = 200_000
+_PEAKS, _CLIMBS = 256, 5
+# The plastic number's powers spread points evenly over a square.
+_STEP_U, _STEP_V = 0.7548776662466927, 0.5698402909980532
+
+
+class Distances(NamedTuple):
+    """Both ways together. The mean and the RMS are over area."""
+
+    hausdorff: float
+    mean: float
+    rms: float
+    at_vertices: tuple[np.ndarray, np.ndarray]  # From each surface's vertices to the other surface.
+
+
+class Samples(NamedTuple):
+    points: np.ndarray  # (s, 3) float32
+    triangles: np.ndarray  # (s,) int32
+    weights: np.ndarray  # (s, 3) float32, barycentric
+
+
+def areas_of(positions: np.ndarray, triangles: np.ndarray) -> np.ndarray:
+    areas = np.empty(len(triangles))
+    _fill_areas(positions, triangles, areas)
+    return areas
+
+
+@serial
+def _fill_areas(positions: np.ndarray, triangles: np.ndarray, areas: np.ndarray) -> None:
+    for triangle in range(len(triangles)):
+        a, b, c = vertices_of(triangles, triangle)
+        normal = area_normal(load(positions, a), load(positions, b), load(positions, c))
+        areas[triangle] = 0.5 * np.sqrt(dot(normal, normal))
+
+
+def spread_samples(positions: np.ndarray, triangles: np.ndarray, shares: np.ndarray, count: int) -> Samples:
+    """Evenly spread points, of which each triangle gets a number in proportion to its share."""
+    samples = Samples(
+        np.empty((count, 3), np.float32), np.empty(count, np.int32), np.empty((count, 3), np.float32)
+    )
+    _spread(positions, triangles, np.cumsum(shares), samples)
+    return samples
+
+
+@serial
+def _spread(positions: np.ndarray, triangles: np.ndarray, totals: np.ndarray, samples: Samples) -> None:
+    triangle, count = 0, len(samples.points)
+    for sample in range(count):
+        while totals[triangle] < (sample + 0.5) / count * totals[-1] and triangle < len(totals) - 1:
+            triangle += 1
+        u, v = (sample + 1) * _STEP_U, (sample + 1) * _STEP_V
+        u, v = u - np.floor(u), v - np.floor(v)
+        if u + v > 1.0:
+            u, v = 1.0 - u, 1.0 - v
+        a, b, c = vertices_of(triangles, triangle)
+        origin = load(positions, a)
+        offset = plus(
+            scaled(minus(load(positions, b), origin), u), scaled(minus(load(positions, c), origin), v)
+        )
+        store(samples.points, sample, plus(origin, offset))
+        store(samples.weights, sample, (1.0 - u - v, u, v))
+        samples.triangles[sample] = triangle
+
+
+def measure(
+    first: tuple[Any, Any], second: tuple[Any, Any], samples: int = DEFAULT_SAMPLES
+) -> Job[Distances]:
+    """Between two (positions, triangles), from their vertices and from `samples` points on each."""
+    surfaces = [checked(*surface, "A measured mesh") for surface in (first, second)]
+    if not all(present(triangles).any() for _, triangles in surfaces):
+        raise HeadlandError("A measured mesh has only collapsed faces; give a mesh with a surface.")
+    corners = np.concatenate([bounds(*surface) for surface in surfaces])
+    centre, size = corners.min(0) / 2 + corners.max(0) / 2, float(np.ptp(corners, axis=0).max()) / 2 or 1.0
+    a, b = ((((points - centre) / size).astype(np.float32), triangles) for points, triangles in surfaces)
+    there = yield from portion(_one_way(*a, build_tree(*b), samples), 0.0, 0.5)
+    back = yield from portion(_one_way(*b, build_tree(*a), samples), 0.5, 1.0)
+    over_area = np.concatenate([there[1], back[1]]) * size
+    return Distances(
+        max(there[0], back[0]) * size,
+        float(over_area.mean()),
+        float(np.sqrt(np.square(over_area).mean())),
+        (there[2] * size, back[2] * size),
+    )
+
+
+def _one_way(
+    positions: np.ndarray, triangles: np.ndarray, tree: Tree, count: int
+) -> Job[tuple[float, np.ndarray, np.ndarray]]:
+    """The greatest distance, those of the samples, and those of the vertices."""
+    used = np.zeros(len(positions), np.bool_)
+    used[triangles[present(triangles)]] = True
+    samples = spread_samples(positions, triangles, areas_of(positions, triangles), count)
+    points = np.concatenate([samples.points, positions[used]])
+    distances = np.empty(len(points))
+    for start in range(0, len(points), _QUERIES_PER_STEP):
+        yield Step(start / len(points), "Measuring the error")
+        batch = slice(start, start + _QUERIES_PER_STEP)
+        distances[batch] = closest(tree, points[batch]).distances
+    at_vertices = np.zeros(len(positions))
+    at_vertices[used] = distances[count:]
+    peaks = np.argsort(distances[:count])[-_PEAKS:]
+    summit = _climb(positions[triangles[samples.triangles[peaks]]], samples.weights[peaks], tree)
+    return max(summit, float(distances.max())), distances[:count], at_vertices
+
+
+def _climb(corners: np.ndarray, weights: np.ndarray, tree: Tree) -> float:
+    """The greatest distance near some points of (p, 3, 3) triangles. It often lies on an edge."""
+    moves = np.array([(0, 0, 0), (1, -1, 0), (-1, 1, 0), (1, 0, -1), (-1, 0, 1), (0, 1, -1), (0, -1, 1)])
+    for climb in range(_CLIMBS):
+        tried = np.maximum(weights[:, None] + moves * 0.25 / 2**climb, 0)
+        tried /= tried.sum(axis=2, keepdims=True)
+        distances = closest(tree, (tried @ corners).reshape(-1, 3)).distances.reshape(len(tried), -1)
+        weights = tried[np.arange(len(tried)), distances.argmax(axis=1)]
+    return float(distances.max())

@@ -1,0 +1,168 @@
+"""Vertex clustering: Rossignac and Borrel's grid, Low and Tan's floating cells, Lindstrom's placement."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from ...jobs import Job, Step
+from .. import cells, quadrics
+from ..compiled import serial
+from ..doubles import distinct_triangles
+from ..model import LOCKED, NO_EDGES, ON_MIRROR, Mesh, Reduction, corners_of
+from ..options import Options
+from ..search import Search
+from ..topology import edge_keys, edges_of, present, scrambled, vertices_of
+from ..vectors import area_normal, dot, load, minus, plus, scaled, store
+
+_CLOSE_ENOUGH = 0.97  # Of the target.
+_MOST_TRIALS = 14
+_AREA_SAMPLES = 1024
+_PULL_TO_MEAN = 2e-3
+_THINNEST = 1e-6  # Height over length.
+_SUM, _WEIGHT = 13, 16  # Columns after a cluster's quadric.
+
+
+def reduce(mesh: Mesh, target: int, options: Options) -> Job[Reduction]:
+    importance = None
+    if options.cells == "FLOATING" or options.placement == "VERTEX":
+        importance = cells.vertex_importance(mesh)
+    divide = cells.floating(mesh, importance) if options.cells == "FLOATING" else cells.grid(mesh)
+    size, labels = yield from _find_cells(mesh, target, divide)
+    yield Step(0.8, "Placing vertices")
+    clusters, members = cells.numbered(labels)
+    if importance is not None:
+        order = np.argsort(importance, kind="stable")
+        members[clusters[order]] = order  # The most important is written last.
+    positions = mesh.positions.take(members, axis=0)
+    if options.placement == "QUADRIC":
+        rows = np.zeros((len(members), _WEIGHT + 1))
+        _place(mesh.positions, mesh.triangles, mesh.flags, clusters, members, size, rows, positions)
+    kept = distinct_triangles(mesh.triangles, labels)
+    kept = kept[: _drop_flat(positions, mesh.triangles, clusters, kept)]
+    if not len(kept):
+        return _largest_triangle(mesh)
+    triangles = clusters.take(mesh.triangles.take(kept, axis=0))
+    edges = _collapsed_edges(mesh, clusters, triangles) if options.keep_edges else NO_EDGES
+    used = np.zeros(len(members), np.bool_)
+    used[triangles.reshape(-1)] = used[edges.reshape(-1)] = True
+    survivors = np.flatnonzero(used)
+    renumbered = np.full(len(members), -1, np.int32)
+    renumbered[survivors] = np.arange(len(survivors), dtype=np.int32)
+    locked = (mesh.flags & LOCKED).any()
+    cause = "locked borders or protected vertices must stay" if locked else "larger cells leave no face"
+    return Reduction(
+        positions.take(survivors, axis=0),
+        renumbered.take(triangles),
+        members.take(survivors),
+        kept,
+        corners_of(kept),
+        renumbered.take(clusters),
+        renumbered.take(edges),
+        cause if len(kept) > target else "",
+    )
+
+
+def _find_cells(
+    mesh: Mesh, target: int, divide: Callable[[float], np.ndarray]
+) -> Job[tuple[float, np.ndarray]]:
+    """The cell size that leaves the most triangles within the target, and each vertex's cell."""
+    # A surface of area A crosses about 1.4 A / size² cells, and each vertex brings two triangles.
+    first = math.sqrt(2.7 * _estimate_area(mesh.positions, mesh.triangles) / target)
+    search = Search(max(first, cells.SMALLEST), (1 + _CLOSE_ENOUGH) / 2 * target, exponent=1.8)
+    best = None
+    for trial in range(_MOST_TRIALS):
+        yield Step(0.8 * trial / _MOST_TRIALS, "Finding the cell size")
+        size = min(max(search.setting, cells.SMALLEST), cells.LARGEST)
+        labels = divide(size)
+        count = len(distinct_triangles(mesh.triangles, labels))
+        rank = (count > 0, count <= target, -abs(count - target))
+        if best is None or rank > best[0]:
+            best = rank, size, labels
+        if _CLOSE_ENOUGH * target <= count <= target or (
+            best[0][:2] == (True, True) and search.bracket < 1.01
+        ):
+            break
+        search.record(count)
+    assert best is not None
+    return best[1], best[2]
+
+
+@serial
+def _estimate_area(positions: np.ndarray, triangles: np.ndarray) -> float:
+    total = 0.0
+    for sample in range(_AREA_SAMPLES):
+        a, b, c = vertices_of(triangles, np.int64(scrambled(sample)) % len(triangles))
+        normal = area_normal(load(positions, a), load(positions, b), load(positions, c))
+        total += 0.5 * np.sqrt(dot(normal, normal))
+    return total * len(triangles) / _AREA_SAMPLES
+
+
+@serial
+def _drop_flat(positions: np.ndarray, triangles: np.ndarray, clusters: np.ndarray, kept: np.ndarray) -> int:
+    count = 0
+    for triangle in kept:
+        a, b, c = vertices_of(triangles, triangle)
+        p, q, r = load(positions, clusters[a]), load(positions, clusters[b]), load(positions, clusters[c])
+        normal, along, across = area_normal(p, q, r), minus(q, p), minus(r, p)
+        kept[count] = triangle
+        count += dot(normal, normal) > (_THINNEST * (dot(along, along) + dot(across, across))) ** 2 + 1e-28
+    return count
+
+
+@serial
+def _place(
+    positions: np.ndarray,
+    triangles: np.ndarray,
+    flags: np.ndarray,
+    clusters: np.ndarray,
+    members: np.ndarray,
+    size: float,
+    rows: np.ndarray,
+    placed: np.ndarray,
+) -> None:
+    """Put each cluster's vertex where the planes of its faces come closest to meeting."""
+    for triangle in range(len(triangles)):
+        a, b, c = vertices_of(triangles, triangle)
+        point = load(positions, a)
+        normal = area_normal(point, load(positions, b), load(positions, c))
+        weight = 1.0 / (np.sqrt(dot(normal, normal)) + 1e-100)
+        if clusters[a] == clusters[b] and clusters[a] == clusters[c]:
+            quadrics.accumulate(rows, clusters[a], quadrics.of_plane(normal, -dot(normal, point), 3 * weight))
+        else:
+            plane = quadrics.of_plane(normal, -dot(normal, point), weight)
+            for vertex in (a, b, c):
+                quadrics.accumulate(rows, clusters[vertex], plane)
+    for vertex in range(len(positions)):
+        row = rows[np.uint32(clusters[vertex])]
+        for axis in range(3):
+            row[_SUM + axis] += positions[vertex, axis]
+        row[_WEIGHT] += 1.0
+    for cluster in range(len(rows)):
+        row = rows[cluster]
+        if row[_WEIGHT] > 1.0:
+            mean = scaled((row[_SUM], row[_SUM + 1], row[_SUM + 2]), 1.0 / row[_WEIGHT])
+            about_mean = quadrics.recentred(quadrics.read(rows, cluster), mean)
+            offset = quadrics.minimiser(about_mean, (0.0, 0.0, 0.0), _PULL_TO_MEAN)
+            # Planes that are nearly parallel meet far away.
+            store(placed, cluster, plus(mean, scaled(offset, min(1.0, size / np.sqrt(dot(offset, offset))))))
+            if flags[members[cluster]] & ON_MIRROR:
+                placed[cluster, 0] = 0.0
+
+
+def _collapsed_edges(mesh: Mesh, clusters: np.ndarray, triangles: np.ndarray) -> np.ndarray:
+    """The lines that triangles have become, where no remaining triangle has that edge."""
+    edges = edges_of(clusters[mesh.triangles[present(mesh.triangles)]])
+    keys = np.setdiff1d(edge_keys(edges[edges[:, 0] != edges[:, 1]]), edge_keys(edges_of(triangles)))
+    return np.column_stack([keys >> 32, keys & 0xFFFFFFFF]).astype(np.int32)
+
+
+def _largest_triangle(mesh: Mesh) -> Reduction:
+    """What is left when every cell size tried leaves nothing."""
+    a, b, c = mesh.positions[mesh.triangles.T]
+    kept = np.array([np.linalg.norm(np.cross(b - a, c - a), axis=1).argmax()], np.int32)
+    vertices = mesh.triangles[kept[0]]
+    merged_into = np.full(len(mesh.positions), -1, np.int32)
+    merged_into[vertices] = range(3)
+    triangles = np.array([[0, 1, 2]], np.int32)
+    return Reduction(mesh.positions[vertices], triangles, vertices, kept, corners_of(kept), merged_into)

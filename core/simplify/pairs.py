@@ -1,0 +1,134 @@
+"""Merging vertices that share no edge, so that cracks and holes close and parts fuse.
+
+As in Erikson and Manocha's GAPS, the reach grows as the mesh coarsens: a pair merges once it is both within
+the distance and shorter than the edges around it. Each vertex looks at a bounded number of others.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from .cells import SMALLEST, cell_key, cell_of, find_slot
+from .collapse import Rules, has_room, try_merge
+from .compiled import inlined, serial
+from .topology import edge_keys, edges_of, open_vertices, other_corners, part_sizes, parts_of, table_size
+from .vectors import dot, load, minus
+from .work_mesh import LAST_MARK, LIVE_TRIANGLES, SWEEP, VERTEX_SLOTS, WorkMesh, compact, triangles_of
+
+_REACH = 0.5  # Of a vertex's mean edge.
+_MOST_PER_CELL = 24
+
+
+def close_holes(work: WorkMesh, distance: float, target: int, rules: Rules) -> None:
+    """Draw shut each hole that is no wider than `distance`."""
+    while True:
+        compact(work)
+        triangles, positions = triangles_of(work), work.vertices[: work.counts[VERTEX_SLOTS], :3]
+        edges = edges_of(triangles)
+        edges = edges[open_vertices(triangles, len(positions))[edges].all(axis=1)]
+        _, firsts, uses = np.unique(edge_keys(edges), return_index=True, return_counts=True)
+        borders = edges[firsts[uses == 1]]
+        links = np.column_stack([borders, len(positions) + np.arange(len(borders))]).astype(np.int32)
+        holes = parts_of(links, len(positions) + len(borders))[: len(positions)]
+        parts = parts_of(triangles, len(positions))
+        widths = part_sizes(positions, holes, across=True)[holes[borders[:, 0]]]
+        # The outline of a leaf is a border too, but no hole.
+        is_hole = widths < 0.5 * part_sizes(positions, parts, across=True)[parts[borders[:, 0]]]
+        if not _merge_all(work, borders[is_hole & (widths <= distance)], target, rules):
+            return
+
+
+def merge_close_pairs(work: WorkMesh, parts: np.ndarray, distance: float, target: int, rules: Rules) -> None:
+    """`parts` is the part of each source vertex. Within one part, only borders merge."""
+    merged = True
+    while merged:
+        compact(work)
+        count = int(work.counts[VERTEX_SLOTS])
+        reaches = np.empty(count)
+        _fill_reaches(work, distance, reaches)
+        partners, gaps = np.full(count, -1, np.int32), np.empty(count)
+        _find_partners(
+            work,
+            parts[work.vertex_sources[:count]],
+            open_vertices(triangles_of(work), count),
+            reaches,
+            max(2 * float(np.median(reaches)), SMALLEST),
+            np.full((2, table_size(count)), -1, np.int64),
+            np.empty(count, np.int32),
+            partners,
+            gaps,
+        )
+        found = np.flatnonzero(partners >= 0)
+        found = found[np.argsort(gaps[found], kind="stable")]
+        merged = _merge_all(work, np.column_stack([found, partners[found]]), target, rules) > count // 20
+
+
+def _merge_all(work: WorkMesh, pairs: np.ndarray, target: int, rules: Rules) -> int:
+    return _merge_pairs(work, np.ascontiguousarray(pairs, np.uint32), target, rules)
+
+
+@serial
+def _merge_pairs(work: WorkMesh, pairs: np.ndarray, target: int, rules: Rules) -> int:
+    work.counts[SWEEP] += 1
+    merged = 0
+    for pair in range(len(pairs)):
+        a, b = pairs[pair, 0], pairs[pair, 1]
+        if work.counts[LIVE_TRIANGLES] <= target or not has_room(work, a, b):
+            break
+        if work.marks[a, 1] != work.counts[SWEEP] and work.marks[b, 1] != work.counts[SWEEP]:
+            merged += try_merge(work, a, b, np.inf, rules) < 0
+    return merged
+
+
+@serial
+def _fill_reaches(work: WorkMesh, distance: float, reaches: np.ndarray) -> None:
+    for vertex in range(len(reaches)):
+        total = 0.0
+        for slot in range(work.spans[vertex, 0], work.spans[vertex, 1]):
+            neighbour = work.corners[other_corners(work.rings[slot])[0]]
+            edge = minus(load(work.vertices, neighbour), load(work.vertices, vertex))
+            total += np.sqrt(dot(edge, edge))
+        reaches[vertex] = min(distance, _REACH * total / (work.spans[vertex, 1] - work.spans[vertex, 0]))
+
+
+@inlined
+def _mark_neighbours(work: WorkMesh, vertex: Any) -> Any:
+    work.counts[LAST_MARK] += 2
+    for slot in range(work.spans[vertex, 0], work.spans[vertex, 1]):
+        for corner in other_corners(work.rings[slot]):
+            work.marks[work.corners[corner], 0] = work.counts[LAST_MARK]
+    return work.counts[LAST_MARK]
+
+
+@serial
+def _find_partners(
+    work: WorkMesh,
+    parts: np.ndarray,
+    is_open: np.ndarray,
+    reaches: np.ndarray,
+    cell_size: float,
+    table: np.ndarray,
+    older: np.ndarray,
+    partners: np.ndarray,
+    gaps: np.ndarray,
+) -> None:
+    """Each vertex's nearest unconnected vertex among those before it."""
+    keys, newest = table[0], table[1]
+    for vertex in range(len(parts)):
+        point, mark = load(work.vertices, vertex), _mark_neighbours(work, vertex)
+        x, y, z = cell_of(point, 1 / cell_size)
+        gaps[vertex] = reaches[vertex]
+        for around in range(27):
+            other = newest[find_slot(keys, cell_key(x + around % 3, y + around // 3 % 3, z + around // 9))]
+            for _ in range(_MOST_PER_CELL):
+                if other < 0:
+                    break
+                may_merge = parts[other] != parts[vertex] or (is_open[other] and is_open[vertex])
+                if may_merge and work.marks[other, 0] != mark:
+                    between = minus(load(work.vertices, other), point)
+                    if dot(between, between) <= gaps[vertex] ** 2:
+                        partners[vertex], gaps[vertex] = other, np.sqrt(dot(between, between))
+                other = older[other]
+        key = cell_key(x + 1, y + 1, z + 1)
+        slot = find_slot(keys, key)
+        keys[slot], older[vertex], newest[slot] = key, newest[slot], vertex

@@ -1,0 +1,83 @@
+"""Garland and Heckbert's quadric: the weighted sum of squared distances to planes, x·Ax + 2b·x + c.
+
+It is a tuple (Axx, Axy, Axz, Ayy, Ayz, Azz, bx, by, bz, c). Each is kept about its own vertex and not about
+the origin, so single precision is enough to store it however fine the mesh.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from .compiled import inlined
+from .vectors import Vector, cross, dot, minus, plus, scaled
+
+Quadric = tuple[Any, ...]
+
+COLUMN = 3  # In a row, the quadric follows the position that it is kept about.
+ROW_WIDTH = 16  # One cache line.
+
+
+@inlined
+def of_plane(normal: Vector, offset: Any, weight: Any) -> Quadric:
+    """weight * (normal·x + offset)²"""
+    x, y, z = scaled(normal, weight)
+    return (
+        x * normal[0], x * normal[1], x * normal[2], y * normal[1], y * normal[2], z * normal[2],
+        x * offset, y * offset, z * offset, weight * offset * offset,
+    )  # fmt: skip
+
+
+@inlined
+def summed(p: Quadric, q: Quadric) -> Quadric:
+    return (
+        p[0] + q[0], p[1] + q[1], p[2] + q[2], p[3] + q[3], p[4] + q[4],
+        p[5] + q[5], p[6] + q[6], p[7] + q[7], p[8] + q[8], p[9] + q[9],
+    )  # fmt: skip
+
+
+@inlined
+def read(rows: np.ndarray, row: Any) -> Quadric:
+    q = rows[np.uint32(row)]
+    return (
+        np.float64(q[3]), np.float64(q[4]), np.float64(q[5]), np.float64(q[6]), np.float64(q[7]),
+        np.float64(q[8]), np.float64(q[9]), np.float64(q[10]), np.float64(q[11]), np.float64(q[12]),
+    )  # fmt: skip
+
+
+@inlined
+def write(rows: np.ndarray, row: Any, quadric: Quadric) -> None:
+    q = rows[np.uint32(row)]
+    q[3], q[4], q[5], q[6], q[7], q[8], q[9], q[10], q[11], q[12] = quadric
+
+
+@inlined
+def accumulate(rows: np.ndarray, row: Any, quadric: Quadric) -> None:
+    write(rows, row, summed(read(rows, row), quadric))
+
+
+@inlined
+def _times(q: Quadric, x: Vector) -> Vector:
+    return dot((q[0], q[1], q[2]), x), dot((q[1], q[3], q[4]), x), dot((q[2], q[4], q[5]), x)
+
+
+@inlined
+def recentred(q: Quadric, centre: Vector) -> Quadric:
+    """The same function, about a point that is at `centre` in its present frame. The last term is q there."""
+    linear = (q[6], q[7], q[8])
+    moved = plus(linear, _times(q, centre))
+    constant = q[9] + dot(plus(linear, moved), centre)
+    return q[0], q[1], q[2], q[3], q[4], q[5], moved[0], moved[1], moved[2], constant
+
+
+@inlined
+def minimiser(q: Quadric, anchor: Vector, pull: Any) -> Vector:
+    """Where q is least. A spring to `anchor`, of `pull` times q's strength, settles flat directions."""
+    spring = pull * (q[0] + q[3] + q[5]) + 1e-60
+    first, second, third = (
+        (q[0] + spring, q[1], q[2]),
+        (q[1], q[3] + spring, q[4]),
+        (q[2], q[4], q[5] + spring),
+    )
+    force = minus(scaled(anchor, spring), (q[6], q[7], q[8]))
+    x, y, z = cross(second, third), cross(third, first), cross(first, second)
+    return scaled((dot(x, force), dot(y, force), dot(z, force)), 1.0 / dot(first, x))

@@ -1,0 +1,181 @@
+"""Connectivity: the corners around each vertex, borders, parts and wedges."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .compiled import inlined, serial
+
+_MOST_WEDGES_COMPARED = 64  # Keeps a vertex with thousands of distinct corners from taking quadratic time.
+
+
+class Rings(NamedTuple):
+    """Vertex v's corners are `corners[starts[v]:starts[v + 1]]`."""
+
+    starts: np.ndarray
+    corners: np.ndarray
+
+
+@inlined
+def other_corners(corner: Any) -> tuple[Any, Any]:
+    """The next and the previous corner of the same triangle."""
+    side = np.uint32(corner) % np.uint32(3)
+    return np.uint32(corner + 1 - 3 * (side == 2)), np.uint32(corner - 1 + 3 * (side == 0))
+
+
+@inlined
+def vertices_of(triangles: np.ndarray, triangle: Any) -> tuple[Any, Any, Any]:
+    row = np.uint32(triangle)
+    return np.uint32(triangles[row, 0]), np.uint32(triangles[row, 1]), np.uint32(triangles[row, 2])
+
+
+@inlined
+def is_present(a: Any, b: Any, c: Any) -> bool:
+    return (a != b) & (b != c) & (c != a)
+
+
+@inlined
+def scrambled(key: Any) -> Any:
+    """A 64-bit hash."""
+    mixed = np.uint64(key) * np.uint64(0x9E3779B97F4A7C15)
+    return (mixed ^ (mixed >> np.uint64(29))) * np.uint64(0xBF58476D1CE4E5B9) >> np.uint64(20)
+
+
+def table_size(entries: int) -> int:
+    """A power of two that leaves a hash table at most two thirds full."""
+    return 1 << (entries + entries // 2 + 1).bit_length()
+
+
+def rings_of(triangles: np.ndarray, vertex_count: int) -> Rings:
+    rings = Rings(np.zeros(vertex_count + 2, np.int32), np.empty(triangles.size, np.int32))
+    _fill_rings(triangles.reshape(-1), *rings)
+    return Rings(rings.starts[:-1], rings.corners)
+
+
+@serial
+def _fill_rings(vertices: np.ndarray, starts: np.ndarray, corners: np.ndarray) -> None:
+    for corner in range(len(vertices)):
+        starts[vertices[corner] + 2] += 1
+    for vertex in range(2, len(starts)):
+        starts[vertex] += starts[vertex - 1]
+    for corner in range(len(vertices)):
+        slot = vertices[corner] + 1
+        corners[starts[slot]] = corner
+        starts[slot] += 1
+
+
+def open_vertices(triangles: np.ndarray, vertex_count: int) -> np.ndarray:
+    """Whether each vertex has an edge that is not matched by one running the other way."""
+    codes, balances = np.empty(vertex_count, np.uint32), np.zeros(vertex_count, np.uint32)
+    _balance_edges(triangles, codes, balances)
+    return balances != 0
+
+
+@serial
+def _balance_edges(triangles: np.ndarray, codes: np.ndarray, balances: np.ndarray) -> None:
+    for vertex in range(len(codes)):
+        codes[vertex] = scrambled(vertex)
+    for triangle in range(len(triangles)):
+        a, b, c = vertices_of(triangles, triangle)
+        balances[a] += codes[b] - codes[c]
+        balances[b] += codes[c] - codes[a]
+        balances[c] += codes[a] - codes[b]
+
+
+def present(triangles: np.ndarray) -> np.ndarray:
+    a, b, c = triangles.T
+    return (a != b) & (b != c) & (c != a)
+
+
+def parts_of(triangles: np.ndarray, vertex_count: int) -> np.ndarray:
+    """For each vertex, the lowest vertex that triangles connect it to."""
+    parents = np.arange(vertex_count, dtype=np.int32)
+    _join_parts(triangles, parents)
+    return parents
+
+
+def part_sizes(positions: np.ndarray, parts: np.ndarray, across: bool = False) -> np.ndarray:
+    """The diagonal of each part's box, or with `across` its longest side, at the part's own number."""
+    order = np.argsort(parts, kind="stable")
+    roots, starts = np.unique(parts[order], return_index=True)
+    extents = np.maximum.reduceat(positions[order], starts) - np.minimum.reduceat(positions[order], starts)
+    sizes = np.zeros(len(parts))
+    sizes[roots] = extents.max(axis=1) if across else np.linalg.norm(extents, axis=1)
+    return sizes
+
+
+@inlined
+def root_of(parents: np.ndarray, item: Any) -> Any:
+    root = np.uint32(item)
+    while parents[root] != root:
+        parents[root] = parents[np.uint32(parents[root])]
+        root = np.uint32(parents[root])
+    return root
+
+
+@serial
+def _join_parts(triangles: np.ndarray, parents: np.ndarray) -> None:
+    for triangle in range(len(triangles)):
+        a, b, c = vertices_of(triangles, triangle)
+        if is_present(a, b, c):
+            a, b, c = root_of(parents, a), root_of(parents, b), root_of(parents, c)
+            parents[a] = parents[b] = parents[c] = min(a, b, c)
+    for vertex in range(len(parents)):
+        parents[vertex] = parents[parents[vertex]]
+
+
+def split_wedges(wedges: np.ndarray, values: np.ndarray, tolerance: float = 0.0) -> np.ndarray:
+    """Divide (m, 3) vertices or wedges wherever their corners' (3m, k) values differ."""
+    finer = np.empty(wedges.size, np.int32)
+    newest = np.full(int(wedges.max()) + 1, -1, np.int32)
+    rows = np.ascontiguousarray(values, np.float32).reshape(wedges.size, -1)
+    _split_wedges(wedges.reshape(-1), rows, float(tolerance), newest, np.empty_like(finer), finer)
+    return finer.reshape(-1, 3)
+
+
+@serial
+def _split_wedges(
+    wedges: np.ndarray,
+    values: np.ndarray,
+    tolerance: float,
+    newest: np.ndarray,
+    older: np.ndarray,
+    finer: np.ndarray,
+) -> None:
+    count = 0
+    for corner in range(len(wedges)):
+        finer[corner] = count
+        known = newest[wedges[corner]]
+        for _ in range(_MOST_WEDGES_COMPARED):
+            if known < 0:
+                break
+            differs = False
+            for column in range(values.shape[1]):
+                differs |= abs(values[corner, column] - values[known, column]) > tolerance
+            if not differs:
+                finer[corner] = finer[known]
+                break
+            known = older[known]
+        if finer[corner] == count:
+            older[corner] = newest[wedges[corner]]
+            newest[wedges[corner]] = corner
+            count += 1
+
+
+def first_corners(wedges: np.ndarray) -> np.ndarray:
+    """The first corner of each wedge, or 0 for a number that is unused."""
+    flat = wedges.reshape(-1)
+    firsts = np.zeros(int(flat.max()) + 1, np.int32)
+    firsts[flat[::-1]] = np.arange(len(flat) - 1, -1, -1, dtype=np.int32)
+    return firsts
+
+
+def edge_keys(edges: np.ndarray) -> np.ndarray:
+    """One number for each of (e, 2) edges, whichever way it runs."""
+    first, second = edges.astype(np.int64).T
+    return np.minimum(first, second) << 32 | np.maximum(first, second)
+
+
+def edges_of(triangles: np.ndarray) -> np.ndarray:
+    """The (3m, 2) edge that leaves each corner."""
+    return np.column_stack([triangles.reshape(-1), triangles[:, [1, 2, 0]].reshape(-1)])

@@ -1,0 +1,86 @@
+"""Points of the source, each of which keeps track of the closest triangle of a result that is changing."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba import prange
+
+from .compiled import inlined, outlined, parallel, serial
+from .nearest import closest_on_triangle
+from .topology import Rings, other_corners, rings_of, vertices_of
+from .vectors import Vector, load
+
+_BATCH = 2048
+_MOST_AROUND = 32
+
+
+class Surface(NamedTuple):
+    positions: np.ndarray  # (v, 3) float32
+    triangles: np.ndarray  # (t, 3) int32
+    ring_starts: np.ndarray  # `Rings`, apart: a parallel loop cannot take a tuple of tuples.
+    ring_corners: np.ndarray
+    twins: np.ndarray  # (3t,) int32: the corner whose edge runs back along each corner's, or -1
+
+
+class Probes(NamedTuple):
+    points: np.ndarray  # (s, 3) float32
+    areas: np.ndarray  # (s,) float32: how much of the source each stands for
+    triangles: np.ndarray  # (s,) int32: the closest
+    found: np.ndarray  # (s, 3) float32: the squared distance, and the weights of its last two corners
+
+
+def surface_of(positions: np.ndarray, triangles: np.ndarray) -> Surface:
+    rings, twins = rings_of(triangles, len(positions)), np.empty(triangles.size, np.int32)
+    _find_twins(triangles.reshape(-1), rings, twins)
+    return Surface(positions, triangles, *rings, twins)
+
+
+@serial
+def _find_twins(vertices: np.ndarray, rings: Rings, twins: np.ndarray) -> None:
+    for corner in range(len(vertices)):
+        start, end = vertices[corner], vertices[other_corners(corner)[0]]
+        twin, matches = -1, 0
+        for slot in range(rings.starts[end], rings.starts[end + 1]):
+            following, preceding = other_corners(rings.corners[slot])
+            twin = rings.corners[slot] if vertices[following] == start else twin
+            matches += (vertices[following] == start) + (vertices[preceding] == start)
+        twins[corner] = twin if matches == 2 else -1
+
+
+@inlined
+def to_triangle(surface: Surface, triangle: Any, point: Vector) -> tuple[Any, Any, Any]:
+    a, b, c = vertices_of(surface.triangles, triangle)
+    positions = surface.positions
+    return closest_on_triangle(point, load(positions, a), load(positions, b), load(positions, c))
+
+
+@outlined
+def _track_batch(surface: Surface, probes: Probes, first: Any) -> None:
+    for probe in range(first, min(first + _BATCH, len(probes.points))):
+        point, found = load(probes.points, probe), np.int64(probes.triangles[probe])
+        best, u, v = to_triangle(surface, found, point)
+        before = np.int64(-1)
+        while found != before and not (u > 0 and v > 0 and u + v < 1 - 1e-9):
+            before = found
+            # The closest point is on an edge or a vertex, so whatever is closer also touches that vertex.
+            side = 0 if 1 - u - v >= max(u, v) else 1 if u >= v else 2
+            hub = surface.triangles[found, side]
+            across = surface.twins[3 * found + (2 if u == 0 else 0 if v == 0 else 1)]
+            start = surface.ring_starts[hub]
+            for slot in range(start - (across >= 0), min(surface.ring_starts[hub + 1], start + _MOST_AROUND)):
+                triangle = (across if slot < start else surface.ring_corners[slot]) // 3
+                squared, at_b, at_c = to_triangle(surface, triangle, point)
+                if squared < best * (1 - 1e-6):
+                    best, u, v, found = squared, at_b, at_c, triangle
+                    break
+                if slot < start and max(u, v, 1 - u - v) < 1:  # Both faces agree on a point of their edge.
+                    break
+        probes.triangles[probe] = found
+        probes.found[probe, 0], probes.found[probe, 1], probes.found[probe, 2] = best, u, v
+
+
+@parallel
+def track(surface: Surface, probes: Probes) -> None:
+    """Walk each probe downhill from the triangle that it last found."""
+    for batch in prange((len(probes.points) + _BATCH - 1) // _BATCH):
+        _track_batch(surface, probes, np.int64(batch) * _BATCH)

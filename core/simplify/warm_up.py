@@ -1,0 +1,32 @@
+"""Calls each of the simplify kernels, so that they are compiled ahead of use."""
+
+import numpy as np
+
+from .. import jobs
+from . import pipeline, steering
+from .distance import measure
+from .model import Guides
+from .options import Options
+from .resample import take_readings
+from .welding import weld
+
+_SIDE = 7
+_OPTIONS = (
+    Options(quality="BEST", merge_distance=0.1),
+    Options(method="CLUSTER", cells="FLOATING"),
+    Options(method="CLUSTER"),
+)
+
+
+def warm_up() -> None:
+    x, y = np.indices((_SIDE, _SIDE)).reshape(2, -1)
+    corners = np.flatnonzero((x < _SIDE - 1) & (y < _SIDE - 1))[:, None]
+    triangles = np.concatenate([corners + np.array(half) for half in ((0, _SIDE, 1), (1, _SIDE, _SIDE + 1))])
+    source = weld(np.column_stack([x, y, np.sin(x + y * y)]), triangles)
+    wedges = steering.corner_seams(source, np.repeat(x[triangles[:, 0]] > 2, 3), 0.0)
+    guides = Guides(wedges, np.ones((wedges.max() + 1, 1), np.float32), triangles[:1, :2])
+    for options in _OPTIONS:
+        result = jobs.run(pipeline.to_count(source, guides, 20, options, "The warm-up"))
+    jobs.run(pipeline.to_count(source, Guides(), 20, _OPTIONS[0], "The warm-up"))
+    take_readings(source, wedges, result)
+    jobs.run(measure((source.original, triangles), (result.positions, result.triangles), samples=16))
