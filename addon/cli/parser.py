@@ -3,7 +3,7 @@
 import argparse
 from typing import NoReturn
 
-from . import bake
+from . import bake, simplify
 
 
 class _Parser(argparse.ArgumentParser):
@@ -16,4 +16,5 @@ def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="headland", description="Grass, ocean, smoke shadows, fog and mesh simplification.")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     bake.add_command(commands)
+    simplify.add_command(commands)
     return parser

@@ -4,9 +4,23 @@ from typing import Any
 
 from ..caches import PendingBake
 from ..previews import PreviewType
+from .settings import HeadlandSimplifySettings
 
-CLASSES: tuple[type, ...] = ()
+CLASSES: tuple[type, ...] = (HeadlandSimplifySettings,)
 PREVIEWS: tuple[PreviewType, ...] = ()
+
+# Stamps.
+RESULT_KIND = "simplified"
+LEVEL_KIND = "simplify_level"
+SWITCH_KIND = "simplify_level_switch"
+HEAT_MAP_KIND = "simplify_heat_map"
+# Custom properties.
+SOURCE = "headland_source"  # On a result: its source's name, which does not keep a deleted source alive.
+MEASURES = ("hausdorff", "mean", "rms")  # On a heat map, in metres.
+
+
+def triangle_count(mesh: Any) -> int:
+    return len(mesh.loops) - 2 * len(mesh.polygons)
 
 
 def pending_bakes(context: Any, frames: range) -> list[PendingBake]:

@@ -1,0 +1,120 @@
+"""Writing the scene to a mesh file, all or nothing."""
+
+import filecmp
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import bpy
+
+from ....core.errors import HeadlandError
+from ....core.files import ASIDE_PREFIX, safe_name
+from ... import blend_files
+from ...console import captured_output
+from ...objects import select_only
+from ..chains import all_levels_shown, chain_of
+from . import LEVEL_SUFFIXES
+
+
+def save(
+    path: Path, require_free: Callable[[Path], None] | None = None, only_selected: bool = False
+) -> list[Path]:
+    """Returns all the files written. `require_free` is asked before a companion replaces another file."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    if path.suffix.lower() == ".blend":
+        blend_files.save_file(path)
+        return [path]
+    with tempfile.TemporaryDirectory(prefix=ASIDE_PREFIX, dir=path.parent) as folder:
+        aside = Path(folder).absolute()
+        written = aside / (path.stem + path.suffix.lower())
+        try:
+            with captured_output(), all_levels_shown(bpy.context.scene, bpy.context.scene.objects):
+                _run_exporter(written, only_selected)
+        except RuntimeError as error:
+            cause = str(error).strip().splitlines()[-1]
+            raise HeadlandError(f"Blender could not export '{path}' ({cause}); try another format.") from None
+        companions = {
+            each: path.parent / each.relative_to(aside)
+            for each in aside.rglob("*")
+            if each.is_file() and each != written
+        }
+        for new, destination in companions.items():
+            if require_free and destination.exists() and not filecmp.cmp(new, destination, shallow=False):
+                require_free(destination)
+        for new, destination in (*companions.items(), (written, path)):
+            destination.parent.mkdir(exist_ok=True)
+            new.replace(destination)
+    return [path, *companions.values()]
+
+
+def _run_exporter(path: Path, only_selected: bool) -> None:
+    operators: Any = bpy.ops
+    textures, suffix, filepath = f"{path.stem}_textures", path.suffix, str(path)
+    if suffix in {".glb", ".gltf"}:
+        operators.export_scene.gltf(
+            filepath=filepath,
+            export_format="GLB" if suffix == ".glb" else "GLTF_SEPARATE",
+            export_texture_dir=textures,
+            export_extras=True,
+            export_cameras=True,
+            export_lights=True,
+            use_selection=only_selected,
+        )
+    elif suffix == ".fbx":
+        operators.export_scene.fbx(
+            filepath=filepath,
+            path_mode="COPY",
+            embed_textures=True,
+            add_leaf_bones=False,
+            use_custom_props=True,
+            use_selection=only_selected,
+        )
+    elif suffix == ".obj":
+        _move_images(path.parent / textures)
+        operators.wm.obj_export(
+            filepath=filepath,
+            export_colors=True,
+            export_materials=bool(bpy.data.materials),
+            path_mode="RELATIVE",
+        )
+    else:
+        getattr(operators.wm, f"{suffix[1:]}_export")(filepath=filepath)
+    if not path.is_file():
+        raise RuntimeError("it wrote nothing")
+
+
+def _move_images(folder: Path) -> None:
+    """An OBJ file can only point at textures, so packed ones too become files beside it."""
+    for number, image in enumerate(bpy.data.images):
+        old = Path(bpy.path.abspath(image.filepath))
+        if image.packed_file or old.is_file():
+            content = image.packed_file.data if image.packed_file else old.read_bytes()
+            suffix = old.suffix or (".jpg" if content.startswith(b"\xff\xd8") else ".png")
+            folder.mkdir(exist_ok=True)
+            new = folder / f"{number}_{safe_name(Path(image.name).stem)}{suffix}"
+            new.write_bytes(content)
+            if image.packed_file:
+                image.unpack(method="REMOVE")
+            image.filepath_raw = str(new)
+
+
+def export_chains(context: Any, path: Path) -> int:
+    """Write every level of the selected chains, with their armatures. Returns how many levels."""
+    if path.suffix.lower() not in LEVEL_SUFFIXES:
+        raise HeadlandError(f"'{path}' cannot hold levels; end its name with {', '.join(LEVEL_SUFFIXES)}.")
+    selected, active = list(context.selected_objects), context.view_layer.objects.active
+    levels = {level for obj in selected for level in chain_of(context.scene, obj)}
+    rigs = {rig for level in levels if (rig := level.find_armature())}
+    hidden = [obj for obj in levels | rigs if obj.hide_get()]
+    try:
+        for obj in hidden:
+            obj.hide_set(False)
+        select_only(context, *levels, *rigs)
+        save(path, only_selected=True)
+    finally:
+        select_only(context, *selected)
+        context.view_layer.objects.active = active
+        for obj in hidden:
+            obj.hide_set(True)
+    return len(levels)

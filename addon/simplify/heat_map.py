@@ -1,0 +1,87 @@
+"""Measure Error: how far two objects' surfaces are apart, as figures and as colours."""
+
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ...core.errors import HeadlandError
+from ...core.jobs import Job
+from ...core.simplify.distance import measure
+from ..meshes import Surface, new_mesh, transformed, world_surface, write_attribute
+from ..nodes import Tree, build_shader
+from ..objects import add_object, is_kind, of_kind, select_only, stamp
+from ..scene import metres_per_unit
+from . import HEAT_MAP_KIND, MEASURES, SOURCE
+from .chains import all_levels_shown
+
+COLOURS, DISTANCES = "Error", "error"  # The heat map's attributes.
+# From no error to the most, in linear light. Brightness rises all the way, so it reads without colour vision.
+_RAMP = np.array(
+    [(0.02, 0.04, 0.25), (0.25, 0.05, 0.45), (0.85, 0.1, 0.12), (1.0, 0.5, 0.02), (1.0, 1.0, 0.55)]
+)
+
+
+def measure_error(context: Any, result: Any, original: Any) -> Job[Any]:
+    """Add the heat map of `result` against `original`, in place of any earlier one, and return it."""
+    with all_levels_shown(context.scene, (result, original)):
+        depsgraph = context.evaluated_depsgraph_get()
+        surfaces = [world_surface(obj, depsgraph) for obj in (original, result)]
+    for obj, surface in zip((original, result), surfaces, strict=True):
+        if not len(surface.triangles):
+            raise HeadlandError(f"'{obj.name}' has no faces; select a mesh with a surface.")
+    # A result is often moved aside to be looked at, and that is no error.
+    if result.get(SOURCE) == original.name:
+        back = np.array(result.matrix_world) @ np.linalg.pinv(np.array(original.matrix_world))
+        if not np.array_equal(result.matrix_world, original.matrix_world):
+            surfaces[0] = surfaces[0]._replace(positions=transformed(surfaces[0].positions, back))
+    distances = yield from measure(surfaces[0], surfaces[1])
+    denser = int(len(surfaces[1].positions) > len(surfaces[0].positions))
+    unit = metres_per_unit(context.scene)
+    earlier = [each for each in of_kind(context.scene, HEAT_MAP_KIND) if each.get(SOURCE) == result.name]
+    heat_map = _add_heat_map(context, surfaces[denser], distances.at_vertices[denser] * unit)
+    bpy.data.batch_remove([data for each in earlier for data in (each, each.data)])
+    heat_map.name = heat_map.data.name = f"{result.name}_error"
+    heat_map[SOURCE] = result.name
+    for name in MEASURES:
+        heat_map[name] = getattr(distances, name) * unit
+    select_only(context, heat_map)
+    _show_colours(context)
+    return heat_map
+
+
+def _add_heat_map(context: Any, surface: Surface, distances: np.ndarray) -> Any:
+    centre = surface.positions.mean(axis=0)  # Single precision would blur a mesh far from the origin.
+    mesh = new_mesh("Error", surface.positions - centre, surface.triangles)
+    shares = distances / max(distances.max(), 1e-30)
+    channels = [np.interp(shares, np.linspace(0, 1, len(_RAMP)), channel) for channel in _RAMP.T]
+    write_attribute(mesh, COLOURS, "FLOAT_COLOR", "POINT", np.column_stack([*channels, np.ones_like(shares)]))
+    write_attribute(mesh, DISTANCES, "FLOAT", "POINT", distances)
+    mesh.attributes.active_color_name = mesh.attributes.default_color_name = COLOURS
+    mesh.materials.append(_material())
+    obj = add_object(context, "Error", mesh, HEAT_MAP_KIND)
+    obj.location = centre.tolist()
+    obj.hide_render = obj.show_in_front = True
+    return obj
+
+
+def _material() -> Any:
+    for material in bpy.data.materials:
+        if is_kind(material, HEAT_MAP_KIND):
+            return material
+
+    def build(tree: Tree) -> None:
+        colour = tree.node("ShaderNodeVertexColor", layer_name=COLOURS).out
+        tree.node("ShaderNodeOutputMaterial", tree.node("ShaderNodeBsdfDiffuse", colour).out)
+
+    material = bpy.data.materials.new("Headland Error")
+    build_shader(material, build)
+    stamp(material, HEAT_MAP_KIND)
+    return material
+
+
+def _show_colours(context: Any) -> None:
+    """Solid view shows colour attributes only when told to."""
+    for area in context.screen.areas if context.screen else ():
+        if area.type == "VIEW_3D":
+            area.spaces.active.shading.color_type = "VERTEX"

@@ -1,0 +1,98 @@
+"""Chains of levels of detail, which switch by the camera's distance with no add-on."""
+
+import dataclasses
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from ...core.jobs import Job
+from ..meshes import read_attribute
+from ..modifiers import add_nodes_modifier
+from ..nodes import Tree, node_group
+from ..objects import stamp
+from . import LEVEL_KIND, SWITCH_KIND
+from .chains import link_of, switch_of
+from .placing import stand_in, take_over
+from .reduction import Outcome, simplify_meshes
+from .request import Request, pixel_size
+from .source import largest_scale
+
+NEVER = 1e30  # The last level's far distance.
+_LEAST_SPACING = 1.1  # Each level is seen over some distance, even if the next has no more error.
+
+
+@node_group("Headland LOD Switch", SWITCH_KIND, modifier=True)
+def switch_group(tree: Tree) -> None:
+    """Shows the geometry only while the scene's camera is within a range of distances."""
+    geometry = tree.input("Geometry", "Geometry")
+    length: dict[str, Any] = {"subtype": "DISTANCE", "min_value": 0.0}
+    near = tree.input("Near", description="This level shows from this distance to the camera", **length)
+    far = tree.input("Far", default=NEVER, description="The next level takes over here", **length)
+    centre = tree.input("Centre", "Vector", description="The point of the object that is measured from")
+    camera = tree.node("GeometryNodeObjectInfo", tree.node("GeometryNodeInputActiveCamera").out)
+    own = tree.node("GeometryNodeObjectInfo", tree.node("GeometryNodeSelfObject").out)
+    in_world = tree.node("FunctionNodeTransformPoint", centre, own["Transform"]).out
+    has_camera = camera["Scale"].length() > 0
+    distance = (in_world - camera["Location"]).length() * has_camera
+    is_shown = (1 - (distance < near)) * (distance < far)
+    tree.output("Geometry", tree.switch(is_shown, None, geometry, "GEOMETRY"))
+
+
+def simplify_levels(
+    context: Any, objects: Iterable[Any], request: Request, levels: int, level_ratio: float
+) -> Job[list[list[Outcome]]]:
+    """Each level comes from the source, so that errors do not pile up."""
+    ratios = (level_ratio**level for level in range(1, levels + 1))
+    requests = [dataclasses.replace(request, target="RATIO", ratio=ratio) for ratio in ratios]
+    return (yield from simplify_meshes(context, objects, requests, measured=True))
+
+
+def add_chains(context: Any, chains: list[list[Outcome]], pixels: float, in_place: bool = False) -> None:
+    """Add NAME_LOD0 to NAME_LODn for each source object, which with `in_place` itself becomes the first."""
+    stand_ins = {}
+    for chain in chains:
+        original = chain[0].users[0].data
+        for level, outcome in enumerate(chain, 1):
+            outcome.mesh.name = f"{original.name}_LOD{level}"
+        for source in chain[0].users:
+            name = source.name[:56]  # Blender would cut a long name's suffix off.
+            first = source if in_place else stand_in(context, source, original, f"{name}_LOD0", LEVEL_KIND)
+            _leave_chain(first)
+            objects = [first]
+            for level, outcome in enumerate(chain, 1):
+                objects.append(stand_in(context, source, outcome.mesh, f"{name}_LOD{level}", LEVEL_KIND))
+                _leave_chain(objects[-1])
+                objects[-1].constraints.new("COPY_TRANSFORMS").target = first
+            if in_place:
+                first.name = f"{name}_LOD0"
+                stamp(first, LEVEL_KIND)
+            _add_switches(context.scene, objects, chain, pixels)
+            stand_ins[source] = objects
+    if not in_place:
+        take_over(context, stand_ins)
+
+
+def _leave_chain(obj: Any) -> None:
+    """For a copy of a level of an earlier chain."""
+    if switch := switch_of(obj):
+        obj.modifiers.remove(switch)
+    if link := link_of(obj):
+        placed = obj.matrix_world.copy()
+        obj.constraints.remove(link)
+        obj.matrix_world = placed
+
+
+def _add_switches(scene: Any, objects: list[Any], chain: list[Outcome], pixels: float) -> None:
+    """A level takes over where its error, on the object's nearest side, shrinks to `pixels`."""
+    positions = read_attribute(objects[0].data, "position")
+    low, high = positions.min(axis=0), positions.max(axis=0)
+    scale = largest_scale(chain[0].users)
+    radius = float(np.linalg.norm((high - low) / 2 * scale))
+    nears = [0.0]
+    for outcome in chain:
+        unseen_from = radius + outcome.distances.hausdorff / (pixels * pixel_size(scene, 1.0))
+        nears.append(max(unseen_from, _LEAST_SPACING * nears[-1]))
+    for obj, near, far in zip(objects, nears, [*nears[1:], NEVER], strict=True):
+        inputs = {"Near": near, "Far": far, "Centre": ((low + high) / 2).tolist()}
+        add_nodes_modifier(obj, "LOD Switch", switch_group(), inputs)

@@ -1,0 +1,63 @@
+"""Putting simplified meshes into the scene."""
+
+from typing import Any
+
+import bpy
+
+from ..objects import select_only, stamp
+from . import RESULT_KIND, SOURCE
+from .reduction import Outcome
+
+
+def stand_in(context: Any, source: Any, mesh: Any, name: str, kind: str) -> Any:
+    """A copy of an object, with its parent, modifiers and animation, that shows another mesh."""
+    obj = source.copy()
+    obj.name, obj.data = name, mesh
+    stamp(obj, kind)
+    obj[SOURCE] = source.name
+    homes = [each for each in source.users_collection if not each.library and not each.override_library]
+    for collection in homes:
+        if obj.name not in collection.objects:
+            collection.objects.link(obj)
+    if context.scene not in obj.users_scene:
+        context.scene.collection.objects.link(obj)
+    return obj
+
+
+def take_over(context: Any, stand_ins: dict[Any, list[Any]]) -> None:
+    """Hide each source and select what stands in for it. A parent's stand-in adopts its children's."""
+    active = context.view_layer.objects.active
+    for source, objects in stand_ins.items():
+        for obj in objects:
+            if source.parent in stand_ins and source.parent_type == "OBJECT":
+                inverse = obj.matrix_parent_inverse.copy()  # Setting the parent resets it.
+                obj.parent = stand_ins[source.parent][0]
+                obj.matrix_parent_inverse = inverse
+    last = stand_ins.get(active, [])[:1]
+    select_only(context, *(obj for objects in stand_ins.values() for obj in reversed(objects)), *last)
+    for source in stand_ins:
+        source.hide_set(True)
+        if not source.library:
+            source.hide_render = True
+
+
+def add_results(context: Any, outcomes: list[Outcome]) -> None:
+    stand_ins = {
+        source: [stand_in(context, source, outcome.mesh, f"{source.name}_simplified", RESULT_KIND)]
+        for outcome in outcomes
+        for source in outcome.users
+    }
+    take_over(context, stand_ins)
+
+
+def replace_in_place(outcome: Outcome) -> None:
+    """Give the source objects themselves the new mesh, under the old one's name."""
+    old = outcome.users[0].data
+    name = old.name
+    for user in outcome.users:
+        user.data = outcome.mesh
+    if old.shape_keys:  # Other objects' drivers may read the keys.
+        old.shape_keys.user_remap(outcome.mesh.shape_keys)
+    if old.users == old.use_fake_user:
+        bpy.data.meshes.remove(old)
+    outcome.mesh.name = name

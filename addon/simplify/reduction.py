@@ -1,0 +1,114 @@
+"""Simplifying the meshes of objects. It makes new meshes, and changes nothing that is in the scene."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+from ...core.errors import HeadlandError
+from ...core.jobs import Job, Step, portion
+from ...core.simplify import pipeline
+from ...core.simplify.distance import Distances, measure
+from ..scene import metres_per_unit
+from . import triangle_count
+from .request import Request
+from .source import Source, read_source
+from .transfer import transfer
+from .writing import write_asset
+
+# These hold data for each vertex of the old mesh, which Python cannot carry over.
+_BOUND_MODIFIERS = {"MULTIRES", "SURFACE_DEFORM", "MESH_DEFORM", "LAPLACIANDEFORM", "SKIN", "MESH_CACHE"}
+
+
+class Outcome(NamedTuple):
+    """One simplified mesh."""
+
+    users: list[Any]  # The objects that share the source mesh.
+    mesh: Any
+    before: int  # Triangles.
+    after: int
+    target: int | None  # None for an error target.
+    obstacle: str
+    distances: Distances | None  # In Blender units.
+
+    def warnings(self) -> list[str]:
+        name = self.users[0].name
+        found = [
+            f"The modifier '{modifier.name}' of '{user.name}' is tied to the old vertices; set it up again."
+            for user in self.users
+            for modifier in user.modifiers
+            if _is_bound(modifier)
+        ]
+        if self.obstacle:
+            found.append(
+                f"'{name}' stopped at {self.after:,} triangles, not {self.target:,}: {self.obstacle}."
+            )
+        return found
+
+
+def _is_bound(modifier: Any) -> bool:
+    is_hooked = modifier.type == "HOOK" and len(modifier.vertex_indices)
+    return bool(modifier.type in _BOUND_MODIFIERS or is_hooked or getattr(modifier, "is_bind", False))
+
+
+def by_mesh(objects: Iterable[Any]) -> list[list[Any]]:
+    """The objects that have faces, gathered by the mesh that they share, in order of name."""
+    users: dict[Any, list[Any]] = {}
+    for obj in sorted(objects, key=lambda each: each.name):
+        if obj.type == "MESH" and len(obj.data.polygons):
+            users.setdefault(obj.data, []).append(obj)
+    return list(users.values())
+
+
+def simplify_meshes(
+    context: Any, objects: Iterable[Any], requests: Sequence[Request], measured: bool
+) -> Job[list[list[Outcome]]]:
+    """For each mesh, an outcome for each request. The requests differ only in their targets."""
+    context.view_layer.update()  # A script may just have scaled them.
+    scene, shared = context.scene, by_mesh(objects)
+    protect = requests[0].protect
+    if protect and not any(protect in users[0].vertex_groups for users in shared):
+        raise HeadlandError(f"No mesh has a vertex group '{protect}' to protect; check its name.")
+    counts = [triangle_count(users[0].data) for users in shared]
+    targets = [_targets(request, counts) for request in requests]
+    total, done = sum(counts) * len(requests), 0
+    outcomes: list[list[Outcome]] = []
+    for index, users in enumerate(shared):
+        yield Step(done / total, f"Reading {users[0].name}")
+        source = read_source(users, protect)
+        outcomes.append([])
+        for request, target in zip(requests, targets, strict=True):
+            job = _simplify(scene, users, source, request, target[index], measured)
+            outcomes[-1].append((yield from portion(job, done / total, (done + counts[index]) / total)))
+            done += counts[index]
+    return outcomes
+
+
+def _targets(request: Request, counts: list[int]) -> list[int]:
+    if request.target != "TRIANGLES":
+        return [max(round(request.ratio * count), 1) for count in counts]
+    # From the smallest up, so that what a mesh cannot give up is taken from the larger ones.
+    targets, budget, remaining = [0] * len(counts), request.triangles, sum(counts)
+    for index in sorted(range(len(counts)), key=counts.__getitem__):
+        share = max(budget * counts[index] // remaining, min(pipeline.FEWEST_TRIANGLES, budget), 1)
+        targets[index] = min(share, counts[index])
+        budget, remaining = budget - targets[index], remaining - counts[index]
+    return targets
+
+
+def _simplify(
+    scene: Any, users: list[Any], source: Source, request: Request, target: int, measured: bool
+) -> Job[Outcome]:
+    obj, unit, welded = users[0], metres_per_unit(scene), source.welded
+    options, error = request.options_in(unit), request.allowed_error(scene)
+    if error is None:
+        job = pipeline.to_count(welded, source.guides, target, options, f"'{obj.name}'")
+    else:
+        job = pipeline.to_error(welded, source.guides, error / unit, options, f"'{obj.name}'")
+    result = yield from portion(job, 0.0, 0.6 if measured else 0.9)
+    distances = None
+    if measured:
+        job_to_measure = measure((welded.original, welded.triangles), (result.positions, result.triangles))
+        distances = yield from portion(job_to_measure, 0.6, 0.9)
+    yield Step(0.9, f"Carrying over the attributes of {obj.name}")
+    mesh = write_asset(transfer(source, result), obj, f"{obj.data.name}_simplified")
+    before, after = len(welded.triangles), len(result.triangles)
+    return Outcome(users, mesh, before, after, target if error is None else None, result.obstacle, distances)

@@ -1,0 +1,181 @@
+"""The settings, declared once for the operators' keywords and for the panel."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import bpy
+
+from ...core.simplify.methods import METHODS
+from ..scene import metres_per_unit
+from .request import MOST_LEVELS, Request
+
+props: Any = bpy.props  # The stubs say that its functions return nothing.
+_DEFAULT = Request()
+_LENGTHS = ("error", "distance", "merge_distance", "prune_size")
+
+
+def _choice(name: str, description: str, *items: tuple[str, str, str]) -> Any:
+    return props.EnumProperty(name=name, description=description, items=items, options=set())
+
+
+def _switch(name: str, description: str) -> Any:
+    return props.BoolProperty(name=name, description=description, options=set())
+
+
+def _length(name: str, description: str, default: float, in_metres: bool) -> Any:
+    """An operator's keywords are in metres, so Blender must not show them in the scene's units."""
+    return props.FloatProperty(
+        name=f"{name} (m)" if in_metres else name,
+        description=description,
+        default=default,
+        soft_min=0.0,
+        precision=4,
+        step=0.1,
+        unit="NONE" if in_metres else "LENGTH",
+        options=set(),
+    )
+
+
+# Limits are soft: Blender would silently clamp a script's value to a hard one, where `Request` explains.
+def target_properties(in_metres: bool) -> dict[str, Any]:
+    return {
+        "target": _choice(
+            "Target",
+            "What decides how far to simplify",
+            ("RATIO", "Ratio", "Keep a share of each mesh's triangles"),
+            ("TRIANGLES", "Triangle Count", "Keep this many triangles, over all the selected meshes"),
+            ("ERROR", "Error", "Remove all that can go without moving the surface further than this"),
+            ("PIXELS", "Pixels at Distance", "Remove all that the camera cannot see from a distance"),
+        ),
+        "ratio": props.FloatProperty(
+            name="Ratio",
+            description="The share of the triangles to keep",
+            default=_DEFAULT.ratio,
+            soft_min=0.001,
+            soft_max=1.0,
+            subtype="FACTOR",
+            options=set(),
+        ),
+        "triangles": props.IntProperty(
+            name="Triangles",
+            description="How many triangles to keep, over all the selected meshes",
+            default=_DEFAULT.triangles,
+            soft_min=4,
+            options=set(),
+        ),
+        "error": _length("Error", "How far the surface may move", _DEFAULT.error, in_metres),
+        "pixels": _pixels("How far the surface may seem to move in the render"),
+        "distance": _length("Distance", "The nearest that the camera comes", _DEFAULT.distance, in_metres),
+    }
+
+
+def _pixels(description: str) -> Any:
+    return props.FloatProperty(
+        name="Pixels",
+        description=description,
+        default=_DEFAULT.pixels,
+        soft_min=0.1,
+        soft_max=20,
+        options=set(),
+    )
+
+
+def option_properties(in_metres: bool) -> dict[str, Any]:
+    methods = ((name, method.label, method.description) for name, method in METHODS.items())
+    return {
+        "method": _choice("Method", "How triangles are removed", *methods),
+        "quality": _choice(
+            "Quality",
+            "How much time to spend on the shape",
+            ("FAST", "Fast", "Collapse edges"),
+            ("BEST", "Best", "Collapse edges, then fit the result to the original surface"),
+        ),
+        "cells": _choice(
+            "Cells",
+            "How vertices are gathered",
+            ("GRID", "Grid", "In the cubes of a regular grid"),
+            ("FLOATING", "Floating", "Around the most important vertices, whichever way the model is turned"),
+        ),
+        "placement": _choice(
+            "Placement",
+            "Where each cell's vertex goes",
+            ("QUADRIC", "Best Fit", "Where it best keeps the shape"),
+            ("VERTEX", "Original Vertex", "On the cell's most important vertex"),
+        ),
+        "symmetry": _choice(
+            "Symmetry",
+            "Keep a symmetric model exactly symmetric, across its middle",
+            ("NONE", "None", "Simplify each side by itself"),
+            *((axis, axis, f"Mirror along the object's {axis} axis") for axis in "XYZ"),
+        ),
+        "keep_edges": _switch("Keep Thin Parts as Edges", "Leave a loose edge where faces shrink to a line"),
+        "lock_borders": _switch("Lock Borders", "Leave open edges as they are, so that tiles still meet"),
+        "keep_topology": _switch(
+            "Keep Topology", "Never close a hole or drop a part, even if the target is then out of reach"
+        ),
+        "merge_distance": _length(
+            "Merge Distance", "Let gaps this narrow close, and parts this close fuse", 0.0, in_metres
+        ),
+        "prune_size": _length("Prune Parts Under", "Drop loose parts smaller than this", 0.0, in_metres),
+        "protect": props.StringProperty(
+            name="Protect", description="A vertex group that keeps more detail; a weight of 1 keeps it all"
+        ),
+    }
+
+
+_OPTION_NAMES = tuple(option_properties(in_metres=True))
+
+
+def chain_properties() -> dict[str, Any]:
+    return {
+        "levels": props.IntProperty(
+            name="Levels",
+            description="How many simpler levels follow the original",
+            default=3,
+            soft_min=1,
+            soft_max=MOST_LEVELS,
+            options=set(),
+        ),
+        "level_ratio": props.FloatProperty(
+            name="Ratio per Level",
+            description="The share of the level before that each level keeps",
+            default=0.35,
+            soft_min=0.05,
+            soft_max=0.9,
+            subtype="FACTOR",
+            options=set(),
+        ),
+        "switch_pixels": _pixels("A level takes over where its error looks this small in the render"),
+    }
+
+
+def button_keywords(scene: Any, names: Iterable[str]) -> dict[str, Any]:
+    """The panel's named settings, and its method's options, as an operator's keywords."""
+    settings = scene.headland_simplify
+    unused = {name for method in METHODS.values() for name in method.options} - set(
+        METHODS[settings.method].options
+    )
+    if settings.keep_topology:
+        unused.add("merge_distance")
+    keywords = {}
+    for name in (*names, *_OPTION_NAMES):
+        # An unused option is passed as its default, or Blender would repeat the last click's.
+        value = getattr(_DEFAULT.options if name in unused else settings, name)
+        keywords[name] = value * metres_per_unit(scene) if name in _LENGTHS else value
+    return keywords
+
+
+class HeadlandSimplifySettings(bpy.types.PropertyGroup):
+    """What the panel passes to the operators."""
+
+    __annotations__ = target_properties(False) | option_properties(False) | chain_properties()
+
+    @classmethod
+    def register(cls) -> None:
+        scene_type: Any = bpy.types.Scene
+        scene_type.headland_simplify = props.PointerProperty(type=cls)
+
+    @classmethod
+    def unregister(cls) -> None:
+        scene_type: Any = bpy.types.Scene
+        del scene_type.headland_simplify

@@ -1,0 +1,121 @@
+"""A mesh made ready to simplify: welded, at its world size, with its seams found."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...core.simplify import steering
+from ...core.simplify.distance import areas_of
+from ...core.simplify.model import Guides
+from ...core.simplify.topology import first_corners
+from ...core.simplify.welding import Welded, weld
+from .asset import Asset, Layer, read_asset
+from .shading import NORMALS, with_shading_made_explicit
+
+# How far the surface would have to move to look as wrong as a change of 1, as a share of the mesh's size.
+_COLOUR_COST = 0.01
+_NORMAL_COST = 0.004
+_WEIGHT_COST = 0.05
+_TEXTURE_SLIDE_COST = 0.3  # Of the distance that the texture slides.
+
+_SAME_VALUE = 1e-5
+_SAME_NORMAL = 0.02  # Blender stores custom normals in 16 bits, and each corner rounds its own.
+_FACE_REGIONS = ("material_index", "sharp_face", ".sculpt_face_set")
+_EDGE_MARKS = ("sharp_edge", "uv_seam", ".uv_seam", "crease_edge", "bevel_weight_edge", "freestyle_edge")
+
+
+class Source(NamedTuple):
+    asset: Asset
+    scale: np.ndarray  # (3,) from the mesh's coordinates to `welded`'s, which have world lengths
+    welded: Welded
+    vertex_seams: np.ndarray  # (m, 3) wedges
+    corner_seams: dict[str, np.ndarray]  # The same for each corner layer.
+    guides: Guides
+
+
+def read_source(users: list[Any], protect: str) -> Source:
+    """The mesh that these objects share, as large as the largest of them shows it."""
+    obj = users[0]
+    asset = read_asset(obj)
+    scale = largest_scale(users)
+    welded = weld(
+        asset.positions if (scale == 1).all() else asset.positions * scale, asset.triangles, f"'{obj.name}'"
+    )
+    asset = with_shading_made_explicit(asset, obj.data, welded)
+    vertex_seams = steering.vertex_seams(welded, asset.triangles, asset.vertex_values())
+    corner_seams = {
+        layer.name: steering.corner_seams(
+            welded, _numeric(layer)[asset.loops], _SAME_NORMAL if layer.name == NORMALS else _SAME_VALUE
+        )
+        for layer in asset.on("CORNER")
+    }
+    source = Source(asset, scale, welded, vertex_seams, corner_seams, Guides())
+    group = obj.vertex_groups.get(protect)
+    protection = asset.groups[group.index].dense(len(asset.positions)) if group else None
+    return source._replace(guides=_guides(source, _deforming_groups(users))._replace(protection=protection))
+
+
+def largest_scale(users: list[Any]) -> np.ndarray:
+    scale = np.max([np.linalg.norm(np.array(user.matrix_world)[:3, :3], axis=0) for user in users], axis=0)
+    # An animation may have shrunk the object to nothing.
+    return scale if np.isfinite(scale).all() and scale.all() else np.ones(3)
+
+
+def _numeric(layer: Layer) -> np.ndarray:
+    return np.unique(layer.values, return_inverse=True)[1] if layer.data_type == "STRING" else layer.values
+
+
+def _deforming_groups(users: list[Any]) -> list[int]:
+    """The groups that bones move, or all if the mesh has no armature yet."""
+    rigs = [
+        each.object for user in users for each in user.modifiers if each.type == "ARMATURE" and each.object
+    ]
+    groups = users[0].vertex_groups
+    return [group.index for group in groups if not rigs or any(group.name in rig.data.bones for rig in rigs)]
+
+
+def _guides(source: Source, deforming: list[int]) -> Guides:
+    asset, welded = source.asset, source.welded
+    seams = [source.vertex_seams, *source.corner_seams.values()]
+    for layer in asset.on("FACE"):
+        if layer.name in _FACE_REGIONS and layer.values.min() != layer.values.max():
+            seams.append(steering.corner_seams(welded, np.repeat(layer.values[asset.faces], 3), 0.0))
+    marks = [layer.values != 0 for layer in asset.on("EDGE") if layer.name in _EDGE_MARKS]
+    creases = asset.edges[np.flatnonzero(np.any(marks, axis=0))] if marks else None
+    has_seams = any(each is not welded.triangles for each in seams)
+    has_channels = asset.key_offsets or deforming or source.corner_seams or any(_colours(asset))
+    if not has_seams and not has_channels:
+        return Guides(creases=creases)
+    wedges = steering.common_wedges(welded, seams)
+    channels = steering.mixed_down(_channels(source, deforming, first_corners(wedges)))
+    return Guides(wedges if has_seams or channels is not None else None, channels, creases)
+
+
+def _colours(asset: Asset) -> Iterator[Layer]:
+    colours = (layer for layer in asset.layers if layer.data_type in {"FLOAT_COLOR", "BYTE_COLOR"})
+    return (
+        each
+        for each in colours
+        if each.domain in {"POINT", "CORNER"} and (each.values != each.values[0]).any()
+    )
+
+
+def _channels(source: Source, deforming: list[int], corners: np.ndarray) -> Iterator[np.ndarray]:
+    """What should change as little as the shape does, at these corners and as lengths."""
+    asset, welded = source.asset, source.welded
+    vertices, loops = asset.triangles.reshape(-1)[corners], asset.loops[corners]
+    size = welded.size * np.sqrt(areas_of(welded.positions, welded.triangles).sum())
+    yield from (offsets[vertices] * source.scale for offsets in asset.key_offsets)
+    for index in deforming:
+        yield asset.groups[index].dense(len(asset.positions))[vertices] * (_WEIGHT_COST * size)
+    for layer in _colours(asset):
+        yield layer.values[vertices if layer.domain == "POINT" else loops] * (_COLOUR_COST * size)
+    for layer in asset.on("CORNER"):
+        if layer.name == NORMALS:
+            yield layer.values[loops] * (_NORMAL_COST * size)
+        elif layer.data_type == "FLOAT2":
+            first, second, third = (layer.values.take(asset.loops[side::3], axis=0) for side in range(3))
+            (a, b), (c, d) = (second - first).T, (third - first).T
+            if uv_size := np.sqrt(np.nansum(np.abs(a * d - b * c)) / 2):
+                yield layer.values[loops] * (_TEXTURE_SLIDE_COST * size / uv_size)
