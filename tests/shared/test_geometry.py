@@ -3,6 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from mathutils.bvhtree import BVHTree
 
+from headland.addon import meshes
 from headland.core import frustum
 from headland.core.heightfield import Lattice, top_heights
 from support.offscreen import camera_view
