@@ -12,6 +12,9 @@ from ..core.errors import HeadlandError
 
 EEVEE: Any = "BLENDER_EEVEE" if bpy.app.version >= (5, 0) else "BLENDER_EEVEE_NEXT"
 
+# Blender 4 draws a VDB's voxel from its index to the next, and Blender 5 about its index, as OpenVDB means it.
+VOXEL_SHIFT = 0.0 if bpy.app.version >= (5, 0) else 0.5
+
 # Node properties that became a menu socket of another name.
 RENAMED_NODE_OPTIONS = {("GeometryNodeRaycast", "mapping"): "interpolation"}
 
@@ -48,6 +51,13 @@ def node_tree_of(owner: Any) -> Any:
     if bpy.app.version < (5, 0):
         owner.use_nodes = True
     return owner.node_tree
+
+
+def light_power(light: Any) -> tuple[float, ...]:
+    """A light's energy in each colour, with the exposure and the temperature that came in 4.5."""
+    warmth = light.temperature_color if getattr(light, "use_temperature", False) else (1.0, 1.0, 1.0)
+    energy = light.energy * 2.0 ** getattr(light, "exposure", 0.0)
+    return tuple(energy * channel * filtered for channel, filtered in zip(light.color, warmth, strict=True))
 
 
 def fcurves_of(owner: Any) -> Iterator[Any]:
