@@ -1,3 +1,116 @@
-"""The smoke operators."""
+"""The smoke shadow's operators."""
 
-CLASSES: tuple[type, ...] = ()
+from pathlib import Path
+from typing import Any
+
+import bpy
+from bpy.props import StringProperty
+
+from ..addon.smoke import settings
+from ..core.jobs import Job
+from .base import HeadlandOperator, JobOperator
+
+
+def _active_shadow(context: Any) -> Any:
+    return settings.shadow_of(context.active_object, context.scene)
+
+
+def _why_no_smoke(context: Any) -> str | None:
+    if shadow := _active_shadow(context):
+        return None if shadow.is_editable else f"'{shadow.name}' is linked; change it in its own file"
+    return None if settings.is_smoke(context.active_object) else "Select a volume or a gas domain"
+
+
+class HEADLAND_OT_smoke_shadow_bake(JobOperator):
+    """Bake the shadow of the active smoke for the scene's lights and frames, so that EEVEE shows it"""
+
+    bl_idname = "headland.smoke_shadow_bake"
+    bl_label = "Bake Smoke Shadow"
+    bl_options = {"UNDO"}
+    tools = ("smoke",)
+
+    # One that a script leaves out keeps the shadow's own setting.
+    resolution: settings.resolution_property(options={"SKIP_SAVE"})
+    layers: settings.layers_property(options={"SKIP_SAVE"})
+    display: settings.display_property(options={"SKIP_SAVE"})
+
+    @classmethod
+    def why_not(cls, context: Any) -> str | None:
+        return _why_no_smoke(context)
+
+    def job(self, context: Any) -> Job[str]:
+        from ..addon.smoke import actions
+
+        given = filter(self.properties.is_property_set, ("resolution", "layers", "display"))
+        for warning in (yield from actions.bake(context, {name: getattr(self, name) for name in given})):
+            self.warn(warning)
+        return "Baked the smoke's shadow for EEVEE"
+
+
+class HEADLAND_OT_smoke_shadow_add(HeadlandOperator):
+    """Add a shadow to the active smoke without baking it, and preview it in Solid view"""
+
+    bl_idname = "headland.smoke_shadow_add"
+    bl_label = "Preview Smoke Shadow"
+
+    @classmethod
+    def why_not(cls, context: Any) -> str | None:
+        return _why_no_smoke(context)
+
+    def act(self, context: Any) -> None:
+        from ..addon.smoke import actions
+
+        actions.preview(context)
+
+
+class HEADLAND_OT_smoke_shadow_remove(HeadlandOperator):
+    """Remove the smoke's shadow and its bake, and put the materials and lights back as they were"""
+
+    bl_idname = "headland.smoke_shadow_remove"
+    bl_label = "Remove Smoke Shadow"
+
+    @classmethod
+    def why_not(cls, context: Any) -> str | None:
+        if _active_shadow(context):
+            return _why_no_smoke(context)
+        return None if settings.abandoned_projections() else "Select a smoke shadow, or its smoke"
+
+    def act(self, context: Any) -> None:
+        from ..addon.smoke import shadows
+
+        shadows.remove_shadow(context, _active_shadow(context))
+
+
+class HEADLAND_OT_smoke_shadow_export(HeadlandOperator):
+    """Write each frame's projection matrices and image names as JSON, for a game engine"""
+
+    bl_idname = "headland.smoke_shadow_export"
+    bl_label = "Export Projectors"
+    bl_options: set[Any] = set()
+
+    filepath: StringProperty(name="File", subtype="FILE_PATH", default="smoke_shadow.json")
+    filter_glob: StringProperty(default="*.json", options={"HIDDEN"})
+
+    @classmethod
+    def why_not(cls, context: Any) -> str | None:
+        shadow = _active_shadow(context)
+        return None if shadow and settings.is_baked(shadow) else "Select a baked smoke shadow"
+
+    def invoke(self, context: Any, event: Any) -> set[Any]:
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def act(self, context: Any) -> str:
+        from ..addon.smoke.export import export_projectors
+
+        path = Path(bpy.path.abspath(self.filepath))
+        export_projectors(context.scene, _active_shadow(context), path)
+        return f"Wrote '{path}'"
+
+
+CLASSES = (
+    HEADLAND_OT_smoke_shadow_bake,
+    HEADLAND_OT_smoke_shadow_add,
+    HEADLAND_OT_smoke_shadow_remove,
+    HEADLAND_OT_smoke_shadow_export,
+)

@@ -1,13 +1,43 @@
-"""The smoke tool's Blender data."""
+"""The smoke tool's Blender data: a shadow object for each smoke, which holds its settings and its bake."""
 
+import functools
 from typing import Any
 
 from ..caches import PendingBake
-from ..previews import PreviewType
+from ..objects import of_kind
+from ..previews import Preview, PreviewType
+from .settings import KIND, SmokeShadowPart, SmokeShadowSettings, is_baked, smoke_of
 
-CLASSES: tuple[type, ...] = ()
-PREVIEWS: tuple[PreviewType, ...] = ()
+
+def _preview_is_on(shadow: Any, context: Any) -> bool:
+    """Never where the viewport already shows the shadow."""
+    if not shadow.headland_smoke.show_preview or not smoke_of(shadow, context.scene):
+        return False
+    shading = context.space_data.shading.type if context.space_data else "SOLID"
+    if shading == "RENDERED":
+        return context.scene.render.engine != "CYCLES" and not is_baked(shadow)
+    return shading == "SOLID"
+
+
+def _create_preview() -> Preview:
+    from .preview import ShadowPreview
+
+    return ShadowPreview()
+
+
+CLASSES = (SmokeShadowPart, SmokeShadowSettings)
+# After the grass and the sea, which it shades, and before the fog, which lies over it.
+PREVIEWS = (PreviewType("smoke", KIND, _preview_is_on, _create_preview, order=5),)
 
 
 def pending_bakes(context: Any, frames: range) -> list[PendingBake]:
-    return []
+    shadows = [each for each in of_kind(context.scene, KIND) if smoke_of(each, context.scene)]
+    if not shadows:
+        return []
+    from . import bake, staleness
+
+    return [
+        PendingBake(shadow.name, functools.partial(bake.bake_shadow, context, shadow, frames))
+        for shadow in shadows
+        if not shadow.library and staleness.reason_to_bake(context, shadow, frames)
+    ]

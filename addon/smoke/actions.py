@@ -1,0 +1,46 @@
+"""What the buttons do to the active smoke or shadow."""
+
+from typing import Any
+
+from ...core.jobs import Job
+from ..objects import select_only
+from ..scene import frame_range
+from .bake import bake_shadow
+from .settings import shadow_of
+from .shadows import add_shadow
+
+
+def bake(context: Any, changes: dict[str, Any]) -> Job[list[str]]:
+    """Bake with these settings changed, which a failure or a cancel changes back. Returns warnings."""
+    shadow = _shadow_for_active(context)
+    before = {name: getattr(shadow.headland_smoke, name) for name in changes}
+    try:
+        _set(shadow, changes)
+        warnings = yield from bake_shadow(context, shadow, frame_range(context.scene))
+    except BaseException:
+        _set(shadow, before)
+        raise
+    _select(context, shadow)
+    return warnings
+
+
+def preview(context: Any) -> None:
+    shadow = _shadow_for_active(context)
+    shadow.headland_smoke.show_preview = True
+    _select(context, shadow)
+
+
+def _shadow_for_active(context: Any) -> Any:
+    active = context.view_layer.objects.active
+    return shadow_of(active, context.scene) or add_shadow(context, active)
+
+
+def _set(shadow: Any, values: dict[str, Any]) -> None:
+    for name, value in values.items():
+        setattr(shadow.headland_smoke, name, value)
+
+
+def _select(context: Any, shadow: Any) -> None:
+    context.view_layer.update()
+    if shadow.name in context.view_layer.objects:  # Not if the artist has excluded its collection.
+        select_only(context, shadow)

@@ -1,0 +1,89 @@
+"""Strength, Tint and Ambient Light: a small node group for each shadow, which needs no new bake."""
+
+from typing import Any
+
+import bpy
+
+from ..nodes import Socket, Tree, node_group
+from ..nodes.layout import arrange
+from ..objects import is_kind, stamp
+from .settings import KIND, LOOK_KIND
+
+_INPUTS = "Inputs"
+_EEVEE_INDEX = 0  # A driver sees the engine as its place in Blender's list, which EEVEE heads.
+_TEXTURED_SKY = 0.5  # A guess at the brightness of a world whose colour comes from nodes.
+
+
+def new_look(scene: Any) -> Any:
+    group: Any = bpy.data.node_groups.new("Smoke Shadow Look", "ShaderNodeTree")
+    tree = Tree(group)
+    inputs = tree.group(_look_inputs(), ambient_light=_sky_brightness(scene.world))
+    inputs.raw.name = _INPUTS
+    # Cycles casts the smoke's own shadow.
+    tree.output("Strength", inputs["Strength"] * is_eevee(tree))
+    tree.output("Tint", inputs["Tint"])
+    tree.output("Ambient Light", inputs["Ambient Light"])
+    arrange(group)
+    stamp(group, LOOK_KIND)
+    return group
+
+
+def own_look(shadow: Any, scene: Any) -> Any:
+    """The shadow's look, or a copy if it still shares the one of the shadow that it is a duplicate of."""
+    look = shadow.headland_smoke.look
+    if not look_inputs(shadow):
+        return new_look(scene)
+    others: Any = (obj for obj in bpy.data.objects if is_kind(obj, KIND) and obj != shadow)
+    return look.copy() if any(obj.headland_smoke.look == look for obj in others) else look
+
+
+def look_inputs(shadow: Any) -> Any:
+    """The sockets "Strength", "Tint" and "Ambient Light", or None if their node has been deleted."""
+    look = shadow.headland_smoke.look
+    return look.nodes[_INPUTS].inputs if look and _INPUTS in look.nodes else None
+
+
+def is_eevee(tree: Tree) -> Socket:
+    """1 or 0, from a driver simple enough for Blender to run without Python."""
+    node = tree.node("ShaderNodeValue", label="Is EEVEE")
+    driver = node.out.raw.driver_add("default_value").driver
+    variable = driver.variables.new()
+    variable.name, variable.type = "engine", "CONTEXT_PROP"
+    variable.targets[0].context_property = "ACTIVE_SCENE"
+    variable.targets[0].data_path = "render.engine"
+    driver.expression = f"engine == {_EEVEE_INDEX}"
+    return node.out
+
+
+@node_group("Smoke Shadow Inputs", "smoke_shadow_inputs", shader=True)
+def _look_inputs(tree: Tree) -> None:
+    """Gives a smoke shadow's inputs their ranges."""
+    strength = tree.input(
+        "Strength",
+        default=1.0,
+        subtype="FACTOR",
+        min_value=0.0,
+        max_value=1.0,
+        description="How much of the shadow shows. At 1 it is as dark as in Cycles",
+    )
+    tint = tree.input(
+        "Tint", "Color", (0.0, 0.0, 0.0, 1.0), description="The colour of the light under the thickest smoke"
+    )
+    ambient = tree.input(
+        "Ambient Light",
+        min_value=0.0,
+        description="The brightness of the sky and of unbaked lights, which fills the shadow in",
+    )
+    for name, value in (("Strength", strength), ("Tint", tint), ("Ambient Light", ambient)):
+        tree.output(name, value)
+
+
+def _sky_brightness(world: Any) -> float:
+    if world is None:
+        return 0.0
+    nodes = world.node_tree.nodes if world.node_tree else ()
+    background = next((node for node in nodes if node.type == "BACKGROUND"), None)
+    if background is None:
+        return sum(world.color) / 3
+    colour, strength = background.inputs["Color"], background.inputs["Strength"]
+    return strength.default_value * (_TEXTURED_SKY if colour.is_linked else sum(colour.default_value[:3]) / 3)

@@ -1,0 +1,89 @@
+"""The live preview: each light's shadow, projected on whatever the viewport has drawn."""
+
+from typing import Any
+
+import numpy as np
+
+from ...core import jobs
+from ...core.fingerprint import fingerprint
+from ...core.smoke.layers import Quality
+from ...core.smoke.lights import Light, exposure, towards
+from ...core.smoke.shadow_map import cast_shadows
+from ...core.smoke.voxels import Voxels, coarsened
+from ...gpu_shaders.smoke.projection import Look, ShadowProjection
+from ...gpu_shaders.view import View
+from .. import changes
+from .lights import current_light, lights_of
+from .look import look_inputs
+from .sources import current_source
+from .vdb_grids import BLOCK
+from .volume_material import extinction_of
+
+_MAX_RESOLUTION = 192
+
+
+class ShadowPreview:
+    """Keeps a coarse copy of the voxels, so that dragging a light or the smoke reads no file."""
+
+    def __init__(self) -> None:
+        self._projection = ShadowProjection()
+        self._voxels: Voxels | None = None
+        self._scale = 0.0
+        self._read_from = self._cast_from = ""
+
+    def draw(self, obj: Any, context: Any, view: View) -> None:
+        settings, depsgraph = obj.headland_smoke, context.evaluated_depsgraph_get()
+        extinction = extinction_of(obj, depsgraph)
+        source = current_source(settings.smoke, depsgraph, extinction.grid)
+        resolution = min(settings.resolution, _MAX_RESOLUTION)
+        identity = source.identity or changes.revision(settings.smoke, "geometry")
+        read_from = fingerprint(identity, extinction, resolution)
+        if read_from != self._read_from:
+            self._voxels = voxels = source.read()
+            if voxels:
+                voxels, self._scale = extinction.applied(voxels)
+                self._voxels = _kept(voxels, resolution)
+            self._read_from = read_from
+        if not self._voxels:
+            return
+
+        key = ("smoke lights", obj.session_uid, context.view_layer.name)
+        lights = [
+            current_light(each, depsgraph)
+            for each in changes.remembered(key, lambda: lights_of(obj, context.view_layer))
+        ]
+        quality = Quality(resolution, settings.layers, settings.diffusion * resolution / settings.resolution)
+        voxels = self._voxels.moved(source.to_world)
+        cast_from = fingerprint(read_from, source.to_world, source.density_scale, lights, quality)
+        if cast_from != self._cast_from:
+            maps = jobs.run(cast_shadows(voxels, self._scale * source.density_scale, lights, quality))
+            self._projection.set_maps(maps)
+            self._cast_from = cast_from
+        if inputs := look_inputs(obj):
+            strength, tint, ambient = (
+                inputs[name].default_value for name in ("Strength", "Tint", "Ambient Light")
+            )
+            shares = _shares(lights, voxels, ambient)
+            self._projection.draw(
+                view, [Look(extinction.absorption, tint[:3], strength * share) for share in shares]
+            )
+
+
+def _kept(voxels: Voxels, resolution: int) -> Voxels:
+    """In memory, and no finer than the preview can show."""
+    halvings = max(int(np.ceil(np.log2((voxels.high - voxels.low + 1).max() / resolution))), 0)
+    voxels = coarsened(voxels, min(2**halvings, BLOCK))
+    return voxels._replace(blocks=list(voxels.blocks))
+
+
+def _shares(lights: list[Light], voxels: Voxels, ambient: float) -> np.ndarray:
+    """Each light's part of all that reaches the smoke. Solid view has no lighting to take it from."""
+    centre = (voxels.placement @ np.append((voxels.low + voxels.high) / 2, 1.0))[:3]
+    rays = [towards(light, centre) for light in lights]
+    brightness = np.array(
+        [
+            light.power.mean() * exposure(light, centre, ray / max(np.linalg.norm(ray), 1e-9))
+            for light, ray in zip(lights, rays, strict=True)
+        ]
+    )
+    return brightness / max(brightness.sum() + np.pi * ambient, 1e-12)

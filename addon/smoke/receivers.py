@@ -1,0 +1,206 @@
+"""Projection in the receivers' materials: nodes that go in after each lit shader, and come out exactly."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ...core.smoke.layers import LAYERS_PER_TILE, light_at_depth
+from ...core.smoke.lights import exposure
+from ..nodes import Socket, Tree, node_group
+from ..nodes.layout import arrange
+from ..objects import is_kind, stamp
+from .lookup_nodes import layer_reader, located, shaded, stored_row
+from .settings import CARDS_KIND, KIND, PROJECTION_KIND
+
+_DIMMER_KIND = "smoke_shadow_dimmer"
+_UNLIT = {"EMISSION", "BSDF_TRANSPARENT", "HOLDOUT", "BACKGROUND"}
+_PASSING = {"MIX_SHADER", "ADD_SHADER", "REROUTE"}
+_NAMES_SHOWN = 3
+
+
+def show(context: Any, shadow: Any, projectors: Any, atlases: Sequence[Any]) -> tuple[Any, list[str]]:
+    """Shade the receivers' materials. Returns the new node group that they share, and warnings."""
+    materials, bare = _rendered_materials(context, shadow)
+    projection: Any = bpy.data.node_groups.new(shadow.name, "ShaderNodeTree")
+    _build_projection(Tree(projection), shadow.headland_smoke.look, projectors, atlases)
+    arrange(projection)
+    stamp(projection, PROJECTION_KIND)
+    fixed = {material for material in materials if not _is_editable(material)}
+    for material in materials - fixed:
+        _insert(material, projection)
+    missed = {
+        "have no material": bare,
+        "are linked or have no nodes": {material.name for material in fixed},
+    }
+    return projection, [
+        f"{_listed(names)} {reason}, and show no smoke shadow; use Cards, which need no material."
+        for reason, names in missed.items()
+        if names
+    ]
+
+
+def strip(projection: Any) -> set[Any]:
+    """Take a projection out of every material. Returns the other groups that went with it."""
+    groups = set()
+    for material in filter(_is_editable, bpy.data.materials):
+        tree = material.node_tree
+        for source in _nodes_of(material, projection):
+            for dimmer in [link.to_node for link in source.outputs[0].links if _is_dimmer(link.to_node)]:
+                groups.add(dimmer.node_tree)
+                for shader in [link.from_socket for link in dimmer.inputs["Shader"].links]:
+                    _redirect(tree, dimmer.outputs[0].links, shader)
+                tree.nodes.remove(dimmer)
+            tree.nodes.remove(source)
+    return groups
+
+
+def has_unshaded(context: Any, shadow: Any) -> bool:
+    """Whether a receiver has a material in its slots that a bake would now shade."""
+    settings = shadow.headland_smoke
+    projection = next((each.data for each in settings.parts if is_kind(each.data, PROJECTION_KIND)), None)
+    objects = settings.receivers.all_objects if settings.receivers else context.view_layer.objects
+    materials = {
+        slot.material
+        for obj in objects
+        if obj.type == "MESH" and obj.visible_get()
+        for slot in obj.material_slots
+    }
+    return any(
+        _is_editable(material) and _lit_shaders(material) and not _nodes_of(material, projection)
+        for material in materials - {None}
+    )
+
+
+def _rendered_materials(context: Any, shadow: Any) -> tuple[set[Any], set[str]]:
+    """The receivers' materials, their instances' included, and the names of the meshes that have none."""
+    chosen = shadow.headland_smoke.receivers
+    objects = set(chosen.all_objects if chosen else context.view_layer.objects)
+    objects = {obj for obj in objects if not is_kind(obj, KIND) and not is_kind(obj, CARDS_KIND)}
+    materials = {slot.material for obj in objects for slot in obj.material_slots}
+    bare, seen = set(), set()
+    for instance in context.evaluated_depsgraph_get().object_instances:
+        obj, owner = instance.object, (instance.parent or instance.object).original
+        if owner in objects and (key := (obj.original, obj.data and obj.data.as_pointer())) not in seen:
+            seen.add(key)
+            found = {slot.material.original for slot in obj.material_slots if slot.material}
+            materials |= found
+            if not found and obj.type == "MESH" and len(obj.data.polygons):
+                bare.add(owner.name)
+    return materials - {None}, bare
+
+
+def _is_editable(material: Any) -> bool:
+    return bool(material.node_tree and not material.library and not material.override_library)
+
+
+def _nodes_of(material: Any, group: Any) -> list[Any]:
+    return [node for node in material.node_tree.nodes if node.type == "GROUP" and node.node_tree == group]
+
+
+def _is_dimmer(node: Any) -> bool:
+    return node.type == "GROUP" and is_kind(node.node_tree, _DIMMER_KIND)
+
+
+def _lit_shaders(material: Any) -> list[Any]:
+    """The output sockets of the shaders that take light, on the way to EEVEE's surface."""
+
+    def behind(socket: Any) -> Iterator[Any]:
+        for link in socket.links:
+            node = link.from_node
+            if link.from_socket.type != "SHADER" or node.type in _UNLIT or not link.is_valid:
+                continue
+            if node.type in _PASSING or _is_dimmer(node):
+                yield from (shader for each in node.inputs for shader in behind(each))
+            else:
+                yield link.from_socket
+
+    output = material.node_tree.get_output_node("EEVEE")
+    return list(dict.fromkeys(behind(output.inputs["Surface"]))) if output else []
+
+
+def _insert(material: Any, projection: Any) -> None:
+    """After each shader and not before the output, which would make cut-out leaves opaque."""
+    tree, shaders = Tree(material.node_tree), _lit_shaders(material)
+    if not shaders:
+        return
+    source = tree.group(projection)
+    top = max(node.location.y for node in tree.raw.nodes if node != source.raw)
+    source.raw.location, source.raw.select = (shaders[0].node.location.x - 200, top + 300), False
+    for number, shader in enumerate(shaders):
+        own = {"Color": tuple(material.diffuse_color), **_surface_inputs(tree, shader.node)}
+        links = list(shader.links)
+        dimmer = tree.group(
+            _dimmer("Opaque" if own.get("Alpha", 1.0) == 1.0 else "Cut-out"), light=source.out
+        )
+        dimmer.set(**{name: value for name, value in own.items() if name in dimmer.raw.inputs})
+        _redirect(tree.raw, links, dimmer.out.raw)
+        dimmer.set(shader=Socket(tree, shader))
+        dimmer.raw.location, dimmer.raw.select = (
+            (source.raw.location.x + 200 * (number + 1), top + 300),
+            False,
+        )
+
+
+def _surface_inputs(tree: Tree, node: Any) -> dict[str, Any]:
+    """What a shader has of the inputs that a dimmer needs, as a link's source or a value."""
+    found: dict[str, Any] = {}
+    for name in ("Color", "Base Color", "Alpha", "Emission Color", "Emission Strength"):
+        socket = node.inputs.get(name) if node.type != "GROUP" else None
+        if socket and socket.is_linked:
+            found[name.removeprefix("Base ")] = Socket(tree, socket.links[0].from_socket)
+        elif socket:
+            value = socket.default_value
+            found[name.removeprefix("Base ")] = value if socket.type == "VALUE" else tuple(value)
+    return found
+
+
+def _redirect(tree: Any, links: Sequence[Any], source: Any) -> None:
+    for target, is_muted in [(link.to_socket, link.is_muted) for link in links]:
+        tree.links.new(source, target).is_muted = is_muted
+
+
+def _listed(names: set[str]) -> str:
+    shown = ", ".join(f"'{name}'" for name in sorted(names)[:_NAMES_SHOWN])
+    return shown if len(names) <= _NAMES_SHOWN else f"{shown} and {len(names) - _NAMES_SHOWN} more"
+
+
+def _build_projection(tree: Tree, look_group: Any, projectors: Any, atlases: Sequence[Any]) -> None:
+    """A material cannot dim one light, so it dims all of them by the share that the smoke takes."""
+    geometry, look = tree.node("ShaderNodeNewGeometry"), tree.group(look_group)
+    ambient = look["Ambient Light"] * np.pi
+    total, lost = tree.vector(ambient, ambient, ambient), 0.0
+    for index, atlas in enumerate(atlases):
+        row = stored_row(tree, projectors, (index + 0.5) / len(atlases))
+        light = light_at_depth(
+            row,
+            layer_reader(tree, atlas, np.ceil((row.inner + row.outer) / LAYERS_PER_TILE)),
+            *located(tree, row, geometry["Position"]),
+        )
+        irradiance = row.power * (exposure(row, geometry["Position"], geometry["Normal"]) * row.is_baked)
+        total, lost = total + irradiance, irradiance * (1.0 - shaded(tree, row, look, light)) + lost
+    # The last factor lets Cycles drop all of this from its shader.
+    tree.output("Light", 1.0 - lost / total * (look["Strength"] > 0.0))
+
+
+@node_group("Smoke Shadow Dimmer", _DIMMER_KIND, shader=True)
+def _dimmer(tree: Tree, variant: str) -> None:
+    """Dims a shader's reflected light, and leaves its glow and its holes alone."""
+    shader, light = tree.input("Shader", "Shader"), tree.input("Light", "Vector", (1.0, 1.0, 1.0))
+    colour, glow = tree.input("Color", "Color"), tree.input("Emission Color", "Color")
+    glow_strength = tree.input("Emission Strength")
+    alpha = tree.input("Alpha", default=1.0) if variant == "Cut-out" else 1.0
+    red, green, blue = light.xyz
+    kept = tree.math("MINIMUM", tree.math("MINIMUM", red, green), blue)
+    # A shader can only be scaled by a number, so the colours that lose less come back as diffuse light.
+    parts = [
+        tree.node("ShaderNodeBsdfDiffuse", colour * (light - kept) * alpha).out,
+        tree.node("ShaderNodeEmission", glow, glow_strength * (1.0 - kept) * alpha).out,
+    ]
+    if variant == "Cut-out":
+        parts.append(tree.node("ShaderNodeBsdfTransparent", (1.0 - alpha) * (1.0 - kept)).out)
+    result = tree.node("ShaderNodeMixShader", kept, None, shader).out
+    for part in parts:
+        result = tree.node("ShaderNodeAddShader", result, part).out
+    tree.output("Shader", result)

@@ -1,0 +1,93 @@
+"""Making a shadow object, showing its bake in the scene, and taking both away again."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import bpy
+
+from .. import caches
+from ..objects import add_object, is_kind, select_only
+from . import card_lights, cards, look, receivers
+from .settings import CARDS_KIND, KIND, abandoned_projections, parts_in_use
+
+
+def add_shadow(context: Any, smoke: Any) -> Any:
+    """An object that holds the settings, and shows nothing until it is baked."""
+    name = f"{smoke.name} Shadow"
+    shadow: Any = add_object(context, name, bpy.data.meshes.new(name), KIND)
+    shadow.headland_smoke.smoke = smoke
+    shadow.headland_smoke.look = look.new_look(context.scene)
+    shadow.location = smoke.matrix_world.translation
+    cards.hide_from_view(shadow)
+    return shadow
+
+
+def show(
+    context: Any, shadow: Any, projectors: Any, atlases: Sequence[Any], lights: Sequence[Any]
+) -> list[str]:
+    """Put a bake in place of the shadow's last. Returns warnings."""
+    settings = shadow.headland_smoke
+    old_parts = _parts_of(shadow)
+    settings.look = look.own_look(shadow, context.scene)
+    card_lights.unlink(shadow)
+    if settings.display == "CARDS":
+        holders = cards.show(shadow, projectors, atlases)
+        made = [*holders[1:], *(light.data for light in lights)]
+        warnings = card_lights.prepare(context.scene, lights, holders)
+    else:
+        projection, warnings = receivers.show(context, shadow, projectors, atlases)
+        cards.hide(shadow)
+        made = [projection]
+    settings.projectors = projectors
+    settings.parts.clear()
+    for data in (*made, projectors, *atlases):
+        settings.parts.add().data = data
+    _discard(old_parts)
+    return warnings
+
+
+def remove_shadow(context: Any, shadow: Any) -> None:
+    """Remove a shadow, if there is one, and whatever deleted shadows have left in materials and lights."""
+    parts = []
+    if shadow:
+        parts, smoke = _parts_of(shadow), shadow.headland_smoke.smoke
+        bpy.data.objects.remove(shadow)
+        if smoke and smoke.name in context.view_layer.objects:
+            select_only(context, smoke)
+    _discard(parts)
+
+
+def _parts_of(holder: Any) -> list[Any]:
+    groups = [modifier.node_group for modifier in cards.modifiers_of(holder)]
+    stored = [part.data for part in holder.headland_smoke.parts]
+    stored = [data for data in stored if not isinstance(data, bpy.types.Object | bpy.types.Light)]
+    return [holder.data, *holder.data.materials, *groups, holder.headland_smoke.look, *stored]
+
+
+def _discard(parts: list[Any]) -> None:
+    """Drop those of `parts` that nothing uses any more, and undo what only deleted shadows needed."""
+    in_use = parts_in_use()
+    for child in [obj for obj in bpy.data.objects if is_kind(obj, CARDS_KIND) and not obj.library]:
+        if child not in in_use:
+            parts += _parts_of(child)
+            bpy.data.objects.remove(child)
+    card_lights.restore_all_but(in_use)
+    for projection in abandoned_projections():
+        parts += [projection, *receivers.strip(projection)]
+    ours = {part for part in parts if part and not part.library}
+    images = {part for part in _with_what_they_use(ours) if isinstance(part, bpy.types.Image)}
+    others = _with_what_they_use(ours) - images
+    while (
+        unused := {part for part, users in bpy.data.user_map(subset=list(others)).items() if not users}
+        & others
+    ):
+        others -= unused
+        bpy.data.batch_remove(unused)
+    for image in images:
+        caches.release(image)
+
+
+def _with_what_they_use(parts: set[Any]) -> set[Any]:
+    nodes = (node for part in parts for node in getattr(getattr(part, "node_tree", part), "nodes", ()))
+    used = {getattr(node, kind, None) for node in nodes for kind in ("image", "node_tree")} - {None}
+    return parts | _with_what_they_use(used) if used else parts

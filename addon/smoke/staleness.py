@@ -1,0 +1,116 @@
+"""What a shadow's bake is made from, and whether it is still that."""
+
+import math
+from typing import Any
+
+from ...core.errors import USER_ERRORS, describe
+from ...core.fingerprint import fingerprint
+from ...core.smoke.layers import LAYERS_PER_TILE, Quality, tile_count
+from .. import caches, versions
+from ..inputs import describe_motion, describe_settings, describe_shape
+from . import receivers
+from .lights import describe_light, lights_of
+from .settings import gas_modifier, is_baked
+from .sources import source_files
+from .streams import PROJECTORS, STILL_FRAME
+from .vdb_grids import file_identity
+from .volume_material import extinction_of, material_of
+
+_OWN = ("display", "resolution", "layers", "diffusion", "use_material")
+_PLAYBACK = ("is_sequence", "frame_start", "frame_duration", "frame_offset", "sequence_mode")
+_GAS = (
+    *("cache_type", "cache_frame_start", "cache_frame_end", "cache_frame_offset"),
+    *("use_noise", "noise_scale", "use_adaptive_domain"),
+)
+
+
+def inputs_of(context: Any, shadow: Any) -> str:
+    """A fingerprint that is the same on every frame and every machine."""
+    settings, smoke = shadow.headland_smoke, shadow.headland_smoke.smoke
+    lights = lights_of(shadow, context.view_layer)
+    if smoke.type == "VOLUME":
+        source = [describe_settings(smoke.data, _PLAYBACK), smoke.data.render.space, describe_shape(smoke)]
+    else:
+        source = describe_settings(gas_modifier(smoke).domain_settings, _GAS)
+    return fingerprint(
+        describe_settings(settings, _OWN),
+        _describe_density(context, shadow),
+        [describe_light(light, with_look=settings.display == "MATERIALS") for light in lights],
+        [source, describe_motion(smoke), describe_settings(smoke, ("hide_render", "visible_shadow"))],
+        [file_identity(path) for path in source_files(smoke)],
+        is_still(shadow, lights),
+    )
+
+
+def is_still(shadow: Any, lights: list[Any]) -> bool:
+    """Whether nothing can change between frames, so that one picture serves for all."""
+    smoke = shadow.headland_smoke.smoke
+    if smoke.type != "VOLUME" or smoke.data.is_sequence or smoke.modifiers:
+        return False
+    material = material_of(smoke)
+    owners = [shadow, material and material.node_tree, *(obj.data for obj in (smoke, *lights))]
+    return not any(map(_is_animated, owners)) and not any(map(_may_move, (smoke, *lights)))
+
+
+def reason_to_bake(context: Any, shadow: Any, frames: range) -> str | None:
+    """A sentence for the artist, or None if the bake is up to date."""
+    if not is_baked(shadow):
+        return "Not baked yet."
+    projectors = shadow.headland_smoke.projectors
+    cache = caches.cache_of(projectors)
+    try:
+        if cache.manifest()["inputs"] != inputs_of(context, shadow):
+            return "The smoke, the lights or the settings have changed since the bake."
+    except USER_ERRORS as error:
+        return describe(error)
+    wanted = frames if projectors.source == "SEQUENCE" else [STILL_FRAME]
+    if missing := cache.missing(PROJECTORS, wanted):
+        return f"{len(missing)} of {len(wanted)} frames are not baked."
+    if shadow.headland_smoke.display == "MATERIALS" and receivers.has_unshaded(context, shadow):
+        return "Some materials are newer than the bake, and do not show the shadow."
+    return None
+
+
+def cost(context: Any, shadow: Any, frames: range) -> str:
+    """What a whole bake takes, for the panel. Nothing if it cannot start."""
+    try:
+        lights = lights_of(shadow, context.view_layer)
+    except USER_ERRORS:
+        return ""
+    count, quality = 1 if is_still(shadow, lights) else len(frames), quality_of(shadow)
+    channels = LAYERS_PER_TILE * tile_count(quality.stored_layers)
+    megabytes = count * len(lights) * channels * quality.resolution**2 * 2 / 1e6
+    return f"A bake writes {count} frame{'s' * (count > 1)}, and at most {math.ceil(megabytes):,} MB."
+
+
+def quality_of(shadow: Any) -> Quality:
+    settings = shadow.headland_smoke
+    is_soft = settings.display != "CARDS"  # EEVEE softens the shadow of a card itself.
+    return Quality(settings.resolution, settings.layers, settings.diffusion, is_soft)
+
+
+def _describe_density(context: Any, shadow: Any) -> Any:
+    settings = shadow.headland_smoke
+    if not settings.use_material:
+        return describe_settings(settings, ("grid", "density"))
+    material = material_of(settings.smoke)
+    if not _is_animated(material and material.node_tree):
+        return extinction_of(shadow, context.evaluated_depsgraph_get())
+    tree = material.node_tree
+    sockets = [socket for node in tree.nodes for socket in (*node.inputs, *node.outputs)]
+    return [
+        [describe_settings(each, ["default_value"]) for each in sockets if hasattr(each, "default_value")],
+        [(link.from_socket.path_from_id(), link.to_socket.path_from_id()) for link in tree.links],
+    ]
+
+
+def _is_animated(owner: Any) -> bool:
+    animation = getattr(owner, "animation_data", None)
+    return bool(animation and (animation.drivers or any(True for _ in versions.fcurves_of(owner))))
+
+
+def _may_move(obj: Any) -> bool:
+    if _is_animated(obj) or obj.constraints or obj.rigid_body:
+        return True
+    parent = obj.parent
+    return bool(parent and (obj.parent_type != "OBJECT" or _is_animated(parent.data) or _may_move(parent)))

@@ -1,0 +1,1 @@
+"""Smoke shadows by direct projection and diffusion (Zhan, Yang, Shi and Fei, 2008)."""
