@@ -12,7 +12,7 @@ from ..core.errors import HeadlandError
 
 EEVEE: Any = "BLENDER_EEVEE" if bpy.app.version >= (5, 0) else "BLENDER_EEVEE_NEXT"
 
-# Blender 4 draws a VDB's voxel from its index to the next, and Blender 5 about its index, as OpenVDB means it.
+# Blender 4 draws a VDB's voxel from its index to the next. Blender 5 centres it on its index.
 VOXEL_SHIFT = 0.0 if bpy.app.version >= (5, 0) else 0.5
 
 # Node properties that became a menu socket of another name.

@@ -131,7 +131,7 @@ def _unprojected(row: StoredRow, place: Socket) -> Socket:
 
 
 def _card_shader(settings: Any, projectors: Any, row_height: float, atlas: Any, tree: Tree) -> None:
-    """EEVEE's shadows are grey. Each card passes the ratio of two layers, so that the stack passes the last."""
+    """EEVEE's shadows are grey. Each card passes the ratio of two layers, so the stack passes the last."""
     row, look = stored_row(tree, projectors, row_height), tree.group(settings.look)
     u, v, layer = tree.node("ShaderNodeAttribute", attribute_name=_PLACE)["Vector"].xyz
     layer = np.floor(layer + 0.5)
