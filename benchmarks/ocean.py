@@ -29,7 +29,9 @@ def add_grid(side: int, height: Callable[[Any, Any], Any] = lambda x, y: 0 * x) 
 
 def add_coast() -> None:
     """A shelving, winding shore with an island off it."""
-    add_grid(256, lambda x, y: 0.04 * (x - 380) + 2 * np.sin(y / 70) + 30 * np.exp(-(x**2 + (y - 90) ** 2) / 70**2))
+    add_grid(
+        256, lambda x, y: 0.04 * (x - 380) + 2 * np.sin(y / 70) + 30 * np.exp(-(x**2 + (y - 90) ** 2) / 70**2)
+    )
 
 
 def frame_seconds(repeats: int = 7) -> float:
@@ -76,7 +78,9 @@ def against_the_ocean_modifier() -> None:
     ocean.headland_ocean.coast_on_vertices = False
     bake()
     detail += f"; {frame_seconds(3) * 1e3:.0f} ms with Store on Vertices off, as on a horizon grid"
-    harness.report("The paper's first scene, 1024²: speed over the Ocean modifier", peer / ours, ">=", 3, detail)
+    harness.report(
+        "The paper's first scene, 1024²: speed over the Ocean modifier", peer / ours, ">=", 3, detail
+    )
 
 
 def linear_in_the_points() -> None:
@@ -119,11 +123,17 @@ def culled_box() -> None:
 
 def small_box() -> None:
     box, calm, whole = _default_box_over_calm()
+    box.scale.xy = (1, 1)
+    fixed = frame_seconds() - calm
     for parts in (4, 16):
         box.scale.xy = [SIZE / math.sqrt(parts)] * 2
         small = frame_seconds() - calm
         name = f"A box of 1/{parts} the area: its share of the cost over its share of the area"
-        harness.report(name, small / whole * parts, "<=", 1.5, f"{small * 1e3:.1f} ms against {whole * 1e3:.0f} ms")
+        growth = (small - fixed) / (whole - fixed) * parts
+        harness.report(f"{name}, less a 1 m box's cost", growth, "<=", 1.5, f"a 1 m box takes {fixed * 1e3:.1f} ms")
+        harness.report(
+            name, small / whole * parts, "<=", 1.5, f"{small * 1e3:.1f} ms against {whole * 1e3:.0f} ms"
+        )
 
 
 def coast_bake() -> None:

@@ -22,6 +22,8 @@ _PACKAGE = Path(__file__).parents[2]
 def load(title: str, is_wanted: Callable[[Any], bool]) -> Any:
     """Append the group that `save` kept, or return None."""
     path = _path(title)
+    if not path.exists():
+        return None
     libraries: Any = bpy.data.libraries
     known = set(libraries)
     try:

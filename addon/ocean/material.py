@@ -11,15 +11,16 @@ from ..objects import is_kind, stamp
 from . import kinds
 from .nodes import shading
 
-DEEP_COLOUR = (0.003, 0.022, 0.042, 1.0)
-SHALLOW_COLOUR = (0.03, 0.21, 0.19, 1.0)
+DEEP_COLOUR = (0.003, 0.02, 0.038, 1.0)
+SHALLOW_COLOUR = (0.022, 0.17, 0.15, 1.0)
 CLARITY = 1.4
 
 _SPRAY = "ocean_spray_material"
-_FOAM_COLOUR = (0.82, 0.85, 0.86)
+_FOAM_COLOUR = (0.88, 0.89, 0.89)
+_THIN_FOAM_COLOUR = (0.46, 0.58, 0.58)
 _WATER_IOR = 1.333
 # Each layer of ripples: its size along the wind and across it, its height, and how fast it drifts.
-_RIPPLES = ((5.0, 11.0, 0.42, 3.0), (0.8, 1.5, 0.085, 1.2))
+_RIPPLES = ((4.0, 9.0, 0.55, 3.0), (0.9, 1.6, 0.2, 1.2))
 
 
 def water_material(metres_per_unit: float) -> Any:
@@ -76,10 +77,10 @@ def _water_group(tree: Tree) -> None:
     far = smoothstep(0.0, 1.0, np.sqrt(distance / 1500.0))
 
     gusts = _noise(tree, rest * (1 / 140, 1 / 55, 0.0) + drift * 0.01, detail=2.0)
-    exposure = mix(0.4, 1.0, np.maximum(smoothstep(0.0, 1.0, wave_height), far))
-    strength = ripples * exposure * mix(0.45, 1.35, smoothstep(0.3, 0.7, gusts))
+    exposure = mix(0.5, 1.0, np.maximum(smoothstep(0.0, 1.0, wave_height), far))
+    strength = ripples * exposure * mix(0.55, 1.3, smoothstep(0.3, 0.7, gusts))
     height = sum(
-        _noise(tree, (rest + drift * speed) * (1 / along, 1 / across, 1 / along), detail=1.6) * amplitude
+        _noise(tree, (rest + drift * speed) * (1 / along, 1 / across, 1 / along), detail=2.0, roughness=0.42) * amplitude
         for along, across, amplitude, speed in _RIPPLES
     )
     normal = tree.node("ShaderNodeBump", distance=strength / metres, height=height).out
@@ -103,16 +104,19 @@ def _water_group(tree: Tree) -> None:
     grazing = (1.0 - clamp(abs(normal.dot(incoming)), 0.0, 1.0)) ** 5.0
     water = _mixed(tree, mix(((_WATER_IOR - 1) / (_WATER_IOR + 1)) ** 2, 0.85, grazing), below, mirror)
 
-    cover = _foam_cover(tree, (rest + drift * 0.25) / foam_size, foam_amount)
-    tree.output("Surface", _mixed(tree, cover, water, tree.node("ShaderNodeBsdfDiffuse", _FOAM_COLOUR).out))
+    foamy = _with_foam(tree, water, (rest + drift * 0.25) / foam_size, foam_amount)
+    # Cycles skips a branch that has no weight, and most water has no foam.
+    tree.output("Surface", _mixed(tree, foam_amount > 0.005, water, foamy))
 
 
-def _foam_cover(tree: Tree, place: Socket, amount: Socket) -> Socket:
-    """Thin foam is a lace along the creases of a noise, and thick foam fills it in."""
-    patches = _noise(tree, place * 0.3, detail=3.0)
-    lace = abs(_noise(tree, place * 0.9, detail=3.0, roughness=0.6) - 0.5) * 5.0
-    needed = 0.55 * clamp(lace, 0.0, 1.0) + 0.45 * smoothstep(0.3, 0.7, patches)
-    return smoothstep(0.0, 0.3, amount * 1.2 - needed) * smoothstep(0.0, 0.15, amount)
+def _with_foam(tree: Tree, water: Socket, place: Socket, amount: Socket) -> Socket:
+    """Thin foam is a lace along the creases of a noise, and thick foam fills it in and heaps up."""
+    patches = smoothstep(0.3, 0.7, _noise(tree, place * 0.25, detail=4.0, roughness=0.68))
+    lace = clamp(abs(_noise(tree, place * 0.85, detail=3.0, roughness=0.6) - 0.5) * 6.0, 0.0, 1.0)
+    thickness = amount * 1.15 - 0.5 * (lace + patches)
+    cover = smoothstep(0.0, 0.45, thickness) * smoothstep(0.0, 0.15, amount)
+    colour = mix(tree.vector(*_THIN_FOAM_COLOUR), _FOAM_COLOUR, smoothstep(0.2, 0.9, thickness))
+    return _mixed(tree, cover, water, tree.node("ShaderNodeBsdfDiffuse", colour).out)
 
 
 def _attribute(tree: Tree, name: str, output: str | int = 2) -> Socket:

@@ -15,7 +15,7 @@ from ..maths import smoothstep
 from .boxes import Rectangle
 from .coast_layers import DEPTH_LAYER
 from .refraction import Waters, cross
-from .seabed import Chart, Land, chart_over, survey
+from .seabed import Chart, Land, chart_over, survey_all
 from .spectrum import Train
 
 _BYTES_A_SAMPLE = 16
@@ -65,7 +65,7 @@ def bake(
     depths: Chart,
     boxes: Sequence[BoxPlan],
     resolution: int,
-    write: Callable[[int, np.ndarray], None],
+    write: Callable[[Placement, np.ndarray], None],
 ) -> Job[Coast]:
     """Hand each layer to `write` as (rows, columns, 4) float32, possibly from another thread."""
     threads = min(os.cpu_count() or 1, _MOST_THREADS)
@@ -76,20 +76,19 @@ def bake(
         "lower the resolution or use fewer trains",
     )
     yield Step(0.0, "Sounding the sea bed")
-    bed = survey(land, depths)
-    pixels = np.ones((depths.rows, depths.columns, 4), np.float32)
-    pixels[..., 0], pixels[..., 1] = bed
-    write(DEPTH_LAYER, pixels)
-
     placements: list[Placement | None] = []
     layer = DEPTH_LAYER + 1
     with ThreadPoolExecutor(threads) as pool:
-        for box in boxes:
-            charted = _box_chart(land, box, resolution)
+        charts = [_box_chart(land, box, resolution) for box in boxes]
+        bed, *beds = survey_all(land, [depths, *(each.chart for each in charts if each)], pool)
+        pixels = np.ones((depths.rows, depths.columns, 4), np.float32)
+        pixels[..., 0], pixels[..., 1] = bed
+        write(Placement(depths.area, DEPTH_LAYER), pixels)
+        for box, charted in zip(boxes, charts, strict=True):
             placements.append(charted and Placement(charted.chart.area, layer))
             if charted is None:
                 continue
-            waters = Waters.over(survey(land, charted.chart), charted.chart.cell)
+            waters = Waters.over(beds.pop(0), charted.chart.cell)
             solve = partial(_write_train, write, waters, charted.chart, _open_share(charted), box.recovery)
             for start in range(0, len(box.trains), threads):
                 yield Step((layer - 1) / total, "Following the waves to the shore")
@@ -135,7 +134,7 @@ def _open_share(charted: _BoxChart) -> np.ndarray:
 
 
 def _write_train(
-    write: Callable[[int, np.ndarray], None],
+    write: Callable[[Placement, np.ndarray], None],
     waters: Waters,
     chart: Chart,
     open_share: np.ndarray,
@@ -148,4 +147,6 @@ def _write_train(
     y += (math.cos(train.direction) - y) * open_share
     gain += (1.0 - gain) * open_share
     cos, sin = math.cos(chart.area.heading), math.sin(chart.area.heading)
-    write(layer, np.stack([x * cos - y * sin, x * sin + y * cos, delay, gain], axis=-1))
+    write(
+        Placement(chart.area, layer), np.stack([x * cos - y * sin, x * sin + y * cos, delay, gain], axis=-1)
+    )

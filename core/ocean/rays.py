@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .boxes import Rectangle
-from .coast_layers import sample
+from .sampling import sample
 
 _RAYS = 32
 _STEPS = 300

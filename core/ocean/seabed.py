@@ -1,6 +1,7 @@
 """The depth of water over the land's meshes, and the distance to the shore."""
 
 import math
+from concurrent.futures import Executor
 from typing import NamedTuple
 
 import numpy as np
@@ -53,19 +54,33 @@ def chart_over(heading: float, low: np.ndarray, high: np.ndarray, resolution: in
     return Chart(Rectangle(float(x), float(y), heading, columns * cell, rows * cell), columns, rows)
 
 
+def survey_all(land: Land, charts: list[Chart], pool: Executor) -> list[Seabed]:
+    # The rasteriser has threads of its own, and Numba's may not be started from two threads at once.
+    heights = [_heights(land, chart) for chart in charts]
+    return list(pool.map(_seabed, heights, [chart.cell for chart in charts], [land.skirt] * len(charts)))
+
+
 def survey(land: Land, chart: Chart) -> Seabed:
+    return _seabed(_heights(land, chart), chart.cell, land.skirt)
+
+
+def _heights(land: Land, chart: Chart) -> np.ndarray:
     area, cell = chart.area, chart.cell
     ahead, left = area.coordinates(land.positions[:, 0], land.positions[:, 1])
     column, row = (ahead + area.length / 2) / cell - 0.5, (left + area.width / 2) / cell - 0.5
     points = np.column_stack([column, row, land.positions[:, 2]])
     heights = top_heights(points, land.triangles, Lattice(0.0, 0.0, 1.0, 1.0, chart.columns, chart.rows))
     _raise_walls(points, np.array(land.triangles, np.int32, order="C"), cell, heights)
+    return heights
+
+
+def _seabed(heights: np.ndarray, cell: float, skirt: float) -> Seabed:
     uncovered, dry = np.isneginf(heights), heights >= 0.0
     depth = np.minimum(-heights.astype(np.float64), DEEP)
 
     # Beyond a mesh the bed sinks on from its edge, ever faster, so that the edge leaves no step.
     level = np.where(uncovered | dry, math.log1p(DEEP), np.log1p(np.maximum(depth, 0.0)))
-    spread(level, cell * math.log1p(DEEP) / land.skirt, uncovered)
+    spread(level, cell * math.log1p(DEEP) / skirt, uncovered)
     depth[uncovered] = np.expm1(level[uncovered])
 
     shore = np.where(dry, 0.0, UNREACHED)

@@ -25,8 +25,8 @@ class Clock(NamedTuple):
 
     def turned(self, frequency: Value) -> Value:
         """Frequency times time, less whole turns, which would cost precision far into a shot."""
-        turns = frequency / math.tau
-        whole = np.maximum(np.floor(turns * self.loop + 0.5), 1.0) / np.maximum(self.loop, TINY)
+        turns = frequency * (1.0 / math.tau)
+        whole = np.maximum(np.floor(turns * self.loop + 0.5), 1.0) * (1.0 / np.maximum(self.loop, TINY))
         looping = self.loop > 0.0
         return fract((turns * (1.0 - looping) + whole * looping) * self.seconds) * math.tau
 
@@ -123,7 +123,7 @@ def capillary_noise(x: Value, y: Value, size: Value, clock: Clock) -> Value:
     across, up = _eased(x / size - column), _eased(y / size - row)
 
     def bobbing(column_hash: Value, corner_row: Value) -> Value:
-        random = _hash(column_hash + corner_row) / _HASH_PRIME
+        random = _hash(column_hash + corner_row) * (1.0 / _HASH_PRIME)
         return np.sin(clock.turned((0.5 + 0.5 * random) * fastest) + 40.0 * random)
 
     left, right, row = _hash(_wrapped(column)), _hash(_wrapped(column) + 1.0), _wrapped(row)
@@ -139,8 +139,8 @@ def _eased(share: Value) -> Value:
 
 
 def _wrapped(whole: Value) -> Value:
-    return whole - np.floor((whole + 0.5) / _HASH_PRIME) * _HASH_PRIME
+    return whole - np.floor((whole + 0.5) * (1.0 / _HASH_PRIME)) * _HASH_PRIME
 
 
 def _hash(whole: Value) -> Value:
-    return _wrapped((whole * 34.0 + 10.0) * whole)
+    return _wrapped(_wrapped(whole * 34.0 + 10.0) * whole)

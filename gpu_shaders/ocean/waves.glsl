@@ -56,7 +56,7 @@ vec4 wrapped(vec4 whole)
 
 vec4 hashed(vec4 whole)
 {
-  return wrapped((whole * 34.0 + 10.0) * whole);
+  return wrapped(wrapped(whole * 34.0 + 10.0) * whole);
 }
 
 float capillary_noise(vec2 point, float cell_size, vec2 clock)

@@ -8,7 +8,7 @@ import pytest
 
 from headland.addon import caches, modifiers
 from headland.addon.objects import select_only
-from headland.addon.ocean import coast, kinds, land, pending_bakes
+from headland.addon.ocean import coast, coast_bake, kinds, land, pending_bakes
 from headland.addon.ocean.coast import State
 from headland.core import jobs
 from support.ocean import add_box, add_island, add_sea, add_wall, bake, go_to, motion, place, rest
@@ -137,7 +137,7 @@ def test_a_cancelled_bake_changes_nothing(baked):
     ocean, box, _ = baked
     place(box, heading=1.0)
     before, counts, folders = motion(ocean), data_block_counts(), set(caches.cache_root("").iterdir())
-    job = coast.bake(bpy.context, ocean)
+    job = coast_bake.bake(bpy.context, ocean)
     for _ in range(4):
         next(job)
     job.close()

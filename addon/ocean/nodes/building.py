@@ -84,6 +84,11 @@ def point_count(tree: Tree, geometry: Socket, component: str = "POINTCLOUD") -> 
     return tree.node("GeometryNodeAttributeDomainSize", geometry, component=component)["Point Count"]
 
 
+def has_attribute(tree: Tree, mesh: Socket, name: Socket | str) -> Socket:
+    exists = tree.node("GeometryNodeInputNamedAttribute", name)["Exists"]
+    return tree.node("GeometryNodeSampleIndex", mesh, exists, 0, data_type="FLOAT").out
+
+
 def split_points(tree: Tree, geometry: Socket, selection: Socket) -> Node:
     """Its outputs are "Selection" and "Inverted"."""
     return tree.node("GeometryNodeSeparateGeometry", geometry, selection, domain="POINT")

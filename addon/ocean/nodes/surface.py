@@ -2,12 +2,10 @@
 
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from ....core.ocean import surf, waves
-from ....core.ocean.boxes import TINY, Rectangle
+from ....core.ocean.boxes import TINY
 from ....core.ocean.coast_layers import DEPTH_LAYER
-from ....core.ocean.waves import Clock, Sums
+from ....core.ocean.waves import Clock
 from ...nodes import Socket, Tree, node_group
 from .. import kinds
 from . import records
@@ -15,36 +13,19 @@ from .building import (
     axes_of,
     either,
     grouped,
+    has_attribute,
     joined,
     placement,
     point_count,
-    repeat,
     seconds,
     split_points,
-    statistics,
 )
-from .coast import Bake, baked_area, channels, layer_coordinates, layer_name, read_layer
-from .economy import Affordable, Camera, is_out_of_view, within_budget
+from .coast import Bake, baked_area, layer_coordinates, layer_name, read_layer
+from .economy import Affordable, Camera, within_budget
 from .records import Role
 from .shading import Look, moved_and_shaded
-from .trains import Frame, Water, wake_waves, wind_waves
-
-_PARTIAL_SUMS = ("ocean_sum_motion", "ocean_sum_foam")
-_PROBES = 256  # Vertices that estimate how much of the water a box covers.
-_WIDE_COVER = 0.5
-_NO_SUMS = Sums(*[0.0] * len(Sums._fields))
-
-
-class _Total(NamedTuple):
-    mesh: Socket
-    sums: Sums
-
-
-class _Culling(NamedTuple):
-    is_on: Socket
-    level: Socket
-    slack: Socket
-    camera: Camera
+from .summing import PARTIAL_SUMS, Culling, all_boxes
+from .trains import Frame, Water
 
 
 class _Rest(NamedTuple):
@@ -122,8 +103,8 @@ def surface_group(tree: Tree) -> None:
     frame = Frame(*placed["Location"].xyz[:2], metres)
     x, y, _ = _transformed(tree, _Rest(*tree.position().xyz), placed["Transform"], metres)
     spacing = tree.node("GeometryNodeInputNamedAttribute", kinds.SPACING)
-    is_graded = _has_attribute(tree, mesh, kinds.SPACING)
-    bake = Bake(image, _has_attribute(tree, mesh, layer_name(tree, DEPTH_LAYER)) * (1.0 - is_graded))
+    is_graded = has_attribute(tree, mesh, kinds.SPACING)
+    bake = Bake(image, has_attribute(tree, mesh, layer_name(tree, DEPTH_LAYER)) * (1.0 - is_graded))
     # A bake whose files are lost reads as open water.
     is_readable = tree.switch(
         bake.on_vertices, tree.node("GeometryNodeImageInfo", image, DEPTH_LAYER)["Width"], 1.0
@@ -136,12 +117,13 @@ def surface_group(tree: Tree) -> None:
         x, y, depth, spacing.out * metres, is_graded, has_coast, run_up, may_vary, frame, clock, bake
     )
 
-    level, slack = _extent(tree, mesh, placed["Transform"], vertices)
-    culling = _Culling(in_viewport, level * metres, (slack + noise_height) * metres, camera)
-    mesh, sums = _all_boxes(tree, mesh, boxes, trains, shading, culling, water)
+    has_noise = has_noise * may_add_noise
+    is_all_computed = (shading + has_noise) > 0.0
+    culling = Culling(in_viewport, noise_height * metres, camera)
+    mesh, sums, covered = all_boxes(tree, mesh, boxes, trains, shading, is_all_computed, culling, water)
 
     noise = _noise(tree, noise_height * metres, noise_size * metres, water)
-    z = tree.switch(has_noise * may_add_noise, sums.z, sums.z + noise)
+    z = tree.switch(has_noise, sums.z, sums.z + noise)
     unfolded = surf.unfolded_share(sums.steepness)
     motion = _Rest(sums.x * unfolded, sums.y * unfolded, tree.switch(has_coast, z, surf.above_bed(z, depth)))
     to_local = tree.node("FunctionNodeInvertMatrix", placed["Transform"]).out
@@ -150,13 +132,13 @@ def surface_group(tree: Tree) -> None:
     heading = records.read(tree, boxes, 0, "area_heading") + records.read(tree, boxes, 0, "wind_direction")
     moved = tree.switch(
         shading,
-        tree.node("GeometryNodeSetPosition", mesh, offset=offset).out,
+        tree.node("GeometryNodeSetPosition", mesh, tree.switch(has_noise, covered, 1.0), offset=offset).out,
         moved_and_shaded(tree, mesh, offset, sums, shore, heading, look, water),
         "GEOMETRY",
     )
-    for name in _PARTIAL_SUMS:
+    for name in PARTIAL_SUMS:
         cleaned = tree.node("GeometryNodeRemoveAttribute", moved, name=name).out
-        moved = tree.switch(_has_attribute(tree, mesh, name), moved, cleaned, "GEOMETRY")
+        moved = tree.switch(has_attribute(tree, mesh, name), moved, cleaned, "GEOMETRY")
     others = (points["Inverted"], parts["Curve"], parts["Volume"], parts["Instances"])
     tree.output("Geometry", joined(tree, moved, *others))
 
@@ -173,74 +155,3 @@ def _noise(tree: Tree, amplitude: Socket, size: Socket, water: Water) -> Socket:
     """The paper's equation 9, on all the water."""
     shown = waves.resolved(4.0 * size, water.spacing) * (water.depth > 0.0)
     return waves.capillary_noise(water.x, water.y, size, water.clock) * shown * amplitude
-
-
-def _has_attribute(tree: Tree, mesh: Socket, name: Socket | str) -> Socket:
-    exists = tree.node("GeometryNodeInputNamedAttribute", name)["Exists"]
-    return tree.node("GeometryNodeSampleIndex", mesh, exists, 0, data_type="FLOAT").out
-
-
-def _extent(tree: Tree, mesh: Socket, transform: Socket, vertices: Socket) -> tuple[Socket, Socket]:
-    """The water's height in the world, and how far from that, or from a box, a face of it may stray."""
-    box = tree.node("GeometryNodeBoundBox", mesh).out
-    corner = tree.node("FunctionNodeTransformPoint", tree.position(), transform).out
-    x, y, z = (statistics(tree, box, each) for each in corner.xyz)
-    cell = tree.vector(x["Range"], y["Range"], 0.0).length() / tree.math("SQRT", vertices)
-    return z["Mean"], 2.0 * cell + z["Range"]
-
-
-@grouped("Ocean All Boxes")
-def _all_boxes(
-    tree: Tree, mesh: Socket, boxes: Socket, trains: Socket, shading: Socket, culling: _Culling, water: Water
-) -> _Total:
-    """The sum of all boxes.
-
-    A wide box joins one field for the whole mesh. A small one is computed where it lies, into attributes.
-    """
-    scattered = (tree.index() * 0.61803399) % 1.0 * point_count(tree, mesh, "MESH")
-    sampled = tree.node("GeometryNodeSampleIndex", mesh, tree.position(), scattered, data_type="FLOAT_VECTOR")
-    probes = tree.node("GeometryNodePoints", _PROBES, sampled.out).out
-    stored = Sums(
-        *(part for name in _PARTIAL_SUMS for part in channels(tree, tree.attribute(name, "FLOAT_COLOR")))
-    )
-
-    def add_box(index: Socket, total: _Total) -> _Total:
-        area = water.frame.local(records.read(tree, boxes, index, "area", Rectangle))
-        own = either(
-            tree,
-            records.has_role(records.read(tree, boxes, index, "role"), Role.WAKE_BOX),
-            wind_waves(tree, boxes, index, trains, area, water),
-            wake_waves(tree, boxes, index, area, water),
-        )
-        u, v = area.coordinates(water.x, water.y)
-        inside = np.maximum(abs(u) - 0.5 * area.length, abs(v) - 0.5 * area.width) < 0.0
-        is_wide = statistics(tree, probes, inside)["Mean"] > _WIDE_COVER
-        small = _Total(
-            _added_to_attributes(tree, total.mesh, inside, _added(stored, own), shading), total.sums
-        )
-        added = either(tree, is_wide, small, _Total(total.mesh, _added(total.sums, own)))
-
-        hidden = is_out_of_view(tree, boxes, area, culling.level, culling.slack, culling.camera, water.frame)
-        is_calm = (
-            records.read(tree, boxes, index, "reach") + records.read(tree, boxes, index, "wake_speed") < TINY
-        )
-        return either(tree, tree.switch(culling.is_on, 0.0, hidden) + is_calm, added, total)
-
-    total = repeat(tree, point_count(tree, boxes), _Total(mesh, _NO_SUMS), add_box)
-    has_stored = _has_attribute(tree, total.mesh, _PARTIAL_SUMS[0])
-    return _Total(total.mesh, either(tree, has_stored, total.sums, _added(total.sums, stored)))
-
-
-def _added(first: Sums, second: Sums) -> Sums:
-    return Sums(*(a + b for a, b in zip(first, second, strict=True)))
-
-
-def _added_to_attributes(tree: Tree, mesh: Socket, inside: Socket, sums: Sums, shading: Socket) -> Socket:
-    def store(onto: Socket, name: str, values: tuple[Socket, ...]) -> Socket:
-        packed = tree.node("FunctionNodeCombineColor", *values).out
-        return tree.node(
-            "GeometryNodeStoreNamedAttribute", onto, inside, name, packed, data_type="FLOAT_COLOR"
-        ).out
-
-    moved = store(mesh, _PARTIAL_SUMS[0], sums[:4])
-    return tree.switch(shading, moved, store(moved, _PARTIAL_SUMS[1], sums[4:]), "GEOMETRY")
