@@ -77,6 +77,11 @@ def fcurves_of(owner: Any) -> Iterator[Any]:
                         yield from channels.fcurves
 
 
+def has_denoiser() -> bool:
+    """Debian builds Cycles without one, and a render that asks for it then fails."""
+    return bool(importlib.import_module("_cycles").with_openimagedenoise)
+
+
 def openvdb() -> Any:
     """Blender's own OpenVDB module."""
     if hasattr(bpy.utils, "expose_bundled_modules"):

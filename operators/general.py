@@ -3,7 +3,39 @@
 from typing import Any
 
 from ..addon import previews
-from .base import HeadlandOperator
+from ..addon.baking import bake_all
+from ..addon.scene import frame_range
+from ..core.jobs import Job
+from .base import HeadlandOperator, JobOperator
+
+
+class HEADLAND_OT_demo_add(JobOperator):
+    """Add a new scene with a shot that uses all five tools. Your own scenes stay as they are"""
+
+    bl_idname = "headland.demo_add"
+    bl_label = "Add Demo Scene"
+    bl_options = {"UNDO"}
+    tools = ("grass", "ocean", "smoke", "fog", "simplify")
+
+    def job(self, context: Any) -> Job[str]:
+        from ..addon.demo import shot
+
+        scene = yield from shot.build(context)
+        shot.look_through_camera(context)
+        return f"Added the scene '{scene.name}'"
+
+
+class HEADLAND_OT_bake_all(JobOperator):
+    """Bake everything in the scene that is stale or has not been baked"""
+
+    bl_idname = "headland.bake_all"
+    bl_label = "Bake All"
+    bl_options = {"UNDO"}
+    tools = ("grass", "ocean", "smoke", "fog")
+
+    def job(self, context: Any) -> Job[str]:
+        baked = yield from bake_all(context, frame_range(context.scene))
+        return f"Baked {', '.join(baked)}" if baked else "Everything is up to date"
 
 
 class HEADLAND_OT_preview_retry(HeadlandOperator):
@@ -21,4 +53,4 @@ class HEADLAND_OT_preview_retry(HeadlandOperator):
         previews.retry(context.active_object)
 
 
-CLASSES = (HEADLAND_OT_preview_retry,)
+CLASSES = (HEADLAND_OT_demo_add, HEADLAND_OT_bake_all, HEADLAND_OT_preview_retry)

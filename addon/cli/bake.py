@@ -1,16 +1,16 @@
 """`headland bake`: bring everything stale in a .blend file up to date."""
 
 import argparse
-import re
 from pathlib import Path
 from typing import Any
 
 import bpy
 
 from .. import blend_files
+from ..baking import bake_all
 from ..console import run_with_progress
 from ..scene import frame_range
-from ..tools import TOOLS
+from .arguments import frames
 
 
 def add_command(commands: Any) -> None:
@@ -18,16 +18,9 @@ def add_command(commands: Any) -> None:
     parser = commands.add_parser("bake", help=summary, description=summary)
     parser.add_argument("file", type=Path, metavar="FILE.blend")
     parser.add_argument(
-        "--frames", type=_frames, metavar="A-B", help="only these frames (default: the scene's)"
+        "--frames", type=frames, metavar="A-B", help="only these frames (default: the scene's)"
     )
     parser.set_defaults(run=_bake)
-
-
-def _frames(text: str) -> range:
-    match = re.fullmatch(r"(\d+)(?:-(\d+))?", text.strip())
-    if not match or not (frames := range(int(match[1]), int(match[2] or match[1]) + 1)):
-        raise argparse.ArgumentTypeError(f"'{text}' is not a range of frames, such as 1-120")
-    return frames
 
 
 def _bake(options: argparse.Namespace) -> int:
@@ -37,11 +30,10 @@ def _bake(options: argparse.Namespace) -> int:
         if scene.library:
             continue
         with bpy.context.temp_override(scene=scene, view_layer=scene.view_layers[0]):
-            for tool in TOOLS:
-                for pending in tool.pending_bakes(bpy.context, options.frames or frame_range(scene)):
-                    run_with_progress(pending.start(), pending.label)
-                    print(f"Baked {pending.label}", flush=True)
-                    baked += 1
+            job = bake_all(bpy.context, options.frames or frame_range(scene))
+            for label in run_with_progress(job, scene.name):
+                print(f"Baked {label}", flush=True)
+                baked += 1
     if baked:
         blend_files.save_file(options.file)
     else:

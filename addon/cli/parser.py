@@ -3,7 +3,7 @@
 import argparse
 from typing import NoReturn
 
-from . import bake, simplify
+from . import bake, demo, simplify
 
 
 class _Parser(argparse.ArgumentParser):
@@ -15,6 +15,7 @@ class _Parser(argparse.ArgumentParser):
 def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="headland", description="Grass, ocean, smoke shadows, fog and mesh simplification.")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    demo.add_command(commands)
     bake.add_command(commands)
     simplify.add_command(commands)
     return parser

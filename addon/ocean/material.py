@@ -80,7 +80,8 @@ def _water_group(tree: Tree) -> None:
     exposure = mix(0.5, 1.0, np.maximum(smoothstep(0.0, 1.0, wave_height), far))
     strength = ripples * exposure * mix(0.55, 1.3, smoothstep(0.3, 0.7, gusts))
     height = sum(
-        _noise(tree, (rest + drift * speed) * (1 / along, 1 / across, 1 / along), detail=2.0, roughness=0.42) * amplitude
+        _noise(tree, (rest + drift * speed) * (1 / along, 1 / across, 1 / along), detail=2.0, roughness=0.42)
+        * amplitude
         for along, across, amplitude, speed in _RIPPLES
     )
     normal = tree.node("ShaderNodeBump", distance=strength / metres, height=height).out

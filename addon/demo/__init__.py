@@ -1,0 +1,1 @@
+"""The demo: one shot that uses all five tools."""

@@ -1,0 +1,126 @@
+"""Building the demo shot with the public operators, as a user's script would."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import bpy
+
+from ...core.demo import shapes
+from ...core.jobs import Job, Step, portion
+from .. import modifiers, versions
+from ..baking import bake_all
+from ..objects import new_data_removed_on_failure, select_only
+from ..scene import frame_range
+from . import materials, scenery
+
+_FRAMES = 48
+# Where each boulder starts, and its radius.
+_BOULDERS = ((-11.6, -55.0, 0.62), (-9.0, -56.5, 0.45), (-7.2, -56.0, 0.55))
+_PUSH = (1.2, 3.2, 0.0)  # m/s
+_PUSH_FRAMES = 3
+
+
+def build(context: Any) -> Job[Any]:
+    """Make the shot as a new scene, show it, and return it."""
+    ops: Any = bpy.ops
+    with new_data_removed_on_failure(), _new_scene(context) as scene:
+        yield Step(0.0, "Land")
+        stone = materials.stone()
+        land = scenery.add_land(context)
+        scenery.add_beacon(context, stone)
+        scenery.add_camera_and_daylight(context)
+
+        yield Step(0.05, "Boulders")
+        _add_rigid_body(context, land, "PASSIVE", "MESH")
+        for seed, (x, y, radius) in enumerate(_BOULDERS):
+            select_only(context, scenery.add_dense_boulder(context, radius, seed, stone))
+            ops.headland.simplify(ratio=0.05)
+            _roll(context, context.view_layer.objects.active, scenery.on_ground(x, y, above=radius))
+
+        yield Step(0.1, "Grass")
+        _add_grass(context, land)
+        # Baked before the sea exists, which would otherwise be evaluated on every frame.
+        yield from portion(bake_all(context, frame_range(scene)), 0.15, 0.6)
+
+        yield Step(0.6, "Ocean")
+        _add_ocean(context, land)
+        yield Step(0.7, "Fog")
+        _add_fog(context, land)
+        yield Step(0.75, "Smoke")
+        select_only(context, scenery.add_plume(context))
+        ops.headland.smoke_shadow_add()
+        yield from portion(bake_all(context, frame_range(scene)), 0.8, 1.0)
+        scene.frame_set(_FRAMES)
+        return scene
+
+
+def look_through_camera(context: Any) -> None:
+    if context.area and context.area.type == "VIEW_3D":
+        context.space_data.region_3d.view_perspective = "CAMERA"
+
+
+@contextmanager
+def _new_scene(context: Any) -> Iterator[Any]:
+    scene: Any = bpy.data.scenes.new("Headland Demo")
+    scene.frame_end = _FRAMES
+    scene.render.engine = "CYCLES"
+    scene.render.resolution_x, scene.render.resolution_y = 1280, 720
+    scene.cycles.samples = 8
+    scene.cycles.use_denoising = versions.has_denoiser()
+    scene.cycles.max_bounces = 4
+    scene.cycles.caustics_reflective = scene.cycles.caustics_refractive = False
+    scene.view_settings.view_transform, scene.view_settings.look = "AgX", "AgX - Medium High Contrast"
+    window = context.window or context.window_manager.windows[0]
+    previous, window.scene = window.scene, scene
+    try:
+        yield scene
+    except BaseException:
+        window.scene = previous
+        raise
+
+
+def _add_rigid_body(context: Any, obj: Any, kind: Any, shape: str) -> None:
+    select_only(context, obj)
+    bpy.ops.rigidbody.object_add(type=kind)
+    obj.rigid_body.collision_shape, obj.rigid_body.friction = shape, 1.0
+
+
+def _roll(context: Any, boulder: Any, start: tuple[float, float, float]) -> None:
+    """A rigid body takes its first speed from the animation that it is released from."""
+    _add_rigid_body(context, boulder, "ACTIVE", "CONVEX_HULL")
+    for frame in range(1, _PUSH_FRAMES + 2):
+        seconds = (frame - 1) / context.scene.render.fps
+        boulder.location = [at + speed * seconds for at, speed in zip(start, _PUSH, strict=True)]
+        boulder.rigid_body.kinematic = frame <= _PUSH_FRAMES
+        boulder.keyframe_insert("location", frame=frame)
+        boulder.keyframe_insert("rigid_body.kinematic", frame=frame)
+
+
+def _add_ocean(context: Any, land: Any) -> None:
+    ops: Any = bpy.ops
+    before = set(context.scene.objects)
+    ops.headland.ocean_add(size=320, resolution=512, horizon=True, wind_speed=8.0)
+    ocean = context.view_layer.objects.active
+    ocean.headland_ocean.land.add().object = land
+    for box in set(context.scene.objects) - before - {ocean}:
+        box.rotation_euler.z = math.radians(170.0)
+
+
+def _add_fog(context: Any, land: Any) -> None:
+    ops: Any = bpy.ops
+    select_only(context, land)
+    ops.headland.fog_add(height=7.5, density=0.075, seed=2)
+    fog = context.view_layer.objects.active
+    fog.location = (*shapes.HOLLOW, 3.0)
+    fog.scale.xy = (48.0, 34.0)
+
+
+def _add_grass(context: Any, land: Any) -> None:
+    ops: Any = bpy.ops
+    select_only(context, land)
+    ops.headland.grass_add(height=0.32, max_slope=math.radians(42.0), min_altitude=2.5)
+    field = context.view_layer.objects.active
+    field.headland_grass.keep_trails = True
+    modifiers.set_inputs(field.modifiers[0], {"Wind Direction": math.radians(170.0)})

@@ -1,0 +1,1 @@
+"""The shapes of the demo shot, made from code alone."""

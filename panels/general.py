@@ -1,0 +1,47 @@
+"""What concerns the whole scene: its panel, and the entries in the Add menu."""
+
+from typing import Any
+
+import bpy
+
+from .base import HeadlandPanel
+
+
+class HEADLAND_PT_scene(HeadlandPanel):
+    bl_label = "Scene"
+    bl_order = 100
+
+    def draw_body(self, layout: Any, context: Any) -> None:
+        layout.operator("headland.bake_all", icon="RENDER_ANIMATION")
+        layout.operator("headland.demo_add", icon="SCENE_DATA")
+
+
+class HEADLAND_MT_add(bpy.types.Menu):
+    bl_label = "Headland"
+
+    def draw(self, context: Any) -> None:
+        layout: Any = self.layout
+        layout.operator_context = "INVOKE_REGION_WIN"  # The Add menu's own would skip the progress bar.
+        layout.operator("headland.grass_add", text="Grass", icon="OUTLINER_OB_CURVES")
+        layout.operator("headland.ocean_add", text="Ocean", icon="MOD_OCEAN")
+        layout.operator("headland.wave_box_add", text="Wave Box", icon="MOD_WAVE")
+        layout.operator("headland.smoke_shadow_bake", text="Smoke Shadow", icon="OUTLINER_OB_VOLUME")
+        layout.operator("headland.fog_add", text="Fog", icon="VOLUME_DATA")
+        layout.operator("headland.simplify", text="Simplified Copy", icon="MOD_DECIM")
+        layout.separator()
+        layout.operator("headland.demo_add", text="Demo Scene", icon="SCENE_DATA")
+
+    @classmethod
+    def register(cls) -> None:
+        bpy.types.VIEW3D_MT_add.append(_draw_in_add_menu)
+
+    @classmethod
+    def unregister(cls) -> None:
+        bpy.types.VIEW3D_MT_add.remove(_draw_in_add_menu)
+
+
+def _draw_in_add_menu(menu: Any, _context: Any) -> None:
+    menu.layout.menu(HEADLAND_MT_add.__name__, icon="WORLD")
+
+
+CLASSES = (HEADLAND_PT_scene, HEADLAND_MT_add)
