@@ -130,7 +130,9 @@ def small_box() -> None:
         small = frame_seconds() - calm
         name = f"A box of 1/{parts} the area: its share of the cost over its share of the area"
         growth = (small - fixed) / (whole - fixed) * parts
-        harness.report(f"{name}, less a 1 m box's cost", growth, "<=", 1.5, f"a 1 m box takes {fixed * 1e3:.1f} ms")
+        harness.report(
+            f"{name}, less a 1 m box's cost", growth, "<=", 1.5, f"a 1 m box takes {fixed * 1e3:.1f} ms"
+        )
         harness.report(
             name, small / whole * parts, "<=", 1.5, f"{small * 1e3:.1f} ms against {whole * 1e3:.0f} ms"
         )

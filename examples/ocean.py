@@ -42,7 +42,9 @@ def dress(ground: bpy.types.Object) -> None:
     tree = _common.node_tree(mesh.materials[0])
     painted = tree.nodes.new("ShaderNodeVertexColor")
     painted.layer_name = "Ground"
-    place, cracks, bump = (tree.nodes.new(f"ShaderNode{kind}") for kind in ("NewGeometry", "TexNoise", "Bump"))
+    place, cracks, bump = (
+        tree.nodes.new(f"ShaderNode{kind}") for kind in ("NewGeometry", "TexNoise", "Bump")
+    )
     cracks.inputs["Scale"].default_value, cracks.inputs["Detail"].default_value = 0.3, 5
     cracks.inputs["Roughness"].default_value = 0.6
     bump.inputs["Distance"].default_value = 2.5

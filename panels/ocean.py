@@ -44,6 +44,15 @@ def _draw_switched(layout: Any, modifier: Any, switch: str, *names: str) -> None
     draw_inputs(column, modifier, *names)
 
 
+def _draw_clipping(layout: Any, context: Any, ocean: Any) -> None:
+    camera, horizon = context.scene.camera, kinds.horizon_of(ocean)
+    is_watched = horizon and camera and camera.type == "CAMERA"
+    if is_watched and camera.data.clip_end < 0.25 * modifiers.get_input(horizon, "Horizon Distance"):
+        box = layout.box()
+        draw_message(box, context, f"'{camera.name}' does not see as far as the horizon.")
+        box.prop(camera.data, "clip_end")
+
+
 class HEADLAND_PT_ocean(HeadlandPanel):
     bl_label = "Ocean"
     bl_options = {"DEFAULT_CLOSED"}
@@ -64,6 +73,10 @@ class HEADLAND_PT_ocean(HeadlandPanel):
             draw_message(
                 layout, context, f"Boxes after '{surface.name}' do nothing; move it below them.", "ERROR"
             )
+        active = context.active_object
+        if is_kind(active, kinds.BOX) and not kinds.box_modifier(ocean, active):
+            draw_message(layout, context, "This box makes no waves yet; Add Box gives it a wind.")
+        _draw_clipping(layout, context, ocean)
         self._draw_coast_state(layout, context, ocean)
         row = layout.row(align=True)
         row.use_property_split = False

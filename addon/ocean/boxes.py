@@ -34,7 +34,10 @@ _OUTLINE_EDGES = [(0, 1), (1, 2), (2, 3), (3, 0), (4, 5), (5, 6), (5, 7)]
 
 
 def add_wave_box(context: Any, ocean: Any, wind_speed: float, trains: int, seed: int) -> Any:
-    """A box over all the water, which is returned. Any mesh becomes an ocean by this."""
+    """A box over all the water, which is returned. Any mesh becomes an ocean by this.
+
+    An active box that has no modifier, such as a duplicate, is used as it is.
+    """
     context.view_layer.update()
     corners = water.world_corners(ocean)
     sides = np.ptp(corners, axis=0)[:2]
@@ -42,9 +45,11 @@ def add_wave_box(context: Any, ocean: Any, wind_speed: float, trains: int, seed:
         raise HeadlandError(f"'{ocean.name}' has no area seen from above; use a flat, level grid.")
     group = wave_box_group(trains)
     generated = _generated(context, ocean, wind_speed, trains, seed + len(kinds.wave_boxes_of(ocean)))
-    box = add_box_object(context, "Wave Box")
-    box.location = corners.mean(axis=0)
-    box.scale = (*sides * (_OPEN_SEA_SIZES if kinds.horizon_of(ocean) else _OVERHANG), 1.0)
+    box = context.view_layer.objects.active
+    if not kinds.is_idle_box(context.scene, box):
+        box = add_box_object(context, "Wave Box")
+        box.location = corners.mean(axis=0)
+        box.scale = (*sides * (_OPEN_SEA_SIZES if kinds.horizon_of(ocean) else _OVERHANG), 1.0)
     water.make_ocean(context, ocean)
     add_box_modifier(ocean, box, group, generated)
     return box

@@ -90,7 +90,7 @@ def inputs_of(ocean: Any, objects: list[Any] | None = None) -> str:
     has_vertices = "position" in ocean.data.attributes
     return fingerprint(
         described,
-        [(inputs.describe_shape(obj), inputs.describe_motion(obj)) for obj in objects or land.land_of(ocean)],
+        [_describe_land(obj) for obj in objects or land.land_of(ocean)],
         inputs.describe_motion(ocean),
         meshes.read_attribute(ocean.data, "position") if has_vertices else None,
         inputs.describe_modifier_inputs(kinds.surface_of(ocean), {"Unit Scale"}),
@@ -98,3 +98,12 @@ def inputs_of(ocean: Any, objects: list[Any] | None = None) -> str:
         is_stored_on_vertices(ocean),
         bool(kinds.horizon_of(ocean)),
     )
+
+
+def _describe_land(obj: Any) -> list[Any]:
+    instanced = obj.instance_collection.all_objects if obj.instance_collection else ()
+    return [
+        inputs.describe_shape(obj),
+        inputs.describe_motion(obj),
+        [_describe_land(each) for each in instanced],
+    ]

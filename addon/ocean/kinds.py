@@ -118,3 +118,7 @@ def floater_for(obj: Any) -> Any:
 
 def is_part_of_ocean(obj: Any) -> bool:
     return obj.get(KIND) in {OCEAN, BOX, COURSE, PROBE} or surface_of(obj) is not None
+
+
+def is_idle_box(scene: Any, obj: Any) -> bool:
+    return is_kind(obj, BOX) and not any(box_modifier(ocean, obj) for ocean in oceans_in(scene))

@@ -76,17 +76,24 @@ def _water_group(tree: Tree) -> None:
     distance = tree.node("ShaderNodeCameraData")["View Distance"] * metres
     far = smoothstep(0.0, 1.0, np.sqrt(distance / 1500.0))
 
-    gusts = _noise(tree, rest * (1 / 140, 1 / 55, 0.0) + drift * 0.01, detail=2.0)
+    gusts = _noise(tree, rest * (1 / 140, 1 / 55, 0.0) + drift * 0.01, "2D", detail=2.0)
     exposure = mix(0.5, 1.0, np.maximum(smoothstep(0.0, 1.0, wave_height), far))
     strength = ripples * exposure * mix(0.55, 1.3, smoothstep(0.3, 0.7, gusts))
     height = sum(
-        _noise(tree, (rest + drift * speed) * (1 / along, 1 / across, 1 / along), detail=2.0, roughness=0.42)
+        _noise(
+            tree,
+            (rest + drift * speed) * (1 / along, 1 / across, 1 / along),
+            "3D",
+            detail=2.0,
+            roughness=0.42,
+        )
         * amplitude
         for along, across, amplitude, speed in _RIPPLES
     )
     normal = tree.node("ShaderNodeBump", distance=strength / metres, height=height).out
     # Far off, only the sides of waves that face the eye are seen, and they mirror a higher, darker sky.
-    incoming = tree.node("ShaderNodeNewGeometry")["Incoming"]
+    geometry = tree.node("ShaderNodeNewGeometry")
+    incoming = geometry["Incoming"]
     normal = (normal + incoming * (1.0, 1.0, 0.0) * (far * strength * 0.13)).normalized()
 
     foam_amount = _attribute(tree, shading.FOAM)
@@ -96,24 +103,25 @@ def _water_group(tree: Tree) -> None:
     body = tree.node(
         "ShaderNodeBsdfDiffuse", colour, normal=(normal + tree.vector(0.0, 0.0, 1.5)).normalized()
     ).out
+    mirror = tree.node("ShaderNodeBsdfAnisotropic", (1, 1, 1), roughness=mix(0.07, 0.24, far), normal=normal)
+    # What shows the bed leaves out the ripples, so that shadows and depth passes need not compute them.
+    clear = np.exp(-depth / clarity) * (1.0 - _fresnel(geometry["Normal"], incoming))
+    opaque = _mixed(tree, _fresnel(normal, incoming) / (1.0 - clear), body, mirror.out)
     tint = mix(tree.vector(0.45, 0.85, 0.8), (1.0, 1.0, 1.0), np.exp(depth * -2.0))
-    below = _mixed(tree, np.exp(-depth / clarity), body, tree.node("ShaderNodeBsdfTransparent", tint).out)
-    mirror = tree.node(
-        "ShaderNodeBsdfAnisotropic", (1, 1, 1), roughness=mix(0.07, 0.24, far), normal=normal
-    ).out
-    # Schlick's Fresnel, which unlike the node's is the same from below, where light from the bed comes.
-    grazing = (1.0 - clamp(abs(normal.dot(incoming)), 0.0, 1.0)) ** 5.0
-    water = _mixed(tree, mix(((_WATER_IOR - 1) / (_WATER_IOR + 1)) ** 2, 0.85, grazing), below, mirror)
+    water = _mixed(tree, clear, opaque, tree.node("ShaderNodeBsdfTransparent", tint).out)
+    tree.output("Surface", _with_foam(tree, water, (rest + drift * 0.25) / foam_size, foam_amount))
 
-    foamy = _with_foam(tree, water, (rest + drift * 0.25) / foam_size, foam_amount)
-    # Cycles skips a branch that has no weight, and most water has no foam.
-    tree.output("Surface", _mixed(tree, foam_amount > 0.005, water, foamy))
+
+def _fresnel(normal: Socket, incoming: Socket) -> Socket:
+    """Schlick's, which unlike the Fresnel node's is the same from below, where light from the bed comes."""
+    grazing = (1.0 - clamp(abs(normal.dot(incoming)), 0.0, 1.0)) ** 5.0
+    return mix(((_WATER_IOR - 1) / (_WATER_IOR + 1)) ** 2, 0.85, grazing)
 
 
 def _with_foam(tree: Tree, water: Socket, place: Socket, amount: Socket) -> Socket:
     """Thin foam is a lace along the creases of a noise, and thick foam fills it in and heaps up."""
-    patches = smoothstep(0.3, 0.7, _noise(tree, place * 0.25, detail=4.0, roughness=0.68))
-    lace = clamp(abs(_noise(tree, place * 0.85, detail=3.0, roughness=0.6) - 0.5) * 6.0, 0.0, 1.0)
+    patches = smoothstep(0.3, 0.7, _noise(tree, place * 0.25, "2D", detail=4.0, roughness=0.68))
+    lace = clamp(abs(_noise(tree, place * 0.85, "2D", detail=3.0, roughness=0.6) - 0.5) * 5.0, 0.0, 1.0)
     thickness = amount * 1.15 - 0.5 * (lace + patches)
     cover = smoothstep(0.0, 0.45, thickness) * smoothstep(0.0, 0.15, amount)
     colour = mix(tree.vector(*_THIN_FOAM_COLOUR), _FOAM_COLOUR, smoothstep(0.2, 0.9, thickness))
@@ -124,8 +132,15 @@ def _attribute(tree: Tree, name: str, output: str | int = 2) -> Socket:
     return tree.node("ShaderNodeAttribute", attribute_name=name)[output]
 
 
-def _noise(tree: Tree, place: Socket, detail: float, roughness: float = 0.5) -> Socket:
-    return tree.node("ShaderNodeTexNoise", place, scale=1.0, detail=detail, roughness=roughness).out
+def _noise(tree: Tree, place: Socket, dimensions: str, detail: float, roughness: float = 0.5) -> Socket:
+    return tree.node(
+        "ShaderNodeTexNoise",
+        place,
+        noise_dimensions=dimensions,
+        scale=1.0,
+        detail=detail,
+        roughness=roughness,
+    ).out
 
 
 def _mixed(tree: Tree, share: Socket, first: Socket, second: Socket) -> Socket:

@@ -10,7 +10,8 @@ def sample(layer: np.ndarray, area: Rectangle, x: np.ndarray, y: np.ndarray) -> 
     """A layer at n points, as (n, 4): bilinear, and extended past its edges, as the Image Texture node is."""
     found = np.empty((len(x), 4), np.float32)
     frame = np.array([area.x, area.y, np.cos(area.heading), np.sin(area.heading), area.length, area.width])
-    _bilinear(layer, frame, np.ascontiguousarray(x, np.float64), np.ascontiguousarray(y, np.float64), found)
+    x, y = np.ascontiguousarray(x, np.float64), np.ascontiguousarray(y, np.float64)
+    _bilinear(np.ascontiguousarray(layer, np.float32), frame, x, y, found)
     return found
 
 

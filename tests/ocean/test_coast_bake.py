@@ -56,6 +56,8 @@ def test_land_is_any_objects_collection_or_instances(scene):
     bake(ocean)
     points = [(-60, 0), (-20, 0), (20, 60), (20, 0), (60, 0)]
     assert [is_dry(ocean, point) for point in points] == [True, True, True, False, False]
+    walls[2].location.x = 5
+    assert coast.state_of(ocean) == State.STALE
 
 
 def test_the_sea_level_and_the_units_are_respected():

@@ -125,7 +125,9 @@ def test_a_loop_closes_and_barely_changes_a_frequency(frequency, loop, seconds):
         return np.exp(1j * waves.Clock(at, loop).turned(frequency))
 
     assert turn(seconds + loop) == pytest.approx(turn(seconds), abs=1e-8)
-    assert np.angle(turn(seconds + 0.01) / turn(seconds)) / 0.01 == pytest.approx(frequency, abs=2 * np.pi / loop)
+    assert np.angle(turn(seconds + 0.01) / turn(seconds)) / 0.01 == pytest.approx(
+        frequency, abs=2 * np.pi / loop
+    )
 
 
 @given(st.floats(1, 500), st.floats(1000, 1e5))

@@ -5,11 +5,15 @@ import numpy as np
 import pytest
 
 from headland.addon import modifiers
+from headland.addon.objects import select_only
 from headland.addon.ocean import boxes, kinds
 from support.ocean import (
     GRAVITY,
     add_box,
+    add_island,
     add_sea,
+    add_wall,
+    bake,
     go_to,
     motion,
     phasors,
@@ -159,12 +163,16 @@ def test_capillary_noise_is_on_all_the_water_and_follows_equation_9():
     assert len(np.unique(rate.round(2))) > 50
 
 
-def test_no_choppiness_folds_the_surface():
+@pytest.mark.parametrize("add_land", [None, add_island, lambda: add_wall(50)])
+def test_no_choppiness_folds_the_surface(add_land):
     ocean, box = add_sea(size=120, resolution=200, trains=8, wind_speed=6)
     crossing = add_box(ocean, trains=3)
     place(crossing, (10, 0), 0.3, (70, 70))
     for each in (box, crossing):
         modifiers.set_inputs(each, {"Choppiness": 4.0, "Height Scale": 3.0, "Height Variation": True})
+    if add_land:
+        add_land()
+        bake(ocean)
     smallest = 1.0
     for seconds in (0, 2, 5):
         go_to(seconds)
@@ -206,3 +214,15 @@ def test_a_deleted_box_leaves_still_water():
     assert not motion(ocean).any()
     bpy.ops.headland.wave_box_remove()
     assert not kinds.boxes_of(ocean)
+
+
+def test_a_duplicated_box_is_given_a_wind_where_it_lies():
+    ocean, box = add_sea()
+    select_only(bpy.context, place(box, (50, 0), size=(60, 60)))
+    bpy.ops.object.duplicate()
+    duplicate = bpy.context.object
+    duplicate.location.x = -50
+    bpy.ops.headland.wave_box_add(trains=1)
+    assert bpy.context.object == duplicate
+    assert motion(ocean)[abs(rest(ocean)[:, 0] + 50) < 20].any()
+    assert not motion(ocean)[abs(rest(ocean)[:, 0]) < 20].any()
