@@ -5,6 +5,7 @@ from pathlib import Path
 import bpy
 
 from ..core.errors import HeadlandError
+from . import fluid_guard
 from .console import captured_output
 
 
@@ -20,7 +21,7 @@ def require_input_file(path: Path) -> None:
 def open_file(path: Path) -> None:
     require_input_file(path)
     try:
-        with captured_output():
+        with captured_output(), fluid_guard.opening():
             bpy.ops.wm.open_mainfile(filepath=str(path.absolute()), load_ui=False)
     except RuntimeError:
         raise HeadlandError(
@@ -31,7 +32,7 @@ def open_file(path: Path) -> None:
 def save_file(path: Path) -> None:
     """Blender itself writes the file aside and renames it."""
     try:
-        with captured_output():
+        with captured_output(), fluid_guard.saving():
             bpy.ops.wm.save_as_mainfile(filepath=str(path.absolute()), compress=True)
     except RuntimeError:
         raise HeadlandError(f"Cannot write '{path}'; check the folder, its rights and free space.") from None

@@ -1,0 +1,63 @@
+"""Keeping fluid domains switched off while a command works on a file.
+
+Evaluating one starts Blender's solver, which aborts the process in the `bpy` module and in some builds.
+Commands need only a domain's settings and its cache files.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import bpy
+from bpy.app.handlers import persistent
+
+_switched_off: set[tuple[int, str]] = set()
+
+
+@contextmanager
+def opening() -> Iterator[None]:
+    """Switch off the domains of a file that is opened in the block."""
+    _switched_off.clear()
+    with _handling("version_update", _switch_off):  # The one event between reading and evaluating.
+        yield
+
+
+@contextmanager
+def saving() -> Iterator[None]:
+    """Have them on in a file that is saved in the block. An operator evaluates the scene before and after."""
+    with (
+        _handling("save_pre", lambda *_: _show(True)),
+        _handling("save_post", lambda *_: _show(False)),
+        _handling("save_post_fail", lambda *_: _show(False)),
+    ):
+        yield
+
+
+@contextmanager
+def _handling(event: str, handler: Callable[..., None]) -> Iterator[None]:
+    handlers = getattr(bpy.app.handlers, event)
+    handlers.append(handler)
+    try:
+        yield
+    finally:
+        handlers.remove(handler)
+
+
+@persistent
+def _switch_off(*_: Any) -> None:
+    _switched_off.update(key for key, modifier in _domains() if modifier.show_viewport)
+    _show(False)
+
+
+def _show(is_shown: bool) -> None:
+    for key, modifier in _domains():
+        if key in _switched_off:
+            modifier.show_viewport = is_shown
+
+
+def _domains() -> Iterator[tuple[tuple[int, str], Any]]:
+    modifier: Any
+    for obj in bpy.data.objects:
+        for modifier in obj.modifiers:
+            if modifier.type == "FLUID" and modifier.fluid_type == "DOMAIN":
+                yield (obj.session_uid, modifier.name), modifier
