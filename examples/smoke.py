@@ -4,7 +4,6 @@ import sys
 from pathlib import Path
 from typing import Any
 
-import bmesh
 import bpy
 import numpy as np
 from mathutils import Matrix
@@ -19,6 +18,8 @@ def hills(x: Any, y: Any) -> Any:
 
 def add_plume(chimney_top: tuple[float, float, float]) -> Any:
     """Puffs that swell and lean with the wind. A VDB file or a baked gas domain would do as well."""
+    import bmesh  # Beside the `bpy` module, it exists only once that is imported.
+
     random = np.random.default_rng(4)
     age = random.random(260) ** 1.15
     width = 0.3 + 2.3 * age
@@ -44,11 +45,11 @@ def add_plume(chimney_top: tuple[float, float, float]) -> Any:
 
     material = bpy.data.materials.new("Smoke")
     tree = _common.node_tree(material)
-    tree.nodes.remove(tree.nodes["Principled BSDF"])
+    tree.nodes.clear()
     shader = tree.nodes.new("ShaderNodeVolumePrincipled")
     shader.inputs["Color"].default_value = (0.92, 0.9, 0.88, 1.0)
     shader.inputs["Density"].default_value = 1.2
-    tree.links.new(shader.outputs[0], tree.nodes["Material Output"].inputs["Volume"])
+    tree.links.new(shader.outputs[0], tree.nodes.new("ShaderNodeOutputMaterial").inputs["Volume"])
     plume.data.materials.append(material)
     return plume
 

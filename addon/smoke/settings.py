@@ -13,16 +13,25 @@ from bpy.props import (
     StringProperty,
 )
 
+from .. import changes, previews
 from ..objects import is_kind, of_kind
 
 KIND = "smoke_shadow"
 CARDS_KIND = "smoke_shadow_cards"
 LOOK_KIND = "smoke_shadow_look"
 PROJECTION_KIND = "smoke_shadow_projection"
-_NOT_ANIMATED: set[Any] = set()
 
 
-def resolution_property(options: set[Any]) -> Any:
+def _on_change(settings: Any, _context: Any) -> None:
+    """Blender announces no edit when a script sets one of these."""
+    changes.forget()
+    previews.retry(settings.id_data)
+
+
+_STILL: dict[str, Any] = {"options": set(), "update": _on_change}  # For settings that cannot be animated.
+
+
+def resolution_property(**keywords: Any) -> Any:
     return IntProperty(
         name="Resolution",
         description="The width of each light's shadow image",
@@ -32,29 +41,29 @@ def resolution_property(options: set[Any]) -> Any:
         soft_min=64,
         soft_max=1024,
         subtype="PIXEL",
-        options=options,
+        **keywords,
     )
 
 
-def layers_property(options: set[Any]) -> Any:
+def layers_property(**keywords: Any) -> Any:
     return IntProperty(
         name="Depth Layers",
         description="Steps through the smoke. More shade what stands inside it more smoothly",
         default=8,
         min=1,
         max=28,
-        options=options,
+        **keywords,
     )
 
 
-def display_property(options: set[Any]) -> Any:
+def display_property(**keywords: Any) -> Any:
     cards = "Unseen cards cast the shadow on everything. No material is changed"
     materials = "Nodes in the receivers' materials show the shadow, in colour and with no noise"
     return EnumProperty(
         name="Show With",
         description="How the shadow gets into EEVEE",
         items=[("CARDS", "Cards", cards, 0), ("MATERIALS", "Materials", materials, 1)],
-        options=options,
+        **keywords,
     )
 
 
@@ -114,20 +123,23 @@ class SmokeShadowSettings(bpy.types.PropertyGroup):
         description="The volume or gas domain that casts the shadow",
         type=bpy.types.Object,
         poll=lambda _, obj: is_smoke(obj),
+        **_STILL,
     )
     lights: PointerProperty(
         name="Lights",
         description="Bake only the lights in this collection. Leave it empty for all that cast shadows",
         type=bpy.types.Collection,
+        **_STILL,
     )
     receivers: PointerProperty(
         name="Receivers",
         description="Shade only the materials of the objects in this collection. Leave it empty for all",
         type=bpy.types.Collection,
+        **_STILL,
     )
-    display: display_property(_NOT_ANIMATED)
-    resolution: resolution_property(_NOT_ANIMATED)
-    layers: layers_property(_NOT_ANIMATED)
+    display: display_property(**_STILL)
+    resolution: resolution_property(**_STILL)
+    layers: layers_property(**_STILL)
     diffusion: FloatProperty(
         name="Diffusion",
         description="Blur in pixels of the shadow image, on top of the softness from the light's size",
@@ -135,20 +147,28 @@ class SmokeShadowSettings(bpy.types.PropertyGroup):
         min=0.0,
         max=1000.0,
         soft_max=10.0,
-        options=_NOT_ANIMATED,
+        **_STILL,
     )
     use_material: BoolProperty(
         name="From Material",
         description="Take the grid and the density from the smoke's material, so the shadow matches Cycles",
         default=True,
-        options=_NOT_ANIMATED,
+        **_STILL,
     )
-    grid: StringProperty(name="Grid", description="The grid that holds the smoke", default="density")
+    grid: StringProperty(
+        name="Grid", description="The grid that holds the smoke", default="density", **_STILL
+    )
     density: FloatProperty(
-        name="Density", description="Multiplies the grid, as a volume shader does", default=1.0, min=0.0
+        name="Density",
+        description="Multiplies the grid, as a volume shader does",
+        default=1.0,
+        min=0.0,
+        update=_on_change,
     )
     show_preview: BoolProperty(
-        name="Preview", description="Show the shadow in Solid view, following the lights as they move"
+        name="Preview",
+        description="Show the shadow in Solid view, following the lights as they move",
+        **_STILL,
     )
 
     # What a bake has made.

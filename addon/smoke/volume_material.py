@@ -19,10 +19,10 @@ class _NotFollowedError(Exception):
 
 def extinction_of(shadow: Any, depsgraph: Any) -> Extinction:
     """On the current frame."""
-    settings = shadow.evaluated_get(depsgraph).headland_smoke
+    settings = shadow.headland_smoke
     if not settings.use_material:
         return Extinction(settings.grid, ("MULTIPLY", ("GRID", settings.grid), settings.density))
-    material = material_of(shadow.headland_smoke.smoke)
+    material = material_of(settings.smoke)
     output = material and volume_output(material.evaluated_get(depsgraph))
     if not output:  # Blender's default.
         return Extinction("density", ("GRID", "density"))
@@ -31,7 +31,7 @@ def extinction_of(shadow: Any, depsgraph: Any) -> Extinction:
     except _NotFollowedError as reason:
         raise HeadlandError(
             f"The density in the material '{material.name}' {reason}; "
-            f"turn off From Material on '{shadow.name}' and set its Grid and Density."
+            "click Preview, then turn off From Material and set Grid and Density."
         ) from None
 
 

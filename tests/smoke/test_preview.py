@@ -1,0 +1,64 @@
+"""The live preview, drawn offscreen."""
+
+import bpy
+import numpy as np
+import pytest
+from smoke import scenes
+
+from headland.addon.smoke.look import look_inputs
+from headland.core import jobs
+from headland.core.smoke import layers
+from headland.core.smoke.lights import Light
+from headland.core.smoke.shadow_map import cast_shadows
+from headland.core.smoke.voxels import from_array
+from headland.gpu_shaders import buffers
+from headland.gpu_shaders.smoke.projection import UNIFORMS, Look, map_uniforms
+from support.offscreen import draw_previews, evaluate_glsl
+from support.scenes import add_camera, add_light
+
+pytestmark = pytest.mark.usefixtures("gpu_context")
+
+
+@pytest.mark.parametrize(("place", "is_local"), [((0.48, 0.6, 0.64), 0), ((9, 30, 12), 1), ((3, 4, 5), 1)])
+def test_the_glsl_lookup_is_the_twin_of_the_formula(place, is_local):
+    random = np.random.default_rng(0)
+    light = Light(np.array(place, float), is_local, np.eye(3) * (1.0 if is_local else 0.05))
+    voxels = from_array(random.random((8, 8, 8)), np.eye(4))
+    (shadow,) = jobs.run(cast_shadows(voxels, 0.4, [light], layers.Quality(48, layers=6)))
+    points = 4 + random.normal(size=(2000, 3)) * random.uniform(1, 20, (2000, 1))
+    look = Look((1.0, 0.5, 0.2), (0.1, 0.0, 0.3), 0.8)
+    uniforms = {name: (UNIFORMS[name], value) for name, value in map_uniforms(shadow, look).items()}
+    items = np.column_stack([points - shadow.projector.origin, np.zeros(len(points))])
+    textures = {"atlas": buffers.texture(layers.to_atlas(shadow.layers))}
+    drawn = evaluate_glsl(
+        "smoke/lookup.glsl", "vec4(shade(light_at(item.xyz)), 0.0)", items, uniforms, textures
+    )
+    expected = layers.shade(shadow.light_at(points)[:, None], *map(np.array, look))
+    assert (expected[:, 0] < 0.8).sum() > 100
+    assert drawn[:, :3] == pytest.approx(expected, abs=1e-3)
+
+
+def test_the_preview_follows_a_dragged_light_without_reading_the_file_again(tmp_path):
+    smoke, sun = scenes.add_cube(tmp_path), add_light((0, 0, 5))
+    sun.data.angle = 0.0
+    solids = [scenes.add_white_plate(5), scenes.add_white_plate(0.3, (0.3, 0, 2.5))]
+    add_camera((0, 0, 5), ortho_scale=6).data.clip_end = 10
+    shadow = scenes.add_unbaked(smoke)
+
+    def light_at(*places):
+        bpy.context.view_layer.update()
+        alpha = draw_previews((120, 120), solids=solids)[..., 3]
+        return [1 - alpha[round(60 + 20 * y), round(60 + 20 * x)] for x, y in places]
+
+    assert light_at((-0.2, 0), (0.3, 0), (0, 1.25), (2.8, 0)) == pytest.approx(
+        [np.exp(-1), 1, 1, 1], abs=0.01
+    )
+    # Only the header still says that this is the same file.
+    data = (tmp_path / "cube.vdb").read_bytes()
+    (tmp_path / "cube.vdb").write_bytes(data[:57] + bytes(len(data) - 57))
+    sun.rotation_euler.x = np.pi / 4
+    assert light_at((-0.2, 0), (0, 1.25)) == pytest.approx([1, np.exp(-0.775 * 2**0.5)], abs=0.01)
+    look_inputs(shadow)["Strength"].default_value = 0.5
+    assert light_at((0, 1.25)) == pytest.approx([0.5 + 0.5 * np.exp(-0.775 * 2**0.5)], abs=0.01)
+    shadow.headland_smoke.show_preview = False
+    assert light_at((0, 1.25)) == [1]
