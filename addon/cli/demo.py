@@ -30,7 +30,7 @@ def _demo(options: argparse.Namespace) -> int:
         aside.touch()  # A folder that cannot be written shows now, and not after the work.
         with captured_output():
             bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
-        empty = bpy.context.scene
+        empty: Any = bpy.context.scene
         scene = run_with_progress(shot.build(bpy.context), "Demo")
         bpy.data.scenes.remove(empty)
         if options.width:

@@ -11,14 +11,15 @@ from ...core.demo import shapes
 from ...core.jobs import Job, Step, portion
 from .. import modifiers, versions
 from ..baking import bake_all
+from ..console import captured_output
 from ..objects import new_data_removed_on_failure, select_only
 from ..scene import frame_range
 from . import materials, scenery
 
 _FRAMES = 48
 # Where each boulder starts, and its radius.
-_BOULDERS = ((-11.6, -55.0, 0.62), (-9.0, -56.5, 0.45), (-7.2, -56.0, 0.55))
-_PUSH = (1.2, 3.2, 0.0)  # m/s
+_BOULDERS = ((-12.3, -54.0, 0.66), (-9.7, -55.6, 0.5), (-6.6, -54.8, 0.6))
+_PUSH = (0.9, 1.5)  # m/s
 _PUSH_FRAMES = 3
 
 
@@ -34,10 +35,12 @@ def build(context: Any) -> Job[Any]:
 
         yield Step(0.05, "Boulders")
         _add_rigid_body(context, land, "PASSIVE", "MESH")
+        scene.rigidbody_world.point_cache.frame_end = _FRAMES
         for seed, (x, y, radius) in enumerate(_BOULDERS):
             select_only(context, scenery.add_dense_boulder(context, radius, seed, stone))
             ops.headland.simplify(ratio=0.05)
-            _roll(context, context.view_layer.objects.active, scenery.on_ground(x, y, above=radius))
+            _roll(context, context.view_layer.objects.active, x, y, radius)
+        _bake_rigid_bodies(context)
 
         yield Step(0.1, "Grass")
         _add_grass(context, land)
@@ -87,15 +90,23 @@ def _add_rigid_body(context: Any, obj: Any, kind: Any, shape: str) -> None:
     obj.rigid_body.collision_shape, obj.rigid_body.friction = shape, 1.0
 
 
-def _roll(context: Any, boulder: Any, start: tuple[float, float, float]) -> None:
-    """A rigid body takes its first speed from the animation that it is released from."""
+def _roll(context: Any, boulder: Any, x: float, y: float, radius: float) -> None:
+    """A rigid body takes its first speed and spin from the animation that it is released from."""
     _add_rigid_body(context, boulder, "ACTIVE", "CONVEX_HULL")
+    boulder.rigid_body.angular_damping = 0.6  # Turf is soft.
     for frame in range(1, _PUSH_FRAMES + 2):
-        seconds = (frame - 1) / context.scene.render.fps
-        boulder.location = [at + speed * seconds for at, speed in zip(start, _PUSH, strict=True)]
+        east, north = (speed * (frame - 1) / context.scene.render.fps for speed in _PUSH)
+        boulder.location = scenery.on_ground(x + east, y + north, above=radius)
+        boulder.rotation_euler = (-north / radius, east / radius, 0.0)
         boulder.rigid_body.kinematic = frame <= _PUSH_FRAMES
-        boulder.keyframe_insert("location", frame=frame)
-        boulder.keyframe_insert("rigid_body.kinematic", frame=frame)
+        for path in ("location", "rotation_euler", "rigid_body.kinematic"):
+            boulder.keyframe_insert(path, frame=frame)
+
+
+def _bake_rigid_bodies(context: Any) -> None:
+    """Unbaked, they would stand at their start in a file that is opened on a later frame."""
+    with context.temp_override(point_cache=context.scene.rigidbody_world.point_cache), captured_output():
+        bpy.ops.ptcache.bake(bake=True)
 
 
 def _add_ocean(context: Any, land: Any) -> None:
