@@ -54,7 +54,7 @@ _PANELS = {
         "Full Scattering": _other(
             "Bool", False, "Scatter every light, with shafts and shade. Slow and noisy"
         ),
-        "Cast Shadows": _other("Bool", False, "Let the fog dim the light that passes through it, in Cycles"),
+        "Cast Shadows": _other("Bool", False, "Let the fog dim the light that passes through it"),
         "Step Size": _length(3.0, "The distance between Cycles' samples. Smaller is quieter and slower"),
         "EEVEE Sheets": _other(
             "Bool", False, "Draw as sheets in EEVEE: right for a thin layer seen from above"

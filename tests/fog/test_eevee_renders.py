@@ -48,6 +48,17 @@ def test_cycles_never_sees_the_sheets(add_fog, scene):
     assert len(evaluated(fog).data.polygons) == 6
 
 
+def test_eevee_draws_fog_into_its_shadow_maps_only_as_sheets_that_cast_shadows(add_fog, scene):
+    fog = add_fog({"Cast Shadows": True})
+    assert not evaluated(fog).visible_shadow
+    set_inputs(fog, {"EEVEE Sheets": True})
+    assert evaluated(fog).visible_shadow
+    set_inputs(fog, {"Cast Shadows": False})
+    assert not evaluated(fog).visible_shadow
+    scene.render.engine = "CYCLES"
+    assert evaluated(fog).visible_shadow
+
+
 def test_a_camera_inside_a_thin_layer_gets_a_volume(add_fog):
     add_terrain(2000)
     add_camera((0, -9, 1.7))
