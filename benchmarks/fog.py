@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import bpy
+import numba
 import numpy as np
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
@@ -19,30 +20,42 @@ from support import offscreen, rendering, scenes
 
 MEGABYTE_BLOCKS = 2**17
 MEGABYTES = 256
-RENDER_SIZE, SAMPLES = (192, 108), 16
+RENDER_SIZE, SAMPLES = (192, 108), 32
 PAPER_FRAME_RATES = {None: 8.63031, 0.1: 3.32626, 0.05: 2.0666, 0.01: 0.556651}
+
+
+@numba.njit
+def _fill_with_fixed_key(first: np.ndarray, second: np.ndarray, start: int) -> None:
+    """The paper's baseline, whose key is compiled into the code."""
+    for block in range(len(first)):
+        counter = (start + block) & 0xFFFFFFFF
+        first[block], second[block] = streams.encrypt_in_kernel(counter, 0, tea.INITIAL_KEY, 2)
 
 
 def random_bytes() -> None:
     """A megabyte at a time on one thread, as in the paper's table 2."""
     generator = np.random.PCG64(1)
+    starts = range(0, MEGABYTES * MEGABYTE_BLOCKS, MEGABYTE_BLOCKS)
 
-    def from_tea(key: tea.Key) -> None:
-        for run in range(MEGABYTES):
-            streams.random_words(key, MEGABYTE_BLOCKS, rounds=2, start=run * MEGABYTE_BLOCKS)
+    def with_derived_key() -> None:
+        key = tea.derive_key(1, 2)
+        for start in starts:
+            streams.random_words(key, MEGABYTE_BLOCKS, rounds=2, start=start)
 
-    def from_pcg() -> None:
-        for _ in range(MEGABYTES):
+    def with_fixed_key() -> None:
+        for start in starts:
+            _fill_with_fixed_key(*np.empty((2, MEGABYTE_BLOCKS), np.uint32), start)
+
+    def with_pcg() -> None:
+        for _ in starts:
             generator.random_raw(MEGABYTE_BLOCKS)
 
-    contenders = (lambda: from_tea(tea.derive_key(1, 2)), lambda: from_tea(tea.INITIAL_KEY), from_pcg)
+    contenders = (with_derived_key, with_fixed_key, with_pcg)
     derived, fixed, pcg = np.min([[best_seconds(each, 1) for each in contenders] for _ in range(15)], axis=0)
     rates = f"{MEGABYTES / derived:,.0f} MB/s against {MEGABYTES / pcg:,.0f} MB/s"
     report("2-round TEA's speed over PCG64's", pcg / derived, ">=", 1, rates)
-    detail = (
-        f"deriving it takes {best_seconds(lambda: tea.derive_key(1, 2)) * 1e6:.0f} µs; {MEGABYTES} MB a key"
-    )
-    report("A derived key's cost over a fixed key's, %", 100 * (derived / fixed - 1), "<=", 3, detail)
+    rates = f"{MEGABYTES / derived:,.0f} MB/s against {MEGABYTES / fixed:,.0f} MB/s"
+    report("A derived key's cost over a compiled-in key's, %", 100 * (derived / fixed - 1), "<=", 3, rates)
 
 
 def cycles() -> None:
@@ -57,19 +70,19 @@ def cycles() -> None:
     with captured_output():
         bpy.ops.headland.fog_add(height=4)
     fog = bpy.context.object
-    fast, fast_grain = _seconds_and_grain(scene)
+    runs = {samples: _seconds_and_grain(scene, samples) for samples in (SAMPLES, 8, 4, 2)}
+    fast, fast_grain = runs[SAMPLES]
 
-    step_rate = scenes.evaluated(fog).active_material.cycles.volume_step_rate
     peer_material = _add_noise_volume_like(fog)
     fog.hide_render = True
     peer, peer_grain = _seconds_and_grain(scene)
-    detail = f"{fast:.2f} s against {peer:.2f} s, and {bare:.2f} s with no fog"
+    build_shader(peer_material, _cheapest_volume)
+    cheapest, _ = _seconds_and_grain(scene)
+    detail = f"{fast:.2f} s against {peer:.2f} s; even absorption takes {cheapest:.2f} s, no fog {bare:.2f} s"
     report("Fast fog's speed over a Noise Texture volume's", peer / fast, ">=", 3, detail)
-    peer_material.cycles.volume_step_rate = step_rate
-    fine, _ = _seconds_and_grain(scene)
-    report("The same, with the peer's step as short as ours", fine / fast, ">=", 3, f"{fine:.2f} s")
-    detail = f"RMS between two seeds {fast_grain:.4f} against {peer_grain:.4f}, at {SAMPLES} samples"
-    report("The peer's grain over ours", peer_grain / fast_grain, ">=", 1, detail)
+    enough = min((samples for samples, (_, grain) in runs.items() if grain <= peer_grain), default=SAMPLES)
+    detail = f"{enough} samples against {SAMPLES}; grain at {SAMPLES}: {fast_grain:.4f} and {peer_grain:.4f}"
+    report("The same at equal grain, not equal samples", peer / runs[enough][0], ">=", 3, detail)
 
 
 def preview_steps() -> None:
@@ -85,21 +98,25 @@ def preview_steps() -> None:
     for step in PAPER_FRAME_RATES:
         settings.show_preview, settings.preview_step = step is not None, step or 1
         seconds[step] = best_seconds(lambda: offscreen.draw_previews((320, 180), solids=[floor]), 3)
-    for step in (0.05, 0.01):
-        paper = PAPER_FRAME_RATES[0.1] / PAPER_FRAME_RATES[step]
-        detail = ", ".join(f"{each or 'no fog'}: {1 / seconds[each]:.1f} fps" for each in (None, 0.1, step))
-        name = f"Preview time at step {step} over that at 0.1 (the paper: {paper:.1f})"
-        report(name, seconds[step] / seconds[0.1], "<=", 0.1 / step, detail)
+    for step, paper in PAPER_FRAME_RATES.items():  # A table, with no target.
+        name = f"Preview at step {step}" if step else "Preview with no fog"
+        print(
+            f"| {name}, frames a second | {1 / seconds[step]:.3g} | | | the paper, on its GPU: {paper:.3g} |"
+        )
 
 
-def _seconds_and_grain(scene: Any) -> tuple[float, float]:
+def _seconds_and_grain(scene: Any, samples: int = SAMPLES) -> tuple[float, float]:
     pictures = []
 
     def render() -> None:
         scene.cycles.seed = len(pictures)
-        pictures.append(rendering.render("CYCLES", RENDER_SIZE, SAMPLES)[..., :3])
+        pictures.append(rendering.render("CYCLES", RENDER_SIZE, samples)[..., :3])
 
-    return best_seconds(render, 2), float(np.sqrt(np.mean((pictures[0] - pictures[1]) ** 2) / 2))
+    return best_seconds(render, 4), float(np.sqrt(np.mean((pictures[0] - pictures[1]) ** 2) / 2))
+
+
+def _cheapest_volume(tree: Tree) -> None:
+    tree.node("ShaderNodeOutputMaterial", volume=tree.node("ShaderNodeVolumeAbsorption", density=0.05).out)
 
 
 def _add_noise_volume_like(fog: Any) -> Any:

@@ -14,7 +14,7 @@ SIZE = 420
 
 
 def hills(x: Any, y: Any) -> Any:
-    waves = np.random.default_rng(4).normal(size=(24, 3))
+    waves = np.random.default_rng(4).normal(size=(16, 3))
     height = 13 * (1 - np.exp(-(((x - 30 * np.sin(y / 55)) / 60) ** 2)))
     for number, (along_x, along_y, phase) in enumerate(waves):
         length = 38 * 0.9**number
@@ -40,15 +40,18 @@ def add_firs(count: int) -> None:
     bpy.context.scene.collection.objects.link(bpy.data.objects.new("Firs", mesh))
 
 
-_common.start()
-_common.add_daylight((-0.75, 0.6, 0.28), strength=5.0, colour=(1.0, 0.8, 0.58))
+_common.start().view_settings.look = "AgX - Medium High Contrast"
+_common.add_daylight((-0.8, 0.45, 0.33), strength=6.0, colour=(1.0, 0.82, 0.55))
 _common.add_camera((20, -190, 52), (0, -20, 0), lens=38)
 add_firs(900)
-_common.add_terrain(SIZE, hills, (0.06, 0.1, 0.025), vertices=257)
+_common.add_terrain(SIZE, hills, (0.1, 0.16, 0.035), vertices=257)
 
 # Add the sky and the sun first: Fast fog takes its light from them.
-bpy.ops.headland.fog_add(seed=3)
+bpy.ops.headland.fog_add(seed=3, visibility=70)
 settings = bpy.context.object.active_material.node_tree.nodes["Fog"].inputs
+settings["Noise Size"].default_value = 45.0
+settings["Step Size"].default_value = 15.0
+settings["Brightness"].default_value = 1.3
 settings["Wind Speed"].default_value = 2.0
 
 _common.finish("fog")

@@ -16,7 +16,7 @@ from .reading import read_volume
 _CURSOR_WIDTH, _CURSOR_HEIGHT = 50.0, 3.0  # Metres.
 _LARGEST = 1_000_000
 _THIN_LAYER = 1 / 120  # Of the width of the box.
-_SHARE_OF_RELIEF = {"POOL": 1.0, "VALLEYS": 0.5, "FOLLOW": 0.0}
+_SHARE_OF_RELIEF = {"POOL": 1.0, "VALLEYS": 0.7, "FOLLOW": 0.0}
 
 
 class Request(NamedTuple):
@@ -56,15 +56,14 @@ def add_fog(context: Any, request: Request) -> Job[Any]:
     fog.display_type = "BOUNDS"
     modifiers.add_nodes_modifier(fog, "Fog Hull", hull.hull_group())
     drivers.follow_scene(fog)
-    drivers.join_material(fog)
 
+    settings = fog.headland_fog
+    settings.lie, settings.ground, settings.valley_width = request.lie, terrain, max(box.half_sides) / 2
     height = box.height if request.height is None else request.height / metres
     set_inputs(fog, {"Height": height, "Full Scattering": request.quality == "FULL"})
     presets.apply(context, fog, request.preset)
     if request.density is not None:
         set_inputs(fog, {"Density": request.density})
-    settings = fog.headland_fog
-    settings.lie, settings.ground, settings.valley_width = request.lie, terrain, max(box.half_sides) / 2
     yield from portion(ground.fit(context, fog), 0.1, 0.6)
     set_inputs(fog, {"EEVEE Sheets": _suits_sheets(context, fog)})
     yield from portion(lighting.match(context, fog), 0.6, 1.0)

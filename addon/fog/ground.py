@@ -26,6 +26,7 @@ def fit(context: Any, fog: Any) -> Job[None]:
     base = None if fog.headland_fog.lie == "POOL" else _base_map(context, fog)
     yield Step(0.8, "Shaping the fog")
     drivers.make_single_user(fog)
+    drivers.join_material(fog)  # They may have led to an original that has since been deleted.
     hull.replace_mesh(fog, base)
     images.set_ground_map(material_of(fog), base)
     fog[_FITTED_TO] = _fingerprint(fog)

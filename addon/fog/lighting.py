@@ -22,12 +22,12 @@ def is_stale(scene: Any, fog: Any) -> bool:
     """Whether the world or the choice of sun has changed since the light was matched."""
     if not fog.headland_fog.match_light or inputs_of(fog)["Full Scattering"].default_value:
         return False
-    is_same_sky = material_of(fog).get(_MATCHED_TO) == _fingerprint(scene.world)
+    is_same_sky = material_of(fog).get(_MATCHED_TO) == _fingerprint(scene)
     return not is_same_sky or _followed_sun(fog) != _brightest_sun(scene)
 
 
 def match(context: Any, fog: Any) -> Job[None]:
-    """Light the fog by the scene's world and its strongest sun. With neither, it keeps its light."""
+    """Light the fog by the scene's world and its strongest sun. With neither, its sky stays."""
     yield Step(0.0, "Measuring the sky")
     scene, sockets = context.scene, inputs_of(fog)
     sun = _brightest_sun(scene)
@@ -43,7 +43,7 @@ def match(context: Any, fog: Any) -> Job[None]:
             factors["stops"], expression = (sun, "data.exposure"), f"{expression} * pow(2, stops)"
         drive(sockets["Sun Light"], "default_value", expression, axis, **factors)
         drive(sockets["Sun Direction"], "default_value", "up", axis, up=(sun, f"matrix_world[2][{axis}]"))
-    material_of(fog)[_MATCHED_TO] = _fingerprint(scene.world)
+    material_of(fog)[_MATCHED_TO] = _fingerprint(scene)
 
 
 def release_sun(fog: Any) -> None:
@@ -87,10 +87,10 @@ def _followed_sun(fog: Any) -> Any:
     return curve.driver.variables[0].targets[0].id if curve and curve.driver.variables else None
 
 
-def _fingerprint(world: Any) -> str:
-    if world is None or world.node_tree is None:
-        return fingerprint(world and tuple(world.color))
-    return fingerprint(list(_describe_nodes(world.node_tree)))
+def _fingerprint(scene: Any) -> str:
+    world = scene.world
+    sky = world and (list(_describe_nodes(world.node_tree)) if world.node_tree else tuple(world.color))
+    return fingerprint(sky, _brightest_sun(scene) is None)
 
 
 def _describe_nodes(tree: Any) -> Iterator[Any]:

@@ -8,7 +8,7 @@ from .shader_inputs import DEFAULTS
 
 _SHAPE = ("Falloff", "Decay", "Soft Edges", "Patchiness", "Wisps", "Billows")
 _STEPS_PER_BANK, _PREVIEW_STEPS_PER_BANK = 2.5, 16
-_MOST_BANKS = 60  # Across the box. With more, the eye finds where the noise repeats.
+_MOST_BANKS = 30  # Across the box. With more, the eye finds where the noise repeats.
 
 
 class Preset(NamedTuple):
@@ -23,7 +23,7 @@ PRESETS = {
     "MIST": Preset("Mist", "Thin drifting banks", 0.6, 3.5, tuple(DEFAULTS[name] for name in _SHAPE)),
     "WISPS": Preset("Wisps", "Torn strands, as over a lake at dawn", 0.6, 2.5, (1, 1, 0.6, 0.8, 1, 1)),
     "BLANKET": Preset("Blanket", "A thick sea of cloud", 5.0, 3.0, (1, 0, 0.4, 0.3, 0.3, 1)),
-    "HAZE": Preset("Haze", "Smooth air that thins exponentially", 0.25, 8.0, (0, 5, 0.3, 0.1, 0, 0)),
+    "HAZE": Preset("Haze", "Smooth air that thins exponentially", 0.8, 8.0, (0, 4.5, 0.3, 0.1, 0, 0)),
     "LAYER": Preset("Layer", "Flat noise that thins in a straight line", 0.6, 2.0, (1, 0, 0, 0.5, 0, 0)),
     "EVEN": Preset("Even", "The same density everywhere in the box", 0.15, 4.0, (0, 0, 0, 0, 0, 0)),
 }
@@ -36,5 +36,7 @@ def apply(context: Any, fog: Any, name: str) -> None:
     noise_size = max(preset.bank_width * height, max(fog.dimensions.xy) / _MOST_BANKS)
     set_inputs(fog, dict(zip(_SHAPE, preset.shape, strict=True)))
     density = preset.depth / (height * metres_per_unit(context.scene))
+    if fog.headland_fog.lie == "FOLLOW":  # Its dense base shows everywhere, not only in the lowest places.
+        density /= 2
     set_inputs(fog, {"Density": density, "Noise Size": noise_size, "Step Size": noise_size / _STEPS_PER_BANK})
     fog.headland_fog.preview_step = noise_size / _PREVIEW_STEPS_PER_BANK

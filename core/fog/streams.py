@@ -4,10 +4,10 @@ import numpy as np
 
 from ..errors import HeadlandError, require_memory
 from ..jit import helper, kernel
-from ..maths import Value
 from .tea import Key, encrypt, require_rounds
 
 _STREAM_BLOCKS = 2**32
+_FEW_BLOCKS = 2**20  # For these, asking the system about its memory is a real part of the time.
 
 encrypt_in_kernel = helper(encrypt)
 
@@ -17,15 +17,15 @@ def random_words(key: Key, blocks: int, rounds: int = 8, start: int = 0) -> np.n
     require_rounds(rounds)
     if not 0 <= start <= start + blocks <= _STREAM_BLOCKS:
         raise HeadlandError(f"A stream has no {blocks} blocks from {start}; stay within 0 to 2**32.")
-    require_memory(8 * blocks, f"{blocks:,} random blocks", "ask for them in parts")
+    if blocks > _FEW_BLOCKS:
+        require_memory(8 * blocks, f"{blocks:,} random blocks", "ask for them in parts")
     words = np.empty((2, blocks), np.uint32)
-    _fill(words[0], words[1], np.array(key, np.uint32), rounds, start)
+    _fill(words[0], words[1], key, rounds, start)
     return words
 
 
 @kernel
-def _fill(first: np.ndarray, second: np.ndarray, words: np.ndarray, rounds: int, start: int) -> None:
-    key: Value = (np.int64(words[0]), np.int64(words[1]), np.int64(words[2]), np.int64(words[3]))
+def _fill(first: np.ndarray, second: np.ndarray, key: Key, rounds: int, start: int) -> None:
     if rounds == 2:  # The paper's choice for speed. A constant count lets the loop vectorise.
         for block in range(len(first)):
             first[block], second[block] = encrypt_in_kernel((start + block) & 0xFFFFFFFF, 0, key, 2)

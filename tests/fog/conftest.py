@@ -1,3 +1,5 @@
+import functools
+
 import bpy
 import numpy as np
 import pytest
@@ -5,6 +7,8 @@ import pytest
 from headland.addon.fog.parts import set_inputs
 from headland.addon.fog.reading import read_volume
 from headland.core.fog import noise
+
+tile = functools.cache(noise.tile)
 
 
 @pytest.fixture
@@ -29,6 +33,6 @@ def extinction():
 
     def sample(fog, points):
         volume = read_volume(fog, bpy.context.evaluated_depsgraph_get())
-        return volume.extinction(np.atleast_2d(points).astype(float), noise.tile(volume.recipe))
+        return volume.extinction(np.atleast_2d(points).astype(float), tile(volume.recipe))
 
     return sample

@@ -62,11 +62,19 @@ def test_a_falloff_gives_its_integral(add_fog, falloff, decay, column):
 @pytest.mark.parametrize(("lie", "over_hilltop"), [("POOL", 0), ("VALLEYS", 0), ("FOLLOW", 2)])
 def test_pooling_fog_leaves_a_hilltop_clear_and_following_fog_covers_it(add_fog, lie, over_hilltop):
     add_white_lamp_floor(200, lambda x, y: 10 * np.exp(-(x**2 + y**2) / 300))
-    add_fog(BLACK | {"Step Size": 0.02}, preset="EVEN", height=2, density=0.4, lie=lie)
+    add_fog(BLACK | {"Step Size": 0.2}, preset="EVEN", height=2, density=0.4, lie=lie)
     camera = add_camera((0, 0, 30), ortho_scale=0.5)
     assert mean_pixel(4) == pytest.approx(np.exp(-0.4 * over_hilltop), rel=0.01)
     camera.location.x = 70
     assert mean_pixel(4) == pytest.approx(np.exp(-0.4 * 2), rel=0.01)
+
+
+@pytest.mark.parametrize("distance", [5, 5.3, 100, 1800])
+def test_a_thin_layer_on_a_wide_plain_is_the_same_from_any_distance(add_fog, distance):
+    add_white_lamp_floor(2000)
+    add_fog(BLACK | {"Falloff": 1}, preset="EVEN", height=0.3, density=0.1)
+    add_camera((0, -960, distance * 0.1), (0, distance - 960, 0), lens=5000)
+    assert mean_pixel() == pytest.approx(np.exp(-0.1 * 0.15 * np.hypot(1, 10)), rel=0.01)
 
 
 def test_fog_shows_in_a_mirror(add_fog):

@@ -112,6 +112,15 @@ def test_fast_fog_takes_the_sky_and_follows_the_sun(add_fog, scene):
     np.testing.assert_allclose(current(fog).sun_light, 5)
 
 
+def test_deleting_the_sun_makes_the_light_stale(add_fog, scene):
+    sun = add_light((1, 1, 1))
+    fog = add_fog()
+    bpy.data.objects.remove(sun)
+    assert lighting.is_stale(scene, fog)
+    bpy.ops.headland.fog_match_light()
+    assert not current(fog).sun_light.any()
+
+
 def test_a_duplicate_can_be_changed_apart_from_its_original(add_fog, extinction):
     add_terrain(50, lambda x, y: 0.02 * x)
     original = add_fog(height=3, lie="FOLLOW")

@@ -4,9 +4,8 @@ import pytest
 
 from headland.addon import versions
 from headland.addon.fog.export import export_vdb
-from headland.addon.nodes import build_shader
 from support.rendering import render
-from support.scenes import add, add_camera
+from support.scenes import add_camera
 
 
 def read_grid(path):
@@ -23,27 +22,20 @@ def test_the_file_holds_the_fogs_whole_mass(add_fog, tmp_path):
     assert voxels.sum() * 0.25**3 == pytest.approx(0.3 * 200 * (above_base + below_base), rel=0.01)
 
 
-def test_the_file_renders_like_the_fog(add_fog, scene, tmp_path):
-    fog = add_fog({"Step Size": 0.5}, (15, 10), height=3)
+def test_the_files_columns_stop_the_light_that_the_rendered_fog_stops(add_fog, scene, tmp_path):
+    fog = add_fog({"Step Size": 0.3}, (15, 10), height=3, density=1)
     fog.location = (7, 3, 1)
-    add_camera((7, -25, 20), fog.location)
-    scene.render.film_transparent = True
-    expected = render(size=(32, 32), samples=16)[..., 3]
+    add_camera((7, 3, 20), fog.location, ortho_scale=32)
+    scene.render.film_transparent, scene.cycles.filter_width = True, 0.01
+    rendered = render(size=(32, 32), samples=8)[..., 3]
     bpy.ops.headland.fog_export_vdb(filepath=str(tmp_path / "fog.vdb"), voxel_size=0.2)
 
-    fog.hide_render = True
-    volume, material = add("Volume", bpy.data.volumes.new("Volume")), bpy.data.materials.new("Smoke")
-    volume.data.filepath = str(tmp_path / "fog.vdb")
-    volume.data.materials.append(material)
-
-    def absorb(tree):
-        tree.node(
-            "ShaderNodeOutputMaterial", volume=tree.node("ShaderNodeVolumePrincipled", color=(0, 0, 0)).out
-        )
-
-    build_shader(material, absorb)
-    assert expected.std() > 0.1
-    assert np.abs(render(size=(32, 32), samples=16)[..., 3] - expected).mean() < 0.005
+    grid = read_grid(tmp_path / "fog.vdb")
+    voxels = np.zeros((160, 160, 32), np.float32)
+    grid.copyToArray(voxels, ijk=grid.transform.worldToIndexCellCentered((7 - 15.9, 3 - 15.9, -1)))
+    opacity = 1 - np.exp(-0.2 * voxels[2::5, 2::5].sum(axis=2).T)
+    assert rendered.std() > 0.1
+    assert np.abs(opacity - rendered).mean() < 0.005
 
 
 def test_an_animation_is_a_file_for_each_frame(add_fog, scene, tmp_path):
