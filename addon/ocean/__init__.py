@@ -42,7 +42,7 @@ def pending_bakes(context: Any, frames: range) -> list[PendingBake]:
     for ocean in oceans:
         require_readable(ocean)
     return [
-        PendingBake(f"the coast of '{ocean.name}'", partial(coast_bake.bake, context, ocean))
+        PendingBake(f"the coast of '{ocean.name}'", partial(coast_bake.bake, context, ocean, resume=True))
         for ocean in oceans
         if coast.state_of(ocean).needs_bake
     ]

@@ -79,7 +79,7 @@ def is_stored_on_vertices(ocean: Any) -> bool:
     )
 
 
-def inputs_of(ocean: Any, objects: list[Any] | None = None) -> str:
+def inputs_of(ocean: Any) -> str:
     """The wind's speed and the trains' heights and phases are not baked, so they stay free to animate."""
     described = []
     for box in kinds.wave_boxes_of(ocean):
@@ -90,7 +90,7 @@ def inputs_of(ocean: Any, objects: list[Any] | None = None) -> str:
     has_vertices = "position" in ocean.data.attributes
     return fingerprint(
         described,
-        [_describe_land(obj) for obj in objects or land.land_of(ocean)],
+        [_describe_land(obj) for obj in land.land_of(ocean)],
         inputs.describe_motion(ocean),
         meshes.read_attribute(ocean.data, "position") if has_vertices else None,
         inputs.describe_modifier_inputs(kinds.surface_of(ocean), {"Unit Scale"}),

@@ -1,12 +1,13 @@
 """Baking an ocean's coast."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...core.errors import HeadlandError, require_memory
+from ...core.fingerprint import fingerprint
 from ...core.jobs import Job, Step, portion
 from ...core.ocean import coast
 from ...core.ocean.coast import BoxPlan, Placement
@@ -31,10 +32,11 @@ class _Site(NamedTuple):
     vertices: np.ndarray | None  # (2, n), if the bake is stored on them.
 
 
-def bake(context: Any, ocean: Any) -> Job[str]:
+def bake(context: Any, ocean: Any, resume: bool = False) -> Job[str]:
     """With no land named, whatever stands in the water becomes the land.
 
-    Anything animated counts as it is on the scene's first frame.
+    Anything animated counts as it is on the scene's first frame. With `resume`, the layers of an
+    interrupted bake of the same coast are kept.
     """
     if ocean.library:
         raise HeadlandError(f"'{ocean.name}' is linked from another file; bake its coast there.")
@@ -49,14 +51,21 @@ def bake(context: Any, ocean: Any) -> Job[str]:
         return f"No land meets '{ocean.name}', so its water is deep everywhere"
 
     on_vertices = {}
-    with caches.baking("ocean", ocean.name, inputs_of(ocean, site.objects)) as cache:
+    plans = list(site.plans.values())
+    with caches.baking(
+        "ocean", ocean.name, fingerprint(site.ground, chart, plans, resolution), resume=resume
+    ) as cache:
 
-        def write(placement: Placement, pixels: np.ndarray) -> None:
-            cache.write(STREAM, placement.layer, pixels)
+        def keep(placement: Placement, compute: Callable[[], np.ndarray]) -> None:
+            try:
+                pixels = cache.read(STREAM, placement.layer).pixels
+            except HeadlandError:
+                pixels = compute()
+                cache.write(STREAM, placement.layer, pixels)
             if site.vertices is not None:
                 on_vertices[placement.layer] = sample(pixels, placement.area, *site.vertices)
 
-        job = coast.bake(site.ground, chart, list(site.plans.values()), resolution, write)
+        job = coast.bake(site.ground, chart, plans, resolution, keep)
         result = yield from portion(job, 0.05, 1.0)
         image = caches.load_image(cache, STREAM, DEPTH_LAYER)
 

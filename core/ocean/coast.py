@@ -65,9 +65,12 @@ def bake(
     depths: Chart,
     boxes: Sequence[BoxPlan],
     resolution: int,
-    write: Callable[[Placement, np.ndarray], None],
+    keep: Callable[[Placement, Callable[[], np.ndarray]], None],
 ) -> Job[Coast]:
-    """Hand each layer to `write` as (rows, columns, 4) float32, possibly from another thread."""
+    """Call `keep` for each layer, possibly from another thread.
+
+    It is given a function that computes the (rows, columns, 4) float32, and need not call it if it has them.
+    """
     threads = min(os.cpu_count() or 1, _MOST_THREADS)
     total = sum(len(box.trains) for box in boxes) + 1
     require_memory(
@@ -83,17 +86,18 @@ def bake(
         bed, *beds = survey_all(land, [depths, *(each.chart for each in charts if each)], pool)
         pixels = np.ones((depths.rows, depths.columns, 4), np.float32)
         pixels[..., 0], pixels[..., 1] = bed
-        write(Placement(depths.area, DEPTH_LAYER), pixels)
+        keep(Placement(depths.area, DEPTH_LAYER), lambda: pixels)
         for box, charted in zip(boxes, charts, strict=True):
             placements.append(charted and Placement(charted.chart.area, layer))
             if charted is None:
                 continue
             waters = Waters.over(beds.pop(0), charted.chart.cell)
-            solve = partial(_write_train, write, waters, charted.chart, _open_share(charted), box.recovery)
+            solve = partial(_train_layer, waters, charted.chart, _open_share(charted), box.recovery)
             for start in range(0, len(box.trains), threads):
                 yield Step((layer - 1) / total, "Following the waves to the shore")
                 batch = box.trains[start : start + threads]
-                list(pool.map(solve, batch, range(layer, layer + len(batch))))
+                places = [Placement(charted.chart.area, layer + index) for index in range(len(batch))]
+                list(pool.map(keep, places, [partial(solve, train) for train in batch]))
                 layer += len(batch)
     return Coast(Placement(depths.area, DEPTH_LAYER), placements)
 
@@ -133,20 +137,12 @@ def _open_share(charted: _BoxChart) -> np.ndarray:
     return 1.0 - kept[1][:, None] * kept[0]
 
 
-def _write_train(
-    write: Callable[[Placement, np.ndarray], None],
-    waters: Waters,
-    chart: Chart,
-    open_share: np.ndarray,
-    recovery: float,
-    train: Train,
-    layer: int,
-) -> None:
+def _train_layer(
+    waters: Waters, chart: Chart, open_share: np.ndarray, recovery: float, train: Train
+) -> np.ndarray:
     x, y, delay, gain = cross(waters, max(train.length, 1e-3), train.direction, recovery)
     x += (-math.sin(train.direction) - x) * open_share
     y += (math.cos(train.direction) - y) * open_share
     gain += (1.0 - gain) * open_share
     cos, sin = math.cos(chart.area.heading), math.sin(chart.area.heading)
-    write(
-        Placement(chart.area, layer), np.stack([x * cos - y * sin, x * sin + y * cos, delay, gain], axis=-1)
-    )
+    return np.stack([x * cos - y * sin, x * sin + y * cos, delay, gain], axis=-1)

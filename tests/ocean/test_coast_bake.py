@@ -147,6 +147,24 @@ def test_a_cancelled_bake_changes_nothing(baked):
     assert (data_block_counts(), set(caches.cache_root("").iterdir())) == (counts, folders)
 
 
+def test_an_interrupted_command_line_bake_resumes_and_mends_a_damaged_layer(baked):
+    ocean, box, _ = baked
+    place(box, heading=1.0)
+    earlier = set(caches.cache_root("").glob("*/*.exr"))
+    job = pending_bakes(bpy.context, range(1, 2))[0].start()
+    while not (written := sorted(set(caches.cache_root("").glob("*/*.exr")) - earlier)):
+        next(job)
+    job.close()
+    identity = written[0].stat().st_ino
+    written[0].with_name("coast_0002.exr").write_bytes(b"damaged")
+    jobs.run(pending_bakes(bpy.context, range(1, 2))[0].start())
+    assert caches.cache_of(modifiers.get_input(kinds.surface_of(ocean), "Coast")).folder == written[0].parent
+    assert written[0].stat().st_ino == identity
+    resumed = motion(ocean)
+    bake(ocean, 64)
+    np.testing.assert_array_equal(motion(ocean), resumed)
+
+
 def test_a_moved_file_renders_the_same_without_headland(tmp_path, scene):
     add_island()
     add_camera((-70, -30, 15))
