@@ -32,7 +32,6 @@ def _notices(scene: Any, fog: Any) -> list[tuple[str, str]]:
 
 class HEADLAND_PT_fog(HeadlandPanel):
     bl_label = "Fog"
-    bl_options = {"DEFAULT_CLOSED"}
     tool = "fog"
 
     def draw_body(self, layout: Any, context: Any) -> None:

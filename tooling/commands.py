@@ -16,7 +16,7 @@ from .environments import (
     find_python,
     lint_python,
 )
-from .project import ROOT, WORK, SetupError, run
+from .project import ROOT, WORK, SetupError, run, run_side_by_side
 
 
 def demo(options: argparse.Namespace, arguments: list[str]) -> None:
@@ -32,13 +32,13 @@ def test(options: argparse.Namespace, arguments: list[str]) -> None:
         python = blender_python(options.blender or DEFAULT_BLENDER, "test")
         run(python, "-m", "pytest", "-m", "window", *arguments, cwd=ROOT)
         return
+    runs = {}
     for blender in [options.blender] if options.blender else LTS_VERSIONS:
         if not options.blender and not find_python(PYTHON_OF_BLENDER[blender]):
             print(f"Not testing on Blender {blender}: there is no Python {PYTHON_OF_BLENDER[blender]} here.")
             continue
-        python = blender_python(blender, "test")
-        print(f"Testing on Blender {blender}", flush=True)
-        run(python, "-m", "pytest", *arguments, cwd=ROOT)
+        runs[f"Testing on Blender {blender}"] = [blender_python(blender, "test"), "-m", "pytest", *arguments]
+    run_side_by_side(runs)
 
 
 def lint(_options: argparse.Namespace, _arguments: list[str]) -> None:
@@ -67,7 +67,7 @@ def bench(options: argparse.Namespace, arguments: list[str]) -> None:
     """Run a file in benchmarks/, such as `bench grass`, or some of its benchmarks by name."""
     script = ROOT / "benchmarks" / f"{arguments[0] if arguments else ''}.py"
     if not script.exists():
-        raise SetupError("Name a tool to benchmark: grass, ocean, smoke, fog or simplify.")
+        raise SetupError("Name what to benchmark: grass, ocean, smoke, fog, simplify or startup.")
     run(blender_python(options.blender or DEFAULT_BLENDER, "bench"), script, *arguments[1:])
 
 

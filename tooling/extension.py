@@ -47,7 +47,12 @@ def _wheels(python: Path, platform: str) -> list[Path]:
         folder = WORK / "wheels" / "-".join([platform, version, *requirements]).replace("==", "-")
         if len(list(folder.glob("*.whl"))) != len(requirements):
             options = ["--quiet", "--no-deps", "--only-binary=:all:", f"--python-version={version}", *tags]
-            run(python, "-m", "pip", "download", *options, "--dest", folder, *requirements)
+            folder.mkdir(parents=True, exist_ok=True)
+            # Downloaded aside, so that a build running beside this one never finds half a wheel.
+            with tempfile.TemporaryDirectory(dir=folder) as aside:
+                run(python, "-m", "pip", "download", *options, "--dest", aside, *requirements)
+                for wheel in Path(aside).iterdir():
+                    wheel.replace(folder / wheel.name)
         wheels += sorted(folder.glob("*.whl"))
     return wheels
 

@@ -5,7 +5,7 @@ import pytest
 
 from support.data import PROJECT
 from tooling import system
-from tooling.project import SetupError
+from tooling.project import SetupError, run_side_by_side
 
 
 def test_another_python_gets_one_clear_line():
@@ -23,3 +23,14 @@ def test_without_the_rights_the_one_command_is_printed(tmp_path, monkeypatch):
     monkeypatch.setattr("os.geteuid", lambda: 1000)
     with pytest.raises(SetupError, match=r"sudo sh -c 'apt-get update && apt-get install .* libsm6 libxi6'$"):
         system.install_packages(["libsm6", "libxi6"])
+
+
+@pytest.mark.parametrize("failing", ["first", "second"])
+def test_a_failure_in_either_blender_fails_the_run_and_both_are_heard(capfd, failing):
+    runs = {
+        name: [sys.executable, "-c", f"print('from {name}'); exit({int(name == failing)})"]
+        for name in ("first", "second")
+    }
+    with pytest.raises(subprocess.CalledProcessError):
+        run_side_by_side(runs)
+    assert capfd.readouterr().out.splitlines() == ["first", "from first", "second", "from second"]
