@@ -34,7 +34,7 @@ def add_coast() -> None:
     )
 
 
-def frame_seconds(repeats: int = 7) -> float:
+def frame_seconds(repeats: int = 15) -> float:
     return harness.best_seconds(lambda: bpy.context.scene.frame_set(next(_frames)), repeats)
 
 

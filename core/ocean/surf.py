@@ -33,7 +33,7 @@ class Foam(NamedTuple):
 
 def unbroken_share(height: Value, depth: Value, run_up: Value) -> Value:
     """The factor that keeps waves within what the depth allows. They climb `run_up` of their height."""
-    return clamp(depth * BREAKER_INDEX / np.maximum(height, TINY) + run_up * BREAKER_INDEX, 0.0, 1.0)
+    return clamp((depth / np.maximum(height, TINY) + run_up) * BREAKER_INDEX, 0.0, 1.0)
 
 
 def unfolded_share(steepness: Value) -> Value:

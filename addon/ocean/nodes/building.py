@@ -80,6 +80,11 @@ def captured(tree: Tree, geometry: Socket, fields: State) -> tuple[Socket, State
     return node.out, _mapped(lambda label, _: node[label], fields, "")
 
 
+def multiply_add(first: Socket, second: Any, added: Any) -> Socket:
+    """One node for two. Each node is a pass over all the vertices."""
+    return first.tree.math("MULTIPLY_ADD", first, second, added)
+
+
 def point_count(tree: Tree, geometry: Socket, component: str = "POINTCLOUD") -> Socket:
     return tree.node("GeometryNodeAttributeDomainSize", geometry, component=component)["Point Count"]
 

@@ -15,6 +15,7 @@ from .building import (
     grouped,
     has_attribute,
     joined,
+    multiply_add,
     placement,
     point_count,
     seconds,
@@ -147,7 +148,12 @@ def surface_group(tree: Tree) -> None:
 def _transformed(tree: Tree, vector: _Rest, transform: Socket, scale: Socket) -> _Rest:
     """A direction under a transform."""
     axes = [(axis * scale).xyz for axis in axes_of(tree, transform)]
-    return _Rest(*(vector.x * a + vector.y * b + vector.z * c for a, b, c in zip(*axes, strict=True)))
+    return _Rest(
+        *(
+            multiply_add(vector.x, a, multiply_add(vector.y, b, vector.z * c))
+            for a, b, c in zip(*axes, strict=True)
+        )
+    )
 
 
 @grouped("Ocean Capillary Noise")

@@ -12,7 +12,7 @@ from ....core.ocean.spectrum import Train, sea_height
 from ....core.ocean.waves import Clock, Sums, Wave
 from ...nodes import Socket, Tree
 from . import records
-from .building import either, grouped, point_count, repeat, split_points
+from .building import either, grouped, multiply_add, point_count, repeat, split_points
 from .coast import Bake, Texel, layer_coordinates, read_layer
 
 
@@ -71,14 +71,14 @@ class _BoxFields(NamedTuple):
 @grouped("Ocean Sine and Cosine")
 def _sine_cosine(tree: Tree, angle: Socket) -> _SineCosine:
     """Polynomials that are good to a millionth, and far quicker than the Math node's own functions."""
-    turn = tree.math("FRACT", tree.math("MULTIPLY_ADD", angle, 1.0 / math.tau, 0.5)) - 0.5
+    turn = tree.math("FRACT", multiply_add(angle, 1.0 / math.tau, 0.5)) - 0.5
     square = turn * turn
     samples = 0.5 * np.cos(np.linspace(0.0, math.pi / 2, 64, endpoint=False))
 
     def fitted(values: np.ndarray) -> Socket:
-        result, *others = np.polyfit(samples**2, values, 6).tolist()
+        result, *others = np.polyfit(samples**2, values, 5).tolist()
         for coefficient in others:
-            result = tree.math("MULTIPLY_ADD", square, result, coefficient)
+            result = multiply_add(square, result, coefficient)
         return result
 
     return _SineCosine(
@@ -115,11 +115,11 @@ def _add_train(
 
     rise, sway = shown * cosine, shown * sine
     return _TrainSums(
-        x=sums.x - sway * swing_x,
-        y=sums.y - sway * swing_y,
+        x=multiply_add(sway, swing_x, sums.x),
+        y=multiply_add(sway, swing_y, sums.y),
         z=sums.z + rise,
-        steepness=sums.steepness + shown * waves.steepest_squeeze(wave, box.margin),
-        squeeze=sums.squeeze + rise * wave.number,
+        steepness=multiply_add(shown, waves.steepest_squeeze(wave, box.margin), sums.steepness),
+        squeeze=multiply_add(rise, wave.number, sums.squeeze),
         quadrature=sums.quadrature + sway,
         local_amplitude=sums.local_amplitude + local,
         amplitude=sums.amplitude + wave.amplitude,
@@ -161,12 +161,12 @@ def wind_waves(
     )
     height = sums.local_amplitude * height_an_amplitude * fade
     scale = tree.switch(water.has_coast, fade, fade * surf.unbroken_share(height, water.depth, water.run_up))
-    sideways = scale * wind.choppiness
+    sideways = scale * -wind.choppiness  # Water moves towards a crest.
     return Sums(
         x=sums.x * sideways,
         y=sums.y * sideways,
         z=sums.z * scale,
-        steepness=sums.steepness * sideways * (1.0 + wind.roundness),
+        steepness=sums.steepness * sideways * (-1.0 - wind.roundness),
         squeeze=sums.squeeze * scale * wind.whitecaps,
         quadrature=sums.quadrature * scale,
         energy=height * height,
