@@ -140,7 +140,7 @@ def _run_physics_up_to(scene: Any, frame: int) -> Job[None]:
 
 def _use(field: Any, image: Any) -> None:
     old = parts.setting(field, "Bake")
-    modifiers.set_inputs(parts.modifier_of(field), {"Bake": image})
+    modifiers.set_inputs(parts.modifier_of(field), {"Bake": image, "Baked": image is not None})
     if old:
         caches.release(old)
 

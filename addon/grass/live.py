@@ -12,7 +12,7 @@ _LONGEST_STEP = 0.5  # Seconds. Playback may drop frames; a longer leap is a scr
 
 
 class LiveFrames:
-    """Playing on from the first frame gives what a bake gives. After any other jump, the grass starts anew."""
+    """Playing from the first frame gives what a bake gives. After a jump, the grass starts anew."""
 
     def __init__(self) -> None:
         self._motion: Motion | None = None

@@ -85,7 +85,9 @@ def _spline_lines(curve: Any) -> list[np.ndarray]:
     bare.bevel_depth = bare.extrude = 0.0
     holder = bpy.data.objects.new("Headland blades", bare)
     try:
-        positions, _ = meshes.local_surface(mesh := holder.to_mesh())
+        if (mesh := holder.to_mesh()) is None:
+            return []
+        positions, _ = meshes.local_surface(mesh)
         edges = meshes.read_array(mesh.edges, "vertices", np.int32, 2)
     finally:
         bpy.data.batch_remove([holder, bare])

@@ -60,12 +60,12 @@ class GrassPreview:
             _draw_lines(self.counts(obj), view.size, context.preferences.system.ui_scale or 1.0)
 
     def counts(self, field: Any) -> list[str]:
-        bent = len(self._frame.cells)
+        bent = self._frame.tile_count
         bands = " / ".join(f"{count:,}" for count in np.bincount(self.selection.bands, minlength=4))
         return [
             f"{field.name}: {layout.blade_count(field):,} blades in {len(field.data.vertices):,} tiles",
             f"Drawn: {self.selection.blades:,} blades; tiles by band: {bands}",
-            f"Active: {bent * TILE_BLADES:,} blades in {bent:,} tiles; in the pool: {self._live.pool_tiles:,}",
+            f"Active: {bent * TILE_BLADES:,} blades in {bent:,} tiles; pooled: {self._live.pool_tiles:,}",
         ]
 
     def _upload(

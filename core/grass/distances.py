@@ -32,10 +32,10 @@ from .sizes import TILE_BLADES
 
 # A pose's floats: the body's axes, its origin, its travel since the last pose, and the share of the step.
 AXES, ORIGIN, TRAVEL, MOMENT, POSE_FLOATS = 0, 9, 12, 15, 16
-# The row that `measure` works in. It reads POINT, and writes DISTANCE and NORMAL.
+# `measure` reads POINT, and writes DISTANCE, and NORMAL where that is negative.
 POINT, LOCAL, DISTANCE, NORMAL, PROBE_ROW = channels(3, 3, 1, 3)
 STACK_DEPTH = 64
-_FAR = f32(1e15)
+FAR = f32(1e12)
 
 
 @inlined
@@ -67,40 +67,49 @@ def measure(
     pose: np.ndarray,
     centre: Vector,
     reach: Vector,
+    is_thorough: bool,
     row: np.ndarray,
     stack: np.ndarray,
 ) -> None:
     """Fill in a row for points given from `centre`.
 
     `reach` holds the distance beyond which a bound will do, a sheet's half thickness, and the skin.
+    Unless `is_thorough`, a point deeper in a mesh than the first of these counts as outside.
     """
     kind, bounds = table.kinds[shape, 0], table.boxes[shape]
     middle, half_size, rounding = triple(bounds, 0), triple(bounds, 3), bounds[6]
     exact_within, padding = reach[0], reach[2] + (reach[1] if kind == SHEET else ZERO)
     origin = minus(triple(pose, ORIGIN), centre)
     first, second, third = triple(pose, AXES), triple(pose, AXES + 3), triple(pose, AXES + 6)
-    close = 0
+    # A box's distance is exact already, so only a contact needs more. Other shapes are inside their boxes.
+    wanted_within = padding if kind == ROUNDED_BOX else exact_within + padding
+    close, limit = ZERO, FAR if is_thorough else wanted_within
     for lane in range(TILE_BLADES):
         offset = minus(load(row, POINT + lane), origin)
         local = dot(first, offset), dot(second, offset), dot(third, offset)
-        distance, normal = box_distance(minus(local, middle), half_size)
+        distance = box_distance(minus(local, middle), half_size)[0] - rounding
         store(row, LOCAL + lane, local)
-        store(row, NORMAL + lane, normal)
-        row[DISTANCE + lane] = distance - rounding
-        close += distance < exact_within + padding
-    if kind != ROUNDED_BOX and close:
-        if kind == CYLINDER or kind == CONE:  # noqa: SIM109 - Numba compiles `in` to a loop
-            _measure_revolved(half_size[0], half_size[0] if kind == CYLINDER else ZERO, half_size[2], row)
-        elif kind == HULL:
-            _measure_hull(table.planes[table.kinds[shape, 1] :], table.kinds[shape, 2], row)
-        else:
-            for lane in range(TILE_BLADES):
-                if row[DISTANCE + lane] < exact_within + padding:
-                    distance, normal = mesh_distance(
-                        table, shape, pose[MOMENT], load(row, LOCAL + lane), stack
-                    )
-                    row[DISTANCE + lane] = distance
-                    store(row, NORMAL + lane, normal)
+        row[DISTANCE + lane] = distance - padding
+        close += f32(distance < wanted_within)
+    if not close:
+        return
+    if kind == ROUNDED_BOX:
+        for lane in range(TILE_BLADES):
+            store(row, NORMAL + lane, box_distance(minus(load(row, LOCAL + lane), middle), half_size)[1])
+            row[DISTANCE + lane] += padding
+    elif kind == CYLINDER or kind == CONE:  # noqa: SIM109 - Numba compiles `in` to a loop
+        _measure_revolved(half_size[0], half_size[0] if kind == CYLINDER else ZERO, half_size[2], row)
+    elif kind == HULL:
+        _measure_hull(table.planes[table.kinds[shape, 1] :], table.kinds[shape, 2], row)
+    else:
+        for lane in range(TILE_BLADES):
+            row[DISTANCE + lane] += padding
+            if row[DISTANCE + lane] < wanted_within:
+                distance, normal = mesh_distance(
+                    table, shape, pose[MOMENT], load(row, LOCAL + lane), limit, stack
+                )
+                row[DISTANCE + lane] = distance
+                store(row, NORMAL + lane, normal)
     for lane in range(TILE_BLADES):
         x, y, z = load(row, NORMAL + lane)
         store(row, NORMAL + lane, moved(moved(scaled(first, x), second, y), third, z))
@@ -124,7 +133,7 @@ def _measure_revolved(base_radius: Real, top_radius: Real, half_height: Real, ro
 @inlined
 def _measure_hull(planes: np.ndarray, count: int, row: np.ndarray) -> None:
     for lane in range(TILE_BLADES):
-        row[DISTANCE + lane] = -_FAR
+        row[DISTANCE + lane] = -FAR
     for plane in range(count):
         normal, offset = (planes[plane, 0], planes[plane, 1], planes[plane, 2]), planes[plane, 3]
         for lane in range(TILE_BLADES):
@@ -137,12 +146,12 @@ def _measure_hull(planes: np.ndarray, count: int, row: np.ndarray) -> None:
 
 @routine
 def mesh_distance(
-    table: ShapeTable, shape: int, moment: Real, point: Vector, stack: np.ndarray
+    table: ShapeTable, shape: int, moment: Real, point: Vector, limit: Real, stack: np.ndarray
 ) -> tuple[Real, Vector]:
-    """The distance to the nearest triangle, negative inside a solid, and the way out."""
+    """The distance to the nearest triangle, negative inside a solid, and the way out; at most `limit`."""
     first_triangle, triangle_count = table.kinds[shape, 1], table.kinds[shape, 2]
     nodes, leaves = table.nodes[table.kinds[shape, 3] :], table.kinds[shape, 4] // 2
-    best, best_facing, away, face = _FAR, ZERO, (ZERO, ZERO, ONE), (ZERO, ZERO, ONE)
+    best, best_facing, away, face = limit * limit, ZERO, (ZERO, ZERO, ONE), (ZERO, ZERO, ONE)
     stack[0], depth = 1, 1
     while depth:
         depth -= 1

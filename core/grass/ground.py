@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..jit import helper, kernel
+from ..jit import kernel
+from .lanes import exactly_inlined
 
 _EDGE_TOLERANCE = 1e-9  # In barycentric units: a root on a shared edge must not fall between triangles.
 _BUCKETS_PER_TRIANGLE = 4
@@ -67,7 +68,7 @@ def _fill_buckets(spans: np.ndarray, columns: int, rows: int) -> tuple[np.ndarra
     return starts, members
 
 
-@helper(_nrt=False)
+@exactly_inlined
 def probe(ground: Ground, x: float, y: float) -> tuple[int, float, float, float, float]:
     """The top triangle at a point or -1, its z and two barycentric weights there, and the lowest z."""
     found, top, top_second, top_third, bottom = -1, -np.inf, 0.0, 0.0, np.inf

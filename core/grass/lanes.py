@@ -4,6 +4,7 @@ A row is a flat float32 array of channels, each `TILE_BLADES` long. The channels
 the compiler can see that they do not overlap. Every literal is float32, lest a loop widen to double.
 """
 
+import math
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -17,13 +18,25 @@ Vector: TypeAlias = tuple[Real, Real, Real]
 f32 = np.float32
 ZERO, HALF, ONE, TINY = f32(0.0), f32(0.5), f32(1.0), f32(1e-12)
 
-inlined = helper(fastmath=True, _nrt=False)
-routine = helper(fastmath=True, _nrt=False, forceinline=False)
+# Without reference counts, which would cost more than the maths.
+inlined = helper(fastmath=True, _nrt=False, no_cpython_wrapper=True)
+routine = helper(fastmath=True, _nrt=False, no_cpython_wrapper=True, forceinline=False)
+# Numba optimises a routine again at each level of calls above it; splicing saves a level.
+spliced = helper(inline="always", forceinline=False)
+exact_routine = helper(fastmath=False, _nrt=False, no_cpython_wrapper=True, forceinline=False)
+exactly_inlined = helper(fastmath=False, _nrt=False, no_cpython_wrapper=True)
 
 
 def channels(*widths: int) -> list[int]:
     """The offset of each of a row's values, given how many channels each takes, then the row's length."""
     return [TILE_BLADES * sum(widths[:index]) for index in range(len(widths) + 1)]
+
+
+def aligned(shape: tuple[int, ...]) -> np.ndarray:
+    """Floats that start on a cache line, so that no SIMD load straddles two."""
+    memory = np.empty(math.prod(shape) + 16, np.float32)
+    start = -memory.ctypes.data % 64 // 4
+    return memory[start : start + math.prod(shape)].reshape(shape)
 
 
 @inlined

@@ -7,8 +7,9 @@ import numpy as np
 
 from ..errors import require_memory
 from . import shapes, stepping, sweeps
-from .frames import Frame
+from .frames import VACANT, Frame
 from .ground import Ground
+from .lanes import aligned
 from .patch import Patch
 from .sizes import KNOTS, TILE_BLADES
 from .solver import COUPLING, SHELTER, Tuning
@@ -18,10 +19,10 @@ from .sweeps import Bodies, TileGrid
 from .tiles import Tiles
 from .variation import height_factor
 
-POOL_TILES = 4096  # The paper's. The system lends the memory only as it is used.
-_SUBSTEP_RATE = 48.0  # Per second, at least.
+POOL_TILES = 8192  # Twice the paper's. The system lends the memory only as it is used.
+_SUBSTEPS_PER_SWING = 16.0  # At least.
 _SLOT_BYTES = 4 * KNOTS * (ROW + 2 * 4 * TILE_BLADES)
-_SETTLING_STEPS = 6
+_SETTLING_STEPS, _SETTLING_SECONDS = 6, 0.25
 
 
 class Behaviour(NamedTuple):
@@ -77,13 +78,14 @@ class Simulation:
         self._release(np.flatnonzero(self._pool.tiles >= 0))
         self._bodies = None
         for _ in range(_SETTLING_STEPS):
-            self.step(bodies, 2.0 / _SUBSTEP_RATE)
+            self.step(bodies, _SETTLING_SECONDS / _SETTLING_STEPS)
 
     def step(self, bodies: Bodies, seconds: float) -> None:
         """Advance while the bodies move to where they now are. They must come in the same order each time."""
         before = self._bodies if self._bodies and len(self._bodies.shapes) == len(bodies.shapes) else bodies
-        substeps = max(math.ceil(seconds * _SUBSTEP_RATE - 0.01), 1)
+        substeps = max(math.ceil(seconds * self._behaviour.frequency * _SUBSTEPS_PER_SWING - 0.01), 1)
         table = self._table(bodies)
+        bodies = sweeps.without_trembling(table, before, bodies, self._spacing)
         poses = sweeps.sweep(table, before, bodies, substeps, self._spacing)
         near_tiles, nearby = sweeps.tile_lists(self._grid, table, poses)
         self._activate(np.unique(near_tiles[self._slots[near_tiles] < 0]))
@@ -98,11 +100,12 @@ class Simulation:
         self._bodies = bodies
 
     def frame(self) -> Frame:
-        """The tiles that differ from their instances, in order."""
+        """The tiles that differ from their instances. A view of the pool, valid until the next step."""
         pool = self._pool
-        slots = np.flatnonzero((pool.tiles >= 0) & (pool.phases > stepping.UNSEEN))
-        slots = slots[np.argsort(pool.tiles[slots])]
-        return Frame(self._cells[pool.tiles[slots]], pool.pixels[slots].reshape(-1, KNOTS, TILE_BLADES, 4))
+        used = int(np.flatnonzero(pool.tiles >= 0).max(initial=-1)) + 1
+        is_shown = (pool.tiles[:used] >= 0) & (pool.phases[:used] > stepping.UNSEEN)
+        cells = np.where(is_shown[:, None], self._cells[pool.tiles[:used]], VACANT)
+        return Frame(cells, pool.pixels[:used].reshape(-1, KNOTS, TILE_BLADES, 4))
 
     def _make_grid(self, tiles: Tiles, tallest: float, typical_length: float) -> TileGrid:
         height, patch = self._behaviour.height, self._patch
@@ -142,7 +145,7 @@ class Simulation:
         # Neighbours that bend alike leave only 1 - COUPLING of the pull.
         stiffness = (angular * interval) ** 2 * math.sqrt(momentum) / (1.0 - COUPLING)
         values = (
-            *(seconds, momentum, min(stiffness, 0.9), 1.0 - math.exp(-30.0 * interval)),
+            *(seconds, momentum, stiffness, 1.0 - math.exp(-30.0 * interval)),
             *(
                 behaviour.width / 2.0,
                 self._spacing,
@@ -179,16 +182,9 @@ class Simulation:
 
 def _new_pool(slots: int) -> Pool:
     return Pool(
-        _aligned((slots, KNOTS, ROW)),
-        _aligned((slots, KNOTS, 4 * TILE_BLADES)),
+        aligned((slots, KNOTS, ROW)),
+        aligned((slots, KNOTS, 4 * TILE_BLADES)),
         np.full(slots, -1, np.int64),
         np.zeros(slots, np.int64),
         np.zeros((slots, stepping.CLOCKS)),
     )
-
-
-def _aligned(shape: tuple[int, ...]) -> np.ndarray:
-    """Floats that start on a cache line, so that no SIMD load straddles two."""
-    memory = np.empty(math.prod(shape) + 16, np.float32)
-    start = -memory.ctypes.data % 64 // 4
-    return memory[start : start + math.prod(shape)].reshape(shape)

@@ -31,26 +31,39 @@ from .lanes import (
     moved,
     routine,
     scaled,
+    spliced,
     store,
     triple,
     unit,
 )
-from .shapes import ShapeTable
+from .shapes import SOLID, ShapeTable
 from .sizes import KNOTS, TILE_BLADES
-from .state import DIRECTION, HELD, HOLD, LAYER, LENGTH, PREVIOUS, REST, ROOT, SIDE, TWIST
+from .state import DIRECTION, HELD, HOLD, LAYER, LENGTH, PINNED, PREVIOUS, REST, ROOT, SIDE, TWIST
 from .sweeps import Poses
 
-COUPLING = 0.9  # How much of its neighbours' bend a segment takes on.
+COUPLING = 0.85  # How much of its neighbours' bend a segment takes on.
 SHELTER = 0.5  # A knot is sheltered from the wind by a body nearer than this share of its way up the blade.
+_MESH_ITERATIONS = 3  # Leaving one part of a mesh can lead into another.
 _DRAG = f32(0.6)  # How much of a body's travel a knot in contact follows.
 _STEEPEST = f32(
     0.97
 )  # A contact never turns a segment fully onto its normal, where it would have no heading.
 
 # What a pass up the blades carries from knot to knot, after the channels that `measure` uses.
-BELOW, BELOW_DIRECTION, BELOW_TARGET, BELOW_TWIST, TARGET, ARC, FLOOR, TOUCHED, CLEARANCE, WORK_ROW = (
-    PROBE_ROW + offset for offset in channels(3, 3, 3, 1, 3, 1, 1, 1, 1)
-)
+(
+    BELOW,
+    BELOW_DIRECTION,
+    BELOW_TARGET,
+    BELOW_TWIST,
+    TARGET,
+    ARC,
+    FLOOR,
+    TOUCHED,
+    CLEARANCE,
+    STUCK,
+    UNMET,
+    WORK_ROW,
+) = (PROBE_ROW + offset for offset in channels(3, 3, 3, 1, 3, 1, 1, 1, 1, 1, 1))
 
 
 class Tuning(NamedTuple):
@@ -94,26 +107,70 @@ def substep(
         store(work, BELOW_TARGET + lane, target)
         store(work, TARGET + lane, target)
         work[BELOW_TWIST + lane] = work[ARC + lane] = ZERO
+        work[STUCK + lane] = blades[PINNED + lane]
     for knot in range(1, KNOTS):
         row, is_tip = rows[knot], knot == KNOTS - 1
         _integrate_and_bend(row, rows[1 if is_tip else knot + 1], is_tip, blades, site.up, tuning, work)
-        reach = f32(SHELTER * knot) * tuning.spacing, f32(0.6) * tuning.spacing, tuning.skin
         for pose in nearby:
-            measure(table, poses.labels[pose, 0], poses.floats[pose], site.centre, reach, work, stack)
-            if note_clearance(work, ZERO):
-                _collide(row, site.up, scaled(triple(poses.floats[pose], TRAVEL), _DRAG), work)
+            _meet(row, knot, site, tuning, table, poses, pose, work, stack)
         _rest_on_ground(row, site.up, work)
         _twist(row, blades, tuning.untwisting, work)
 
 
-@inlined
-def note_clearance(work: np.ndarray, margin: Real) -> int:
-    """Lower each blade's clearance to what was just measured, and count the knots within `margin`."""
-    within = 0
-    for lane in range(TILE_BLADES):
-        work[CLEARANCE + lane] = lesser(work[CLEARANCE + lane], work[DISTANCE + lane] / work[ARC + lane])
-        within += work[DISTANCE + lane] < margin
-    return within
+@spliced
+def _meet(
+    row: np.ndarray,
+    knot: int,
+    site: Site,
+    tuning: Tuning,
+    table: ShapeTable,
+    poses: Poses,
+    pose: int,
+    work: np.ndarray,
+    stack: np.ndarray,
+) -> None:
+    """Turn a row's segments out of one pose of a body."""
+    drag = scaled(triple(poses.floats[pose], TRAVEL), _DRAG)
+    is_convex = table.kinds[poses.labels[pose, 0], 0] < SOLID
+    for attempt in range(1 if is_convex else _MESH_ITERATIONS):
+        look(knot, attempt == 0, site, tuning, table, poses, pose, work, stack)
+        inside = ZERO
+        for lane in range(TILE_BLADES):
+            inside += f32(work[DISTANCE + lane] < -tuning.skin * f32(attempt > 0))
+        if not inside:
+            return
+        if _collide(row, site.up, drag, _STEEPEST, work):
+            for index in range(3 * TILE_BLADES):
+                work[POINT + index] = work[BELOW + index]
+            look(knot, np.bool_(False), site, tuning, table, poses, pose, work, stack)
+            _take_planes_from_below(row, site.up, work)
+            _collide(row, site.up, drag, f32(1e9), work)
+        drag = ZERO, ZERO, ZERO
+
+
+@routine
+def look(
+    knot: int,
+    may_shelter: bool,
+    site: Site,
+    tuning: Tuning,
+    table: ShapeTable,
+    poses: Poses,
+    pose: int,
+    work: np.ndarray,
+    stack: np.ndarray,
+) -> None:
+    """Measure the points in `work` against a pose. The one that ends the step also lowers their clearance."""
+    shelters = may_shelter and poses.labels[pose, 3] != 0
+    reach = (
+        tuning.spacing * f32(max(SHELTER * knot, 2.0) if shelters else 2.0),
+        f32(0.6) * tuning.spacing,
+        tuning.skin,
+    )
+    measure(table, poses.labels[pose, 0], poses.floats[pose], site.centre, reach, shelters, work, stack)
+    if shelters:
+        for lane in range(TILE_BLADES):
+            work[CLEARANCE + lane] = lesser(work[CLEARANCE + lane], work[DISTANCE + lane] / work[ARC + lane])
 
 
 @inlined
@@ -155,6 +212,7 @@ def _integrate_and_bend(
         now = load(row, DIRECTION + lane)
         coasted = moved(now, minus(now, load(row, PREVIOUS + lane)), tuning.momentum)
         direction = unit(moved(coasted, minus(load(work, POINT + lane), now), tuning.stiffness))
+        direction = chosen(work[STUCK + lane] > ZERO, now, direction)
         store(row, PREVIOUS + lane, now)
         store(row, DIRECTION + lane, direction)
         store(work, POINT + lane, moved(load(work, BELOW + lane), direction, row[LENGTH + lane]))
@@ -179,28 +237,50 @@ def _turned_out(direction: Vector, normal: Vector, rise: Real) -> Vector:
 
 
 @routine
-def _collide(row: np.ndarray, up: Vector, drag: Vector, work: np.ndarray) -> None:
+def _collide(row: np.ndarray, up: Vector, drag: Vector, steepest: Real, work: np.ndarray) -> Real:
+    """Turn segments onto their contact planes. Marks, and counts, those whose plane is out of reach."""
+    unmet, drag_length = ZERO, np.sqrt(dot(drag, drag))
     for lane in range(TILE_BLADES):
         direction, normal, length = load(row, DIRECTION + lane), load(work, NORMAL + lane), row[LENGTH + lane]
         depth, downwards = -work[DISTANCE + lane], -dot(normal, up)
-        is_inside = depth > ZERO
+        is_inside = (depth > ZERO) & (work[STUCK + lane] == ZERO)
         # A knot that is pinched goes down to the ground and no farther.
         room = greater(dot(up, load(work, POINT + lane)) - work[FLOOR + lane], ZERO)
         depth = lesser(depth, room / greater(downwards, f32(0.3))) if downwards > f32(0.3) else depth
-        dragged = moved(direction, drag, ONE / greater(length, np.sqrt(dot(drag, drag))))
-        pushed = _turned_out(dragged, normal, dot(direction, normal) + depth / length)
-        direction = chosen(is_inside, pushed, direction)
+        rise = dot(direction, normal) + depth / length
+        is_unmet = is_inside & (rise > steepest)
+        is_pushed = is_inside & (rise <= steepest)
+        pushed = _turned_out(moved(direction, drag, ONE / greater(length, drag_length)), normal, rise)
+        direction = chosen(is_pushed, pushed, direction)
         store(row, DIRECTION + lane, direction)
-        store(row, PREVIOUS + lane, chosen(is_inside, pushed, load(row, PREVIOUS + lane)))
+        store(row, PREVIOUS + lane, chosen(is_pushed, pushed, load(row, PREVIOUS + lane)))
         store(work, POINT + lane, moved(load(work, BELOW + lane), direction, length))
-        work[TOUCHED + lane] = ONE if is_inside else work[TOUCHED + lane]
+        work[TOUCHED + lane] = greater(work[TOUCHED + lane], f32(is_inside))
+        work[UNMET + lane] = f32(is_unmet)
+        unmet += f32(is_unmet)
+    return unmet
+
+
+@routine
+def _take_planes_from_below(row: np.ndarray, up: Vector, work: np.ndarray) -> None:
+    """Give unmet segments the contact plane of the knot below, which has just been measured.
+
+    That plane is within reach, unless that knot is buried too: then the blade lies flat.
+    """
+    for lane in range(TILE_BLADES):
+        direction, normal, length = load(row, DIRECTION + lane), load(work, NORMAL + lane), row[LENGTH + lane]
+        is_buried = work[DISTANCE + lane] < -HALF * length
+        distance = -length - length if is_buried else work[DISTANCE + lane] + length * dot(direction, normal)
+        work[DISTANCE + lane] = distance if work[UNMET + lane] > ZERO else length
+        store(work, NORMAL + lane, chosen(is_buried, scaled(up, -ONE), normal))
+        store(work, POINT + lane, moved(load(work, BELOW + lane), direction, length))
 
 
 @routine
 def _rest_on_ground(row: np.ndarray, up: Vector, work: np.ndarray) -> None:
-    sunk = 0
+    sunk = ZERO
     for lane in range(TILE_BLADES):
-        sunk += dot(up, load(work, POINT + lane)) < work[FLOOR + lane]
+        sunk += f32(dot(up, load(work, POINT + lane)) < work[FLOOR + lane])
     if sunk:
         for lane in range(TILE_BLADES):
             direction, below, length = (
@@ -209,7 +289,7 @@ def _rest_on_ground(row: np.ndarray, up: Vector, work: np.ndarray) -> None:
                 row[LENGTH + lane],
             )
             rise = (work[FLOOR + lane] - dot(up, below)) / length
-            is_under = dot(direction, up) < rise
+            is_under = (dot(direction, up) < rise) & (work[STUCK + lane] == ZERO)
             direction = chosen(is_under, _turned_out(direction, up, rise), direction)
             store(row, DIRECTION + lane, direction)
             store(row, PREVIOUS + lane, chosen(is_under, direction, load(row, PREVIOUS + lane)))
@@ -234,4 +314,5 @@ def _twist(row: np.ndarray, blades: np.ndarray, untwisting: Real, work: np.ndarr
         twist = limited(twist - HALF * skew * rate / (rate * rate + HALF), f32(-1.2), f32(1.2))
         row[TWIST + lane] = work[BELOW_TWIST + lane] = twist
         store(work, BELOW + lane, load(work, POINT + lane))
-        store(work, BELOW_DIRECTION + lane, direction)
+        # From before the substep, or the next segment would feel a speed that undoes the damping.
+        store(work, BELOW_DIRECTION + lane, load(row, PREVIOUS + lane))

@@ -16,8 +16,9 @@ from .sizes import KNOTS, TILE_BLADES
 # A segment: its direction now, a substep ago, at rest and as a trail holds it; its length; tan(twist / 2).
 DIRECTION, PREVIOUS, REST, HELD, LENGTH, TWIST, ROW = channels(3, 3, 3, 3, 1, 1)
 # A blade: its root from the tile's centre, its binormal there, the seconds since it was pressed, how far it
-# is held in a trail, how bent the held shape is, its share of the wind, and how high it lies when flat.
-ROOT, SIDE, AGE, HOLD, HELD_BEND, EXPOSURE, LAYER, _ = channels(3, 3, 1, 1, 1, 1, 1)
+# is held in a trail, how bent the held shape is, its share of the wind, how high it lies when flat, and
+# whether friction pins it to a body at rest.
+ROOT, SIDE, AGE, HOLD, HELD_BEND, EXPOSURE, LAYER, PINNED, _ = channels(3, 3, 1, 1, 1, 1, 1, 1)
 NEVER_PRESSED = f32(1e9)
 
 
@@ -47,8 +48,8 @@ def instantiate(field: Field, patch: Patch, ground: Ground, tile: int, rows: np.
         side = patch.sides[first + lane, 0]
         store(blades, SIDE + lane, unit((side[0], side[1], ZERO)))
         blades[AGE + lane], blades[HOLD + lane], blades[HELD_BEND + lane] = NEVER_PRESSED, ZERO, ZERO
-        blades[EXPOSURE + lane] = ONE
-        blades[LAYER + lane] = (0.015 + 0.06 * patch.shades[first + lane]) * min(stature, ONE)
+        blades[EXPOSURE + lane], blades[PINNED + lane] = ONE, ZERO
+        blades[LAYER + lane] = (0.006 + 0.034 * patch.shades[first + lane]) * min(stature, ONE)
     for knot in range(1, KNOTS):
         row = rows[knot]
         for lane in range(TILE_BLADES):

@@ -1,19 +1,23 @@
 """One step of every active tile: waking, solving, trails, sleep, and the way back to being instanced."""
 
-from typing import NamedTuple
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, NamedTuple
 
+import numba
 import numpy as np
-from numba import prange
 
-from ..jit import helper, kernel
-from .distances import POINT, STACK_DEPTH, measure
+from ..jit import kernel
+from .distances import DISTANCE, POINT, STACK_DEPTH
 from .ground import Ground
 from .lanes import (
     ONE,
     ZERO,
     Real,
+    aligned,
     chosen,
     dot,
+    exact_routine,
+    exactly_inlined,
     f32,
     greater,
     lesser,
@@ -22,6 +26,7 @@ from .lanes import (
     minus,
     moved,
     routine,
+    spliced,
     store,
     triple,
     unit,
@@ -39,7 +44,7 @@ from .solver import (
     WORK_ROW,
     Site,
     Tuning,
-    note_clearance,
+    look,
     substep,
 )
 from .state import (
@@ -51,6 +56,7 @@ from .state import (
     HOLD,
     LENGTH,
     NEVER_PRESSED,
+    PINNED,
     PREVIOUS,
     REST,
     ROOT,
@@ -67,13 +73,14 @@ STILL, FREE, NEIGHBOURS, CLOCKS = range(4)
 
 TIMER = 2.0  # The paper's, in seconds.
 _TIMER_FADE = 0.5
-_SETTLING = 1.5  # Seconds after which blades against a body at rest are put to sleep, whatever they do.
+_GRIP = 0.4  # Seconds after which a body at rest holds still the blades that touch it.
+_SETTLING = 2.5  # Seconds after which a tile that nothing stirs is put to sleep, whatever its energy.
 # Energies are mean squares over a blade's segments, of radians and of radians in a tenth of a second.
-_SPENT_ENERGY = f32(1e-6)
+_SPENT_ENERGY = f32(4e-6)
 _CALM_ENERGY = f32(2e-6)
 _EXPOSURE_RATE = f32(2.0)  # Per second, as a blade comes out of shelter.
 _GLANCE = 3  # An untouched tile is measured at every third knot.
-_SHARES = 16
+_TILES_PER_THREAD = 8
 # Channels that are free once the substeps are over.
 _BEND, _SPEED = ARC, FLOOR
 
@@ -97,8 +104,27 @@ class Schedule(NamedTuple):
     use_timer: bool
 
 
-@kernel(parallel=True)
-def step_tiles(
+def step_tiles(pool: Pool, schedule: Schedule, *scene: Any) -> None:
+    """Step on all cores. `scene` is the rest of `_step_share`'s arguments, up to the poses.
+
+    These are plain threads, because `prange` takes half as long again to compile a kernel of this size.
+    """
+    shares = max(min(numba.get_num_threads(), len(schedule.slots) // _TILES_PER_THREAD), 1)
+
+    def step_share(share: int) -> None:
+        _step_share(
+            pool, schedule, *scene, share, shares, aligned((WORK_ROW,)), np.empty(STACK_DEPTH, np.int64)
+        )
+
+    with ThreadPoolExecutor(shares) as threads:
+        others = [threads.submit(step_share, share) for share in range(1, shares)]
+        step_share(0)
+        for other in others:
+            other.result()
+
+
+@kernel(fastmath=True, _nrt=False)
+def _step_share(
     pool: Pool,
     schedule: Schedule,
     field: Field,
@@ -107,17 +133,20 @@ def step_tiles(
     tuning: Tuning,
     table: ShapeTable,
     poses: Poses,
+    share: int,
+    shares: int,
+    work: np.ndarray,
+    stack: np.ndarray,
 ) -> None:
-    work, stacks = np.empty((_SHARES, WORK_ROW), np.float32), np.empty((_SHARES, STACK_DEPTH), np.int64)
-    for share in prange(_SHARES):
-        for entry in range(np.int64(share), len(schedule.slots), _SHARES):
-            slot = schedule.slots[entry]
+    for entry in range(len(schedule.slots)):
+        slot = schedule.slots[entry]
+        if slot // _TILES_PER_THREAD % shares == share:  # By slot, so that a tile stays in one core's cache.
             if pool.phases[slot] == NEW:
                 instantiate(field, patch, ground, pool.tiles[slot], pool.rows[slot])
-            _step_tile(pool, schedule, entry, field, tuning, table, poses, work[share], stacks[share])
+            _step_tile(pool, schedule, entry, field, tuning, table, poses, work, stack)
 
 
-@routine
+@spliced
 def _step_tile(
     pool: Pool,
     schedule: Schedule,
@@ -143,7 +172,8 @@ def _step_tile(
 
     site = Site(triple(field.centres[tile], 0), unit((-field.planes[tile, 0], -field.planes[tile, 1], ONE)))
     for lane in range(TILE_BLADES):
-        work[TOUCHED + lane] = work[_BEND + lane] = ZERO
+        work[TOUCHED + lane] = rows[0, PINNED + lane] = ZERO if is_stirred else rows[0, PINNED + lane]
+        work[_BEND + lane] = ZERO
         work[CLEARANCE + lane] = f32(SHELTER)
     if phase < MOVING and not _is_within_reach(rows, site, tuning, table, poses, nearby, work, stack):
         for lane in range(TILE_BLADES):
@@ -162,6 +192,9 @@ def _step_tile(
             end += 1
         substep(rows, site, tuning, table, poses, nearby[start:end], work, stack)
         start = end
+    if clocks[STILL] > _GRIP:
+        for lane in range(TILE_BLADES):
+            rows[0, PINNED + lane] = work[TOUCHED + lane]
     kinetic, elastic = _measure_energy(rows, f32(0.1 * schedule.substeps) / tuning.seconds, work)
     is_held, is_recovering = _update_trails(rows, tuning, work)
     is_sheltered, is_emerging = _expose(rows[0], tuning, work)
@@ -181,7 +214,7 @@ def _step_tile(
             ASLEEP if is_calm or (clocks[STILL] > patience and (neighbours or not is_recovering)) else MOVING
         )
     pool.phases[slot] = phase
-    _write_pixels(rows, KNOTS, shown / tuning.height, shown, pool.pixels[slot], work)
+    _write_pixels(rows, np.int64(KNOTS), shown / tuning.height, shown, pool.pixels[slot], work)
 
 
 @routine
@@ -208,10 +241,12 @@ def _is_within_reach(
             )
             work[ARC + lane] += row[LENGTH + lane]
         if knot % _GLANCE == 2 or knot == KNOTS - 1:
-            reach = f32(SHELTER * knot) * tuning.spacing, f32(0.6) * tuning.spacing, tuning.skin
             for pose in nearby:
-                measure(table, poses.labels[pose, 0], poses.floats[pose], site.centre, reach, work, stack)
-                if note_clearance(work, tuning.spacing):
+                look(knot, np.bool_(True), site, tuning, table, poses, pose, work, stack)
+                within = ZERO
+                for lane in range(TILE_BLADES):
+                    within += f32(work[DISTANCE + lane] < row[LENGTH + lane])
+                if within:
                     return True
     return False
 
@@ -286,7 +321,7 @@ def _expose(blades: np.ndarray, tuning: Tuning, work: np.ndarray) -> tuple[bool,
     return sheltered > 0, emerging > 0
 
 
-@helper(_nrt=False, forceinline=False)  # Without fastmath, which would cancel the rounding.
+@exact_routine  # Fast maths would cancel the rounding.
 def _write_pixels(
     rows: np.ndarray, knots: int, scale: Real, shown: Real, pixels: np.ndarray, work: np.ndarray
 ) -> None:
@@ -306,7 +341,7 @@ def _write_pixels(
             run[4 * lane + 3] = _as_half(row[TWIST + lane] * shown)
 
 
-@helper
+@exactly_inlined
 def _as_half(value: Real) -> Real:
     """Rounded to a multiple of 2^-14, then to 11 bits by Veltkamp's split: a half float holds the result."""
     value = (value + f32(768.0)) - f32(768.0)

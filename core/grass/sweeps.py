@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..jit import helper, kernel
-from .distances import MOMENT, ORIGIN, STACK_DEPTH, box_distance, mesh_distance, to_local
-from .lanes import f32, minus, triple
+from ..jit import kernel
+from .distances import FAR, MOMENT, ORIGIN, STACK_DEPTH, box_distance, mesh_distance, to_local
+from .lanes import exactly_inlined, f32, minus, triple
 from .shapes import SOLID, Shape, ShapeTable, axes_of
 
 _MOST_POSES = 2048  # For one body in one substep. A body that needs more has jumped, and is not swept.
-_STILL = 1e-4  # In knot spacings: a body that travels less in a step is at rest.
+_TREMBLE = 0.015  # In knot spacings.
 
 
 class Bodies(NamedTuple):
@@ -41,14 +41,21 @@ class TileGrid(NamedTuple):
     margin: float  # How near to a knot a body must come to matter.
 
 
+def without_trembling(table: ShapeTable, before: Bodies, after: Bodies, spacing: float) -> Bodies:
+    """Bodies that have barely moved stay where they were, as physics never quite brings one to rest."""
+    is_still = (_paths(table, before, after) < _TREMBLE * spacing)[:, None]
+    origins = np.where(is_still, before.origins, after.origins)
+    return Bodies(after.shapes, origins, np.where(is_still, before.rotations, after.rotations))
+
+
 def sweep(table: ShapeTable, before: Bodies, after: Bodies, substeps: int, spacing: float) -> Poses:
     """Poses so close together that a body overlaps its last one. `spacing` is the knots'."""
-    turned = np.where(np.sum(before.rotations * after.rotations, axis=1, keepdims=True) < 0.0, -1.0, 1.0)
-    start, end = before.rotations, after.rotations * turned
-    angles = 4.0 * np.arcsin(np.minimum(np.linalg.norm(end - start, axis=1) / 2.0, 1.0))
-    boxes, travel = table.boxes.astype(float), after.origins - before.origins
-    arms = np.linalg.norm(np.abs(boxes[:, :3]) + boxes[:, 3:6], axis=1)
-    paths = np.linalg.norm(travel, axis=1) + angles * arms + [shape.deformation for shape in after.shapes]
+    start, end, travel = before.rotations, _nearest_rotations(before, after), after.origins - before.origins
+    boxes = table.boxes.astype(float)
+    paths = _paths(table, before, after) + [shape.deformation for shape in after.shapes]
+    is_stirring = (paths > 0.0) | np.array(
+        [a is not b for a, b in zip(before.shapes, after.shapes, strict=True)], bool
+    )
     halves = np.minimum(
         boxes[:, 3:6].min(axis=1) + boxes[:, 6], [shape.thickness / 2.0 for shape in after.shapes]
     )
@@ -65,7 +72,7 @@ def sweep(table: ShapeTable, before: Bodies, after: Bodies, substeps: int, spaci
     axes = axes_of(start[body] + (end - start)[body] * moment).reshape(-1, 9)
     origins = before.origins[body] + travel[body] * moment
     floats = np.hstack([axes, origins, (travel * (~has_jumped / totals)[:, None])[body], moment])
-    labels = [body, number // counts[body], paths[body] > _STILL * spacing, number + 1 == totals[body]]
+    labels = [body, number // counts[body], is_stirring[body], number + 1 == totals[body]]
     return Poses(
         np.ascontiguousarray(floats, np.float32), np.ascontiguousarray(np.column_stack(labels), np.int64)
     )
@@ -78,6 +85,20 @@ def tile_lists(grid: TileGrid, table: ShapeTable, poses: Poses) -> tuple[np.ndar
         keys = np.empty(count, np.int64)
     keys = np.sort(keys[:count])
     return keys >> 32, keys & 0xFFFFFFFF
+
+
+def _nearest_rotations(before: Bodies, after: Bodies) -> np.ndarray:
+    """Of the two quaternions for each later rotation, the one on the short way round."""
+    return (
+        np.copysign(1.0, np.sum(before.rotations * after.rotations, axis=1, keepdims=True)) * after.rotations
+    )
+
+
+def _paths(table: ShapeTable, before: Bodies, after: Bodies) -> np.ndarray:
+    """The farthest that any point of each body's surface travels."""
+    chords = np.linalg.norm(_nearest_rotations(before, after) - before.rotations, axis=1)
+    arms = np.linalg.norm(np.abs(table.boxes[:, :3]) + table.boxes[:, 3:6], axis=1)
+    return np.linalg.norm(after.origins - before.origins, axis=1) + 4.0 * np.arcsin(chords / 2.0) * arms
 
 
 @kernel
@@ -108,7 +129,7 @@ def _find_pairs(grid: TileGrid, table: ShapeTable, poses: Poses, keys: np.ndarra
                 local = to_local(pose, minus(middle, triple(pose, ORIGIN)))
                 distance = box_distance(minus(local, triple(bounds, 0)), triple(bounds, 3))[0] - bounds[6]
                 if distance < radius and table.kinds[shape, 0] >= SOLID:
-                    distance = mesh_distance(table, shape, pose[MOMENT], local, stack)[0]
+                    distance = mesh_distance(table, shape, pose[MOMENT], local, FAR, stack)[0]
                 if distance < radius:
                     if count < len(keys):
                         keys[count] = np.int64(tile) << 32 | number
@@ -116,6 +137,6 @@ def _find_pairs(grid: TileGrid, table: ShapeTable, poses: Poses, keys: np.ndarra
     return count
 
 
-@helper
+@exactly_inlined
 def _span(middle: float, reach: float, cells: int) -> tuple[int, int]:
     return int(min(max(middle - reach + 1.0, 0.0), cells)), int(min(max(middle + reach + 1.0, 0.0), cells))

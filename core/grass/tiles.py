@@ -7,10 +7,11 @@ import numpy as np
 from numba import prange
 
 from ..errors import require_memory
-from ..jit import helper, kernel
+from ..jit import kernel
 from ..jobs import Job, Step
 from ..maths import smoothstep
 from .ground import Ground, probe, slopes
+from .lanes import exact_routine, exactly_inlined
 from .sizes import CUT_BITS, FILL_STEP, TILE_BLADES, WINDOWS
 from .variation import drift
 
@@ -117,7 +118,7 @@ def _plant_cells(
             _plant_cell(ground, clearings, habitat, footing, roots, place, heights[share], records[cell])
 
 
-@helper(forceinline=False, _nrt=False)
+@exact_routine
 def _plant_cell(
     ground: Ground,
     clearings: Ground,
@@ -160,7 +161,7 @@ def _plant_cell(
             record[9 + blade // CUT_BITS] += 1 << blade % CUT_BITS
 
 
-@helper(_nrt=False)
+@exactly_inlined
 def _soil(
     ground: Ground, clearings: Ground, habitat: Habitat, footing: np.ndarray, x: float, y: float
 ) -> tuple[float, float]:
@@ -184,7 +185,7 @@ def _soil(
     return z, weight * footing[triangle] * min(max(room, 0.0), 1.0)
 
 
-@helper(_nrt=False)
+@exactly_inlined
 def _fit_plane(roots: np.ndarray, heights: np.ndarray, size: float, record: np.ndarray) -> None:
     """Least squares over the heights that are numbers, into the record's first four places."""
     count = mean_x = mean_y = mean_z = 0.0
@@ -209,7 +210,7 @@ def _fit_plane(roots: np.ndarray, heights: np.ndarray, size: float, record: np.n
     record[0], record[1], record[2], record[3] = centre, rise_x / size, rise_y / size, misfit
 
 
-@helper
+@exactly_inlined
 def _random(column: int, row: int, seed: int, draw: int) -> float:
     """From 0 up to 1, by SplitMix64's finaliser."""
     bits = np.uint64(column * 73856093 + row * 19349663000003 + (seed * 4 + draw) * 2654435761123)

@@ -77,6 +77,7 @@ def field_group(tree: Tree) -> None:
         ground = tree.input("Ground", "Object", description="The mesh that the grass grows on")
         patch_object = tree.input("Patch", "Object", description="The blades that all tiles share")
         bake = tree.input("Bake", "Image", description="The baked collisions")
+        is_baked = tree.input("Baked", "Bool", False, description="Warn of frames that the bake lacks")
         size = tree.input("Tile Size", default=0.3, description="Follows from the density", **_LENGTH)
         unit_scale = tree.input(
             "Unit Scale", default=1.0, description="Metres in a Blender unit", min_value=1e-6
@@ -86,7 +87,7 @@ def field_group(tree: Tree) -> None:
     patch = tree.node("GeometryNodeObjectInfo", patch_object)["Geometry"]
     air = tree.group(wind_group(), *blowing._replace(gust_speed=blowing.gust_speed / unit_scale))
     tiles = tree.group(tiles_in_view_group(), mesh, size + 2.0 * height, view_slope, cull, margin).out
-    tiles = tree.group(baked_rows_group(), tiles, bake, size).out
+    tiles = tree.group(baked_rows_group(), tiles, bake, size, is_baked).out
     stature, weight, _ = tree.attribute(names.GROWTH, VECTOR).xyz
     sway = (air["Lean"] + (0.0, 0.0, 1.0)).normalized()
     tiles = stored(tree, tiles, {names.STATURE: height_factor(stature, weight, variation), names.SWAY: sway})

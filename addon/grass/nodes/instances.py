@@ -27,7 +27,7 @@ def instances_group(tree: Tree) -> None:
     prototype = tree.attribute(names.PROTOTYPE, "INT")
 
     models = placed(tree, split(tree, tiles, is_first)[0], position=tree.vector(0.0, 0.0, 0.0))
-    models = tree.node("GeometryNodeRemoveAttribute", models, name=names.PLANE).out
+    models = tree.store(models, names.PLANE, (0.0, 0.0, 0.0), VECTOR)
     blades, flutter = captured(tree, tree.group(roots_group(), models, patch, size).out, "flutter", flutter)
     knots = tree.group(knots_group(), blades, patch, height, width)
     shaped = placed(tree, knots.out, offset=knots["Shape"] + flutter * knots["Shape"].xyz[2])

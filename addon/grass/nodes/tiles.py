@@ -64,7 +64,7 @@ def levels_group(tree: Tree) -> None:
 def bake_pixel_group(tree: Tree) -> None:
     """A pixel of this frame of the bake, and how many rows the frame has."""
     image, column, row = tree.input("Bake", "Image"), tree.input("Column"), tree.input("Row")
-    frame = np.floor(tree.node("GeometryNodeInputSceneTime")["Frame"] + 0.5)
+    frame = _whole_frame(tree)
     rows = tree.node("GeometryNodeImageInfo", image, frame)["Height"]
     place = tree.vector((column + 0.5) / PICTURE_WIDTH, (row + 0.5) / rows, 0.0)
     pixel = tree.node(
@@ -79,6 +79,7 @@ def bake_pixel_group(tree: Tree) -> None:
 def baked_rows_group(tree: Tree) -> None:
     """Tell each tile its row in this frame of the bake, or -1."""
     tiles, image, size = tree.input("Tiles", "Geometry"), tree.input("Bake", "Image"), tree.input("Tile Size")
+    is_missing = tree.group(bake_check_group(), image, tree.input("Baked", "Bool")).out
 
     def digit(column: int) -> Socket:
         return tree.group(bake_pixel_group(), image, float(column), tree.index())["Value"].xyz[1]
@@ -89,8 +90,23 @@ def baked_rows_group(tree: Tree) -> None:
     cell = tree.position() * (1.0, 1.0, 0.0) / size
     nearest = tree.node("GeometryNodeSampleNearest", baked, cell).out
     is_baked = (sample(tree, baked, tree.position(), nearest, VECTOR) - cell).length() < 0.5
-    row = tree.switch(rows > 0.0, -1.0, (nearest + 1.0) * is_baked - 1.0)
+    row = tree.switch((rows > 0.0) > is_missing, -1.0, (nearest + 1.0) * is_baked - 1.0)
     tree.output("Tiles", stored(tree, tiles, {names.ROW: row}))
+
+
+def _whole_frame(tree: Tree) -> Socket:
+    return (tree.node("GeometryNodeInputSceneTime")["Frame"] + 0.5) // 1.0
+
+
+@node_group("Grass Bake Check", "grass_bake_check")
+def bake_check_group(tree: Tree) -> None:
+    """Name a frame that the bake lacks, on the modifier."""
+    image, is_baked = tree.input("Bake", "Image"), tree.input("Baked", "Bool")
+    number = tree.node("FunctionNodeValueToString", _whole_frame(tree)).out
+    wording = "The grass bake's frame # is missing or damaged; bake again"
+    message = tree.node("FunctionNodeReplaceString", wording, "#", number).out
+    is_missing = is_baked > tree.group(bake_pixel_group(), image)["Rows"]
+    tree.output("Missing", tree.node("GeometryNodeWarning", show=is_missing, message=message).out)
 
 
 def root_tolerance(tree: Tree, unit_scale: Socket) -> Socket:

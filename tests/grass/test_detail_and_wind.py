@@ -1,0 +1,185 @@
+import itertools
+import math
+
+import bpy
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from headland.addon.grass import parts
+from headland.core.grass import detail, wind
+from headland.core.grass.wind import Wind
+from support.grass import (
+    EVERY_BLADE,
+    add_ball,
+    add_field,
+    bake,
+    own_edges,
+    own_knots,
+    rendered_meshes,
+    rendered_roots,
+    set_inputs,
+)
+from support.scenes import add_camera, add_mesh, add_terrain, evaluated
+
+BREEZE = Wind(speed=4.0, direction=0.0, gusts=1.0, gust_size=8.0, gust_speed=3.0, flutter=1.0, loop=0.0)
+SHOWN = {"Render in Viewport": True}
+
+
+def strip(length, width=1.0):
+    return add_mesh(
+        "Strip", [(-width, 0, 0), (width, 0, 0), (width, length, 0), (-width, length, 0)], [(0, 1, 2, 3)]
+    )
+
+
+def upright_area(field):
+    """The blades' area above the ground, counting only their rise: what a low camera sees."""
+    total = 0.0
+    for vertices, along, _ in rendered_meshes(field):
+        left, right, is_tip = vertices[::2], vertices[1::2], along[::2] == 1
+        widths, heights = np.linalg.norm(left - right, axis=1), np.maximum(left[:, 2] + right[:, 2], 0.0) / 2
+        total += ((widths[1:] + widths[:-1]) / 2 * np.abs(np.diff(heights)))[~is_tip[:-1]].sum()
+    return total
+
+
+def test_the_share_of_blades_is_the_papers_function():
+    near, far = 5.0, 100.0
+    shares = detail.blade_share(np.array([0.0, 5.0, 55.0, 105.0, 900.0]), near, far)
+    np.testing.assert_allclose(shares * 64, [64, 64, 36, 8, 8])
+
+
+@given(dither=st.floats(0, 1))
+def test_a_tiles_level_rises_without_a_jump_from_none_to_three_halvings(dither):
+    levels = detail.level(np.geomspace(1.0, 0.125, 3001), dither)
+    assert (levels[0], levels[-1]) == (0.0, pytest.approx(3.0))
+    assert 0.0 <= np.diff(levels).min() <= np.diff(levels).max() < 0.01
+
+
+def test_blades_thin_out_with_distance_and_follow_the_camera():
+    camera = add_camera((0, 0, 1), (0, 10, 0))
+    field = add_field(
+        strip(40),
+        {**SHOWN, "Camera Culling": False, "Detail Distance": 2.0, "Thinning Distance": 20.0},
+        density=200,
+    )
+    bins = [1, 4, 30, 33, 36, 39]
+    outward = np.histogram(rendered_roots(field)[:, 1], bins)[0] / (2 * 3 * 200)
+    camera.location.y, camera.rotation_euler.z = 40, math.pi
+    back = np.histogram(rendered_roots(field)[:, 1], bins)[0] / (2 * 3 * 200)
+    assert (outward[0], outward[-1]) == (pytest.approx(1, abs=0.15), pytest.approx(1 / 8, abs=0.03))
+    assert (back[0], back[-1]) == (pytest.approx(1 / 8, abs=0.03), pytest.approx(1, abs=0.15))
+
+
+def test_nothing_pops_as_the_camera_backs_away():
+    camera = add_camera((0, -1, 0.2), (0, 0, 0.2))
+    field = add_field(
+        add_terrain(0.3, vertices=2), {**SHOWN, "Detail Distance": 2.0, "Thinning Distance": 4.0}, density=100
+    )
+    assert len(field.data.vertices) == 1
+
+    def look(distance):
+        camera.location.y = -distance
+        return upright_area(field), len(rendered_roots(field))
+
+    def largest_jump(start, end, depth):
+        """Bisect to where the count of blades changes."""
+        (first, count), middle = start[1], (start[0] + end[0]) / 2
+        if count == end[1][1]:
+            return 0.0
+        if depth == 0:
+            return abs(end[1][0] - first)
+        between = middle, look(middle)
+        return max(largest_jump(start, between, depth - 1), largest_jump(between, end, depth - 1))
+
+    stops = [(distance, look(distance)) for distance in (1.0, 4.3, 5.45, 7.0)]
+    assert stops[0][1][1] > stops[1][1][1] > stops[-1][1][1]
+    assert max(largest_jump(*pair, 11) for pair in itertools.pairwise(stops)) < 0.03 * stops[0][1][0]
+
+
+def test_near_blades_become_exactly_their_instance():
+    camera = add_camera((0, -3, 1))
+    field = add_field(add_terrain(2.0, lambda x, y: 0.4 * x, vertices=2), {**SHOWN, "Wind Speed": 8.0})
+    bpy.context.scene.frame_set(13)
+    middle = min((vertex.co for vertex in field.data.vertices), key=lambda centre: centre.xy.length)
+    distance = (camera.location - middle).length
+    set_inputs(field, {"Detail Distance": distance - 1e-4})
+    instance = min(
+        (mesh for mesh, _, is_instance in rendered_meshes(field) if is_instance),
+        key=lambda mesh: np.abs(mesh[::12, :2].mean(axis=0)).sum(),
+    )
+    set_inputs(field, {"Detail Distance": distance + 1e-4})
+    own = next(mesh for mesh, _, is_instance in rendered_meshes(field) if not is_instance)
+    gaps = np.linalg.norm(instance[::5, None] - own, axis=2).min(axis=1)
+    assert gaps.max() < 5e-4
+
+
+def test_grass_just_out_of_frame_is_kept_and_the_rest_is_left_out():
+    camera = add_camera((0, 0, 30), lens=180)
+    field = add_field(add_terrain(24.0, vertices=2), {**SHOWN, "Shadow Margin": 2.0}, density=30)
+
+    def reach():
+        return np.abs(rendered_roots(field)[:, :2]).max()
+
+    half_frame = 30 * 18 / 180
+    assert half_frame + 2.0 < reach() < half_frame + 2.0 + 3.5
+    camera.data.lens = 110
+    assert 30 * 18 / 110 + 2.0 < reach() < 11.0
+    camera.data.type = "ORTHO"
+    assert reach() > 11.9
+    assert all(curve.driver.is_simple_expression for curve in field.animation_data.drivers)
+
+
+def test_a_field_needs_no_camera():
+    field = add_field(inputs=SHOWN)
+    assert len(rendered_roots(field)) == pytest.approx(9 * 300, rel=0.05)
+    add_camera((0, -3, 1), lens=36)
+    assert parts.setting(evaluated(field), "View Slope") == pytest.approx(0.5)
+
+
+def test_far_trails_are_rendered_too(scene):
+    add_camera((0, -60, 5))
+    field = add_field(inputs={**SHOWN, "Wind Speed": 0.0})
+    upright = upright_area(field)
+    add_ball({1: (-1.5, 0, 0.6), 10: (1.5, 0, 0.6)}, radius=0.7)
+    bake(field, 10)
+    scene.frame_set(10)
+    assert upright_area(field) < 0.85 * upright
+
+
+def test_gusts_travel_downwind_at_their_speed():
+    x, y = np.meshgrid(np.arange(0, 200, 0.05), np.arange(0, 60, 3.0))
+    before, after = (
+        wind.lean(BREEZE, x, y, seconds)[0] - wind.lean(BREEZE._replace(gusts=0.0), x, y, 0.0)[0]
+        for seconds in (1.0, 1.3)
+    )
+    shifts = np.arange(-40, 41)
+    matches = [np.sum(np.roll(before, shift, axis=1) * after) for shift in shifts]
+    assert shifts[np.argmax(matches)] * 0.05 / 0.3 == pytest.approx(3.0, rel=0.12)
+
+
+@given(loop=st.floats(0.5, 30), seconds=st.floats(0, 100), x=st.floats(-500, 500), shade=st.floats(0, 1))
+def test_looping_wind_repeats(loop, seconds, x, shade):
+    looped = BREEZE._replace(loop=loop)
+    now, later = (
+        (*wind.lean(looped, x, 2.0, time), *wind.flutter(looped, shade, time))
+        for time in (seconds, seconds + loop)
+    )
+    np.testing.assert_allclose(now, later, atol=1e-9)
+
+
+def test_rendered_wind_bends_blades_its_way_and_loops(scene):
+    field = add_field(inputs={**EVERY_BLADE, "Wind Speed": 0.0})
+    calm = own_knots(field)
+    set_inputs(field, {"Wind Speed": 6.0, "Wind Direction": math.pi / 2, "Loop": 2.0})
+    shapes = {}
+    for frame in (5, 17, 53):
+        scene.frame_set(frame)
+        shapes[frame] = own_edges(field)
+    np.testing.assert_allclose(shapes[5], shapes[53], atol=1e-4)
+    assert np.abs(shapes[5] - shapes[17]).mean() > 0.005
+    east, north, _ = (shapes[5].mean(axis=2) - calm).mean(axis=0).T
+    assert abs(north[0]) < 1e-6
+    assert north[-1] > max(
+        2.2 * north[7], 5 * abs(east[-1]), 0.05
+    )  # A blade that only tilted would give 2.1.

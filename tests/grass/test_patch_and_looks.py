@@ -1,0 +1,164 @@
+import bpy
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from headland.addon.grass import layout, parts, patches
+from headland.addon.grass.presets import PRESETS
+from headland.addon.objects import select_only
+from headland.core.grass import palette, patch
+from support.grass import EVERY_BLADE, add_field, lengths_of, own_edges, own_knots
+from support.rendering import render
+from support.scenes import add, add_camera, add_light, add_terrain, data_block_counts
+
+STILL = {**EVERY_BLADE, "Wind Speed": 0.0}
+
+
+@settings(max_examples=5)
+@given(
+    species=st.sampled_from(sorted(patch.SPECIES)), clumping=st.floats(0, 1), seed=st.integers(0, 2**31 - 1)
+)
+def test_a_patch_has_the_papers_size_and_random_blades(species, clumping, seed):
+    made = patch.generate(patch.SPECIES[species], clumping, seed)
+    assert made.knots.shape == made.sides.shape == (16_384, 16, 3)
+    assert not made.knots[:, 0].any()
+    assert made.knots[..., 2].max(axis=1).mean() == pytest.approx(1.0, abs=1e-4)
+    assert made.knots[:, 1:, 2].min() > 0.0
+    assert lengths_of(made.knots).std() > 0.05
+    assert np.linalg.norm(made.sides[:, 0], axis=1).std() > 0.03
+    headings = np.histogram(np.arctan2(made.sides[:, 0, 1], made.sides[:, 0, 0]), 8)[0]
+    np.testing.assert_allclose(headings, 16_384 / 8, rtol=0.1)
+
+
+def test_clumping_draws_roots_together_and_leaves_no_grid():
+    def spacing(roots):
+        apart = np.linalg.norm(roots.reshape(-1, 64, 1, 2) - roots.reshape(-1, 1, 64, 2), axis=3)
+        return np.sort(apart, axis=2)[..., 1].mean()
+
+    even, tufted = (patch.generate(patch.SPECIES["MEADOW"], clumping, 0).roots for clumping in (0.0, 1.0))
+    assert spacing(tufted) < 0.4 * spacing(even)
+    for roots in (even, tufted):
+        np.testing.assert_allclose(np.histogram(roots % 1.0, 8)[0], roots.size / 8, rtol=0.08)
+
+
+def test_the_tile_grid_does_not_show_in_a_render(scene):
+    field = add_field(
+        add_terrain(16.0, vertices=2), {"Detail Distance": 0.0, "Thinning Distance": 1e5}, density=400
+    )
+    assert parts.setting(field, "Tile Size") == pytest.approx(0.4)
+    parts.setting(field, "Ground").hide_render = True
+    add_camera((0, 0, 5), ortho_scale=32 * 0.4)
+    add_light((0, 0, 1))
+    scene.cycles.max_bounces = 0
+    green = render(size=(192, 192), samples=2)[..., 1]
+    for profile in (green, green.T):
+        steps = np.abs(np.diff(profile, append=profile[:, :1])).reshape(192, 32, 6).mean(axis=(0, 1))
+        assert np.ptp(profile.reshape(192, 32, 6).mean(axis=(0, 1))) < 0.08 * green.mean()
+        assert np.ptp(steps) < 0.1 * steps.mean()
+
+
+@pytest.mark.parametrize("name", PRESETS)
+def test_a_preset_gives_its_density_height_and_colour(name):
+    preset = PRESETS[name]
+    field = add_field(add_terrain(90 / preset.density**0.5, vertices=2), STILL)
+    before = data_block_counts()
+    bpy.ops.headland.grass_preset(preset=name)
+    knots = own_knots(field)
+    assert len(knots) == layout.blade_count(field) == pytest.approx(8100, rel=0.05)
+    assert knots[..., 2].max(axis=1).mean() == pytest.approx(preset.height, rel=0.15)
+    assert parts.shading_node(field).inputs["Tip Colour"].default_value[:3] == pytest.approx(
+        preset.colours[2]
+    )
+    assert data_block_counts() == before
+
+
+def test_blades_taper_to_their_tips():
+    widths = np.linalg.norm(np.diff(own_edges(add_field(inputs={**STILL, "Width": 0.02})), axis=2), axis=3)[
+        ..., 0
+    ]
+    assert widths.max(axis=1).mean() == pytest.approx(0.02, rel=0.2)
+    assert widths[:, -1].mean() < 0.1 * widths[:, 4].mean()
+
+
+def add_curves(*lines):
+    curve = bpy.data.curves.new("Blades", "CURVE")
+    curve.dimensions, curve.bevel_depth = "3D", 0.1
+    for line in lines:
+        spline = curve.splines.new("POLY")
+        spline.points.add(len(line) - 1)
+        spline.points.foreach_set("co", [value for point in line for value in (*point, 1.0)])
+    return add("Blades", curve)
+
+
+def test_a_patch_is_made_from_the_artists_curves():
+    field = add_field()
+    field.headland_grass.blade_curves = add_curves([(5, 0, 0), (5, 0, 2)], [(0, 4, 2), (0, 1, 2), (0, 1, 0)])
+    select_only(bpy.context, field)
+    bpy.ops.headland.grass_generate_patch()
+    knots = patches.read(field).knots
+    straightness = np.linalg.norm(knots[:, -1], axis=1) / lengths_of(knots)
+    is_hook = straightness < 0.9
+    assert is_hook.mean() == pytest.approx(0.5, abs=0.02)
+    assert straightness[is_hook].mean() == pytest.approx(13**0.5 / 5, abs=0.02)
+    assert lengths_of(knots)[is_hook].mean() / lengths_of(knots)[~is_hook].mean() == pytest.approx(
+        2.5, rel=0.03
+    )
+    assert not layout.is_stale(field, bpy.context)
+
+
+@pytest.mark.parametrize(
+    ("lines", "message"), [([], "has no splines"), ([[(0, 0, 0), (1, 0, 0)]], "is flat")]
+)
+def test_curves_that_are_no_blades_are_refused(lines, message):
+    field = add_field()
+    field.headland_grass.blade_curves = add_curves(*lines)
+    select_only(bpy.context, field)
+    before = patches.digest(field), data_block_counts()
+    with pytest.raises(RuntimeError, match=f"'Blades'.*{message}"):
+        bpy.ops.headland.grass_generate_patch()
+    assert (patches.digest(field), data_block_counts()) == before
+
+
+def photo_pixels(exposure=1.0):
+    """Three parts green to one of straw, in light and shade, under as much sky."""
+    light = np.linspace(0.3, 1.0, 100)[:, None] * exposure
+    return np.vstack(
+        [*[light * (0.1, 0.3, 0.05)] * 3, light * (0.6, 0.45, 0.15), *[light * (0.3, 0.5, 0.9)] * 4]
+    )
+
+
+@given(exposure=st.floats(0.2, 1.1))
+def test_a_palette_has_the_photos_hues_whatever_the_exposure(exposure):
+    (root, blade, tip, dry), dry_share = palette.from_pixels(photo_pixels(exposure))
+    assert dry_share == pytest.approx(0.25)
+    assert root[1] < blade[1] < tip[1]
+    np.testing.assert_allclose(np.divide(blade, blade[1]), (1 / 3, 1, 1 / 6), rtol=0.01)
+    np.testing.assert_allclose(np.divide(dry, dry[0]), (1, 0.75, 0.25), rtol=0.01)
+    assert blade[1] == pytest.approx(0.213, abs=0.002)  # A luminance of 0.17.
+
+
+def save_photo(path, linear):
+    image = bpy.data.images.new("Photo", len(linear), 1)
+    encoded = np.where(linear < 0.0031308, 12.92 * linear, 1.055 * linear ** (1 / 2.4) - 0.055)
+    image.pixels = np.column_stack([encoded, np.ones(len(linear))]).ravel()
+    image.save(filepath=str(path))
+    bpy.data.images.remove(image)
+
+
+def test_a_field_takes_its_colours_from_a_photo_file(tmp_path):
+    field = add_field()
+    save_photo(tmp_path / "meadow.png", photo_pixels())
+    bpy.ops.headland.grass_palette(filepath=str(tmp_path / "meadow.png"))
+    inputs = parts.shading_node(field).inputs
+    np.testing.assert_allclose(
+        inputs["Blade Colour"].default_value[:3], np.array([1 / 3, 1, 1 / 6]) * 0.213, rtol=0.03
+    )
+    assert inputs["Dry Blades"].default_value == pytest.approx(0.25)
+
+    save_photo(tmp_path / "sky.png", photo_pixels()[400:])
+    (tmp_path / "empty.png").touch()
+    for name, message in (("sky", "no green"), ("empty", "cannot be read"), ("absent", "cannot be read")):
+        with pytest.raises(RuntimeError, match=f"{name}.png.*{message}"):
+            bpy.ops.headland.grass_palette(filepath=str(tmp_path / f"{name}.png"))
+    assert not bpy.data.images
