@@ -10,7 +10,8 @@ import numpy as np
 from ...core.errors import HeadlandError
 from ...core.grass import palette
 from ...core.grass.variation import blade_colour, drift
-from ..nodes import Tree, build_shader, node_group
+from ...core.maths import mix
+from ..nodes import Socket, Tree, build_shader, node_group
 from . import parts
 from .habitat import read_pixels
 from .nodes import attributes
@@ -52,16 +53,25 @@ def shading_group(tree: Tree) -> None:
     along, shade, dryness = tree.node("ShaderNodeAttribute", attribute_name=attributes.BLADE)["Vector"].xyz
     x, y, _ = (tree.node("ShaderNodeNewGeometry")["Position"] / patch_size).xyz
     colour = blade_colour((root, blade, tip, dry), along, shade, dryness, drift(x, y), dry_share, variation)
+    facing = tree.node("ShaderNodeLayerWeight")["Facing"]
+    gloss = tree.node("ShaderNodeBsdfAnisotropic", color=(1.0, 1.0, 0.9), roughness=0.42).out
+    seen = tree.node(
+        "ShaderNodeMixShader", sheen * (0.04 + 0.2 * facing**4.0), _leaf(tree, colour, translucency), gloss
+    ).out
+    # Most rays in grass have bounced already, and cannot tell one blade from the next.
+    average = mix(mix(mix(blade, tip, 0.25), root, 0.3), dry * 0.75, dry_share)
+    is_bounce = tree.node("ShaderNodeLightPath")["Is Diffuse Ray"]
+    tree.output(
+        "Shader", tree.node("ShaderNodeMixShader", is_bounce, seen, _leaf(tree, average, translucency)).out
+    )
+
+
+def _leaf(tree: Tree, colour: Socket, translucency: Socket) -> Socket:
     reflected = tree.node("ShaderNodeBsdfDiffuse", color=colour * (1.0 - 0.25 * translucency)).out
     transmitted = tree.node(
         "ShaderNodeBsdfTranslucent", color=colour * _TRANSMITTED_TINT * (0.75 * translucency)
-    ).out
-    leaf = tree.node("ShaderNodeAddShader", reflected, transmitted).out
-    facing = tree.node("ShaderNodeLayerWeight")["Facing"]
-    gloss = tree.node("ShaderNodeBsdfAnisotropic", color=(1.0, 1.0, 0.9), roughness=0.42).out
-    tree.output(
-        "Shader", tree.node("ShaderNodeMixShader", sheen * (0.04 + 0.2 * facing**4.0), leaf, gloss).out
     )
+    return tree.node("ShaderNodeAddShader", reflected, transmitted.out).out
 
 
 def new(metres_per_unit: float) -> Any:

@@ -19,6 +19,7 @@ from .live import LiveFrames
 from .presets import COLOUR_INPUTS
 
 _DEFAULT_SUN = (0.45, -0.5, 0.74)
+_OUTLINE = 6  # The level of text shadow that Blender draws as an outline.
 _LOOK_INPUTS = ("Dry Blades", "Variation", "Patch Size", "Translucency")
 
 
@@ -138,6 +139,9 @@ def _draw_lines(lines: list[str], size: tuple[int, int], scale: float) -> None:
         matrices.load_projection_matrix(to_clip)
         blf.size(0, 12.0 * scale)
         blf.color(0, 1.0, 1.0, 1.0, 1.0)
+        blf.enable(0, blf.SHADOW)
+        blf.shadow(0, _OUTLINE, 0.0, 0.0, 0.0, 1.0)
         for number, line in enumerate(reversed(lines)):
             blf.position(0, 20.0 * scale, (40.0 + 18.0 * number) * scale, 0.0)
             blf.draw(0, line)
+        blf.disable(0, blf.SHADOW)

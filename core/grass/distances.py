@@ -74,15 +74,16 @@ def measure(
     """Fill in a row for points given from `centre`.
 
     `reach` holds the distance beyond which a bound will do, a sheet's half thickness, and the skin.
-    Unless `is_thorough`, a point deeper in a mesh than the first of these counts as outside.
+    Unless `is_thorough`, all points within the first of these get normals, and those deeper in a mesh
+    count as outside.
     """
     kind, bounds = table.kinds[shape, 0], table.boxes[shape]
     middle, half_size, rounding = triple(bounds, 0), triple(bounds, 3), bounds[6]
     exact_within, padding = reach[0], reach[2] + (reach[1] if kind == SHEET else ZERO)
     origin = minus(triple(pose, ORIGIN), centre)
     first, second, third = triple(pose, AXES), triple(pose, AXES + 3), triple(pose, AXES + 6)
-    # A box's distance is exact already, so only a contact needs more. Other shapes are inside their boxes.
-    wanted_within = padding if kind == ROUNDED_BOX else exact_within + padding
+    # A box's distance is exact already, so only a contact needs more. Other shapes lie inside their boxes.
+    wanted_within = padding if kind == ROUNDED_BOX and is_thorough else exact_within + padding
     close, limit = ZERO, FAR if is_thorough else wanted_within
     for lane in range(TILE_BLADES):
         offset = minus(load(row, POINT + lane), origin)

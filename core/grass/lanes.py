@@ -8,6 +8,9 @@ import math
 from typing import Any, TypeAlias
 
 import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
 
 from ..jit import helper
 from .sizes import TILE_BLADES
@@ -16,6 +19,7 @@ Real: TypeAlias = Any
 Vector: TypeAlias = tuple[Real, Real, Real]
 
 f32 = np.float32
+_LINE_FLOATS = 16  # In a cache line.
 ZERO, HALF, ONE, TINY = f32(0.0), f32(0.5), f32(1.0), f32(1e-12)
 
 # Without reference counts, which would cost more than the maths.
@@ -34,9 +38,28 @@ def channels(*widths: int) -> list[int]:
 
 def aligned(shape: tuple[int, ...]) -> np.ndarray:
     """Floats that start on a cache line, so that no SIMD load straddles two."""
-    memory = np.empty(math.prod(shape) + 16, np.float32)
-    start = -memory.ctypes.data % 64 // 4
+    memory = np.empty(math.prod(shape) + _LINE_FLOATS, np.float32)
+    start = -memory.ctypes.data // 4 % _LINE_FLOATS
     return memory[start : start + math.prod(shape)].reshape(shape)
+
+
+@intrinsic
+def _prefetch_line(_context: Any, _address: Any) -> Any:
+    def generate(_target: Any, builder: Any, _signature: Any, arguments: Any) -> None:
+        word = ir.IntType(32)
+        pointer = builder.inttoptr(arguments[0], ir.IntType(8).as_pointer())
+        kind = ir.FunctionType(ir.VoidType(), [pointer.type, word, word, word])
+        function = builder.module.declare_intrinsic("llvm.prefetch.p0", fnty=kind)
+        builder.call(function, [pointer, word(0), word(2), word(1)])  # To read, into level 2, as data.
+
+    return types.void(types.uintp), generate
+
+
+@inlined
+def prefetch(row: np.ndarray, start: int, end: int) -> None:
+    """Ask for part of a row ahead of use. Without this, half of a step is spent waiting for memory."""
+    for index in range(start, end, _LINE_FLOATS):
+        _prefetch_line(row.ctypes.data + np.uintp(4 * index))
 
 
 @inlined

@@ -92,6 +92,7 @@ class Simulation:
 
         pool = self._pool
         slots = np.flatnonzero(pool.tiles >= 0)
+        slots = slots[np.argsort(pool.phases[slots].astype(np.uint8), kind="stable")]  # Like next to like.
         starts, ends = (np.searchsorted(near_tiles, pool.tiles[slots], side) for side in ("left", "right"))
         schedule = Schedule(slots, starts, ends, nearby, substeps, bool(self._behaviour.use_timer))
         tuning = self._tuning(seconds, substeps)
@@ -149,7 +150,7 @@ class Simulation:
             *(
                 behaviour.width / 2.0,
                 self._spacing,
-                behaviour.trail,
+                behaviour.trail if behaviour.recovery > 0.0 else 0.0,
                 min(behaviour.recovery, float(NEVER_PRESSED)),
             ),
             behaviour.height,

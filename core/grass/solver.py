@@ -29,6 +29,7 @@ from .lanes import (
     load,
     minus,
     moved,
+    prefetch,
     routine,
     scaled,
     spliced,
@@ -36,14 +37,14 @@ from .lanes import (
     triple,
     unit,
 )
-from .shapes import SOLID, ShapeTable
+from .shapes import ShapeTable
 from .sizes import KNOTS, TILE_BLADES
-from .state import DIRECTION, HELD, HOLD, LAYER, LENGTH, PINNED, PREVIOUS, REST, ROOT, SIDE, TWIST
+from .state import DIRECTION, HELD, HOLD, LAYER, LENGTH, PINNED, PREVIOUS, REST, ROOT, ROW, SIDE, TWIST
 from .sweeps import Poses
 
 COUPLING = 0.85  # How much of its neighbours' bend a segment takes on.
 SHELTER = 0.5  # A knot is sheltered from the wind by a body nearer than this share of its way up the blade.
-_MESH_ITERATIONS = 3  # Leaving one part of a mesh can lead into another.
+_ITERATIONS = 5  # At most. One is enough, except in a corner of a mesh or next to the ground.
 _DRAG = f32(0.6)  # How much of a body's travel a knot in contact follows.
 _STEEPEST = f32(
     0.97
@@ -95,13 +96,18 @@ def substep(
     table: ShapeTable,
     poses: Poses,
     nearby: np.ndarray,
+    upcoming: tuple[np.ndarray, np.ndarray],
     work: np.ndarray,
     stack: np.ndarray,
 ) -> None:
-    """`nearby` lists this substep's poses. Sets TOUCHED and lowers CLEARANCE in `work`."""
+    """`nearby` lists this substep's poses. Sets TOUCHED and lowers CLEARANCE in `work`.
+
+    `upcoming` holds the rows and pixels of the next tile, which are fetched meanwhile, a little at a time.
+    """
     blades, first = rows[0], rows[1]
+    prefetch(upcoming[0][0], 0, ROW)
     for lane in range(TILE_BLADES):
-        target = _target(first, lane, blades[HOLD + lane])
+        target = _target(first, lane, blades[HOLD + lane], tuning)
         store(work, BELOW + lane, load(blades, ROOT + lane))
         store(work, BELOW_DIRECTION + lane, target)
         store(work, BELOW_TARGET + lane, target)
@@ -110,10 +116,14 @@ def substep(
         work[STUCK + lane] = blades[PINNED + lane]
     for knot in range(1, KNOTS):
         row, is_tip = rows[knot], knot == KNOTS - 1
+        prefetch(upcoming[0][knot], DIRECTION, REST)
         _integrate_and_bend(row, rows[1 if is_tip else knot + 1], is_tip, blades, site.up, tuning, work)
+        prefetch(upcoming[0][knot], REST, LENGTH if tuning.trail else HELD)
         for pose in nearby:
             _meet(row, knot, site, tuning, table, poses, pose, work, stack)
         _rest_on_ground(row, site.up, work)
+        prefetch(upcoming[0][knot], LENGTH, ROW)
+        prefetch(upcoming[1][knot], 0, 4 * TILE_BLADES)
         _twist(row, blades, tuning.untwisting, work)
 
 
@@ -131,12 +141,17 @@ def _meet(
 ) -> None:
     """Turn a row's segments out of one pose of a body."""
     drag = scaled(triple(poses.floats[pose], TRAVEL), _DRAG)
-    is_convex = table.kinds[poses.labels[pose, 0], 0] < SOLID
-    for attempt in range(1 if is_convex else _MESH_ITERATIONS):
+    for attempt in range(_ITERATIONS):
         look(knot, attempt == 0, site, tuning, table, poses, pose, work, stack)
         inside = ZERO
         for lane in range(TILE_BLADES):
-            inside += f32(work[DISTANCE + lane] < -tuning.skin * f32(attempt > 0))
+            above_floor = dot(site.up, load(work, POINT + lane)) - work[FLOOR + lane]
+            can_improve = (
+                (work[DISTANCE + lane] < -tuning.skin)
+                & (above_floor > tuning.skin)
+                & (work[STUCK + lane] == ZERO)
+            )
+            inside += f32(can_improve if attempt else work[DISTANCE + lane] < ZERO)
         if not inside:
             return
         if _collide(row, site.up, drag, _STEEPEST, work):
@@ -174,9 +189,9 @@ def look(
 
 
 @inlined
-def _target(row: np.ndarray, lane: int, hold: Real) -> Vector:
+def _target(row: np.ndarray, lane: int, hold: Real, tuning: Tuning) -> Vector:
     rest = load(row, REST + lane)
-    return unit(moved(rest, minus(load(row, HELD + lane), rest), hold))
+    return unit(moved(rest, minus(load(row, HELD + lane), rest), hold)) if tuning.trail else rest
 
 
 @inlined
@@ -201,7 +216,7 @@ def _integrate_and_bend(
     from_above = ZERO if is_tip else f32(COUPLING / 2.0)
     from_below = f32(COUPLING) - from_above
     for lane in range(TILE_BLADES):  # Two loops, as one would touch too many rows to be vectorised.
-        target_above = _target(above, lane, blades[HOLD + lane])
+        target_above = _target(above, lane, blades[HOLD + lane], tuning)
         target = load(work, TARGET + lane)
         carried = _carried(target, load(work, BELOW_TARGET + lane), load(work, BELOW_DIRECTION + lane))
         goal = moved(target, minus(carried, target), from_below)
@@ -238,7 +253,7 @@ def _turned_out(direction: Vector, normal: Vector, rise: Real) -> Vector:
 
 @routine
 def _collide(row: np.ndarray, up: Vector, drag: Vector, steepest: Real, work: np.ndarray) -> Real:
-    """Turn segments onto their contact planes. Marks, and counts, those whose plane is out of reach."""
+    """Turn segments onto their contact planes. Counts those that cannot reach, and notes their depth."""
     unmet, drag_length = ZERO, np.sqrt(dot(drag, drag))
     for lane in range(TILE_BLADES):
         direction, normal, length = load(row, DIRECTION + lane), load(work, NORMAL + lane), row[LENGTH + lane]
@@ -256,7 +271,7 @@ def _collide(row: np.ndarray, up: Vector, drag: Vector, steepest: Real, work: np
         store(row, PREVIOUS + lane, chosen(is_pushed, pushed, load(row, PREVIOUS + lane)))
         store(work, POINT + lane, moved(load(work, BELOW + lane), direction, length))
         work[TOUCHED + lane] = greater(work[TOUCHED + lane], f32(is_inside))
-        work[UNMET + lane] = f32(is_unmet)
+        work[UNMET + lane] = depth if is_unmet else ZERO
         unmet += f32(is_unmet)
     return unmet
 
@@ -265,12 +280,14 @@ def _collide(row: np.ndarray, up: Vector, drag: Vector, steepest: Real, work: np
 def _take_planes_from_below(row: np.ndarray, up: Vector, work: np.ndarray) -> None:
     """Give unmet segments the contact plane of the knot below, which has just been measured.
 
-    That plane is within reach, unless that knot is buried too: then the blade lies flat.
+    That plane is within reach, unless that knot is buried too: then the blade lies flat. In a hollow of a
+    mesh it may not be far enough, so the segment turns at least as far as its knot is deep.
     """
     for lane in range(TILE_BLADES):
         direction, normal, length = load(row, DIRECTION + lane), load(work, NORMAL + lane), row[LENGTH + lane]
         is_buried = work[DISTANCE + lane] < -HALF * length
-        distance = -length - length if is_buried else work[DISTANCE + lane] + length * dot(direction, normal)
+        to_plane = lesser(work[DISTANCE + lane] + length * dot(direction, normal), -work[UNMET + lane])
+        distance = -length - length if is_buried else to_plane
         work[DISTANCE + lane] = distance if work[UNMET + lane] > ZERO else length
         store(work, NORMAL + lane, chosen(is_buried, scaled(up, -ONE), normal))
         store(work, POINT + lane, moved(load(work, BELOW + lane), direction, length))

@@ -25,6 +25,7 @@ from .lanes import (
     load,
     minus,
     moved,
+    prefetch,
     routine,
     spliced,
     store,
@@ -80,7 +81,7 @@ _SPENT_ENERGY = f32(4e-6)
 _CALM_ENERGY = f32(2e-6)
 _EXPOSURE_RATE = f32(2.0)  # Per second, as a blade comes out of shelter.
 _GLANCE = 3  # An untouched tile is measured at every third knot.
-_TILES_PER_THREAD = 8
+_RUN = 32  # Tiles that a thread takes in a row.
 # Channels that are free once the substeps are over.
 _BEND, _SPEED = ARC, FLOOR
 
@@ -109,7 +110,7 @@ def step_tiles(pool: Pool, schedule: Schedule, *scene: Any) -> None:
 
     These are plain threads, because `prange` takes half as long again to compile a kernel of this size.
     """
-    shares = max(min(numba.get_num_threads(), len(schedule.slots) // _TILES_PER_THREAD), 1)
+    shares = max(min(numba.get_num_threads(), len(schedule.slots) // _RUN), 1)
 
     def step_share(share: int) -> None:
         _step_share(
@@ -138,12 +139,16 @@ def _step_share(
     work: np.ndarray,
     stack: np.ndarray,
 ) -> None:
-    for entry in range(len(schedule.slots)):
-        slot = schedule.slots[entry]
-        if slot // _TILES_PER_THREAD % shares == share:  # By slot, so that a tile stays in one core's cache.
+    entries = len(schedule.slots)
+    for entry in range(entries):
+        if entry // _RUN % shares == share:
+            slot = schedule.slots[entry]
             if pool.phases[slot] == NEW:
                 instantiate(field, patch, ground, pool.tiles[slot], pool.rows[slot])
-            _step_tile(pool, schedule, entry, field, tuning, table, poses, work, stack)
+            following = schedule.slots[min(entry + 1, entries - 1)]
+            following = following if pool.phases[following] == MOVING else slot
+            upcoming = pool.rows[following], pool.pixels[following]
+            _step_tile(pool, schedule, entry, upcoming, field, tuning, table, poses, work, stack)
 
 
 @spliced
@@ -151,6 +156,7 @@ def _step_tile(
     pool: Pool,
     schedule: Schedule,
     entry: int,
+    upcoming: tuple[np.ndarray, np.ndarray],
     field: Field,
     tuning: Tuning,
     table: ShapeTable,
@@ -190,7 +196,7 @@ def _step_tile(
         end = start
         while end < len(nearby) and poses.labels[nearby[end], 1] == number:
             end += 1
-        substep(rows, site, tuning, table, poses, nearby[start:end], work, stack)
+        substep(rows, site, tuning, table, poses, nearby[start:end], upcoming, work, stack)
         start = end
     if clocks[STILL] > _GRIP:
         for lane in range(TILE_BLADES):
@@ -233,6 +239,8 @@ def _is_within_reach(
         work[POINT + index] = rows[0, ROOT + index]
     for knot in range(1, KNOTS):
         row = rows[knot]
+        prefetch(rows[min(knot + 3, KNOTS - 1)], REST, HELD)
+        prefetch(rows[min(knot + 3, KNOTS - 1)], LENGTH, TWIST)
         for lane in range(TILE_BLADES):
             store(
                 work,
@@ -278,7 +286,7 @@ def _update_trails(rows: np.ndarray, tuning: Tuning, work: np.ndarray) -> tuple[
 
     Returns whether any blade is held, and whether any is on its way up.
     """
-    if tuning.trail == ZERO or tuning.recovery == ZERO:
+    if not tuning.trail:
         return False, False
     blades, is_lasting = rows[0], tuning.recovery >= NEVER_PRESSED
     held = pressed = 0

@@ -13,7 +13,7 @@ from ...core.grass.tiles import Tiles
 from .. import buffers
 from ..program import Program, source
 
-_BAND_TINTS = ((1.0, 1.0, 1.0), (0.05, 0.5, 1.0), (1.0, 0.7, 0.02), (0.7, 0.05, 0.9))
+_BAND_TINTS = ((0.02, 0.6, 0.25), (0.05, 0.5, 1.0), (1.0, 0.7, 0.02), (0.7, 0.05, 0.9))
 _TINT_STRENGTH = 0.6
 _UNIFORMS = {
     "view_projection": "mat4",

@@ -18,6 +18,7 @@ from support.scenes import add_camera, add_light
 
 @pytest.fixture
 def field(scene):
+    shutil.rmtree(caches.cache_root(""), ignore_errors=True)
     made = add_field(inputs={**EVERY_BLADE, "Wind Speed": 0.0, "Height Variation": 0.0})
     add_ball({1: (-1, 0, 0.25), 10: (1, 0, 0.25)}).name = "Ball"
     scene.frame_end = 10
@@ -94,7 +95,7 @@ def test_the_modifier_warns_of_a_frame_that_it_cannot_read(field, scene):
         scene.frame_set(frame)
         return [warning.message for warning in parts.modifier_of(field).node_warnings]
 
-    assert warnings(4) == []
+    assert warnings(2) == []
     bake(field, 10)
     bakes.cache_of(field).path("knots", 4).unlink()
     assert warnings(3) == []
