@@ -5,19 +5,20 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from . import quadrics
-from .compiled import inlined, outlined, serial
+from .compiled import inlined, outlined
+from .costs import best_offset, cost_of, error_at, joint_quadric
 from .error_terms import ON_SEAM, merge_fits, with_scatter
+from .folds import folds_a_face, tips_a_face
 from .model import LOCKED, ON_MIRROR, OPEN
 from .quadrics import Quadric
 from .topology import other_corners
-from .vectors import Vector, area_normal, dot, load, minus, plus, scaled, store
+from .vectors import Vector, dot, load, minus, plus, scaled, store
 from .work_mesh import (
     DEAD,
     LAST_MARK,
     LIVE_TRIANGLES,
     RING_END,
     SWEEP,
-    TRIANGLE_SLOTS,
     WorkMesh,
     facing_of,
     set_facing,
@@ -25,99 +26,15 @@ from .work_mesh import (
 
 DONE = -1.0  # What `try_merge` returns in place of a cost.
 
-_PULL_TO_MIDDLE = 1e-5
-_LENGTH_COST = 1e-9  # Where nothing else tells edges apart, as on a plane, the shortest go first.
-_LEAST_TURN_COSINE = 0.1
+_MOST_SHARED = 16  # Faces on one edge. They are listed at the very end of `rings`.
 _GENTLE = 0.85  # A patch whose mean normal is this long has no face that looks sideways.
-_LEAST_GENTLE_COSINE = 0.45
-_LEAST_EAR_COSINE = 0.8  # Three vertices of a border make a fin very easily.
-_THINNEST = 1e-5  # Height over length.
-_VANISHING_COST = 0.05  # Times area and length squared.
+_VANISHING_COST = 0.5  # Times area and length squared.
 
 
 class Rules(NamedTuple):
     may_shed: bool  # Whole parts may vanish, and holes close.
     pinch_penalty: float  # Multiplies the cost of any other change of topology; infinity forbids it.
-
-
-@inlined
-def _joint_quadric(vertices: np.ndarray, kept: Any, gone: Any) -> tuple[Quadric, Vector]:
-    """The sum of two quadrics about the first vertex, and the way to the second."""
-    edge = minus(load(vertices, gone), load(vertices, kept))
-    moved = quadrics.recentred(quadrics.read(vertices, gone), scaled(edge, -1.0))
-    return quadrics.summed(quadrics.read(vertices, kept), moved), edge
-
-
-@inlined
-def _best_offset(work: WorkMesh, quadric: Quadric, edge: Vector, kept: Any, gone: Any) -> Vector:
-    offset = quadrics.minimiser(quadric, scaled(edge, 0.5), _PULL_TO_MIDDLE)
-    if (work.flags[kept] | work.flags[gone]) & (LOCKED | ON_MIRROR):
-        if work.flags[kept] & LOCKED:
-            return 0.0, 0.0, 0.0
-        if work.flags[gone] & LOCKED:
-            return edge
-        return -np.float64(work.vertices[kept, 0]), offset[1], offset[2]
-    return offset
-
-
-@inlined
-def _cost_at(quadric: Quadric, edge: Vector, offset: Vector) -> Any:
-    strength = quadric[0] + quadric[3] + quadric[5]
-    return abs(quadrics.recentred(quadric, offset)[9]) + _LENGTH_COST * strength * dot(edge, edge)
-
-
-@inlined
-def edge_cost(work: WorkMesh, corner: Any, following: Any) -> Any:
-    start, end = work.corners[corner], work.corners[following]
-    quadric, edge = _joint_quadric(work.vertices, start, end)
-    if work.wedge_fits.shape[1]:
-        first, second = work.wedges[corner], work.wedges[following]
-        centre = load(work.vertices, start)
-        quadric = with_scatter(quadric, work.wedge_fits, work.wedge_areas, first, second, centre)
-    return _cost_at(quadric, edge, _best_offset(work, quadric, edge, start, end))
-
-
-@serial
-def cost_all_edges(work: WorkMesh, queue: np.ndarray) -> None:
-    """Needs a compact mesh. `queue` is scratch for a batch of corners."""
-    corners, flags = work.corners, work.flags
-    corner_count = 3 * work.counts[TRIANGLE_SLOTS]
-    for first in range(0, corner_count, len(queue)):
-        queued = 0
-        for corner in range(first, min(first + len(queue), corner_count)):
-            start, end = corners[corner], corners[other_corners(corner)[0]]
-            work.costs[corner] = np.inf
-            queue[queued] = corner
-            queued += (start < end) | (flags[start] & flags[end] & OPEN != 0)
-        for slot in range(queued):
-            work.costs[queue[slot]] = edge_cost(work, queue[slot], other_corners(queue[slot])[0])
-
-
-@inlined
-def _spoils_a_face(work: WorkMesh, first: int, last: int, point: Vector, facing: Vector, flags: Any) -> bool:
-    """Whether moving these corners to `point` folds a face over, or leaves it without area."""
-    vertices, corners = work.vertices, work.corners
-    spoiled = False
-    for slot in range(first, last):
-        corner = work.rings[np.uint32(slot)]
-        following, preceding = other_corners(corner)
-        b, c = load(vertices, corners[following]), load(vertices, corners[preceding])
-        old, new = area_normal(load(vertices, corners[corner]), b, c), area_normal(point, b, c)
-        old_size, new_size, turn = dot(old, old), dot(new, new), dot(old, new)
-        base, reach = minus(c, b), minus(point, b)
-        thin = (_THINNEST * (dot(base, base) + dot(reach, reach))) ** 2
-        spoiled |= (old_size > thin) & (
-            (turn * abs(turn) < _LEAST_TURN_COSINE**2 * old_size * new_size) | (new_size <= thin)
-        )
-        # Small turns add up, so faces are also held to the way that the source faced.
-        lean = dot(new, facing) * abs(dot(new, facing))
-        is_ear = flags & work.flags[corners[following]] & work.flags[corners[preceding]] & OPEN
-        least = _LEAST_EAR_COSINE if is_ear else _LEAST_GENTLE_COSINE
-        if lean < least * least * dot(facing, facing) * new_size:
-            spoiled |= (
-                lean * old_size < dot(old, facing) * abs(dot(old, facing)) * new_size or old_size <= thin
-            )
-    return spoiled
+    is_sheet: bool  # The mesh faces one way, so no face may come to stand on edge.
 
 
 @inlined
@@ -175,14 +92,11 @@ def has_room(work: WorkMesh, a: Any, b: Any) -> bool:
     return work.counts[RING_END] + needed + _MOST_SHARED + 1 <= len(work.rings)
 
 
-_MOST_SHARED = 16  # Faces on one edge. They are listed at the very end of `rings`.
-
-
-@outlined
+@inlined
 def try_merge(work: WorkMesh, kept: Any, gone: Any, limit: float, rules: Rules) -> float:
     """Merge two vertices if that costs at most `limit`. Returns DONE, or else the true cost.
 
-    They need not share an edge. The caller checks `has_room`.
+    They need not share an edge. The caller checks `has_room` first, and calls `cost_merged` afterwards.
     """
     vertices, corners, rings, flags, marks = work.vertices, work.corners, work.rings, work.flags, work.marks
     if flags[kept] & flags[gone] & LOCKED:
@@ -199,6 +113,7 @@ def try_merge(work: WorkMesh, kept: Any, gone: Any, limit: float, rules: Rules) 
     first = last = work.counts[RING_END]
     shared_at = len(rings) - _MOST_SHARED
     shared = common = 0
+    may_double = False
     kept_border = gone_border = np.int64(0)  # A neighbour inside the surface comes up twice, and cancels.
     for slot in range(work.spans[kept, 0], work.spans[kept, 1]):
         corner = rings[slot]
@@ -220,6 +135,7 @@ def try_merge(work: WorkMesh, kept: Any, gone: Any, limit: float, rules: Rules) 
                 is_common = marks[neighbour, 0] == common_mark - 1
                 marks[neighbour, 0] += is_common
                 common += is_common
+            may_double |= (marks[b, 0] == common_mark) & (marks[c, 0] == common_mark)
             gone_border ^= np.int64(b) ^ np.int64(c)
             rings[np.uint32(last)] = corner
             last += (b != kept) & (c != kept)
@@ -240,8 +156,9 @@ def try_merge(work: WorkMesh, kept: Any, gone: Any, limit: float, rules: Rules) 
     if vanishes and (flags[kept] & LOCKED or work.counts[LIVE_TRIANGLES] <= 4):
         return np.inf
 
-    quadric, edge = _joint_quadric(vertices, kept, gone)
     origin = load(vertices, kept)
+    edge = minus(load(vertices, gone), origin)
+    quadric = joint_quadric(quadrics.read(vertices, kept), quadrics.read(vertices, gone), edge)
     ends_seam = False
     if len(work.wedges):
         quadric, ends_seam = _with_wedges(work, shared, gone, quadric, origin)
@@ -251,21 +168,28 @@ def try_merge(work: WorkMesh, kept: Any, gone: Any, limit: float, rules: Rules) 
 
     area = np.float64(work.areas[kept]) + work.areas[gone]
     facing = plus(facing_of(vertices, kept), facing_of(vertices, gone))
-    held_to = facing if dot(facing, facing) > (_GENTLE * area) ** 2 else (0.0, 0.0, 0.0)
-    offset = _best_offset(work, quadric, edge, kept, gone)
+    is_held = rules.is_sheet and dot(facing, facing) > (_GENTLE * area) ** 2
+    offset = (0.0, 0.0, 0.0) if flags[kept] & LOCKED else best_offset(quadric, edge)
+    # The best point may fold a face where the middle or an end does not.
+    fallbacks = 0 if flags[kept] & LOCKED else 3
+    while True:
+        if flags[kept] & ON_MIRROR:
+            offset = (0.0, offset[1], offset[2])
+        point, own_flags = plus(origin, offset), flags[kept] | flags[gone]
+        is_spoiled = folds_a_face(work, first, last, point) or (
+            is_held and tips_a_face(vertices, corners, flags, rings[first:last], point, facing, own_flags)
+        )
+        if vanishes or not is_spoiled:
+            break
+        if fallbacks == 0:
+            return np.inf
+        fallbacks -= 1
+        offset = scaled(edge, (1.0, 0.0, 0.5)[fallbacks])
+    before = np.float64(vertices[kept, quadrics.RESIDUAL]) + vertices[gone, quadrics.RESIDUAL]
+    error, strength = error_at(quadric, edge, offset, before)
     if vanishes:
-        cost = _cost_at(quadric, edge, offset) + _VANISHING_COST * area * _reach(work, shared, origin)
-    else:
-        # The best point may fold a face where the middle or an end does not.
-        fallbacks = 0 if flags[kept] & LOCKED else 3
-        while _spoils_a_face(work, first, last, plus(origin, offset), held_to, flags[kept] | flags[gone]):
-            if fallbacks == 0:
-                return np.inf
-            fallbacks -= 1
-            offset = scaled(edge, (1.0, 0.0, 0.5)[fallbacks])
-            if flags[kept] & ON_MIRROR:
-                offset = (0.0, offset[1], offset[2])
-        cost = _cost_at(quadric, edge, offset) * penalty
+        error += _VANISHING_COST * area * _reach(work, shared, origin)
+    cost = cost_of(work, error * penalty, strength)
     if np.float32(cost) > limit:
         return cost
 
@@ -274,8 +198,10 @@ def try_merge(work: WorkMesh, kept: Any, gone: Any, limit: float, rules: Rules) 
     for slot in range(shared_at, shared_at + shared):
         _remove_triangle(work, rings[np.uint32(slot)])
     for slot in range(first, last):
-        corners[rings[np.uint32(slot)]] = kept
-    if vanishes or common != shared or shared != 2:
+        corner = rings[np.uint32(slot)]
+        corners[corner] = kept
+        work.costs[other_corners(corner)[1]] = np.inf
+    if may_double:
         last = _remove_doubles(work, first, last, is_tetrahedron or shared == 0)
     store(vertices, kept, plus(origin, offset))
     quadrics.write(vertices, kept, quadrics.recentred(quadric, minus(load(vertices, kept), origin)))
@@ -287,13 +213,6 @@ def try_merge(work: WorkMesh, kept: Any, gone: Any, limit: float, rules: Rules) 
     work.spans[gone, 1] = work.spans[gone, 0]
     work.counts[RING_END] = last
     marks[kept, 1] = marks[gone, 1] = work.counts[SWEEP]
-    for slot in range(first, last):
-        corner = rings[np.uint32(slot)]
-        following, preceding = other_corners(corner)
-        work.costs[corner] = edge_cost(work, corner, following)
-        # An edge that comes in has a twin that goes out, except on a border.
-        may_lack_twin = flags[kept] & flags[corners[preceding]] & OPEN
-        work.costs[preceding] = 0.0 if may_lack_twin else np.inf
     return DONE
 
 

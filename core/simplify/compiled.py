@@ -4,7 +4,7 @@ from typing import Any
 
 from ..jit import Function, helper, kernel
 
-# Fused multiply-adds would round differently from one processor to the next, and change the order of ties.
+# No `fastmath`: it rounds differently from one processor to the next, which would reorder the collapses.
 _OPTIONS: dict[str, Any] = {"_nrt": False}
 
 

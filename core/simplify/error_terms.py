@@ -12,25 +12,26 @@ from . import quadrics
 from .compiled import inlined, outlined, serial
 from .model import OPEN, Mesh
 from .quadrics import Quadric
+from .simd import add_to_row
 from .topology import first_corners, other_corners
 from .vectors import Vector, area_normal, cross, dot, load, minus, plus, scaled, unit
-from .work_mesh import FACING, TRIANGLE_SLOTS, WorkMesh, facing_of, set_facing
+from .work_mesh import FACING, TRIANGLE_SLOTS, WorkMesh, facing_of
 
 ON_SEAM, ON_CREASE, _FOLDED = 8, 16, 32  # Flags of the work mesh's vertices, beside those of `model`.
 
 # An edge to be held counts as a strip of surface this many of the result's edges wide.
-_BORDER_WIDTH = 0.5
+_BORDER_WIDTH = 0.2
 _SEAM_WIDTH = 0.1
 _FOLDED_FACING = 0.3
 _FOLD_COSINE = -0.9
-_FULL_PROTECTION = 1e5
+_FULL_PROTECTION = 1e6
 _STEEPEST_GRADIENT = 30.0  # A sliver's attribute gradient is noise, and would swamp its neighbours'.
 
 
 def add_error_terms(work: WorkMesh, mesh: Mesh, target: int) -> None:
     """Fill the quadrics of a new work mesh."""
     wedges, channels, creases, protection = mesh.guides
-    spacing = float(np.sqrt(2 * _add_faces(work) / target))
+    spacing = float(np.sqrt(2 * _add_faces(work, mesh.positions) / target))
     if wedges is not None:
         owners = mesh.triangles.reshape(-1)[first_corners(wedges)]
         work.flags[np.bincount(owners, minlength=len(work.flags)) > 1] |= ON_SEAM
@@ -46,21 +47,24 @@ def add_error_terms(work: WorkMesh, mesh: Mesh, target: int) -> None:
 
 
 @serial
-def _add_faces(work: WorkMesh) -> float:
-    """Returns the surface's area."""
+def _add_faces(work: WorkMesh, positions: np.ndarray) -> float:
+    """Returns the surface's area. Reading positions from the rows would wait for each addition to them."""
     vertices, corners = work.vertices, work.corners
     total = 0.0
     for triangle in range(work.counts[TRIANGLE_SLOTS]):
         a, b, c = corners[3 * triangle], corners[3 * triangle + 1], corners[3 * triangle + 2]
-        normal = scaled(area_normal(load(vertices, a), load(vertices, b), load(vertices, c)), 1 / 6)
+        normal = scaled(area_normal(load(positions, a), load(positions, b), load(positions, c)), 1 / 6)
         share = np.sqrt(dot(normal, normal))
         plane = quadrics.of_plane(normal, 0.0, 1.0 / (share + 1e-100))
         total += 3 * share
-        for vertex in (a, b, c):
-            for term in range(6):  # The plane passes through the vertex, so the other terms are zero.
-                vertices[vertex, quadrics.COLUMN + term] += np.float32(plane[term])
-            set_facing(vertices, vertex, plus(facing_of(vertices, vertex), normal))
-            work.areas[vertex] += np.float32(share)
+        # The plane passes through each vertex, so its other terms are zero.
+        row = (0.0, 0.0, 0.0, *plane[:6], 0.0, 0.0, 0.0, 0.0, *normal)
+        add_to_row(vertices, a, row, 1.0)
+        add_to_row(vertices, b, row, 1.0)
+        add_to_row(vertices, c, row, 1.0)
+        work.areas[a] += np.float32(share)
+        work.areas[b] += np.float32(share)
+        work.areas[c] += np.float32(share)
     for vertex in range(len(vertices)):
         facing = facing_of(vertices, vertex)
         if dot(facing, facing) < (_FOLDED_FACING * work.areas[vertex]) ** 2:

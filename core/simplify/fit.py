@@ -1,7 +1,7 @@
 """Fitting a result to its source, in the spirit of Hoppe and others' "Mesh Optimization".
 
 Quadrics hold vertices to the source's planes, but say nothing of the faces between them, which cut through
-whatever is convex. This moves vertices and turns edges to lower the distance from the whole surface.
+whatever is convex. This moves the vertices to lower the distance between the whole surfaces, both ways.
 """
 
 from typing import Any
@@ -12,151 +12,178 @@ from ..jobs import Job, Step
 from . import quadrics
 from .compiled import inlined, serial
 from .distance import areas_of, spread_samples
-from .flips import flip_edges
 from .model import LOCKED, ON_MIRROR, Mesh, Reduction
-from .nearest import Tree, build_tree, closest
-from .topology import vertices_of
-from .tracking import Probes, Surface, surface_of, track
+from .topology import present, vertices_of
+from .tracking import Probes, Surface, place_probes, surface_of, track
 from .vectors import Vector, area_normal, dot, load, minus, plus, scaled, store, unit
 
-_ROUNDS = 8
-_FLIP_ROUNDS = (0, 2, 4)
-_PROBES_PER_TRIANGLE = (6, 40)  # The fewest and the most, for each triangle of the result.
-_OVERSHOOT = 1.5  # Each vertex is solved alone, which falls short where neighbours pull apart.
+_MOST_ROUNDS = 8
+_LEAST_GAIN = 0.03  # Of the squared error, in a round.
+_PROBES_PER_TRIANGLE = (6, 24)  # The fewest and the most, for each triangle of the result.
+_OVERSHOOT = 1.3  # Each vertex is solved alone, which falls short where neighbours pull apart.
 _DAMPING = 3e-3
 _GUIDED_DAMPING = 0.2  # Attributes chose where a vertex lies along the surface, so it hardly slides.
-_VERTEX_AREA = 0.02  # A source vertex's weight beside a spread probe's. They find the peaks.
-_BACK_AREA = 0.05
+_BACK_SHARE = 0.3  # How much looking back from the result counts beside looking at it.
 _PEAK = 0.6  # From this share of the largest distance on, a probe counts for more.
-_PEAK_WEIGHT = 30.0
-_LEAST_TURN_COSINE = 0.5
+_PEAK_WEIGHT = 0.03  # Of what a vertex stands for.
+_WORST_POWER = 0.25  # How much the largest distance counts in choosing the best round.
+_LEAST_COSINE = 0.5
 
 
 def fit(mesh: Mesh, result: Reduction, is_marked: np.ndarray) -> Job[Reduction]:
-    """`is_marked` is true for the result's vertices on seams and creases, whose edges stay."""
-    surface = surface_of(result.positions.copy(), result.triangles.copy())
-    flags, source = mesh.flags[result.vertex_sources], build_tree(mesh.positions, mesh.triangles)
-    probes = _probes(mesh, result, surface)
-    is_guided = mesh.guides.channels is not None
-    damping = np.where(is_marked | is_guided, _GUIDED_DAMPING, _DAMPING)
-    is_free = ~is_marked & (flags & ON_MIRROR == 0) & (not is_guided)
+    """`is_marked` is true for the result's vertices on seams and creases."""
+    source = surface_of(mesh.positions, mesh.triangles.compress(present(mesh.triangles), axis=0))
+    surface = surface_of(result.positions.copy(), result.triangles)
+    flags = mesh.flags[result.vertex_sources]
+    damping = np.where(is_marked | (mesh.guides.channels is not None), _GUIDED_DAMPING, _DAMPING)
+    ahead = _probes_ahead(source, surface, result)
+    back = _probes_back(source, surface, result, float(ahead.areas.sum()))
     best, least = result, np.inf
-    for round_number in range(_ROUNDS + 1):
-        yield Step(round_number / (_ROUNDS + 1), "Fitting to the original")
-        track(surface, probes)
-        if round_number in _FLIP_ROUNDS and is_free.any():
-            flip_edges(surface, probes, is_free)
-            surface = surface_of(surface.positions, surface.triangles)
-            track(surface, probes)
-        positions, error = surface.positions.copy(), _step(surface, probes, mesh, source, flags, damping)
+    for round_number in range(_MOST_ROUNDS):
+        yield Step(round_number / _MOST_ROUNDS, "Fitting to the original")
+        worst = max(float(ahead.found[:, 0].max()), float(back.found[:, 0].max()), 1e-30)
+        emphasis = worst, _PEAK_WEIGHT * float(ahead.areas.sum()) / len(flags)
+        rows = np.zeros((len(flags), quadrics.ROW_WIDTH), np.float32)
+        error = _add_pulls(surface, ahead, emphasis, rows) + _add_back_pulls(
+            surface, source, back, emphasis, rows
+        )
+        error *= worst**_WORST_POWER
+        has_stalled = round_number > 2 and error > (1 - _LEAST_GAIN) * least
         if error < least:
-            best, least = result._replace(positions=positions, triangles=surface.triangles.copy()), error
+            best, least = result._replace(positions=surface.positions.copy()), error
+        if has_stalled or round_number == _MOST_ROUNDS - 1:
+            break
+        _move(surface, rows, flags, damping)
+        _fill_back_points(surface, back.points)
+        track(surface, ahead)
+        track(source, back)
     return best
 
 
-def _probes(mesh: Mesh, result: Reduction, surface: Surface) -> Probes:
+def _probes_ahead(source: Surface, surface: Surface, result: Reduction) -> Probes:
+    """Points spread over the source, and those of its vertices that stand furthest from the result."""
     fewest, most = (each * len(result.triangles) for each in _PROBES_PER_TRIANGLE)
-    count = min(max(len(mesh.triangles), fewest), most)
-    spread = spread_samples(mesh.positions, mesh.triangles, areas_of(mesh.positions, mesh.triangles), count)
-    vertices = np.concatenate([mesh.triangles[spread.triangles, 0], np.arange(len(mesh.positions))])
-    points = np.concatenate([spread.points, mesh.positions])
-    areas = np.concatenate(
-        [np.ones(count, np.float32), np.full(len(mesh.positions), _VERTEX_AREA, np.float32)]
-    )
-    kept = np.flatnonzero(result.merged_into[vertices] >= 0)  # Parts that have gone pull on nothing.
-    homes = surface.ring_corners[surface.ring_starts[result.merged_into[vertices[kept]]]] // 3
-    return Probes(points.take(kept, axis=0), areas[kept], homes, np.empty((len(kept), 3), np.float32))
+    count = min(max(len(source.triangles), fewest), most)
+    spread = spread_samples(*source[:2], areas_of(*source[:2]), count)
+    near = np.concatenate([source.triangles[spread.triangles, 0], np.arange(len(source.positions))])
+    near = result.merged_into.take(near)
+    kept = np.flatnonzero(near >= 0)  # Parts that have gone pull on nothing.
+    points = np.concatenate([spread.points, source.positions]).take(kept, axis=0)
+    probes = place_probes(surface, points, (kept < count).astype(np.float32), near.take(kept))
+    squared = probes.found[:, 0]
+    kept = np.flatnonzero((kept < count) | (squared > 4 * squared.mean()))
+    return Probes(*(array.take(kept, axis=0) for array in probes))
 
 
-def _step(
-    surface: Surface, probes: Probes, mesh: Mesh, source: Tree, flags: np.ndarray, damping: np.ndarray
-) -> float:
-    """Move every vertex once. Returns the error before that."""
-    back = closest(source, surface.positions)
-    worst = max(float(probes.found[:, 0].max()), float(back.distances.max()) ** 2, 1e-60)
-    rows = np.zeros((len(surface.positions), quadrics.ROW_WIDTH))
-    error = _add_pulls(surface, probes, worst, rows)
-    back_area = _BACK_AREA * float(probes.areas.sum()) / len(rows)
-    _add_back_pulls(surface.positions, mesh.positions, mesh.triangles, back, back_area, worst, rows)
-    _move(surface, rows, flags, damping)
-    return error * worst**0.25
-
-
-@inlined
-def _emphasis(squared: Any, worst: float) -> Any:
-    excess = max(squared / worst - _PEAK**2, 0.0) / (1 - _PEAK**2)
-    return 1.0 + _PEAK_WEIGHT * excess
-
-
-@inlined
-def _pull(gap: Vector, normal: Vector) -> tuple[Vector, Any]:
-    """The direction in which a gap closes, and its length. The normal stands in for no gap at all."""
-    length = np.sqrt(dot(gap, gap))
-    return (scaled(gap, 1 / length), length) if length > 1e-9 else (unit(normal), 0.0)
+def _probes_back(source: Surface, surface: Surface, result: Reduction, weight_ahead: float) -> Probes:
+    """The result's vertices and the middles of its faces, which notice what stands out from the source."""
+    points = np.empty((len(surface.positions) + len(surface.triangles), 3), np.float32)
+    _fill_back_points(surface, points)
+    areas = areas_of(*surface[:2])
+    areas *= _BACK_SHARE * weight_ahead / max(areas.sum(), 1e-60)
+    at_vertices = np.bincount(surface.triangles.reshape(-1), np.repeat(areas, 3))
+    # These weights integrate a quadratic over a triangle exactly.
+    weights = np.concatenate([at_vertices / 12, 0.75 * areas]).astype(np.float32)
+    near = np.concatenate([result.vertex_sources, result.vertex_sources[surface.triangles[:, 0]]])
+    return place_probes(source, points, weights, near)
 
 
 @serial
-def _add_pulls(surface: Surface, probes: Probes, worst: float, rows: np.ndarray) -> float:
-    """Each probe asks the corners of its triangle to move as far as it is away."""
+def _fill_back_points(surface: Surface, points: np.ndarray) -> None:
+    positions = surface.positions
+    for vertex in range(len(positions)):
+        store(points, vertex, load(positions, vertex))
+    for triangle in range(len(surface.triangles)):
+        a, b, c = vertices_of(surface.triangles, triangle)
+        total = plus(plus(load(positions, a), load(positions, b)), load(positions, c))
+        store(points, len(positions) + triangle, scaled(total, 1 / 3))
+
+
+@inlined
+def _gap(surface: Surface, probes: Probes, probe: int, emphasis: Any) -> tuple[Vector, Any, Any]:
+    """The direction and the distance from the closest point to a probe, and how much that matters."""
+    squared, u, v = load(probes.found, probe)
+    a, b, c = vertices_of(surface.triangles, probes.triangles[probe])
+    p, q, r = load(surface.positions, a), load(surface.positions, b), load(surface.positions, c)
+    worst, peak_weight = emphasis
+    weight = probes.areas[probe] + peak_weight / (1 - _PEAK**2) * max(squared * (1 / worst) - _PEAK**2, 0.0)
+    gap = minus(minus(load(probes.points, probe), p), plus(scaled(minus(q, p), u), scaled(minus(r, p), v)))
+    if squared < 1e-14:  # The gap is only rounding, and has no direction.
+        normal = unit(area_normal(p, q, r))
+        return normal, dot(normal, gap), weight
+    length = np.sqrt(squared)
+    return scaled(gap, 1 / length), length, weight
+
+
+@serial
+def _add_pulls(surface: Surface, probes: Probes, emphasis: Any, rows: np.ndarray) -> float:
+    """Each probe asks the corners of its triangle to move as far as it is away. Returns the error."""
     error = 0.0
     for probe in range(len(probes.points)):
+        direction, length, weight = _gap(surface, probes, probe, emphasis)
         squared, u, v = load(probes.found, probe)
         a, b, c = vertices_of(surface.triangles, probes.triangles[probe])
-        p, q, r = load(surface.positions, a), load(surface.positions, b), load(surface.positions, c)
-        reached = plus(p, plus(scaled(minus(q, p), u), scaled(minus(r, p), v)))
-        direction, length = _pull(minus(load(probes.points, probe), reached), area_normal(p, q, r))
-        weight = probes.areas[probe] + (_emphasis(squared, worst) - 1.0)
+        pull = quadrics.of_plane(direction, -length, weight)
+        quadrics.add_share(rows, a, pull, 1.0 - u - v)
+        quadrics.add_share(rows, b, pull, u)
+        quadrics.add_share(rows, c, pull, v)
         error += probes.areas[probe] * squared
-        for vertex, share in ((a, 1.0 - u - v), (b, u), (c, v)):
-            quadrics.accumulate(rows, vertex, quadrics.of_plane(direction, -length, weight * share))
     return error
 
 
 @serial
 def _add_back_pulls(
-    points: np.ndarray,
-    positions: np.ndarray,
-    triangles: np.ndarray,
-    hits: Any,
-    area: float,
-    worst: float,
-    rows: np.ndarray,
-) -> None:
-    """Probes cannot see a vertex that stands far out from the source, so each vertex looks back."""
-    for vertex in range(len(points)):
-        a, b, c = vertices_of(triangles, hits.triangles[vertex])
-        p, q, r = load(positions, a), load(positions, b), load(positions, c)
-        _, u, v = load(hits.weights, vertex)
-        reached = plus(p, plus(scaled(minus(q, p), u), scaled(minus(r, p), v)))
-        direction, length = _pull(minus(reached, load(points, vertex)), area_normal(p, q, r))
-        weight = area + (_emphasis(length * length, worst) - 1.0)
-        quadrics.accumulate(rows, vertex, quadrics.of_plane(direction, -length, weight))
+    surface: Surface, source: Surface, probes: Probes, emphasis: Any, rows: np.ndarray
+) -> float:
+    error = 0.0
+    for probe in range(len(probes.points)):
+        direction, length, weight = _gap(source, probes, probe, emphasis)
+        pull = quadrics.of_plane(direction, length, weight)
+        if probe < len(rows):
+            quadrics.add_share(rows, probe, pull, 1.0)
+        else:
+            for vertex in vertices_of(surface.triangles, probe - len(rows)):
+                quadrics.add_share(rows, vertex, pull, 1 / 3)
+        error += probes.areas[probe] * probes.found[probe, 0]
+    return error
+
+
+@inlined
+def _normal_with(surface: Surface, slot: int, point: Vector) -> Vector:
+    """The area normal of a face of a vertex's ring, with that vertex at `point`."""
+    corner = np.uint32(surface.ring_corners[slot])
+    a, b, c = vertices_of(surface.triangles, corner // np.uint32(3))
+    side = corner % np.uint32(3)
+    second, third = (b, c) if side == 0 else (c, a) if side == 1 else (a, b)
+    return area_normal(point, load(surface.positions, second), load(surface.positions, third))
 
 
 @serial
 def _move(surface: Surface, rows: np.ndarray, flags: np.ndarray, damping: np.ndarray) -> None:
-    positions, starts, triangles = surface.positions, surface.ring_starts, surface.triangles
-    for vertex in range(len(positions)):
+    """Each vertex goes where it is pulled, or part of the way if a face would shrink or tip too far."""
+    for vertex in range(len(flags)):
         if flags[vertex] & LOCKED:
             continue
-        step = quadrics.minimiser(quadrics.read(rows, vertex), (0.0, 0.0, 0.0), damping[vertex])
-        step = scaled((0.0 if flags[vertex] & ON_MIRROR else step[0], step[1], step[2]), _OVERSHOOT)
-        start = load(positions, vertex)
+        x, y, z = quadrics.minimiser(quadrics.read(rows, vertex), (0.0, 0.0, 0.0), damping[vertex])
+        step = scaled((0.0 if flags[vertex] & ON_MIRROR else x, y, z), _OVERSHOOT)
+        start, first, last = (
+            load(surface.positions, vertex),
+            surface.ring_starts[vertex],
+            surface.ring_starts[vertex + 1],
+        )
+        facing = (0.0, 0.0, 0.0)
+        for slot in range(first, last):
+            facing = plus(facing, _normal_with(surface, slot, start))
+        facing = unit(facing)
         for _ in range(3):
-            facing, is_sound = (0.0, 0.0, 0.0), True
-            for check in range(2):
-                for slot in range(starts[vertex], starts[vertex + 1]):
-                    triangle, side = divmod(surface.ring_corners[slot], 3)
-                    b = load(positions, triangles[triangle, (side + 1) % 3])
-                    c = load(positions, triangles[triangle, (side + 2) % 3])
-                    old, new = area_normal(start, b, c), area_normal(plus(start, step), b, c)
-                    if check == 0:
-                        facing = plus(facing, old)
-                        is_sound &= dot(old, new) >= _LEAST_TURN_COSINE * max(dot(old, old), dot(new, new))
-                    else:  # Small turns add up, so a face that already leans may not lean further.
-                        lean = dot(unit(new), unit(facing))
-                        is_sound &= lean > _LEAST_TURN_COSINE or lean >= dot(unit(old), unit(facing)) - 0.02
+            is_sound = True
+            for slot in range(first, last):
+                old, new = _normal_with(surface, slot, start), _normal_with(surface, slot, plus(start, step))
+                is_sound &= dot(old, new) >= _LEAST_COSINE * max(dot(old, old), dot(new, new))
+                # Small turns add up, so a face that already leans may hardly lean further.
+                if dot(new, facing) * abs(dot(new, facing)) < _LEAST_COSINE**2 * dot(new, new):
+                    is_sound &= dot(unit(new), facing) >= dot(unit(old), facing) - 0.02
             if is_sound:
-                store(positions, vertex, plus(start, step))
+                store(surface.positions, vertex, plus(start, step))
                 break
             step = scaled(step, 0.35)

@@ -11,9 +11,19 @@ import numpy as np
 from .cells import SMALLEST, cell_key, cell_of, find_slot
 from .collapse import Rules, has_room, try_merge
 from .compiled import inlined, serial
+from .costs import cost_merged
 from .topology import edge_keys, edges_of, open_vertices, other_corners, part_sizes, parts_of, table_size
 from .vectors import dot, load, minus
-from .work_mesh import LAST_MARK, LIVE_TRIANGLES, SWEEP, VERTEX_SLOTS, WorkMesh, compact, triangles_of
+from .work_mesh import (
+    LAST_MARK,
+    LIVE_TRIANGLES,
+    RING_END,
+    SWEEP,
+    VERTEX_SLOTS,
+    WorkMesh,
+    compact,
+    triangles_of,
+)
 
 _REACH = 0.5  # Of a vertex's mean edge.
 _MOST_PER_CELL = 24
@@ -70,13 +80,14 @@ def _merge_all(work: WorkMesh, pairs: np.ndarray, target: int, rules: Rules) -> 
 @serial
 def _merge_pairs(work: WorkMesh, pairs: np.ndarray, target: int, rules: Rules) -> int:
     work.counts[SWEEP] += 1
-    merged = 0
+    merged, ring_end = 0, work.counts[RING_END]
     for pair in range(len(pairs)):
         a, b = pairs[pair, 0], pairs[pair, 1]
         if work.counts[LIVE_TRIANGLES] <= target or not has_room(work, a, b):
             break
         if work.marks[a, 1] != work.counts[SWEEP] and work.marks[b, 1] != work.counts[SWEEP]:
             merged += try_merge(work, a, b, np.inf, rules) < 0
+    cost_merged(work, ring_end)
     return merged
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..errors import HeadlandError
 from ..jobs import Job, portion
+from .compiled import serial
 from .methods import METHODS
 from .model import LOCKED, OPEN, Guides, Mesh, Reduction, corners_of
 from .options import LENGTHS, Options
@@ -115,15 +116,37 @@ def _unchanged(mesh: Mesh) -> Reduction:
 
 def _restored(reduction: Reduction, mesh: Mesh, welded: Welded, options: Options) -> Reduction:
     """In the caller's units. A coordinate that has not changed gets its exact value back."""
-    sources = reduction.vertex_sources
-    positions = np.multiply(reduction.positions, welded.size, dtype=np.float64)
-    for axis in range(3):
-        positions[:, axis] += welded.centre[axis]
-    unmoved = reduction.positions == welded.positions.take(sources, axis=0)
-    if options.symmetry != "NONE":  # The source's twins may differ in their last bit.
-        unmoved &= mesh.flags[sources, None] & LOCKED != 0
-    positions = np.where(unmoved, welded.original.take(sources, axis=0), positions)
+    # A symmetric source's twins may differ in their last bit, and the result's should not.
+    needed_flags = 0 if options.symmetry == "NONE" else LOCKED
+    positions = np.empty(reduction.positions.shape)
+    _restore(
+        reduction.positions,
+        reduction.vertex_sources,
+        mesh.flags,
+        needed_flags,
+        welded._replace(joined_to=None),
+        positions,
+    )
     merged_into = reduction.merged_into
     if welded.joined_to is not None:
         merged_into = merged_into.take(welded.joined_to)
     return reduction._replace(positions=positions, merged_into=merged_into)
+
+
+@serial
+def _restore(
+    points: np.ndarray,
+    sources: np.ndarray,
+    flags: np.ndarray,
+    needed: int,
+    welded: Welded,
+    restored: np.ndarray,
+) -> None:
+    for vertex in range(len(points)):
+        source = np.uint32(sources[vertex])
+        for axis in range(3):
+            is_exact = (
+                points[vertex, axis] == welded.positions[source, axis] and flags[source] & needed == needed
+            )
+            scaled = welded.centre[axis] + welded.size * np.float64(points[vertex, axis])
+            restored[vertex, axis] = welded.original[source, axis] if is_exact else scaled

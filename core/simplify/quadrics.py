@@ -9,11 +9,13 @@ from typing import Any
 import numpy as np
 
 from .compiled import inlined
+from .simd import add_to_row
 from .vectors import Vector, cross, dot, minus, plus, scaled
 
 Quadric = tuple[Any, ...]
 
 COLUMN = 3  # In a row, the quadric follows the position that it is kept about.
+RESIDUAL = COLUMN + 9  # c, the error at that position.
 ROW_WIDTH = 16  # One cache line.
 
 
@@ -53,6 +55,12 @@ def write(rows: np.ndarray, row: Any, quadric: Quadric) -> None:
 @inlined
 def accumulate(rows: np.ndarray, row: Any, quadric: Quadric) -> None:
     write(rows, row, summed(read(rows, row), quadric))
+
+
+@inlined
+def add_share(rows: np.ndarray, row: Any, q: Quadric, share: Any) -> None:
+    """`accumulate` for hot loops."""
+    add_to_row(rows, row, (0.0, 0.0, 0.0, *q, 0.0, 0.0, 0.0), share)
 
 
 @inlined

@@ -83,8 +83,15 @@ def _balance_edges(triangles: np.ndarray, codes: np.ndarray, balances: np.ndarra
 
 
 def present(triangles: np.ndarray) -> np.ndarray:
-    a, b, c = triangles.T
-    return (a != b) & (b != c) & (c != a)
+    found = np.empty(len(triangles), np.bool_)
+    _fill_present(triangles, found)
+    return found
+
+
+@serial
+def _fill_present(triangles: np.ndarray, found: np.ndarray) -> None:
+    for triangle in range(len(triangles)):
+        found[triangle] = is_present(triangles[triangle, 0], triangles[triangle, 1], triangles[triangle, 2])
 
 
 def parts_of(triangles: np.ndarray, vertex_count: int) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""Points of the source, each of which keeps track of the closest triangle of a result that is changing."""
+"""Points that keep track of their closest triangle while they, or the surface, move a little."""
 
 from typing import Any, NamedTuple
 
@@ -6,10 +6,12 @@ import numpy as np
 from numba import prange
 
 from .compiled import inlined, outlined, parallel, serial
-from .nearest import closest_on_triangle
+from .nearest import build_tree, closest, closest_on_triangle
 from .topology import Rings, other_corners, rings_of, vertices_of
 from .vectors import Vector, load
 
+_CHECKED = 256
+_SUSPECT = 2.5  # Times the RMS distance.
 _BATCH = 2048
 _MOST_AROUND = 32
 
@@ -77,6 +79,21 @@ def _track_batch(surface: Surface, probes: Probes, first: Any) -> None:
                     break
         probes.triangles[probe] = found
         probes.found[probe, 0], probes.found[probe, 1], probes.found[probe, 2] = best, u, v
+
+
+def place_probes(surface: Surface, points: np.ndarray, areas: np.ndarray, near: np.ndarray) -> Probes:
+    """`near` is a vertex of the surface from which each point's walk starts."""
+    homes = surface.ring_corners.take(surface.ring_starts.take(near)) // 3
+    probes = Probes(points, areas, homes, np.empty((len(points), 3), np.float32))
+    track(surface, probes)
+    # A long walk can end at a hole in its way, or on the wrong side of a corner. That leaves it far off.
+    tree = build_tree(surface.positions, surface.triangles)
+    typical = np.square(closest(tree, points[:: len(points) // _CHECKED + 1]).distances).mean()
+    lost = np.flatnonzero(probes.found[:, 0] > _SUSPECT**2 * typical + 1e-13)
+    hits = closest(tree, points[lost])
+    probes.triangles[lost] = hits.triangles
+    probes.found[lost] = np.column_stack([hits.distances**2, hits.weights[:, 1:]])
+    return probes
 
 
 @parallel

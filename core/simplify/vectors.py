@@ -1,4 +1,4 @@
-"""Vectors as tuples of three float64, which kernels keep in registers."""
+"""Vectors as tuples of three numbers, which kernels keep in registers."""
 
 from typing import Any
 
@@ -13,6 +13,13 @@ Vector = tuple[Any, Any, Any]
 def load(rows: np.ndarray, row: Any) -> Vector:
     index = np.uint32(row)  # Spares the check for a negative index.
     return np.float64(rows[index, 0]), np.float64(rows[index, 1]), np.float64(rows[index, 2])
+
+
+@inlined
+def load_single(rows: np.ndarray, row: Any) -> Vector:
+    """As `load`, where the array's own single precision is enough."""
+    index = np.uint32(row)
+    return rows[index, 0], rows[index, 1], rows[index, 2]
 
 
 @inlined

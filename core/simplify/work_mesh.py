@@ -8,8 +8,9 @@ from . import quadrics
 from .compiled import inlined, serial
 from .model import Mesh, Reduction, corners_of
 from .topology import first_corners, is_present, root_of, vertices_of
-from .vectors import Vector, load, store
+from .vectors import Vector, dot, load, plus, store
 
+BATCH = 32  # Edges that are costed, or scanned, at once.
 DEAD = 0xFFFFFFFF  # The vertex of a corner whose triangle has gone.
 FACING = 13  # The column at which a vertex's row holds the sum of its source faces' area normals.
 
@@ -33,6 +34,9 @@ class WorkMesh(NamedTuple):
     triangle_sources: np.ndarray  # (m,) int32
     parents: np.ndarray  # (n,) int32: the source vertex into which each source vertex went
     counts: np.ndarray  # int64
+    queue: np.ndarray  # uint32: scratch, for corners to be costed
+    lanes: np.ndarray  # float32: scratch, for one batch of them
+    by_distance: bool  # Costs lean from the total error to the largest, which spares small features.
 
 
 @inlined
@@ -47,7 +51,16 @@ def set_facing(vertices: np.ndarray, vertex: Any, facing: Vector) -> None:
     row[FACING], row[FACING + 1], row[FACING + 2] = facing
 
 
-def new_work_mesh(mesh: Mesh) -> WorkMesh:
+@serial
+def faces_one_way(work: WorkMesh) -> bool:
+    """Whether the mesh is a sheet such as a terrain, and not a solid."""
+    facing, area = (0.0, 0.0, 0.0), 0.0
+    for vertex in range(work.counts[VERTEX_SLOTS]):
+        facing, area = plus(facing, facing_of(work.vertices, vertex)), area + work.areas[vertex]
+    return dot(facing, facing) > (0.5 * area) ** 2
+
+
+def new_work_mesh(mesh: Mesh, by_distance: bool) -> WorkMesh:
     """The mesh with its rings, and with quadrics of zero."""
     vertex_count, corner_count = len(mesh.positions), mesh.triangles.size
     wedges, channels = mesh.guides.wedges, mesh.guides.channels
@@ -60,13 +73,16 @@ def new_work_mesh(mesh: Mesh) -> WorkMesh:
         rings=np.empty(2 * corner_count + 64, np.uint32),
         marks=np.zeros((vertex_count, 2), np.uint32),
         corners=np.empty(corner_count, np.uint32),
-        costs=np.empty(corner_count, np.float32),
+        costs=np.full(corner_count + BATCH, np.inf, np.float32),
         wedges=np.empty(0, np.int32) if wedges is None else wedges.flatten(),
         wedge_areas=np.zeros(wedge_count, np.float32),
         wedge_fits=np.zeros((wedge_count, 0 if channels is None else channels.shape[1], 4), np.float32),
         vertex_sources=np.arange(vertex_count, dtype=np.int32),
         triangle_sources=np.empty(len(mesh.triangles), np.int32),
         parents=np.arange(vertex_count, dtype=np.int32),
+        by_distance=by_distance,
+        queue=np.empty(8 * BATCH, np.uint32),
+        lanes=np.ones(28 * BATCH, np.float32),
         counts=np.zeros(6, np.int64),
     )
     _copy_in(work, mesh.positions, mesh.triangles)
@@ -152,6 +168,8 @@ def _drop_dead(work: WorkMesh) -> None:
         kept += is_used
     for corner in range(3 * count):
         corners[corner] = renumbered[corners[corner], 0]
+    for corner in range(3 * count, 3 * count + BATCH):
+        work.costs[corner] = np.inf
     work.counts[TRIANGLE_SLOTS], work.counts[VERTEX_SLOTS] = count, kept
 
 

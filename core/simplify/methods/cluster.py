@@ -2,25 +2,26 @@
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from ...jobs import Job, Step
 from .. import cells, quadrics
-from ..compiled import serial
+from ..compiled import inlined, serial
 from ..doubles import distinct_triangles
 from ..model import LOCKED, NO_EDGES, ON_MIRROR, Mesh, Reduction, corners_of
 from ..options import Options
 from ..search import Search
 from ..topology import edge_keys, edges_of, present, scrambled, vertices_of
-from ..vectors import area_normal, dot, load, minus, plus, scaled, store
+from ..vectors import Vector, area_normal, dot, load, load_single, minus, plus, scaled, store
 
 _CLOSE_ENOUGH = 0.97  # Of the target.
 _MOST_TRIALS = 14
 _AREA_SAMPLES = 1024
 _PULL_TO_MEAN = 2e-3
 _THINNEST = 1e-6  # Height over length.
-_SUM, _WEIGHT = 13, 16  # Columns after a cluster's quadric.
+_COUNT = 13  # A cluster's row is the sum of its members' offsets from the first, its quadric, and this.
 
 
 def reduce(mesh: Mesh, target: int, options: Options) -> Job[Reduction]:
@@ -28,7 +29,7 @@ def reduce(mesh: Mesh, target: int, options: Options) -> Job[Reduction]:
     if options.cells == "FLOATING" or options.placement == "VERTEX":
         importance = cells.vertex_importance(mesh)
     divide = cells.floating(mesh, importance) if options.cells == "FLOATING" else cells.grid(mesh)
-    size, labels = yield from _find_cells(mesh, target, divide)
+    size, labels, kept = yield from _find_cells(mesh, target, divide)
     yield Step(0.8, "Placing vertices")
     clusters, members = cells.numbered(labels)
     if importance is not None:
@@ -36,16 +37,15 @@ def reduce(mesh: Mesh, target: int, options: Options) -> Job[Reduction]:
         members[clusters[order]] = order  # The most important is written last.
     positions = mesh.positions.take(members, axis=0)
     if options.placement == "QUADRIC":
-        rows = np.zeros((len(members), _WEIGHT + 1))
+        rows = np.zeros((len(members), quadrics.ROW_WIDTH), np.float32)
         _place(mesh.positions, mesh.triangles, mesh.flags, clusters, members, size, rows, positions)
-    kept = distinct_triangles(mesh.triangles, labels)
-    kept = kept[: _drop_flat(positions, mesh.triangles, clusters, kept)]
+    triangles, used = np.empty((len(kept), 3), np.int32), np.zeros(len(members), np.bool_)
+    count = _drop_flat(positions, mesh.triangles, clusters, kept, triangles, used)
+    kept, triangles = kept[:count], triangles[:count]
     if not len(kept):
         return _largest_triangle(mesh)
-    triangles = clusters.take(mesh.triangles.take(kept, axis=0))
     edges = _collapsed_edges(mesh, clusters, triangles) if options.keep_edges else NO_EDGES
-    used = np.zeros(len(members), np.bool_)
-    used[triangles.reshape(-1)] = used[edges.reshape(-1)] = True
+    used[edges.reshape(-1)] = True
     survivors = np.flatnonzero(used)
     renumbered = np.full(len(members), -1, np.int32)
     renumbered[survivors] = np.arange(len(survivors), dtype=np.int32)
@@ -65,8 +65,8 @@ def reduce(mesh: Mesh, target: int, options: Options) -> Job[Reduction]:
 
 def _find_cells(
     mesh: Mesh, target: int, divide: Callable[[float], np.ndarray]
-) -> Job[tuple[float, np.ndarray]]:
-    """The cell size that leaves the most triangles within the target, and each vertex's cell."""
+) -> Job[tuple[float, np.ndarray, np.ndarray]]:
+    """The cell size that leaves most triangles within the target, each vertex's cell, and those triangles."""
     # A surface of area A crosses about 1.4 A / size² cells, and each vertex brings two triangles.
     first = math.sqrt(2.7 * _estimate_area(mesh.positions, mesh.triangles) / target)
     search = Search(max(first, cells.SMALLEST), (1 + _CLOSE_ENOUGH) / 2 * target, exponent=1.8)
@@ -75,17 +75,18 @@ def _find_cells(
         yield Step(0.8 * trial / _MOST_TRIALS, "Finding the cell size")
         size = min(max(search.setting, cells.SMALLEST), cells.LARGEST)
         labels = divide(size)
-        count = len(distinct_triangles(mesh.triangles, labels))
+        kept = distinct_triangles(mesh.triangles, labels)
+        count = len(kept)
         rank = (count > 0, count <= target, -abs(count - target))
         if best is None or rank > best[0]:
-            best = rank, size, labels
+            best = rank, size, labels, kept
         if _CLOSE_ENOUGH * target <= count <= target or (
             best[0][:2] == (True, True) and search.bracket < 1.01
         ):
             break
         search.record(count)
     assert best is not None
-    return best[1], best[2]
+    return best[1:]
 
 
 @serial
@@ -99,15 +100,35 @@ def _estimate_area(positions: np.ndarray, triangles: np.ndarray) -> float:
 
 
 @serial
-def _drop_flat(positions: np.ndarray, triangles: np.ndarray, clusters: np.ndarray, kept: np.ndarray) -> int:
+def _drop_flat(
+    positions: np.ndarray,
+    triangles: np.ndarray,
+    clusters: np.ndarray,
+    kept: np.ndarray,
+    merged: np.ndarray,
+    used: np.ndarray,
+) -> int:
+    """Shorten `kept` to the triangles that have an area, and list those by their clusters in `merged`."""
     count = 0
     for triangle in kept:
         a, b, c = vertices_of(triangles, triangle)
-        p, q, r = load(positions, clusters[a]), load(positions, clusters[b]), load(positions, clusters[c])
+        a, b, c = np.uint32(clusters[a]), np.uint32(clusters[b]), np.uint32(clusters[c])
+        p, q, r = load(positions, a), load(positions, b), load(positions, c)
         normal, along, across = area_normal(p, q, r), minus(q, p), minus(r, p)
-        kept[count] = triangle
-        count += dot(normal, normal) > (_THINNEST * (dot(along, along) + dot(across, across))) ** 2 + 1e-28
+        if dot(normal, normal) > (_THINNEST * (dot(along, along) + dot(across, across))) ** 2 + 1e-28:
+            kept[count] = triangle
+            store(merged, count, (a, b, c))
+            used[a] = used[b] = used[c] = True
+            count += 1
     return count
+
+
+@inlined
+def _add_plane(
+    rows: np.ndarray, centres: np.ndarray, cluster: Any, point: Vector, normal: Vector, weight: Any
+) -> None:
+    offset = dot(normal, minus(load_single(centres, cluster), point))
+    quadrics.add_share(rows, np.uint32(cluster), quadrics.of_plane(normal, offset, weight), 1.0)
 
 
 @serial
@@ -124,30 +145,26 @@ def _place(
     """Put each cluster's vertex where the planes of its faces come closest to meeting."""
     for triangle in range(len(triangles)):
         a, b, c = vertices_of(triangles, triangle)
-        point = load(positions, a)
-        normal = area_normal(point, load(positions, b), load(positions, c))
-        weight = 1.0 / (np.sqrt(dot(normal, normal)) + 1e-100)
-        if clusters[a] == clusters[b] and clusters[a] == clusters[c]:
-            quadrics.accumulate(rows, clusters[a], quadrics.of_plane(normal, -dot(normal, point), 3 * weight))
-        else:
-            plane = quadrics.of_plane(normal, -dot(normal, point), weight)
-            for vertex in (a, b, c):
-                quadrics.accumulate(rows, clusters[vertex], plane)
+        point = load_single(positions, a)
+        normal = area_normal(point, load_single(positions, b), load_single(positions, c))
+        weight = np.float32(1.0) / (np.sqrt(dot(normal, normal)) + np.float32(1e-30))
+        _add_plane(rows, placed, clusters[a], point, normal, weight)
+        _add_plane(rows, placed, clusters[b], point, normal, weight)
+        _add_plane(rows, placed, clusters[c], point, normal, weight)
     for vertex in range(len(positions)):
-        row = rows[np.uint32(clusters[vertex])]
-        for axis in range(3):
-            row[_SUM + axis] += positions[vertex, axis]
-        row[_WEIGHT] += 1.0
-    for cluster in range(len(rows)):
-        row = rows[cluster]
-        if row[_WEIGHT] > 1.0:
-            mean = scaled((row[_SUM], row[_SUM + 1], row[_SUM + 2]), 1.0 / row[_WEIGHT])
-            about_mean = quadrics.recentred(quadrics.read(rows, cluster), mean)
-            offset = quadrics.minimiser(about_mean, (0.0, 0.0, 0.0), _PULL_TO_MEAN)
+        cluster = np.uint32(clusters[vertex])
+        store(rows, cluster, plus(load(rows, cluster), minus(load(positions, vertex), load(placed, cluster))))
+        rows[cluster, _COUNT] += 1.0
+    for index in range(len(rows)):
+        if rows[index, _COUNT] > 1.0:
+            mean = scaled(load(rows, index), 1.0 / rows[index, _COUNT])
+            about_mean = quadrics.recentred(quadrics.read(rows, index), mean)
+            step = quadrics.minimiser(about_mean, (0.0, 0.0, 0.0), _PULL_TO_MEAN)
             # Planes that are nearly parallel meet far away.
-            store(placed, cluster, plus(mean, scaled(offset, min(1.0, size / np.sqrt(dot(offset, offset))))))
-            if flags[members[cluster]] & ON_MIRROR:
-                placed[cluster, 0] = 0.0
+            step = scaled(step, min(1.0, size / np.sqrt(dot(step, step))))
+            store(placed, index, plus(load(placed, index), plus(mean, step)))
+            if flags[members[index]] & ON_MIRROR:
+                placed[index, 0] = 0.0
 
 
 def _collapsed_edges(mesh: Mesh, clusters: np.ndarray, triangles: np.ndarray) -> np.ndarray:

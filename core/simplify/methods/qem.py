@@ -6,15 +6,15 @@ import numpy as np
 
 from ...jobs import Job, Step, portion
 from .. import pairs, sweeps
-from ..bulge import bulge
-from ..collapse import Rules, cost_all_edges
+from ..collapse import Rules
+from ..costs import cost_all_edges
 from ..error_terms import ON_CREASE, ON_SEAM, add_error_terms
 from ..model import LOCKED, OPEN, Mesh, Reduction
 from ..options import Options
 from ..topology import parts_of
-from ..work_mesh import LIVE_TRIANGLES, WorkMesh, compact, new_work_mesh, read_out
+from ..work_mesh import LIVE_TRIANGLES, WorkMesh, compact, faces_one_way, new_work_mesh, read_out
 
-_SHARE_PER_SWEEP = {"FAST": 0.1, "BEST": 0.03}
+_SHARE_PER_SWEEP = {"FAST": 0.16, "BEST": 0.1}
 _PINCH_PENALTY = 2.0
 _TRIANGLES_PER_LOOP = 16  # What it takes to draw a hole, or half a handle, without starving the rest.
 _SWEEPS_BETWEEN_PAIRS = 3
@@ -22,15 +22,14 @@ _TRIANGLES_PER_STEP = 1_000_000
 
 
 def reduce(mesh: Mesh, target: int, options: Options) -> Job[Reduction]:
-    work = new_work_mesh(mesh)
+    is_best = options.quality == "BEST"
+    work = new_work_mesh(mesh, by_distance=is_best)
     yield Step(0.05, "Weighing edges")
     add_error_terms(work, mesh, target)
-    areas, is_best = work.areas.copy(), options.quality == "BEST"
     parts = parts_of(mesh.triangles, len(mesh.positions))
     job = _collapse(work, parts, target, options)
     yield from portion(job, 0.1, 0.4 if is_best else 1.0)
     reduction = read_out(work, mesh)
-    bulge(mesh, areas, work, reduction)
     if is_best:
         from ..fit import fit
 
@@ -41,11 +40,11 @@ def reduce(mesh: Mesh, target: int, options: Options) -> Job[Reduction]:
     return reduction
 
 
-def _rules(work: WorkMesh, parts: np.ndarray, target: int, options: Options) -> list[Rules]:
+def _rules(work: WorkMesh, parts: np.ndarray, is_sheet: bool, target: int, options: Options) -> list[Rules]:
     """The rules to try in turn. Handles stay as long as the target can afford them."""
     if options.keep_topology:
-        return [Rules(False, math.inf)]
-    free = Rules(True, _PINCH_PENALTY)
+        return [Rules(False, math.inf, is_sheet)]
+    free = Rules(True, _PINCH_PENALTY, is_sheet)
     used = work.spans[:, 1] > work.spans[:, 0]
     part_count = np.count_nonzero((parts == work.parents) & used)
     border_edges = np.count_nonzero(work.flags & OPEN)
@@ -53,21 +52,21 @@ def _rules(work: WorkMesh, parts: np.ndarray, target: int, options: Options) -> 
     loops = 2 * part_count - euler
     if options.merge_distance or target < _TRIANGLES_PER_LOOP * (loops + part_count - 3):
         return [free]
-    return [Rules(True, math.inf), free]
+    return [Rules(True, math.inf, is_sheet), free]
 
 
 def _collapse(work: WorkMesh, parts: np.ndarray, target: int, options: Options) -> Job[None]:
-    histogram, queue = np.empty(sweeps.BINS, np.int32), np.empty(1024, np.uint32)
+    histogram = np.zeros(sweeps.BINS, np.int32)
     share = _SHARE_PER_SWEEP[options.quality]
     start = live = int(work.counts[LIVE_TRIANGLES])
-    stages = _rules(work, parts, target, options)
+    stages = _rules(work, parts, faces_one_way(work), target, options)
     for rules in stages:
         live_when_costed = None
         # An edge that was refused may be possible after its neighbours have changed.
         while target < live != live_when_costed:
             if live_when_costed or rules is not stages[0]:
                 compact(work)
-            cost_all_edges(work, queue)
+            cost_all_edges(work)
             if options.merge_distance:
                 pairs.close_holes(work, options.merge_distance, target, rules)
             live_when_costed, status = live, sweeps.PAUSED
