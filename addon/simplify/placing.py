@@ -56,8 +56,19 @@ def replace_in_place(outcome: Outcome) -> None:
     name = old.name
     for user in outcome.users:
         user.data = outcome.mesh
-    if old.shape_keys:  # Other objects' drivers may read the keys.
-        old.shape_keys.user_remap(outcome.mesh.shape_keys)
+    if old.shape_keys:
+        _redirect_drivers(old.shape_keys, outcome.mesh.shape_keys)
     if old.users == old.use_fake_user:
         bpy.data.meshes.remove(old)
     outcome.mesh.name = name
+
+
+def _redirect_drivers(old_keys: Any, new_keys: Any) -> None:
+    """`user_remap` would also give the new keys to the old mesh, and they would be removed with it."""
+    for user in bpy.data.user_map(subset=[old_keys])[old_keys]:
+        for owner in (user, getattr(user, "node_tree", None)):
+            animation = getattr(owner, "animation_data", None)
+            for curve in animation.drivers if animation else ():
+                for target in (each for variable in curve.driver.variables for each in variable.targets):
+                    if target.id == old_keys:
+                        target.id = new_keys

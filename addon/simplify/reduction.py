@@ -37,6 +37,11 @@ class Outcome(NamedTuple):
             for modifier in user.modifiers
             if _is_bound(modifier)
         ]
+        found += [
+            f"'{user.name}' is a rigid body, and still collides while it is hidden; remove its rigid body."
+            for user in self.users
+            if user.rigid_body and user.data != self.mesh and user.hide_render
+        ]
         if self.obstacle:
             found.append(
                 f"'{name}' stopped at {self.after:,} triangles, not {self.target:,}: {self.obstacle}."

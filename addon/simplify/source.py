@@ -17,6 +17,7 @@ from .shading import NORMALS, with_shading_made_explicit
 _COLOUR_COST = 0.01
 _NORMAL_COST = 0.004
 _WEIGHT_COST = 0.05
+_BEND_COST = 0.5  # The turn of a joint to allow for, in radians.
 _TEXTURE_SLIDE_COST = 0.3  # Of the distance that the texture slides.
 
 _SAME_VALUE = 1e-5
@@ -108,7 +109,12 @@ def _channels(source: Source, deforming: list[int], corners: np.ndarray) -> Iter
     size = welded.size * np.sqrt(areas_of(welded.positions, welded.triangles).sum())
     yield from (offsets[vertices] * source.scale for offsets in asset.key_offsets)
     for index in deforming:
-        yield asset.groups[index].dense(len(asset.positions))[vertices] * (_WEIGHT_COST * size)
+        weights = asset.groups[index].dense(len(asset.positions))[vertices]
+        yield weights * (_WEIGHT_COST * size)
+        # A bone moves a vertex by its weight times its offset from the joint, which curves an even blend.
+        if (blending := weights * (1 - weights)).any():
+            points = welded.original[vertices]
+            yield weights[:, None] * (points - blending @ points / blending.sum()) * _BEND_COST
     for layer in _colours(asset):
         yield layer.values[vertices if layer.domain == "POINT" else loops] * (_COLOUR_COST * size)
     for layer in asset.on("CORNER"):

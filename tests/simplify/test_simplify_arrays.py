@@ -42,9 +42,12 @@ def test_a_sphere_reaches_its_target_closed_and_facing_out(quality):
     assert result.error == pytest.approx(shapes.hausdorff(source, arrays(result)), rel=0.1)
 
 
-@pytest.mark.parametrize(("quality", "allowance"), [("FAST", 1.6), ("BEST", 1.5)])
+@pytest.mark.parametrize(("quality", "allowance"), [("FAST", 2.4), ("BEST", 1.5)])
 def test_a_sphere_comes_close_to_the_least_possible_error(quality, allowance):
-    """An equilateral triangle of side h lies h² / (8 √15) RMS from the unit sphere that fits it best."""
+    """An equilateral triangle of side h lies h² / (8 √15) RMS from the unit sphere that fits it best.
+
+    Quadrics put its corners 5h²/72 outside and not h²/8, which doubles that. Only Best corrects it.
+    """
     source = shapes.sphere(6)
     side_squared = 4 * np.pi / 400 / (np.sqrt(3) / 4)
     least = side_squared / (8 * np.sqrt(15))
@@ -57,6 +60,16 @@ def test_a_plane_keeps_its_outline_exactly(quality):
     assert len(result.triangles) <= 8
     assert shapes.area_normals(*arrays(result))[:, 2].sum() == pytest.approx(4, rel=1e-3)
     assert result.error < 1e-3
+
+
+def test_a_leaf_with_two_sides_keeps_its_outline():
+    positions, triangles = shapes.grid(17, shapes.hills)
+    both_sides = np.concatenate([triangles, triangles[:, ::-1]])
+    for source in (
+        (positions, both_sides),
+        shapes.joined((positions, triangles), (positions, triangles[:, ::-1])),
+    ):
+        assert qem(*source, 200).error < 0.05
 
 
 def test_optimal_placement_finds_corners_that_no_vertex_was_on():

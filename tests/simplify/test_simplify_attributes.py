@@ -3,6 +3,7 @@
 import bpy
 import numpy as np
 import pytest
+from bpy_extras.mesh_utils import mesh_linked_uv_islands
 from simplify import shapes
 from simplify.shapes import simplified
 
@@ -90,8 +91,6 @@ def test_a_sphere_split_along_its_seam_has_no_gap_and_no_face_spans_islands(way,
 
 
 def test_uv_islands_are_not_cut_up_by_other_seams():
-    from bpy_extras.mesh_utils import mesh_linked_uv_islands
-
     source = add_mesh("Ground", *shapes.grid(41, shapes.hills))
     corners = at_corners(source, positions_of(source))
     write_attribute(source.data, "UVMap", "FLOAT2", "CORNER", corners[:, :2])

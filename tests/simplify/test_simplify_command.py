@@ -7,18 +7,20 @@ import struct
 import bpy
 import numpy as np
 import pytest
+from mathutils.bvhtree import BVHTree
 from simplify import shapes
 
 from headland.addon import cli, meshes
 from headland.addon.console import captured_output
+from headland.addon.objects import select_only
 from support.commands import headland_command
 from support.data import real_input
-from support.scenes import add_mesh
+from support.scenes import add, add_mesh, evaluated
 
 REAL_FILES = [
     *(
         f"meshes/{name}.obj"
-        for name in ("armadillo", "cow", "fandisk", "spot", "stanford-bunny", "teapot")
+        for name in ("armadillo", "beetle", "cow", "fandisk", "spot", "stanford-bunny", "teapot")
     ),
     *(f"meshes/{name}.ply" for name in ("colored_airplane", "horse", "igea")),
     *("meshes/1002_tray_bottom.STL", "meshes/2CylinderEngine.glb", "assets/animation_with_skeleton.fbx"),
@@ -91,11 +93,12 @@ def test_the_bunny_in_a_process_of_its_own(tmp_path):
     assert len(after[1]) == entry["triangles_after"] in {3472, 3473}
     error = shapes.rms(before, after)
     assert error == pytest.approx(entry["rms"], rel=0.1)
+    original = read(source)[0]
+    original.modifiers.new("Decimate", "DECIMATE").ratio = 0.05
+    assert error < 1.05 * shapes.rms(before, shapes.surface(original))  # The sampling is good to 5%.
 
 
 def test_the_helmet_keeps_its_textures_where_they_were(tmp_path):
-    from mathutils.bvhtree import BVHTree
-
     source, output = real_input("assets/DamagedHelmet.glb"), tmp_path / "helmet.glb"
     assert run(source, output, "--ratio", 0.25) == 0
 
@@ -129,8 +132,6 @@ def inventory(obj):
 
 @pytest.mark.parametrize("name", REAL_FILES)
 def test_every_real_file_goes_through_both_methods(name):
-    from headland.addon.objects import select_only
-
     sources = read(real_input(name))
     before = shapes.joined(*map(shapes.surface, sources))
     size = np.linalg.norm(np.ptp(before[0], axis=0))
@@ -148,14 +149,15 @@ def test_every_real_file_goes_through_both_methods(name):
 
 
 @pytest.mark.parametrize(
-    "name", ["assets/CesiumMan.glb", "assets/animation_with_skeleton.fbx"]
+    "name", ["assets/CesiumMan.glb", "assets/MorphStressTest.gltf", "assets/animation_with_skeleton.fbx"]
 )
 def test_an_animated_file_still_moves_as_it_did(name, tmp_path):
     source = real_input(name)
-    poses = []
+    poses, kept = [], inventory(read(source)[0])[1]
     for ratio in (1, 0.4):
         assert run(source, tmp_path / source.name, "--ratio", ratio) == 0
         (obj,) = read(tmp_path / source.name)
+        assert inventory(obj)[1] == kept
         poses.append([])
         for frame in (2, 14):
             bpy.context.scene.frame_set(frame)
@@ -255,6 +257,23 @@ def test_levels_of_detail_are_written(suffix, tmp_path):
     )
     found = {obj.name: len(obj.data.polygons) for obj in read(tmp_path / f"ball.{suffix}")}
     assert found == {"Ball_LOD0": 320, "Ball_LOD1": 160, "Ball_LOD2": 80}
+
+
+def test_a_blend_file_keeps_its_keys_their_readers_and_its_shared_meshes(tmp_path):
+    ball = add_mesh("Ball", *shapes.sphere(3))
+    ball.shape_key_add(name="Basis")
+    ball.shape_key_add(name="Smile").value = 0.5
+    driver = add("Twin", ball.data).driver_add("location", 2).driver
+    driver.type, target = "SUM", driver.variables.new().targets[0]
+    target.id_type, target.id, target.data_path = "KEY", ball.data.shape_keys, 'key_blocks["Smile"].value'
+    bpy.ops.object.mode_set(mode="EDIT")
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "in.blend"))
+    assert run(tmp_path / "in.blend", tmp_path / "out.blend", "--ratio", 0.5) == 0
+    ball, twin = read(tmp_path / "out.blend")
+    assert bpy.data.meshes[:] == [ball.data] == [twin.data]
+    assert (ball.data.name, len(ball.data.polygons)) == ("Ball", 160)
+    ball.data.shape_keys.key_blocks["Smile"].value = 0.75
+    assert evaluated(twin).location.z == 0.75
 
 
 def test_an_input_is_overwritten_only_when_asked(tmp_path, capfd):

@@ -3,6 +3,8 @@
 import bpy
 import numpy as np
 import pytest
+from bpy_extras.object_utils import world_to_camera_view
+from mathutils import Vector
 from simplify import shapes
 from simplify.shapes import simplified
 
@@ -94,9 +96,6 @@ def test_an_error_too_small_to_allow_anything_keeps_every_triangle():
 
 
 def test_pixels_at_a_distance_are_pixels_of_the_scenes_camera(scene):
-    from bpy_extras.object_utils import world_to_camera_view
-    from mathutils import Vector
-
     camera = add_camera((0, -30, 0), lens=80)
     scene.render.resolution_x, scene.render.resolution_y = 600, 1000
     source = add_mesh("Ball", *shapes.sphere(5))
@@ -117,6 +116,13 @@ def test_a_missed_target_is_reported_with_the_count_and_the_reason(capfd):
     add_mesh("Crates", *shapes.joined(*(shapes.cube((3 * place, 0, 0)) for place in range(50))))
     simplified(triangles=20, keep_topology=True)
     assert "'Crates' stopped at 200 triangles, not 20: Keep Topology" in capfd.readouterr().out
+
+
+def test_a_hidden_source_that_would_still_collide_is_reported(capfd):
+    add_mesh("Ball", *shapes.sphere(3))
+    bpy.ops.rigidbody.object_add()
+    assert simplified().rigid_body
+    assert "'Ball' is a rigid body, and still collides" in capfd.readouterr().out
 
 
 def test_a_modifier_that_is_tied_to_the_old_vertices_is_reported(capfd):
