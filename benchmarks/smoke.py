@@ -57,7 +57,7 @@ def against_cycles() -> None:
     """A whole frame, from reading the VDB file to writing the images, against Cycles' shadow bake.
 
     Cycles gets the fewest samples that are as near as ours to its own converged bake. It bakes one plane,
-    and writes no file.
+    where ours has 8 depth layers. It too reads the file and writes an image, as it would in a sequence.
     """
     if not CLOUD.exists():
         print(f"| Smoke: a frame's bake against Cycles | | | skipped | needs {CLOUD.name} |")
@@ -75,7 +75,7 @@ def against_cycles() -> None:
     light = ShadowMap(projector, spacing, layers.from_atlas(atlas, int(spacing.inner))).light_at(points)
 
     select_only(bpy.context, ground)
-    converged, _ = _cycles_bake(ground, samples=96, seed=1)
+    converged, _ = _cycles_bake(ground, samples=64, seed=1)
     in_shadow = converged < 0.98
     error = np.abs(light - converged)[in_shadow].mean()
     for samples in (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48):
@@ -95,6 +95,7 @@ def _cloud_scene() -> tuple[Any, Any, Any, np.ndarray]:
     """The cloud under a sun, the ground that its shadow fills, and the point of each texel on that."""
     scene = empty_scene()
     scene.render.engine = "CYCLES"
+    scene.render.image_settings.file_format = "OPEN_EXR"
     scene.cycles.max_bounces = 0
     scene.cycles.use_adaptive_sampling = scene.cycles.use_denoising = False
     bpy.ops.object.volume_import(filepath=str(CLOUD), use_sequence_detection=False)
@@ -129,12 +130,15 @@ def _cloud_scene() -> tuple[Any, Any, Any, np.ndarray]:
 
 def _cycles_bake(ground: Any, samples: int, seed: int) -> tuple[np.ndarray, float]:
     bpy.context.scene.cycles.samples, bpy.context.scene.cycles.seed = samples, seed
-    start = time.perf_counter()
-    with captured_output():
+    image = ground.active_material.node_tree.nodes.active.image
+    bpy.data.volumes[0].filepath = str(CLOUD)  # Setting it drops the grids.
+    with tempfile.TemporaryDirectory() as folder, captured_output():
+        start = time.perf_counter()
         bpy.ops.object.bake(type="DIFFUSE", pass_filter={"DIRECT"}, margin=0)
-    seconds = time.perf_counter() - start
+        image.save_render(str(Path(folder) / "shadow.exr"))
+        seconds = time.perf_counter() - start
     pixels = np.empty(SIZE * SIZE * 4, np.float32)
-    ground.active_material.node_tree.nodes.active.image.pixels.foreach_get(pixels)
+    image.pixels.foreach_get(pixels)
     return pixels[::4], seconds
 
 

@@ -58,8 +58,8 @@ def read_voxels(path: Path, names: Sequence[str]) -> Voxels | None:
     shift[:3, 3] = versions.VOXEL_SHIFT
     voxels = Voxels(low, high, _placement(grid, path) @ shift, _blocks(grid, low, high))
     # Some solvers store the clear air too.
-    is_padded = np.prod(high - low + 1.0) <= _MOST_HELD and not np.any(grid.evalMinMax()[0])
-    return trimmed(voxels) if is_padded else voxels
+    is_dense = np.prod(high - low + 1.0) <= min(2 * grid.activeVoxelCount(), _MOST_HELD)
+    return trimmed(voxels) if is_dense else voxels
 
 
 def _blocks(grid: Any, low: np.ndarray, high: np.ndarray) -> Iterator[Block]:

@@ -8,11 +8,11 @@ import numpy as np
 from numba import prange
 
 from ..jit import helper, kernel
+from .transposing import transpose
 
 # One implicit step has a sharp peak and long tails. A few shorter ones come close to a Gaussian.
 _STEPS = 4
 _ONE_STEP_VARIANCE = 0.5
-_TILE = 16
 
 
 def diffuse(layers: np.ndarray, variances: np.ndarray) -> None:
@@ -37,10 +37,10 @@ def _diffuse_layer(layer: np.ndarray, strengths: np.ndarray, steps: np.ndarray) 
         _step_between_rows(layer, strengths[1])
     if steps[0]:
         turned = np.empty(layer.shape, np.float32)  # Whole rows vectorise; a run along one does not.
-        _transpose(layer, turned)
+        transpose(layer, turned)
         for _ in range(steps[0]):
             _step_between_rows(turned, strengths[0])
-        _transpose(turned, layer)
+        transpose(turned, layer)
 
 
 @helper(forceinline=False)
@@ -62,13 +62,3 @@ def _step_between_rows(values: np.ndarray, strength: float) -> None:
 def _pull(row: np.ndarray, neighbour: np.ndarray, share: np.float32, columns: int) -> None:
     for column in range(columns):
         row[column] += share * (neighbour[column] - row[column])
-
-
-@helper(forceinline=False)
-def _transpose(source: np.ndarray, target: np.ndarray) -> None:
-    size = len(source)
-    for start in range(0, size, _TILE):
-        first, last = np.uint64(start), np.uint64(min(start + _TILE, size))
-        for column in range(size):
-            for row in range(first, last):
-                target[column, row] = source[row, column]

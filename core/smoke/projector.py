@@ -67,7 +67,7 @@ def fit(voxels: Voxels, light: Light, margin: float) -> Projector:
     Its planes of equal depth are slices of the grid, so each slice lands on the buffer as a regular lattice.
     """
     linear, shift = voxels.placement[:3, :3], voxels.placement[:3, 3]
-    to_index = np.linalg.inv(linear)
+    to_index = inverse(linear)
     centre = (voxels.low + voxels.high) / 2
     corners = np.array(list(itertools.product(*zip(voxels.low - 1, voxels.high + 1, strict=True)))) - centre
     origin = linear @ centre + shift
@@ -92,6 +92,12 @@ def fit(voxels: Voxels, light: Light, margin: float) -> Projector:
     return tight._replace(
         row_u=row_u * scale[0], row_v=row_v * scale[1], offset=0.5 + (tight.offset - 0.5) * scale
     )
+
+
+def inverse(matrix: np.ndarray) -> np.ndarray:
+    """Of a 3 by 3 matrix. NumPy's wakes the BLAS threads, which then spin on the cores that kernels need."""
+    cofactors = np.cross(matrix[[1, 2, 0]], matrix[[2, 0, 1]])
+    return cofactors.T / (cofactors[0] @ matrix[0])
 
 
 def buffer_axes(slicing_axis: int) -> tuple[int, int]:

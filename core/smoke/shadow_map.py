@@ -41,7 +41,7 @@ def cast_shadows(
     request = f"{len(lights)} shadow maps of {shape[1]} pixels and {shape[0]} layers"
     require_memory(4.0 * (len(lights) + 3) * np.prod(shape, dtype=float), request, "lower the resolution")
     spacing = Spacing(quality.layers, quality.stored_layers - quality.layers)
-    if voxels is None or np.linalg.matrix_rank(voxels.placement[:3, :3]) < 3:
+    if voxels is None or _is_flattened(voxels):
         return [ShadowMap(NO_SMOKE, spacing, np.ones(shape, np.float32)) for _ in lights]
 
     if not quality.is_soft:
@@ -59,6 +59,11 @@ def cast_shadows(
         _developed(each, extinction * projection.path_lengths(), light, quality)
         for each, projection, light in zip(maps, projections, lights, strict=True)
     ]
+
+
+def _is_flattened(voxels: Voxels) -> bool:
+    x, y, z = voxels.placement[:3, :3].T
+    return not abs(np.cross(x, y) @ z) > 1e-9 * np.sqrt((x @ x) * (y @ y) * (z @ z))
 
 
 def _projection(shadow: ShadowMap, placement: np.ndarray, inner: int) -> SliceProjection | SurroundProjection:

@@ -11,7 +11,8 @@ import numpy as np
 from numba import prange
 
 from ..jit import helper, kernel
-from .projector import Projector, buffer_axes
+from .merging import merge
+from .projector import Projector, buffer_axes, inverse
 from .voxels import Block
 
 _FINE_VOXEL = 2.0  # In pixels. Slices of smaller voxels are merged first, which blurs by less than a pixel.
@@ -26,7 +27,7 @@ class SliceProjection:
         self._buffer = buffer
         self._rows = projector.rows @ placement[:3, :3]
         self._row_q = projector.row_q @ placement[:3, :3]
-        self._to_index = np.linalg.inv(placement[:3, :3])
+        self._to_index = inverse(placement[:3, :3])
         self._centre = self._to_index @ (projector.origin - placement[:3, 3])
         self._axis = int(np.argmax(np.abs(self._rows[2])))
         self._across = list(buffer_axes(self._axis))
@@ -49,7 +50,7 @@ class SliceProjection:
     def path_lengths(self) -> np.ndarray | float:
         """How far each pixel's ray travels between two slices, in the world's units."""
         projector, size = self._projector, self._buffer.shape[1]
-        along_u, along_v, along_depth = np.linalg.inv(projector.rows).T
+        along_u, along_v, along_depth = inverse(projector.rows).T
         per_slice = along_depth / (along_depth @ self._to_index[self._axis])
         divergence = self._row_q[self._axis]
         if not divergence:
@@ -70,7 +71,7 @@ class SliceProjection:
         shifts -= least
         columns, rows = np.array(values.shape)[self._across] + shifts.max(axis=0).astype(int) + 1
         merged = np.zeros((len(counts), rows, columns), np.float32)
-        _merge(values, self._axis, shifts, bounds, merged)
+        merge(values, self._axis, shifts, np.repeat(np.arange(len(counts), dtype=np.int64), counts), merged)
         self._splat(merged, firsts, layers[bounds[:-1]], corner[self._across] + least, 1.0)
 
     def _layers_of(self, heights: np.ndarray) -> np.ndarray:
@@ -118,49 +119,6 @@ def _subdivided(slices: np.ndarray, substeps: int) -> np.ndarray:
         result[step - 1 : end : substeps] += part
         result[2 * substeps - step - 1 :: substeps] += part
     return result
-
-
-@kernel(parallel=True)
-def _merge(values: np.ndarray, axis: int, shifts: np.ndarray, bounds: np.ndarray, merged: np.ndarray) -> None:
-    for run in prange(len(merged)):
-        _merge_run(values, axis, shifts, bounds[run], bounds[run + 1], merged[run])
-
-
-@helper(forceinline=False)
-def _merge_run(
-    values: np.ndarray, axis: int, shifts: np.ndarray, first: int, end: int, merged: np.ndarray
-) -> None:
-    rows = values.shape[1 if axis == 0 else 0]
-    columns = values.shape[1 if axis == 2 else 2]
-    # The same row of every slice, with a zero at each end. An odd length spreads them over the cache.
-    lines = np.zeros((end - first, (columns + 2) | 1), np.float32)
-    for row in range(rows):
-        _gather_lines(values, axis, row, first, lines)
-        for line in range(end - first):
-            x, y = shifts[first + line, 0], shifts[first + line, 1]
-            left, bottom = int(x), int(y)
-            right_share, top_share = np.float32(x - left), np.float32(y - bottom)
-            source = lines[line]
-            lower, upper = merged[bottom + row, left:], merged[bottom + row + 1, left:]
-            for column in range(columns + 1):
-                value = source[column + 1] + right_share * (source[column] - source[column + 1])
-                raised = top_share * value
-                lower[column] += value - raised
-                upper[column] += raised
-
-
-@helper
-def _gather_lines(values: np.ndarray, axis: int, row: int, first: int, lines: np.ndarray) -> None:
-    if axis == 2:
-        for column in range(values.shape[1]):
-            through_slices = values[row, column, first:]
-            for line in range(len(lines)):
-                lines[line, column + 1] = through_slices[line]
-        return
-    for line in range(len(lines)):
-        source = values[first + line, row] if axis == 0 else values[row, first + line]
-        for column in range(len(source)):
-            lines[line, column + 1] = source[column]
 
 
 @kernel(parallel=True)

@@ -9,7 +9,7 @@ import numpy as np
 from numba import prange
 
 from ..jit import helper, kernel
-from .projector import SURROUND_RADIUS, Projector
+from .projector import SURROUND_RADIUS, Projector, inverse
 from .voxels import Block
 
 _STEP = 0.7  # In voxels.
@@ -21,14 +21,14 @@ class SurroundProjection:
     def __init__(self, projector: Projector, placement: np.ndarray, buffer: np.ndarray) -> None:
         self._buffer = buffer
         self._radius = 1.0 / float(np.linalg.norm(projector.row_w))
-        to_index = np.linalg.inv(placement[:3, :3])
+        to_index = inverse(placement[:3, :3])
         self._light = to_index @ (projector.origin - placement[:3, 3])
         size = buffer.shape[1]
         x, y = np.meshgrid(*[((np.arange(size) + 0.5) / size - 0.5) * np.pi / SURROUND_RADIUS] * 2)
         angle = np.hypot(x, y)
         shrink = np.sinc(angle / np.pi)
         directions = np.stack([x * shrink, y * shrink, np.cos(angle)], axis=-1)
-        self._rays = directions @ (to_index @ np.linalg.inv(projector.rows)).T
+        self._rays = directions @ (to_index @ inverse(projector.rows)).T
 
     def add(self, block: Block) -> None:
         _march(np.pad(block.values, 1), self._light - block.corner + 1.0, self._rays, self._buffer)

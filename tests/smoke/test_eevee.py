@@ -11,7 +11,7 @@ from support.rendering import render_without_headland, set_up_render
 from support.scenes import add_camera, add_light
 
 DENSITIES = (0.0, 0.5, 1.0, 2.0, 2.0, 2.0)
-PIXELS = 48  # For each metre.
+PIXELS = 40  # For each metre.
 
 
 @pytest.mark.parametrize("display", ["CARDS", "MATERIALS"])
@@ -30,8 +30,8 @@ def test_cubes_pass_what_beer_and_lambert_say(scene, tmp_path, display):
     scenes.add_white_plate(0.9, (3.75, 0, 1.5))  # Half way through the sixth.
     red, green = add_light((0, 0, 5)).data, add_light((0, 5, 5), energy=np.pi * 2**0.5).data
     red.color, red.angle, green.color, green.angle = (1, 0, 0), 0.05, (0, 1, 0), 0.0
-    add_camera((0, -0.9, 5), (0, -0.9, 0), ortho_scale=9).data.clip_end = 6
-    # A software renderer would take minutes over shadow maps as fine as the default.
+    # Not orthographic: that gets shadow maps so fine that a software renderer takes minutes.
+    add_camera((0, -0.9, 54), (0, -0.9, 0), lens=216)
     red.shadow_maximum_resolution = green.shadow_maximum_resolution = 0.02
     scenes.bake(smoke, display=display, resolution=512)
     smoke.hide_render = True

@@ -1,0 +1,62 @@
+"""Summing shifted slices on their own lattice: the one pass over every voxel that a sun's shadow needs."""
+
+import numpy as np
+from numba import prange
+
+from ..jit import helper, kernel
+from .transposing import transpose
+
+_LEAST_BAND = 16
+
+
+@kernel(parallel=True)
+def merge(values: np.ndarray, axis: int, shifts: np.ndarray, targets: np.ndarray, merged: np.ndarray) -> None:
+    """Add each slice to merged[target], shifted. Threads take every other band of rows, which never meet."""
+    rows = values.shape[1 if axis == 0 else 0]
+    pairs = max(rows // (2 * max(merged.shape[1] - rows, _LEAST_BAND)), 1)
+    height = -(-rows // (2 * pairs))
+    for parity in range(2):
+        for pair in prange(pairs):
+            first = (2 * np.int64(pair) + parity) * height
+            _merge_band(values, axis, shifts, targets, first, min(first + height, rows), merged)
+
+
+@helper(forceinline=False)
+def _merge_band(
+    values: np.ndarray,
+    axis: int,
+    shifts: np.ndarray,
+    targets: np.ndarray,
+    first: int,
+    end: int,
+    merged: np.ndarray,
+) -> None:
+    columns = values.shape[1 if axis == 2 else 2]
+    # Rows of an odd number of cache lines do not compete for the same place in the cache.
+    turned = np.empty((len(shifts) if axis == 2 else 0, (columns + 31) // 32 * 32 + 16), np.float32)
+    if axis == 0:  # Either way, in the order of memory.
+        for index in range(len(shifts)):
+            for row in range(first, end):
+                _add_shifted(values[index, row], columns, shifts[index], row, merged[targets[index]])
+        return
+    for row in range(first, end):
+        if axis == 2:
+            transpose(values[row], turned)
+        lines = turned if axis == 2 else values[row]
+        for index in range(len(shifts)):
+            _add_shifted(lines[index], columns, shifts[index], row, merged[targets[index]])
+
+
+@helper
+def _add_shifted(line: np.ndarray, columns: int, shift: np.ndarray, row: int, merged: np.ndarray) -> None:
+    left, bottom = int(shift[0]), int(shift[1])
+    right_share, top_share = np.float32(shift[0] - left), np.float32(shift[1] - bottom)
+    lower, upper = merged[bottom + row, left:], merged[bottom + row + 1, left:]
+    for column in range(columns - 1):
+        value = line[column + 1] + right_share * (line[column] - line[column + 1])
+        raised = top_share * value
+        lower[column + 1] += value - raised
+        upper[column + 1] += raised
+    for column, value in ((0, line[0] - right_share * line[0]), (columns, right_share * line[columns - 1])):
+        lower[column] += value - top_share * value
+        upper[column] += top_share * value
