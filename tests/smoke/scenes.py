@@ -75,6 +75,8 @@ def look_down(width, centre=(0, 0, 0), size=48, height=0.01):
     )
     cycles = bpy.context.scene.cycles
     cycles.max_bounces, cycles.filter_width, cycles.use_adaptive_sampling = 0, 0.01, False
+    if hasattr(cycles, "volume_biased"):  # Ray marching, as before Blender 5, has far less noise.
+        cycles.volume_biased = True
     x, y = np.meshgrid(*[((np.arange(size) + 0.5) / size - 0.5) * width] * 2)
     return np.column_stack([x.ravel(), y.ravel(), np.zeros(x.size)]) + centre
 
@@ -107,7 +109,7 @@ def stored_map(shadow, frame=STILL_FRAME, light=0):
     return ShadowMap(record.from_row(row, Projector), spacing, layers)
 
 
-def cycles_shadow(smoke, size=48, samples=32):
+def cycles_shadow(smoke, size=48, samples=16):
     """The share of the light that Cycles lets through the volume, as (pixels, RGB)."""
     shaded = render("CYCLES", (size, size), samples)
     smoke.hide_render = True

@@ -11,7 +11,7 @@ from headland.addon import meshes, vdb, versions
 from headland.addon.smoke.sources import current_source
 from support.data import real_input
 from support.rendering import render
-from support.scenes import add_light
+from support.scenes import add_light, evaluated
 
 
 def stage(smoke, towards_sun=(0.4, -0.3, 1.0)):
@@ -21,7 +21,9 @@ def stage(smoke, towards_sun=(0.4, -0.3, 1.0)):
     corners = meshes.transformed(indices, np.array(smoke.matrix_world) @ voxels.placement)
     centre, size = corners.mean(axis=0), np.ptp(corners, axis=0)
     add_light(towards_sun).data.angle = 0.0
-    below = centre - np.array(towards_sun) * (size[2] / 2 + 0.1 * size.max())
+    # Below the clear voxels too: Cycles misses a volume that hides from a camera inside it.
+    bottom = meshes.transformed(np.array(evaluated(smoke).bound_box), smoke.matrix_world)[:, 2].min()
+    below = centre - np.array(towards_sun) * (centre[2] - bottom + 0.3 * size.max())
     return scenes.look_down(size[:2].max() + 0.3 * size[2], below)
 
 
@@ -131,7 +133,7 @@ def test_the_materials_density_and_colour_reach_the_receivers(tmp_path, shader):
     assert _difference_of_the_nodes(smoke, "MATERIALS") < 0.01
 
 
-def _difference_of_the_nodes(smoke, display, samples=32):
+def _difference_of_the_nodes(smoke, display, samples=16):
     reference = scenes.cycles_shadow(smoke, samples=samples)
     smoke.hide_render = True
     lit = render("CYCLES", (48, 48), samples)
