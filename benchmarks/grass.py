@@ -32,10 +32,14 @@ print("RESULT", seconds, re.search(r"VmHWM:\\s*(\\d+)", pathlib.Path("/proc/self
 
 
 def papers_scene() -> None:
-    """Blender's physics, reading the bodies, the solver, and gathering the frame for the preview."""
-    field = scenes.add_papers_scene(MILLION, 128)
-    for name, recovery in (("no trails, as in the paper", 0.0), ("6 s trails", 6.0)):
-        field.headland_grass.recovery = recovery
+    """Blender's physics, reading the bodies, and the solver.
+
+    The paper's bodies wake up to 64,000 blades, and leave no trails. These bodies wake about as many at 100
+    blades in a square metre. The default meadow is six times as dense, and is measured as well.
+    """
+    for name, density, trail in (("as in the paper", 100.0, 0.0), ("default meadow with trails", 600.0, 0.9)):
+        field = scenes.add_papers_scene(MILLION, density, 128)
+        field.headland_grass.trail = trail
         live = LiveFrames()
         _play(field, live)
         times, active = _play(field, live)

@@ -50,12 +50,12 @@ def add_field(blades: float) -> Any:
     return bpy.context.object
 
 
-def add_papers_scene(blades: float, count: int) -> Any:
+def add_papers_scene(blades: float, density: float, count: int) -> Any:
     """A level field, with balls and crates half a metre across thrown into it at 3 m/s."""
     empty_scene()
-    bpy.ops.mesh.primitive_plane_add(size=(side := side_for(blades)))
+    bpy.ops.mesh.primitive_plane_add(size=(side := math.sqrt(blades / density)))
     ground = bpy.context.object
-    bpy.ops.headland.grass_add()
+    bpy.ops.headland.grass_add(density=density)
     field = bpy.context.object
     random = np.random.default_rng(0)
     select_only(bpy.context, ground)

@@ -39,6 +39,6 @@ bpy.context.view_layer.objects.active = field
 bpy.ops.headland.grass_bake()
 scene.frame_set(scene.frame_end)
 
-_common.add_camera((-1.6, -5.6, 1.1), target=(-0.8, 2.0, 0.55), lens=32)
+_common.add_camera((-3.9, -5.9, 1.0), target=(-2.1, 2.0, 0.2), lens=32)
 _common.add_daylight((-0.75, 0.55, 0.5), strength=6.0, colour=(1.0, 0.87, 0.68))
 _common.finish("grass")

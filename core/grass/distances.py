@@ -67,7 +67,7 @@ def measure(
     pose: np.ndarray,
     centre: Vector,
     reach: Vector,
-    is_thorough: bool,
+    is_thorough: bool | np.bool_,
     row: np.ndarray,
     stack: np.ndarray,
 ) -> None:

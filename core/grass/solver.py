@@ -107,7 +107,7 @@ def substep(
     blades, first = rows[0], rows[1]
     prefetch(upcoming[0][0], 0, ROW)
     for lane in range(TILE_BLADES):
-        target = _target(first, lane, blades[HOLD + lane], tuning)
+        target = _target(first, lane, blades[HOLD + lane])
         store(work, BELOW + lane, load(blades, ROOT + lane))
         store(work, BELOW_DIRECTION + lane, target)
         store(work, BELOW_TARGET + lane, target)
@@ -118,7 +118,7 @@ def substep(
         row, is_tip = rows[knot], knot == KNOTS - 1
         prefetch(upcoming[0][knot], DIRECTION, REST)
         _integrate_and_bend(row, rows[1 if is_tip else knot + 1], is_tip, blades, site.up, tuning, work)
-        prefetch(upcoming[0][knot], REST, LENGTH if tuning.trail else HELD)
+        prefetch(upcoming[0][knot], REST, LENGTH)
         for pose in nearby:
             _meet(row, knot, site, tuning, table, poses, pose, work, stack)
         _rest_on_ground(row, site.up, work)
@@ -166,7 +166,7 @@ def _meet(
 @routine
 def look(
     knot: int,
-    may_shelter: bool,
+    may_shelter: bool | np.bool_,
     site: Site,
     tuning: Tuning,
     table: ShapeTable,
@@ -175,7 +175,10 @@ def look(
     work: np.ndarray,
     stack: np.ndarray,
 ) -> None:
-    """Measure the points in `work` against a pose. The one that ends the step also lowers their clearance."""
+    """Measure the points in `work` against a pose. The one that ends the step also lowers their clearance.
+
+    Numba would compile this again for a literal True or False, so callers pass NumPy's.
+    """
     shelters = may_shelter and poses.labels[pose, 3] != 0
     reach = (
         tuning.spacing * f32(max(SHELTER * knot, 2.0) if shelters else 2.0),
@@ -189,9 +192,9 @@ def look(
 
 
 @inlined
-def _target(row: np.ndarray, lane: int, hold: Real, tuning: Tuning) -> Vector:
+def _target(row: np.ndarray, lane: int, hold: Real) -> Vector:
     rest = load(row, REST + lane)
-    return unit(moved(rest, minus(load(row, HELD + lane), rest), hold)) if tuning.trail else rest
+    return unit(moved(rest, minus(load(row, HELD + lane), rest), hold))
 
 
 @inlined
@@ -216,7 +219,7 @@ def _integrate_and_bend(
     from_above = ZERO if is_tip else f32(COUPLING / 2.0)
     from_below = f32(COUPLING) - from_above
     for lane in range(TILE_BLADES):  # Two loops, as one would touch too many rows to be vectorised.
-        target_above = _target(above, lane, blades[HOLD + lane], tuning)
+        target_above = _target(above, lane, blades[HOLD + lane])
         target = load(work, TARGET + lane)
         carried = _carried(target, load(work, BELOW_TARGET + lane), load(work, BELOW_DIRECTION + lane))
         goal = moved(target, minus(carried, target), from_below)

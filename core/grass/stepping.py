@@ -1,7 +1,7 @@
 """One step of every active tile: waking, solving, trails, sleep, and the way back to being instanced."""
 
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numba
 import numpy as np
@@ -105,17 +105,25 @@ class Schedule(NamedTuple):
     use_timer: bool
 
 
-def step_tiles(pool: Pool, schedule: Schedule, *scene: Any) -> None:
-    """Step on all cores. `scene` is the rest of `_step_share`'s arguments, up to the poses.
+def step_tiles(
+    pool: Pool,
+    schedule: Schedule,
+    field: Field,
+    patch: Patch,
+    ground: Ground,
+    tuning: Tuning,
+    table: ShapeTable,
+    poses: Poses,
+) -> None:
+    """Step on all cores.
 
     These are plain threads, because `prange` takes half as long again to compile a kernel of this size.
     """
     shares = max(min(numba.get_num_threads(), len(schedule.slots) // _RUN), 1)
 
     def step_share(share: int) -> None:
-        _step_share(
-            pool, schedule, *scene, share, shares, aligned((WORK_ROW,)), np.empty(STACK_DEPTH, np.int64)
-        )
+        work, stack = aligned((WORK_ROW,)), np.empty(STACK_DEPTH, np.int64)
+        _step_share(pool, schedule, field, patch, ground, tuning, table, poses, share, shares, work, stack)
 
     with ThreadPoolExecutor(shares) as threads:
         others = [threads.submit(step_share, share) for share in range(1, shares)]
@@ -331,7 +339,7 @@ def _expose(blades: np.ndarray, tuning: Tuning, work: np.ndarray) -> tuple[bool,
 
 @exact_routine  # Fast maths would cancel the rounding.
 def _write_pixels(
-    rows: np.ndarray, knots: int, scale: Real, shown: Real, pixels: np.ndarray, work: np.ndarray
+    rows: np.ndarray, knots: int | np.int64, scale: Real, shown: Real, pixels: np.ndarray, work: np.ndarray
 ) -> None:
     """Write the first `knots` runs of a tile's row of the frame."""
     blades, run = rows[0], pixels[0]

@@ -164,6 +164,14 @@ def test_freeing_a_bake_stands_the_grass_up_and_spares_a_duplicate(field, scene)
     assert np.array_equal(own_knots(duplicate), bent)
 
 
+def test_a_field_without_colliders_bakes_to_standing_grass(field):
+    upright = own_knots(field)
+    bpy.data.objects.remove(bpy.data.objects["Ball"])
+    assert run_pending(range(1, 4)) == 0
+    bake(field, 3)
+    assert np.array_equal(own_knots(field), upright)
+
+
 def test_frames_before_zero_are_refused(field):
     with pytest.raises(HeadlandError, match="before frame 0"):
         jobs.run(bakes.bake(field, bpy.context, range(-3, 4)))

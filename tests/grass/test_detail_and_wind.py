@@ -130,6 +130,24 @@ def test_grass_just_out_of_frame_is_kept_and_the_rest_is_left_out():
     assert all(curve.driver.is_simple_expression for curve in field.animation_data.drivers)
 
 
+def test_an_instance_keeps_its_identity_as_the_view_changes():
+    def places():
+        instances = bpy.context.evaluated_depsgraph_get().object_instances
+        return {
+            each.persistent_id[:2]: each.matrix_world.translation.xy[:]
+            for each in instances
+            if each.is_instance
+        }
+
+    camera = add_camera((0, 0, 1), (0, 9, 0))
+    add_field(add_terrain(20.0, vertices=2), {**SHOWN, "Detail Distance": 0.0}, density=50)
+    before = places()
+    camera.rotation_euler.z = 0.6
+    after = places()
+    assert 50 < len(before.keys() & after.keys()) < len(before)
+    assert all(before[identity] == after[identity] for identity in before.keys() & after.keys())
+
+
 def test_a_field_needs_no_camera():
     field = add_field(inputs=SHOWN)
     assert len(rendered_roots(field)) == pytest.approx(9 * 300, rel=0.05)

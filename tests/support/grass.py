@@ -1,10 +1,15 @@
 """Fields of grass, and reading back the blades that they render."""
 
+import tempfile
+from pathlib import Path
+
 import bpy
 import numpy as np
 
 from headland.addon import meshes, modifiers
 from headland.addon.grass import parts
+from headland.addon.grass.material import shading_group
+from headland.addon.grass.nodes.field import field_group
 from headland.addon.objects import select_only
 from headland.core import jobs
 from headland.core.grass import ground, patch, tiles
@@ -13,11 +18,23 @@ from headland.core.grass.sweeps import Bodies
 from headland.core.grass.variation import height_factor
 from support.scenes import add_terrain, evaluated
 
+_SCRATCH = tempfile.TemporaryDirectory()
 EVERY_BLADE = {"Detail Distance": 1e4, "Camera Culling": False, "Render in Viewport": True}
+
+
+def _append_node_groups():
+    """Building them takes a second, and appending them next to nothing."""
+    library = Path(_SCRATCH.name) / "grass_nodes.blend"
+    if not library.exists():
+        bpy.data.libraries.write(str(library), {field_group(), shading_group()})
+    elif not bpy.data.node_groups:
+        with bpy.data.libraries.load(str(library)) as (stored, appended):
+            appended.node_groups = stored.node_groups
 
 
 def add_field(terrain=None, inputs=None, **options):
     """A field on `terrain`, or on 3 by 3 m of flat ground."""
+    _append_node_groups()
     select_only(bpy.context, terrain or add_terrain(3.0, vertices=3))
     assert bpy.ops.headland.grass_add(**{"density": 300, "height": 0.3, **options}) == {"FINISHED"}
     field = bpy.context.object

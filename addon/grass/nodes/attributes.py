@@ -10,6 +10,7 @@ PROTOTYPE = "headland_prototype"  # Which shared mesh a blade or an instance bel
 
 # Working values, which are removed with the rest of these before the blades are finished.
 WORKING = "grass_*"
+NUMBER = "grass_number"  # The tile's, in the whole field.
 DISTANCE = "grass_distance"  # From the camera, as the level of detail counts it.
 LEVEL = "grass_level"  # How often the tile's blades are halved.
 PRESENCE = "grass_presence"  # Falls to 0 as a tile gives way to another level, or leaves the view.

@@ -6,6 +6,8 @@ from . import attributes as names
 from .idioms import VECTOR, captured, on_slope, placed, split
 from .strands import knots_group, ribbons_group, roots_group, strands_group, without_working_values
 
+_LEVELS = 4.0
+
 
 def sinking(tree: Tree, height: Socket) -> Socket:
     """A tile that shrinks away also sinks, lest its blades end up lying on the ground."""
@@ -35,6 +37,9 @@ def instances_group(tree: Tree) -> None:
     apart = tree.node("GeometryNodeSplitToInstances", strands, domain="CURVE", group_id=prototype).out
     meshes = tree.group(ribbons_group(), apart, material).out
 
+    # Motion blur pairs instances by their IDs, whichever tiles come into view meanwhile.
+    identity = tree.attribute(names.NUMBER) * _LEVELS + tree.attribute(names.LEVEL)
+    tiles = tree.node("GeometryNodeSetID", tiles, id=identity).out
     instances = tree.node(
         "GeometryNodeInstanceOnPoints", tiles, instance=meshes, pick_instance=True, instance_index=prototype
     )

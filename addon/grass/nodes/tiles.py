@@ -28,6 +28,7 @@ def tiles_in_view_group(tree: Tree) -> None:
     beside = (tree.math("MAXIMUM", abs(x), abs(y)) + slope * z) / (slope * slope + 1.0) ** 0.5
     outside = tree.math("MAXIMUM", beside - reach, 0.0) * (slope > 0.0)
     presence = 1.0 - smoothstep(0.8 * margin, margin + 1e-4, outside) * cull
+    tiles = tree.store(tiles, names.NUMBER, tree.index(), "INT")
     points = tree.node("GeometryNodeMeshToPoints", tiles, presence > 0.0).out
     distance = (
         seen.length() * detail.zoom_factor(slope)
