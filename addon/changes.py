@@ -4,9 +4,12 @@ from collections import Counter
 from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
+import bpy
 from bpy.app.handlers import persistent
 
 Result = TypeVar("Result")
+
+_OBJECT_COUNT = "object count"
 
 _remembered: dict[Hashable, Any] = {}
 _revisions: Counter[tuple[int, str]] = Counter()
@@ -15,6 +18,10 @@ _watched: set[int] = set()
 
 def remembered(key: Hashable, compute: Callable[[], Result]) -> Result:
     """`compute()`, kept until the next edit, undo or file load. Changing frame is not an edit."""
+    # Removing an object that nothing else uses is announced by no handler.
+    if _remembered.get(_OBJECT_COUNT) != (count := len(bpy.data.objects)):
+        forget()
+        _remembered[_OBJECT_COUNT] = count
     if key not in _remembered:
         _remembered[key] = compute()
     return _remembered[key]

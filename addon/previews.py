@@ -109,6 +109,7 @@ def _wanted(context: Any) -> list[tuple[PreviewType, Any]]:
         for obj in ours
         if obj[KIND] == preview_type.kind and obj.session_uid not in _failures
         if obj.visible_get(view_layer=context.view_layer, viewport=context.space_data)
+        if not getattr(obj.data, "is_editmode", False)  # Its arrays cannot be read meanwhile.
         if preview_type.is_on(obj, context) and not kernels.is_compiling(preview_type.tool)
     ]
 
