@@ -23,7 +23,7 @@ class HEADLAND_MT_add(bpy.types.Menu):
         layout: Any = self.layout
         layout.operator_context = "INVOKE_REGION_WIN"  # The Add menu's own would skip the progress bar.
         layout.operator("headland.grass_add", text="Grass", icon="OUTLINER_OB_CURVES")
-        layout.operator("headland.ocean_add", text="Ocean", icon="MOD_OCEAN")
+        layout.operator("headland.ocean_add", text="Ocean", icon="MOD_OCEAN").horizon = True
         layout.operator("headland.wave_box_add", text="Wave Box", icon="MOD_WAVE")
         layout.operator("headland.smoke_shadow_bake", text="Smoke Shadow", icon="OUTLINER_OB_VOLUME")
         layout.operator("headland.fog_add", text="Fog", icon="VOLUME_DATA")

@@ -55,7 +55,6 @@ def _draw_clipping(layout: Any, context: Any, ocean: Any) -> None:
 
 class HEADLAND_PT_ocean(HeadlandPanel):
     bl_label = "Ocean"
-    bl_options = {"DEFAULT_CLOSED"}
     tool = "ocean"
 
     def draw_body(self, layout: Any, context: Any) -> None:

@@ -2,19 +2,22 @@
 
 import math
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import bpy
 import numpy as np
 
 from ...core.errors import HeadlandError
+from ...core.jobs import Job, Step
 from ...core.ocean.boxes import Rectangle
 from ...core.ocean.spectrum import Train, generate_trains
 from .. import modifiers
 from ..objects import add_object, is_kind
 from ..scene import metres_per_unit
-from . import kinds, water
+from . import kinds, material, water
 from .nodes.boxes import wave_box_group
+from .nodes.surface import surface_group
 
 _FEWEST_VERTICES_A_WAVE = 3.5
 _OVERHANG = 1.45  # A new box covers the water, with its margins outside it.
@@ -31,6 +34,14 @@ _OUTLINE = [
     (0.07, -0.03),
 ]
 _OUTLINE_EDGES = [(0, 1), (1, 2), (2, 3), (3, 0), (4, 5), (5, 6), (5, 7)]
+
+
+def prepare_groups(trains: int) -> Job[None]:
+    """An installation's first ocean builds these, which takes seconds; later ones find them ready."""
+    builders = (surface_group, material.water_group, partial(wave_box_group, trains))
+    for number, build in enumerate(builders):
+        yield Step(number / len(builders), "Building the water's nodes")
+        build()
 
 
 def add_wave_box(context: Any, ocean: Any, wind_speed: float, trains: int, seed: int) -> Any:

@@ -27,7 +27,7 @@ def water_material(metres_per_unit: float) -> Any:
     """A new material, so that each ocean has its own colours."""
 
     def build(tree: Tree) -> None:
-        water = tree.group(_water_group(), unit_scale=metres_per_unit)
+        water = tree.group(water_group(), unit_scale=metres_per_unit)
         water.raw.width = 200
         tree.node("ShaderNodeOutputMaterial", water.out)
 
@@ -52,7 +52,7 @@ def spray_material() -> Any:
 
 
 @node_group("Ocean Water", kinds.WATER, shader=True, large=True)
-def _water_group(tree: Tree) -> None:
+def water_group(tree: Tree) -> None:
     """Sea water with depth colour, ripples and foam, from the Ocean Surface modifier's attributes."""
     deep = tree.input("Deep Color", "Color", DEEP_COLOUR, description="The colour of open water")
     shallow = tree.input("Shallow Color", "Color", SHALLOW_COLOUR, description="Its colour over the bed")

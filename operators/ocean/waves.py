@@ -8,7 +8,8 @@ from ...addon import modifiers
 from ...addon.objects import is_kind, select_only
 from ...addon.ocean import kinds
 from ...core.errors import HeadlandError
-from ..base import HeadlandOperator
+from ...core.jobs import Job
+from ..base import HeadlandOperator, JobOperator
 from .base import NeedsOcean
 
 
@@ -48,7 +49,7 @@ class _NamesBox(NeedsOcean):
         return named[0]
 
 
-class HEADLAND_OT_ocean_add(_MakesTrains, HeadlandOperator):
+class HEADLAND_OT_ocean_add(_MakesTrains, JobOperator):
     """Add a sea at the 3D cursor, with a box of wind waves over it"""
 
     bl_idname = "headland.ocean_add"
@@ -69,9 +70,10 @@ class HEADLAND_OT_ocean_add(_MakesTrains, HeadlandOperator):
         name="To the Horizon", description="Spread the grid to the horizon, densest near the scene's camera"
     )
 
-    def act(self, context: Any) -> None:
+    def job(self, context: Any) -> Job[None]:
         from ...addon.ocean import boxes, water
 
+        yield from boxes.prepare_groups(self.trains)
         ocean = water.add_water(context, self.size, self.resolution)
         if self.horizon:
             water.reach_horizon(context, ocean)
@@ -79,7 +81,7 @@ class HEADLAND_OT_ocean_add(_MakesTrains, HeadlandOperator):
         select_only(context, ocean)
 
 
-class HEADLAND_OT_wave_box_add(_MakesTrains, HeadlandOperator):
+class HEADLAND_OT_wave_box_add(_MakesTrains, JobOperator):
     """Add a box of wind waves to the active ocean, or to any flat mesh. Turn the box to aim the wind"""
 
     bl_idname = "headland.wave_box_add"
@@ -97,13 +99,12 @@ class HEADLAND_OT_wave_box_add(_MakesTrains, HeadlandOperator):
             return "Select an ocean or a mesh"
         return f"'{target.name}' is linked from another file" if target.library else None
 
-    def act(self, context: Any) -> None:
+    def job(self, context: Any) -> Job[None]:
         from ...addon.ocean import boxes
 
-        select_only(
-            context,
-            boxes.add_wave_box(context, self.target(context), self.wind_speed, self.trains, self.seed),
-        )
+        yield from boxes.prepare_groups(self.trains)
+        box = boxes.add_wave_box(context, self.target(context), self.wind_speed, self.trains, self.seed)
+        select_only(context, box)
 
 
 class HEADLAND_OT_wave_box_remove(_NamesBox, HeadlandOperator):
