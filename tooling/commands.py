@@ -30,7 +30,7 @@ def test(options: argparse.Namespace, arguments: list[str]) -> None:
     if options.window:
         os.environ[application.SETTING] = application.blender_application()
         python = blender_python(options.blender or DEFAULT_BLENDER, "test")
-        run(python, "-m", "pytest", "-m", "window", *arguments, cwd=ROOT)
+        run(python, "-m", "pytest", "-m", "window", "tests/window", *arguments, cwd=ROOT)
         return
     runs = {}
     for blender in [options.blender] if options.blender else LTS_VERSIONS:

@@ -21,9 +21,9 @@ def run(*command: object, **options: Any) -> None:
 
 
 def run_side_by_side(commands: Mapping[str, Sequence[object]]) -> None:
-    """Run titled commands at once. The first prints as it goes, and each of the others when its turn comes."""
+    """Run titled commands at once. The first prints as it goes, and each other when its turn comes."""
     with ExitStack() as stack:
-        running = []
+        running: list[tuple[str, subprocess.Popen[bytes], Any]] = []
         for title, command in commands.items():
             log = stack.enter_context(tempfile.TemporaryFile()) if running else None
             if not running:
