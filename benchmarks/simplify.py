@@ -14,9 +14,11 @@ import numpy as np
 import simplify_peers as peers
 from harness import best_seconds, main, report
 
+from headland.addon.console import captured_output
 from headland.addon.meshes import Surface
 from headland.addon.objects import select_only
 from headland.core.simplify import cluster, qem
+from headland.core.simplify.warm_up import warm_up
 
 RATIOS = (0.5, 0.05, 0.01)
 LARGE = 50_000  # Triangles.
@@ -39,13 +41,6 @@ def _ours(method: Callable[..., Any], source: Surface, target: int, **options: s
         return Surface(result.positions, result.triangles)
 
     return peers.timed(work)
-
-
-@functools.cache
-def _warm_up() -> None:
-    from headland.core.simplify.warm_up import warm_up
-
-    warm_up()
 
 
 def _figures(source: Surface, ratio: float, judge: peers.Judge) -> list[tuple[float, float]]:
@@ -75,7 +70,6 @@ def _figures(source: Surface, ratio: float, judge: peers.Judge) -> list[tuple[fl
 
 
 def _compare(name: str, source: Surface, ratios: tuple[float, ...] = RATIOS) -> None:
-    _warm_up()
     judge = peers.Judge(source)
     columns = zip(*(_figures(source, ratio, judge) for ratio in ratios), strict=True)
     for (measure, goal), pairs in zip(TARGETS.items(), columns, strict=True):
@@ -114,7 +108,6 @@ def million() -> None:
 
 def operator() -> None:
     """On the objects as Blender imports them, with their attributes."""
-    _warm_up()
     scenes = {
         path.stem: functools.partial(peers.import_objects, path)
         for path in peers.real_files()
@@ -131,7 +124,8 @@ def operator() -> None:
                 select_only(bpy.context, *objects)
                 bpy.ops.headland.simplify(ratio=ratio)
 
-            ours = best_seconds(simplify, repeats=2, warm_up=False)
+            with captured_output():
+                ours = best_seconds(simplify, repeats=3, warm_up=False)
             theirs = peers.apply_decimate(make_scene(), ratio)
             speedups.append(theirs / ours)
             details.append(f"{ratio:.0%}: {theirs * 1e3:.0f} / {ours * 1e3:.0f} ms")
@@ -150,7 +144,6 @@ def _terrain(triangles: int) -> Surface:
 
 def scaling() -> None:
     """To 5%. Memory is the peak of NumPy's arrays; the kernels allocate nothing themselves."""
-    _warm_up()
     sizes = (100_000, 1_000_000, 10_000_000)
     terrains = [_terrain(size) for size in sizes]
     for name, method in (("QEM", qem), ("Clustering", cluster)):
@@ -171,4 +164,5 @@ def scaling() -> None:
 
 
 if __name__ == "__main__":
+    warm_up()
     main([small_meshes, large_meshes, igea, million, operator, scaling])

@@ -72,9 +72,9 @@ def subdivided(surface: Surface, times: int) -> Surface:
 
 
 def timed(work: Callable[[], Surface], budget: float = 0.05) -> Run:
-    """The fastest of as many runs as fit the budget, and of three if they are quick."""
+    """The fastest of as many runs as fit the budget, and of four if they are quick."""
     times: list[float] = []
-    while not times or sum(times) < budget or (len(times) < 3 and sum(times) < 6 * budget):
+    while not times or sum(times) < budget or (len(times) < 4 and sum(times) < 8 * budget):
         start = time.perf_counter()
         surface = work()
         times.append(time.perf_counter() - start)

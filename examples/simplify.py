@@ -46,7 +46,7 @@ for place, (ratio, thickness) in enumerate(((0.05, 0.004), (0.004, 0.009)), 1):
     bpy.context.object.location.x += 2.3 * place
     draw_edges(bpy.context.object, thickness)
     boulder.hide_set(False)  # Simplify hides its source.
-    boulder.hide_render = False
+boulder.hide_render = False
 
 _common.add_daylight((-0.7, -0.5, 0.6))
 _common.add_camera((0, -11.5, 3.6), (0, 0, 0.7), lens=58)

@@ -8,6 +8,9 @@ from ..objects import select_only, stamp
 from . import RESULT_KIND, SOURCE
 from .reduction import Outcome
 
+# The eye brings a source back to the viewport alone, and a second try from it must still render.
+_HIDDEN_BY_US = "headland_hidden"
+
 
 def stand_in(context: Any, source: Any, mesh: Any, name: str, kind: str) -> Any:
     """A copy of an object, with its parent, modifiers and animation, that shows another mesh."""
@@ -15,6 +18,8 @@ def stand_in(context: Any, source: Any, mesh: Any, name: str, kind: str) -> Any:
     obj.name, obj.data = name, mesh
     stamp(obj, kind)
     obj[SOURCE] = source.name
+    if obj.pop(_HIDDEN_BY_US, False):
+        obj.hide_render = False
     homes = [each for each in source.users_collection if not each.library and not each.override_library]
     for collection in homes:
         if obj.name not in collection.objects:
@@ -37,8 +42,8 @@ def take_over(context: Any, stand_ins: dict[Any, list[Any]]) -> None:
     select_only(context, *(obj for objects in stand_ins.values() for obj in reversed(objects)), *last)
     for source in stand_ins:
         source.hide_set(True)
-        if not source.library:
-            source.hide_render = True
+        if not source.library and not source.hide_render:
+            source.hide_render = source[_HIDDEN_BY_US] = True
 
 
 def add_results(context: Any, outcomes: list[Outcome]) -> None:

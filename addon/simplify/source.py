@@ -16,9 +16,9 @@ from .shading import NORMALS, with_shading_made_explicit
 # How far the surface would have to move to look as wrong as a change of 1, as a share of the mesh's size.
 _COLOUR_COST = 0.01
 _NORMAL_COST = 0.004
-_WEIGHT_COST = 0.05
-_BEND_COST = 0.5  # The turn of a joint to allow for, in radians.
-_TEXTURE_SLIDE_COST = 0.3  # Of the distance that the texture slides.
+_WEIGHT_COST = 0.01
+_BEND_COST = 0.25  # The turn of a joint to allow for, in radians.
+_TEXTURE_SLIDE_COST = 0.2  # Of the distance that the texture slides.
 
 _SAME_VALUE = 1e-5
 _SAME_NORMAL = 0.02  # Blender stores custom normals in 16 bits, and each corner rounds its own.

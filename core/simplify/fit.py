@@ -17,7 +17,8 @@ from .topology import present, vertices_of
 from .tracking import Probes, Surface, place_probes, surface_of, track
 from .vectors import Vector, area_normal, dot, load, minus, plus, scaled, store, unit
 
-_MOST_ROUNDS = 8
+_ROUNDS = (5, 8)  # Where the result is fine, each round costs more and there is less to gain.
+_FINE = 0.25  # Of the source's triangles.
 _LEAST_GAIN = 0.03  # Of the squared error, in a round.
 _PROBES_PER_TRIANGLE = (6, 24)  # The fewest and the most, for each triangle of the result.
 _OVERSHOOT = 1.3  # Each vertex is solved alone, which falls short where neighbours pull apart.
@@ -38,9 +39,10 @@ def fit(mesh: Mesh, result: Reduction, is_marked: np.ndarray) -> Job[Reduction]:
     damping = np.where(is_marked | (mesh.guides.channels is not None), _GUIDED_DAMPING, _DAMPING)
     ahead = _probes_ahead(source, surface, result)
     back = _probes_back(source, surface, result, float(ahead.areas.sum()))
+    rounds = _ROUNDS[len(result.triangles) < _FINE * len(source.triangles)]
     best, least = result, np.inf
-    for round_number in range(_MOST_ROUNDS):
-        yield Step(round_number / _MOST_ROUNDS, "Fitting to the original")
+    for round_number in range(rounds):
+        yield Step(round_number / rounds, "Fitting to the original")
         worst = max(float(ahead.found[:, 0].max()), float(back.found[:, 0].max()), 1e-30)
         emphasis = worst, _PEAK_WEIGHT * float(ahead.areas.sum()) / len(flags)
         rows = np.zeros((len(flags), quadrics.ROW_WIDTH), np.float32)
@@ -51,7 +53,7 @@ def fit(mesh: Mesh, result: Reduction, is_marked: np.ndarray) -> Job[Reduction]:
         has_stalled = round_number > 2 and error > (1 - _LEAST_GAIN) * least
         if error < least:
             best, least = result._replace(positions=surface.positions.copy()), error
-        if has_stalled or round_number == _MOST_ROUNDS - 1:
+        if has_stalled or round_number == rounds - 1:
             break
         _move(surface, rows, flags, damping)
         _fill_back_points(surface, back.points)

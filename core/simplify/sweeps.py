@@ -57,7 +57,7 @@ def _collapse_up_to(work: WorkMesh, limit: Any, target: int, rules: Rules) -> bo
     """Returns false if the rings ran out of room."""
     costs, corners, counts = work.costs, work.corners, work.counts
     for first in range(0, 3 * counts[TRIANGLE_SLOTS], BATCH):
-        cheap = 0  # A bit for each edge, found without a branch.
+        cheap = np.int64(0)  # A bit for each edge, found without a branch.
         for lane in range(BATCH):
             cheap |= np.int64(costs[np.uint64(first + lane)] <= limit) << lane
         while cheap:

@@ -47,6 +47,16 @@ def test_the_result_stands_in_for_a_source_that_is_hidden_and_unchanged(scene, m
     assert shapes.rms(seen, shapes.surface(result)) < 0.03
 
 
+@pytest.mark.parametrize("is_proxy", [False, True])
+def test_a_second_try_renders_if_the_source_once_did(is_proxy):
+    source = add_mesh("Ball", *shapes.sphere(3))
+    source.hide_render = is_proxy
+    bpy.data.objects.remove(simplified())
+    source.hide_set(False)
+    select_only(bpy.context, source)
+    assert simplified().hide_render == is_proxy
+
+
 def test_shared_meshes_stay_shared_and_families_stay_together():
     first = add_mesh("First", *shapes.sphere(4))
     second = add("Second", first.data)
