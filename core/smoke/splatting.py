@@ -15,7 +15,7 @@ from .merging import merge
 from .projector import Projector, buffer_axes, inverse
 from .voxels import Block
 
-_FINE_VOXEL = 2.0  # In pixels. Slices of smaller voxels are merged first, which blurs by less than a pixel.
+_FINE_VOXEL = 1.25  # In pixels. Slices of smaller voxels are merged first, which blurs by half a pixel.
 _MAX_SUBSTEPS = 6
 
 

@@ -75,8 +75,6 @@ def look_down(width, centre=(0, 0, 0), size=48, height=0.01):
     )
     cycles = bpy.context.scene.cycles
     cycles.max_bounces, cycles.filter_width, cycles.use_adaptive_sampling = 0, 0.01, False
-    if hasattr(cycles, "volume_biased"):  # Ray marching, as before Blender 5, has far less noise.
-        cycles.volume_biased = True
     x, y = np.meshgrid(*[((np.arange(size) + 0.5) / size - 0.5) * width] * 2)
     return np.column_stack([x.ravel(), y.ravel(), np.zeros(x.size)]) + centre
 
@@ -111,7 +109,13 @@ def stored_map(shadow, frame=STILL_FRAME, light=0):
 
 def cycles_shadow(smoke, size=48, samples=16):
     """The share of the light that Cycles lets through the volume, as (pixels, RGB)."""
-    shaded = render("CYCLES", (size, size), samples)
+    cycles, more = bpy.context.scene.cycles, 1
+    if hasattr(cycles, "volume_biased"):
+        # Blender 5's default is noisy, and its ray marching sees a grid only through an attribute's node.
+        nodes = smoke.active_material.node_tree.nodes
+        cycles.volume_biased = any(node.type in {"ATTRIBUTE", "VOLUME_INFO"} for node in nodes)
+        more = 1 if cycles.volume_biased else max(256 // samples, 1)
+    shaded = render("CYCLES", (size, size), samples * more)
     smoke.hide_render = True
     lit = render("CYCLES", (size, size), samples)
     smoke.hide_render = False

@@ -1,5 +1,7 @@
 """Projection against the Beer-Lambert law, integrated along rays through a known density."""
 
+import functools
+
 import numba
 import numpy as np
 import pytest
@@ -37,6 +39,7 @@ def puff(positions):
     return 3.0 * np.exp(-np.square((positions - (0.1, -0.1, 0.05)) / (0.3, 0.4, 0.35)).sum(axis=-1))
 
 
+@functools.cache
 def puff_voxels(count):
     steps = (np.arange(count) + 0.5) * 2 / count - 1
     return centred(puff(np.stack(np.meshgrid(steps, steps, steps, indexing="ij"), axis=-1)))
@@ -57,7 +60,7 @@ def scattered(count, radius):
     return np.random.default_rng(1).uniform(-radius, radius, (count, 3))
 
 
-@given(directions, st.sampled_from([None, 0.3, 1.4, 2.5, 6.0]), st.sampled_from([36, 64]))
+@given(directions, st.sampled_from([None, 0.3, 1.4, 2.5, 6.0]), st.sampled_from([36, 100]))
 def test_any_light_gives_the_integral_behind_inside_and_before_the_smoke(direction, distance, count):
     light = Light(direction * (distance or 1.0), float(distance is not None))
     shadow = cast(puff_voxels(count), light, SHARP._replace(resolution=128, layers=32))
@@ -100,7 +103,7 @@ def test_cutting_the_grid_into_blocks_changes_nothing(direction, distance, axis,
     whole = puff_voxels(24)
     first, second = map(np.ascontiguousarray, np.split(whole.blocks[0].values, [cut], axis))
     parts = whole._replace(blocks=[Block(whole.low, first), Block(cut * np.eye(3, dtype=int)[axis], second)])
-    assert cast(parts, light).layers == pytest.approx(cast(whole, light).layers, abs=1e-5)
+    assert np.abs(cast(parts, light).layers - cast(whole, light).layers).max() < 1e-5
 
 
 def test_the_thread_count_changes_nothing():
