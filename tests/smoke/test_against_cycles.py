@@ -44,10 +44,7 @@ def test_real_volumes(name, density):
 
 
 def test_a_fire_whose_voxel_size_changes_on_every_frame(scene):
-    smoke = scenes.add_volume(real_input("smoke/seq_fire/fluid_data_0045.vdb"))
-    scenes.set_shader(
-        smoke, lambda tree: tree.node("ShaderNodeVolumeScatter", density=_density(tree) * 2500).out
-    )
+    smoke = scenes.add_volume(real_input("smoke/seq_fire/fluid_data_0045.vdb"), 2000.0)
     smoke.data.is_sequence, smoke.data.frame_duration, smoke.data.frame_offset = True, 10, 44
     smoke.data.render.clipping = 0.0
     scene.frame_end = 10
