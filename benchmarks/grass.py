@@ -4,6 +4,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -53,11 +54,9 @@ def papers_scene() -> None:
 
 def scaling() -> None:
     simulations = {size: _simulation(size * MILLION) for size in (1, 10, 100)}
-    steps: dict[int, list[float]] = {size: [] for size in simulations}
-    for _ in range(3):
-        for size, simulation in simulations.items():
-            steps[size].append(_step_cost(simulation, 64)[0])
-    best = [min(times) for times in steps.values()]
+    steppers = [_rolling_balls(simulation, 64) for simulation in simulations.values()]
+    # In turns, so that a busy moment of the machine falls on all three.
+    best = np.min([[best_seconds(step, 1, warm_up=False) for step in steppers] for _ in range(40)], axis=0)
     detail = " / ".join(f"{seconds * 1e3:.1f}" for seconds in best) + " ms"
     report(
         "A step in fields of 1, 10 and 100 million, slowest / fastest",
@@ -140,6 +139,12 @@ def _simulation(blades: float) -> Any:
 
 def _step_cost(simulation: Any, count: int) -> tuple[float, float]:
     """The seconds for a step while `count` balls roll in circles, and how many blades the solver moves."""
+    seconds = best_seconds(_rolling_balls(simulation, count), repeats=10)
+    return seconds, simulation.solved_tiles * TILE_BLADES
+
+
+def _rolling_balls(simulation: Any, count: int) -> Callable[[], None]:
+    """A function that takes the next step, once the balls have gone round one time."""
     rows = round(count**0.5)
     places = (np.stack(np.divmod(np.arange(count), rows), axis=1) - rows / 2) * 3.0
     balls, upright = [shapes.sphere(0.3)] * count, np.tile((1.0, 0.0, 0.0, 0.0), (count, 1))
@@ -151,9 +156,8 @@ def _step_cost(simulation: Any, count: int) -> tuple[float, float]:
     simulation.start(bodies(0))
     for frame in range(26):
         simulation.step(bodies(frame), 1 / 24)
-    later = iter([bodies(frame) for frame in range(26, 40)])
-    seconds = best_seconds(lambda: simulation.step(next(later), 1 / 24), repeats=10)
-    return seconds, simulation.solved_tiles * TILE_BLADES
+    later = iter([bodies(frame) for frame in range(26, 70)])
+    return lambda: simulation.step(next(later), 1 / 24)
 
 
 def _render(side: float) -> tuple[float, float]:
