@@ -43,9 +43,9 @@ def fire() -> Any:
     return _material("Fire", colour, lambda tree: tree.node("ShaderNodeEmission", colour, 7.0).out)
 
 
-def smoke() -> Any:
+def smoke(density: float) -> Any:
     def volume(tree: Tree) -> Socket:
-        return tree.node("ShaderNodeVolumePrincipled", color=(0.8, 0.78, 0.76), density=2.2).out
+        return tree.node("ShaderNodeVolumePrincipled", color=(0.8, 0.78, 0.76), density=density).out
 
     return _material("Smoke", (0.6, 0.6, 0.6), volume, "volume")
 

@@ -72,32 +72,40 @@ def add_plume(context: Any) -> Any:
         vdb.write_density(path, density, index_to_object)
     volume: Any = bpy.data.volumes.new("Plume")
     caches.attach(volume, path)
-    volume.materials.append(materials.smoke())
+    volume.materials.append(materials.smoke(density=2.2))
     plume = add_object(context, "Plume", volume, _KIND)
     plume.location = on_ground(*shapes.BEACON, above=_FLAME[-2][1])
     plume.rotation_euler.z = _PLUME_HEADING
     return plume
 
 
+def add_plume_shell(context: Any, plume: Any) -> None:
+    """Even smoke in a mesh of the plume's shape, for a Cycles that cannot draw the plume itself."""
+    shell = _add_mesh(context, "Plume Shell", np.empty((0, 3)), None, materials.smoke(density=0.16))
+    wrap = shell.modifiers.new("Plume", "VOLUME_TO_MESH")
+    wrap.object, wrap.threshold = plume, 0.05
+
+
 def add_camera_and_daylight(context: Any) -> None:
     lens: Any = bpy.data.cameras.new("Camera")
-    lens.lens, lens.clip_end = 28.0, 50_000.0
+    lens.lens, lens.clip_end = 24.0, 50_000.0
     camera = add_object(context, "Camera", lens, _KIND)
     camera.location = on_ground(-9.0, -60.0, above=3.3)
-    _aim(camera, camera.location - Vector((12.0, 40.0, 5.0)))
+    _aim(camera, camera.location - Vector((12.0, 40.0, 1.5)))
     context.scene.camera = camera
 
     light: Any = bpy.data.lights.new("Sun", "SUN")
     light.energy, light.color = 5.5, (1.0, 0.87, 0.7)
     _aim(add_object(context, "Sun", light, _KIND), Vector(_TOWARDS_SUN))
     context.scene.world = materials.sky()
+    context.scene.world.cycles.sampling_method = "NONE"  # Mapping so even a sky takes seconds, for nothing.
 
 
 def _aim(obj: Any, backwards: Vector) -> None:
     obj.rotation_euler = backwards.to_track_quat("Z", "Y").to_euler()
 
 
-def _add_mesh(context: Any, name: str, positions: np.ndarray, faces: np.ndarray, material: Any) -> Any:
+def _add_mesh(context: Any, name: str, positions: np.ndarray, faces: Any, material: Any) -> Any:
     mesh = meshes.new_mesh(name, positions, faces)
     mesh.materials.append(material)
     return add_object(context, name, mesh, _KIND)

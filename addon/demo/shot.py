@@ -18,8 +18,8 @@ from . import materials, scenery
 
 _FRAMES = 48
 # Where each boulder starts, and its radius.
-_BOULDERS = ((-12.3, -54.0, 0.66), (-9.7, -55.6, 0.5), (-6.6, -54.8, 0.6))
-_PUSH = (0.9, 1.5)  # m/s
+_BOULDERS = ((-11.3, -57.4, 0.66), (-8.9, -57.4, 0.5), (-6.2, -56.6, 0.6))
+_PUSH = (0.6, 3.1)  # m/s
 _PUSH_FRAMES = 3
 
 
@@ -52,8 +52,7 @@ def build(context: Any) -> Job[Any]:
         yield Step(0.7, "Fog")
         _add_fog(context, land)
         yield Step(0.75, "Smoke")
-        select_only(context, scenery.add_plume(context))
-        ops.headland.smoke_shadow_add()
+        _add_smoke(context)
         yield from portion(bake_all(context, frame_range(scene)), 0.8, 1.0)
         scene.frame_set(_FRAMES)
         return scene
@@ -93,7 +92,7 @@ def _add_rigid_body(context: Any, obj: Any, kind: Any, shape: str) -> None:
 def _roll(context: Any, boulder: Any, x: float, y: float, radius: float) -> None:
     """A rigid body takes its first speed and spin from the animation that it is released from."""
     _add_rigid_body(context, boulder, "ACTIVE", "CONVEX_HULL")
-    boulder.rigid_body.angular_damping = 0.6  # Turf is soft.
+    boulder.rigid_body.angular_damping = 0.4  # Turf is soft.
     for frame in range(1, _PUSH_FRAMES + 2):
         east, north = (speed * (frame - 1) / context.scene.render.fps for speed in _PUSH)
         boulder.location = scenery.on_ground(x + east, y + north, above=radius)
@@ -128,10 +127,19 @@ def _add_fog(context: Any, land: Any) -> None:
     fog.scale.xy = (48.0, 34.0)
 
 
+def _add_smoke(context: Any) -> None:
+    ops: Any = bpy.ops
+    plume = scenery.add_plume(context)
+    if not versions.cycles_draws_volume_objects():
+        scenery.add_plume_shell(context, plume)
+    select_only(context, plume)
+    ops.headland.smoke_shadow_add()
+
+
 def _add_grass(context: Any, land: Any) -> None:
     ops: Any = bpy.ops
     select_only(context, land)
-    ops.headland.grass_add(height=0.32, max_slope=math.radians(42.0), min_altitude=2.5)
+    ops.headland.grass_add(height=0.36, max_slope=math.radians(42.0), min_altitude=2.5)
     field = context.view_layer.objects.active
-    field.headland_grass.keep_trails = True
+    field.headland_grass.keep_trails, field.headland_grass.trail = True, 1.0
     modifiers.set_inputs(field.modifiers[0], {"Wind Direction": math.radians(170.0)})

@@ -57,7 +57,7 @@ def land_height(points: np.ndarray) -> np.ndarray:
 def boulder(directions: np.ndarray, radius: float, seed: int) -> np.ndarray:
     """The (n, 3) points of a unit sphere, chipped flat in places and weathered."""
     facets = np.random.RandomState(seed).normal(size=(3, 26))
-    facets /= np.linalg.norm(facets, axis=0) * 0.9
+    facets /= np.linalg.norm(facets, axis=0) * 0.84
     reach = (1.0 + (np.maximum(directions @ facets, 0.0) ** 24).sum(axis=1)) ** (-1 / 24)
     return directions * (radius * (reach + 0.018 * roughness(directions, 1.1, 5, seed)))[:, None]
 
