@@ -35,8 +35,6 @@ def _draw_figure(layout: Any, label: str, figure: str) -> None:
 
 class HEADLAND_PT_simplify(HeadlandPanel):
     bl_label = "Simplify"
-    bl_order = 5
-    bl_options = {"DEFAULT_CLOSED"}
     tool = "simplify"
 
     def draw_body(self, layout: Any, context: Any) -> None:
