@@ -1,5 +1,6 @@
 """The Blender application on a virtual screen, with a real mouse and keyboard."""
 
+import itertools
 import json
 import os
 import struct
@@ -105,8 +106,8 @@ class Window:
         """Find the button of an operator such as "fog_add" by moving down the sidebar, and click it."""
         self.settle()
         x, y, width, height = self.rectangle("UI")
-        for row in range(y + height - 30, y, -_ROW):
-            self.move(x + width // 4, row)
+        for column, row in itertools.product((0.4, 0.7), range(y + height - 30, y, -_ROW)):
+            self.move(x + int(width * column), row)
             if self.run("hovered()").startswith(f"bpy.ops.headland.{operator}("):
                 self._send("click", 1)
                 return
@@ -122,6 +123,7 @@ class Window:
 
     def viewport(self):
         """A screenshot of the 3D view alone, as floats from 0 to 1."""
+        self.run("bpy.context.area.tag_redraw()")  # A slider does this itself; a script does not.
         x, y, width, height = self.rectangle("WINDOW")
         sidebar = self.rectangle("UI")[2]
         return self.screenshot()[y + 60 : y + height - 120, x + 60 : x + width - sidebar - 100] / 255.0

@@ -1,6 +1,7 @@
 """Runs inside the application, and executes the code that `support.window` leaves in a folder."""
 
 import ast
+import importlib
 import json
 import sys
 import traceback
@@ -9,7 +10,6 @@ from pathlib import Path
 import bpy
 
 FOLDER = Path(sys.argv[-1])
-names = {"bpy": bpy}
 
 
 def viewport():
@@ -37,6 +37,32 @@ def hovered():
     return ""
 
 
+def headland(module):
+    return importlib.import_module(f"bl_ext.user_default.headland.{module}")
+
+
+def draw_every_panel():
+    """Draw each panel that applies, open or not, in a pop-up."""
+
+    def draw(popover, context):
+        for panel in headland("panels").CLASSES:
+            if issubclass(panel, bpy.types.Panel) and getattr(panel, "poll", bool)(context):
+                stand_in = type("StandIn", (), _methods_of(panel))()
+                stand_in.layout = popover.layout.column()
+                stand_in.draw(context)
+                drawn.append(panel.__name__)
+
+    drawn = []
+    bpy.context.window_manager.popup_menu(draw)
+    return drawn
+
+
+def _methods_of(panel):
+    """Only Blender can make a panel itself."""
+    own = [each for each in reversed(panel.__mro__) if "headland" in each.__module__]
+    return {name: value for each in own for name, value in vars(each).items() if not name.startswith("__")}
+
+
 def evaluate(code):
     """The value of the last line, if that is an expression."""
     statements = ast.parse(code).body
@@ -61,5 +87,5 @@ def serve():
     return 0.02
 
 
-names.update(region=region, rectangle=rectangle, hovered=hovered)
+names = dict(globals())
 bpy.app.timers.register(serve, persistent=True)
