@@ -58,17 +58,17 @@ def add_plume(chimney_top: tuple[float, float, float]) -> Any:
 scene = _common.start()
 scene.frame_end = 1
 scene.view_settings.view_transform = "Standard"
-_common.add_terrain(160, hills, (0.17, 0.21, 0.05), vertices=193)
+_common.add_terrain(320, hills, (0.12, 0.16, 0.035), vertices=257)
 sun = _common.add_daylight((-0.2, -0.05, 0.9), strength=4.5)
 sun.data.angle, sun.data.shadow_maximum_resolution = 0.02, 0.03
-_common.add_camera((3, -25, 19), (0.8, 0.5, 4.6), lens=36)
+_common.add_camera((3, -27, 14), (0.8, 0.5, 5.8), lens=31)
 bpy.ops.mesh.primitive_cone_add(radius1=0.8, radius2=0.45, depth=4, location=(-9, 0, 1))
 bpy.context.object.data.materials.append(_common.plain_material("Brick", (0.35, 0.12, 0.07)))
 scene.eevee.use_volume_custom_range = True
 scene.eevee.volumetric_start, scene.eevee.volumetric_end, scene.eevee.volumetric_tile_size = 19, 38, "4"
-scene.eevee.volumetric_samples = 48
+scene.eevee.volumetric_samples, scene.eevee.use_volumetric_shadows = 40, True
 
 add_plume((-9, 0, 3))
-bpy.ops.headland.smoke_shadow_bake()
+bpy.ops.headland.smoke_shadow_bake(display="MATERIALS")  # Free of noise, even at a few samples.
 
-_common.finish("smoke", eevee=True)
+_common.finish("smoke", eevee=True, samples=4)
