@@ -108,6 +108,7 @@ def finish(name: str, eevee: bool = False, samples: int = 24) -> None:
     scene.render.resolution_x, scene.render.resolution_y = options.width, options.width * 9 // 16
     scene.render.image_settings.file_format = "JPEG"
     scene.render.filepath = f"//{name}.jpg"
+    scene.render.use_stamp_filename = False  # A picture that is shared should not give away its folder.
     options.out.mkdir(parents=True, exist_ok=True)
     bpy.ops.wm.save_as_mainfile(filepath=str(options.out.absolute() / f"{name}.blend"))
     if options.width:

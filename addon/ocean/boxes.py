@@ -38,7 +38,7 @@ _OUTLINE_EDGES = [(0, 1), (1, 2), (2, 3), (3, 0), (4, 5), (5, 6), (5, 7)]
 
 def prepare_groups(trains: int) -> Job[None]:
     """An installation's first ocean builds these, which takes seconds; later ones find them ready."""
-    builders = (surface_group, material.water_group, partial(wave_box_group, trains))
+    builders: list[Any] = [surface_group, material.water_group, partial(wave_box_group, trains)]
     for number, build in enumerate(builders):
         yield Step(number / len(builders), "Building the water's nodes")
         build()
