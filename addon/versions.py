@@ -77,11 +77,6 @@ def fcurves_of(owner: Any) -> Iterator[Any]:
                         yield from channels.fcurves
 
 
-def cycles_draws_volume_objects() -> bool:
-    """In Blender 5.2's Python module, Cycles renders every Volume object as empty."""
-    return bpy.app.version < (5, 0) or not is_python_module()
-
-
 def has_denoiser() -> bool:
     """Debian builds Cycles without one, and a render that asks for it then fails."""
     return bool(importlib.import_module("_cycles").with_openimagedenoise)

@@ -43,9 +43,13 @@ def fire() -> Any:
     return _material("Fire", colour, lambda tree: tree.node("ShaderNodeEmission", colour, 7.0).out)
 
 
-def smoke(density: float) -> Any:
+def smoke() -> Any:
     def volume(tree: Tree) -> Socket:
-        return tree.node("ShaderNodeVolumePrincipled", color=(0.8, 0.78, 0.76), density=density).out
+        # Cycles 5.2 can miss a grid that is only named in the Principled Volume, so a node reads it.
+        density = tree.node("ShaderNodeVolumeInfo")["Density"] * 2.2
+        return tree.node(
+            "ShaderNodeVolumePrincipled", (0.8, 0.78, 0.76), density=density, density_attribute=""
+        ).out
 
     return _material("Smoke", (0.6, 0.6, 0.6), volume, "volume")
 

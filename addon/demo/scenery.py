@@ -72,18 +72,11 @@ def add_plume(context: Any) -> Any:
         vdb.write_density(path, density, index_to_object)
     volume: Any = bpy.data.volumes.new("Plume")
     caches.attach(volume, path)
-    volume.materials.append(materials.smoke(density=2.2))
+    volume.materials.append(materials.smoke())
     plume = add_object(context, "Plume", volume, _KIND)
     plume.location = on_ground(*shapes.BEACON, above=_FLAME[-2][1])
     plume.rotation_euler.z = _PLUME_HEADING
     return plume
-
-
-def add_plume_shell(context: Any, plume: Any) -> None:
-    """Even smoke in a mesh of the plume's shape, for a Cycles that cannot draw the plume itself."""
-    shell = _add_mesh(context, "Plume Shell", np.empty((0, 3)), None, materials.smoke(density=0.16))
-    wrap = shell.modifiers.new("Plume", "VOLUME_TO_MESH")
-    wrap.object, wrap.threshold = plume, 0.05
 
 
 def add_camera_and_daylight(context: Any) -> None:
@@ -105,7 +98,7 @@ def _aim(obj: Any, backwards: Vector) -> None:
     obj.rotation_euler = backwards.to_track_quat("Z", "Y").to_euler()
 
 
-def _add_mesh(context: Any, name: str, positions: np.ndarray, faces: Any, material: Any) -> Any:
+def _add_mesh(context: Any, name: str, positions: np.ndarray, faces: np.ndarray, material: Any) -> Any:
     mesh = meshes.new_mesh(name, positions, faces)
     mesh.materials.append(material)
     return add_object(context, name, mesh, _KIND)

@@ -52,7 +52,8 @@ def build(context: Any) -> Job[Any]:
         yield Step(0.7, "Fog")
         _add_fog(context, land)
         yield Step(0.75, "Smoke")
-        _add_smoke(context)
+        select_only(context, scenery.add_plume(context))
+        ops.headland.smoke_shadow_add()
         yield from portion(bake_all(context, frame_range(scene)), 0.8, 1.0)
         scene.frame_set(_FRAMES)
         return scene
@@ -125,15 +126,6 @@ def _add_fog(context: Any, land: Any) -> None:
     fog = context.view_layer.objects.active
     fog.location = (*shapes.HOLLOW, 3.0)
     fog.scale.xy = (48.0, 34.0)
-
-
-def _add_smoke(context: Any) -> None:
-    ops: Any = bpy.ops
-    plume = scenery.add_plume(context)
-    if not versions.cycles_draws_volume_objects():
-        scenery.add_plume_shell(context, plume)
-    select_only(context, plume)
-    ops.headland.smoke_shadow_add()
 
 
 def _add_grass(context: Any, land: Any) -> None:
