@@ -168,7 +168,8 @@ def test_every_kind_of_light(tmp_path, lights, display):
         for name, value in settings.items():
             setattr(light, name, value)
     scenes.look_down(3)
-    assert _difference_of_the_nodes(smoke, display, samples=64) < 0.02
+    # Each sample goes to one light, so more lights need more samples for the same noise.
+    assert _difference_of_the_nodes(smoke, display, samples=64 * len(LIGHTS[lights])) < 0.02
 
 
 @pytest.mark.parametrize("display", ["CARDS", "MATERIALS"])
