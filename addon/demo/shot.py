@@ -18,7 +18,7 @@ from . import materials, scenery
 
 _FRAMES = 48
 # Where each boulder starts, and its radius.
-_BOULDERS = ((-11.3, -57.4, 0.66), (-8.9, -57.4, 0.5), (-6.2, -56.6, 0.6))
+_BOULDERS = ((-12.0, -56.9, 0.66), (-9.4, -57.0, 0.5), (-6.2, -56.6, 0.6))
 _PUSH = (0.6, 3.1)  # m/s
 _PUSH_FRAMES = 3
 
@@ -70,7 +70,7 @@ def _new_scene(context: Any) -> Iterator[Any]:
     scene.frame_end = _FRAMES
     scene.render.engine = "CYCLES"
     scene.render.resolution_x, scene.render.resolution_y = 1280, 720
-    scene.cycles.samples = 8
+    scene.cycles.samples = 6
     scene.cycles.use_denoising = versions.has_denoiser()
     scene.cycles.max_bounces = 4
     scene.cycles.caustics_reflective = scene.cycles.caustics_refractive = False
