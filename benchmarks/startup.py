@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from pathlib import Path
 
 from harness import main, report
 
@@ -29,16 +30,13 @@ def enabling() -> None:
 
 
 def demo() -> None:
-    """The first run compiles every kernel that the demo uses."""
-    with tempfile.TemporaryDirectory() as folder:
-        command = [sys.executable, "-m", "headland", "demo", "--out", folder]
-        times = []
-        for _ in range(2):
-            start = time.perf_counter()
-            variables = os.environ | {"HEADLAND_KERNEL_CACHE": folder}
-            subprocess.run(command, env=variables, check=True, stdout=subprocess.DEVNULL)
-            times.append(time.perf_counter() - start)
-    report("The demo from cold, in seconds", times[0], "<=", 180, f"{times[1]:.0f} s with compiled kernels")
+    """With an empty kernel cache, as after installing. The result is left in out/demo."""
+    command = [sys.executable, "-m", "headland", "demo", "--out", Path(__file__).parents[1] / "out" / "demo"]
+    with tempfile.TemporaryDirectory() as kernels:
+        start = time.perf_counter()
+        variables = os.environ | {"HEADLAND_KERNEL_CACHE": kernels}
+        subprocess.run(command, env=variables, check=True, stdout=subprocess.DEVNULL)
+        report("The demo, in seconds", time.perf_counter() - start, "<=", 180, "compiling included")
 
 
 if __name__ == "__main__":

@@ -13,10 +13,10 @@ GROUND = "bpy.ops.mesh.primitive_grid_add(size=8); ground = bpy.context.object"
 SMOKE = f"""
 {GROUND}
 import numpy as np
-bpy.ops.object.light_add(type="SUN", rotation=(0.5, 0.3, 0))
+bpy.ops.object.light_add(type="SUN", rotation=(0.7, 0, 0.8))
 path = FOLDER / "smoke.vdb"
-headland("addon.vdb").write_density(path, np.full((12, 12, 12), 2.0), np.diag([0.2, 0.2, 0.2, 1]))
-bpy.ops.object.volume_import(filepath=str(path), location=(0, 0, 2.5))
+headland("addon.vdb").write_density(path, np.full((12, 12, 4), 2.0), np.diag([0.3, 0.3, 0.3, 1]))
+bpy.ops.object.volume_import(filepath=str(path), location=(0, -3, 4))
 bpy.context.scene.view_layers[0].objects.active = bpy.context.selected_objects[0]
 """
 BALL = """
