@@ -65,9 +65,13 @@ def world_surface(obj: Any, depsgraph: Any) -> Surface:
         positions, triangles = local_surface(mesh)
     finally:
         evaluated.to_mesh_clear()
+    require_finite(positions, obj)
+    return Surface(transformed(positions, evaluated.matrix_world), triangles)
+
+
+def require_finite(positions: np.ndarray, obj: Any) -> None:
     if not np.isfinite(positions).all():
         raise HeadlandError(f"'{obj.name}' has a vertex that is not a finite number; repair or delete it.")
-    return Surface(transformed(positions, evaluated.matrix_world), triangles)
 
 
 def transformed(points: np.ndarray, matrix: Any) -> np.ndarray:

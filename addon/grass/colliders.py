@@ -143,10 +143,7 @@ def _surface(evaluated: Any) -> meshes.Surface:
         )
     finally:
         evaluated.to_mesh_clear()
-    if not np.isfinite(surface.positions).all():
-        raise HeadlandError(
-            f"'{evaluated.name}' has a vertex that is not a finite number; repair or delete it."
-        )
+    meshes.require_finite(surface.positions, evaluated)
     return surface
 
 

@@ -67,8 +67,7 @@ def local_corners(ocean: Any) -> np.ndarray:
     if not len(ocean.data.vertices):
         raise HeadlandError(f"'{ocean.name}' has no vertices; give it a flat grid.")
     positions = meshes.read_attribute(ocean.data, "position")
-    if not np.isfinite(positions).all():
-        raise HeadlandError(f"'{ocean.name}' has a vertex that is not a finite number; repair or delete it.")
+    meshes.require_finite(positions, ocean)
     (x0, x1), (y0, y1), heights = ((float(axis.min()), float(axis.max())) for axis in positions.T)
     return np.array([(x, y, sum(heights) / 2) for x, y in ((x0, y0), (x1, y0), (x1, y1), (x0, y1))])
 
