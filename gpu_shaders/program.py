@@ -100,6 +100,8 @@ class Program:
         for name, each in textures.items():
             self._shader.uniform_sampler(name, each)
         batch.draw_instanced(self._shader, instance_count=instances)
+        # Blender remembers the bound shader by address, and would not bind a new one that reuses it.
+        gpu.shader.unbind()
 
 
 def _uniform_block(uniforms: Mapping[str, str]) -> tuple[np.ndarray, str]:

@@ -63,3 +63,21 @@ def test_scene_depth_leads_back_to_the_surface():
     x, y, z, drawn = draw_offscreen(draw, view.size).reshape(-1, 4).T
     assert drawn.all()
     np.testing.assert_allclose(z, 0.2 * x + 0.1 * y, atol=5e-3)
+
+
+def test_a_new_program_is_never_taken_for_a_freed_one():
+    def painting(value):
+        return Program(
+            "void main() { gl_Position = vec4(corner, 0.0, 1.0); }",
+            f"void main() {{ frag_colour = vec4({value}.0 + u.offset); }}",
+            attributes={"corner": "vec2"},
+            uniforms={"offset": "float"},
+        )
+
+    def draw_one_of_three(chosen):
+        programs = [painting(value) for value in range(3)]
+        pixels = draw_offscreen(lambda: programs[chosen].draw(screen_cover(), {"offset": 0.5}), (1, 1))
+        return pixels[0, 0, 0] - 0.5
+
+    order = np.random.default_rng(0).integers(3, size=120).tolist()
+    assert [draw_one_of_three(chosen) for chosen in order] == order
