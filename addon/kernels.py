@@ -48,7 +48,11 @@ def is_compiling(group: str) -> bool:
 
 
 def wait_for(group: str) -> Job[None]:
-    """Move a tool to the front of the queue, and yield until its kernels are ready."""
+    """Move a group to the front of the queue, and yield until its kernels are ready."""
+    if not (bpy.app.background or group == _group or group in _queue or kernel_cache.is_ready(group)):
+        _queue.append(group)
+        if not bpy.app.timers.is_registered(_keep_compiling):  # It goes on if the job is cancelled.
+            bpy.app.timers.register(_keep_compiling, first_interval=_POLL_SECONDS, persistent=True)
     _queue.sort(key=lambda each: each not in {kernel_cache.COMMON, group})
     while is_compiling(group):
         yield Step(0.0, "Compiling for this computer (only once)")

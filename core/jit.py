@@ -1,8 +1,8 @@
 """Decorators that compile functions with Numba. Importing this takes 0.6 s, so `register` never does."""
 
 import functools
-from collections import defaultdict
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, overload
 
 import numba
@@ -15,7 +15,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Dividing by zero gives infinity, as in NumPy: Python's check would stop loops from vectorising.
 _OPTIONS = {"nogil": True, "error_model": "numpy"}
 
-kernels_by_group: dict[str, list[Any]] = defaultdict(list)
+kernels: list[Any] = []
 
 for _formula in (maths.clamp, maths.mix, maths.fract, maths.smoothstep):
     register_jitable(**_OPTIONS)(_formula)
@@ -29,10 +29,9 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
     """A function that Python calls, kept in the kernel cache. Takes Numba's options, such as `parallel`."""
     if function is None:
         return functools.partial(kernel, **options)
-    group = kernel_cache.group_of(function.__code__.co_filename)
     dispatcher = numba.njit(**_OPTIONS, **options)(function)
-    _enable_caching(dispatcher, group)
-    kernels_by_group[group].append(dispatcher)
+    _enable_caching(dispatcher, kernel_cache.folder(function.__code__.co_filename))
+    kernels.append(dispatcher)
     return dispatcher
 
 
@@ -47,8 +46,12 @@ def helper(function: Any = None, /, **options: Any) -> Any:
     return numba.njit(**{"forceinline": True, "no_cfunc_wrapper": True, **_OPTIONS, **options})(function)
 
 
-def _enable_caching(dispatcher: Any, group: str) -> None:
-    folder = kernel_cache.folder(group)
+def signatures() -> list[str]:
+    """Each kernel that this process has called, with the types of its arguments."""
+    return [f"{each.__module__}.{each.__name__}{types}" for each in kernels for types in each.signatures]
+
+
+def _enable_caching(dispatcher: Any, folder: Path) -> None:
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError:

@@ -1,19 +1,20 @@
 """Where compiled kernels are kept, and whether a group of them is ready. Never imports Numba.
 
-A group is one tool's package in `core`, or "common" for the kernels directly in `core`. Its `warm_up`
-module calls each of its kernels once. Numba only notices edits to a kernel's own file, not to the helpers
-that it inlines, so a group's folder is named after all the source that it can use.
+A group is what compiles in one go: a tool's package in `core`, "common" for the kernels directly in `core`,
+or a module such as "simplify.methods.voxel" that most people never need. Its `warm_up` calls each of its
+kernels once.
 """
 
+import ast
 import functools
 import hashlib
 import os
 import sys
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 CORE = Path(__file__).parent
 COMMON = "common"
-READY_FILE = "ready.json"
 ROOT_VARIABLE = "HEADLAND_KERNEL_CACHE"
 
 _installation_root: Path | None = None
@@ -33,26 +34,65 @@ def root() -> Path:
 
 
 def groups() -> list[str]:
+    """Those that compile when Headland is first enabled. The others wait until they are asked for."""
     return [COMMON, *sorted(path.parent.name for path in CORE.glob("*/warm_up.py"))]
 
 
-def group_of(source_file: str) -> str:
-    parts = Path(source_file).resolve().relative_to(CORE.resolve()).parts
-    return parts[0] if len(parts) > 1 else COMMON
-
-
-def folder(group: str) -> Path:
-    return root() / f"{group}-{_source_digest(group)}"
-
-
-def is_ready(group: str) -> bool:
-    return (folder(group) / READY_FILE).exists()
+def warm_up_module(group: str) -> str:
+    """The name within `core` of the module that has a group's `warm_up`."""
+    if group == COMMON:
+        return "warm_up"
+    return group if "." in group else f"{group}.warm_up"
 
 
 @functools.cache
-def _source_digest(group: str) -> str:
+def _tool_digest(tool: str) -> str:
+    return _digest([*CORE.glob("*.py"), *(CORE / tool).rglob("*.py")])
+
+
+def ready_file(group: str) -> Path:
+    """Once a group has compiled, this lists its kernels and their types."""
+    return root() / f"{group}-{_tool_digest(group.partition('.')[0])}.json"
+
+
+def is_ready(group: str) -> bool:
+    return ready_file(group).exists()
+
+
+def folder(source_file: str) -> Path:
+    """Where one module's kernels go.
+
+    Numba notices edits to a kernel's own file, but not to the helpers that it inlines. So the folder is
+    named after all the source that the module imports.
+    """
+    path = CORE / Path(source_file).resolve().relative_to(CORE.resolve())
+    return root() / f"{path.stem}-{_import_digest(path)}"
+
+
+@functools.cache
+def _import_digest(path: Path) -> str:
+    found, waiting = set(), {path}
+    while waiting:
+        found |= waiting
+        waiting = {imported for each in waiting for imported in _imports(each)} - found
+    return _digest(found)
+
+
+@functools.cache
+def _imports(path: Path) -> frozenset[Path]:
+    def candidates() -> Iterator[Path]:
+        for statement in ast.parse(path.read_bytes()).body:
+            if isinstance(statement, ast.ImportFrom) and statement.level:
+                source = path.parents[statement.level - 1].joinpath(*(statement.module or "").split("."))
+                yield from (source.with_suffix(".py"), source / "__init__.py")
+                yield from (source / f"{alias.name}.py" for alias in statement.names)
+
+    return frozenset(filter(Path.is_file, candidates()))
+
+
+def _digest(paths: Iterable[Path]) -> str:
     # Numba's files also hold the module's name and place, which differ between installations.
     digest = hashlib.sha256(f"{__name__} {CORE} {sys.version}".encode())
-    for path in sorted([*CORE.glob("*.py"), *(CORE / group).rglob("*.py")]):
+    for path in sorted(paths):
         digest.update(path.read_bytes())
     return digest.hexdigest()[:12]

@@ -1,4 +1,4 @@
-"""Fills the kernel cache, in a process of its own: `python -P precompile.py CORE_PACKAGE GROUP...`."""
+"""Fills the kernel cache, in a process of its own: `python -P precompile.py CORE_PACKAGE GROUP`."""
 
 import importlib
 import json
@@ -12,14 +12,9 @@ def compile_group(core_package: str, group: str) -> None:
     cache, files, jit = (
         importlib.import_module(f"{core_package}.{name}") for name in ("kernel_cache", "files", "jit")
     )
-    package = core_package if group == cache.COMMON else f"{core_package}.{group}"
-    importlib.import_module(f"{package}.warm_up").warm_up()
-    signatures = {
-        f"{kernel.__module__}.{kernel.__name__}": [str(signature) for signature in kernel.signatures]
-        for kernel in jit.kernels_by_group[group]
-    }
-    with files.written_aside(cache.folder(group) / cache.READY_FILE) as aside:
-        aside.write_text(json.dumps(signatures, indent=1), encoding="utf-8")
+    importlib.import_module(f"{core_package}.{cache.warm_up_module(group)}").warm_up()
+    with files.written_aside(cache.ready_file(group)) as aside:
+        aside.write_text(json.dumps(jit.signatures(), indent=1), encoding="utf-8")
 
 
 def _stand_in_for_parents(core_package: str) -> None:
@@ -33,5 +28,4 @@ def _stand_in_for_parents(core_package: str) -> None:
 
 if __name__ == "__main__":
     _stand_in_for_parents(sys.argv[1])
-    for requested in sys.argv[2:]:
-        compile_group(sys.argv[1], requested)
+    compile_group(*sys.argv[1:])

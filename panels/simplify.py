@@ -58,7 +58,9 @@ class HEADLAND_PT_simplify_options(_Subpanel):
 
     def draw_body(self, layout: Any, context: Any) -> None:
         settings = context.scene.headland_simplify
-        for name in (*METHODS[settings.method].options[1:], "lock_borders", "symmetry", "prune_size"):
+        method = METHODS[settings.method]
+        common = (name for name in ("lock_borders", "symmetry", "prune_size") if name not in method.refuses)
+        for name in (*method.options[1:], *common):
             row = layout.row()
             row.active = not (name == "merge_distance" and settings.keep_topology)
             row.prop(settings, name)

@@ -16,7 +16,10 @@ import pytest
 import headland
 from headland.addon import versions
 from headland.core import kernel_cache
+from headland.core.simplify.methods import METHODS
 from tooling import extension
+
+ON_DEMAND_GROUPS = [*(method.kernel_group for method in METHODS.values()), "simplify.out_of_core"]
 
 hypothesis.settings.register_profile("quick", derandomize=True, deadline=None, max_examples=30, database=None)
 hypothesis.settings.load_profile("quick")
@@ -54,18 +57,17 @@ def kernels_were_all_warmed_up():
     """A kernel called with types that its `warm_up` lacks would compile on a click, and freeze Blender."""
     yield
     jit = sys.modules.get("headland.core.jit")
-    cold = []
-    for group, kernels in jit.kernels_by_group.items() if jit else ():
+    cold = set(jit.signatures()) if jit else set()
+    optional = [each for each in ON_DEMAND_GROUPS if f"headland.core.{each}" in sys.modules]
+    for group in (*kernel_cache.groups(), *optional):
+        package = "headland.core." + ("" if group == kernel_cache.COMMON else group.partition(".")[0])
+        if not any(each.startswith(package) for each in cold):
+            continue
         if not kernel_cache.is_ready(group):
             script = kernel_cache.CORE / "precompile.py"
             subprocess.run([sys.executable, "-P", script, "headland.core", group], check=True)
-        warmed = json.loads((kernel_cache.folder(group) / kernel_cache.READY_FILE).read_text())
-        for kernel in kernels:
-            name = f"{kernel.__module__}.{kernel.__name__}"
-            cold += [
-                f"{name}{types}" for types in map(str, kernel.signatures) if types not in warmed.get(name, ())
-            ]
-    assert not cold, "Not compiled by warm_up:\n" + "\n".join(cold)
+        cold -= set(json.loads(kernel_cache.ready_file(group).read_text()))
+    assert not cold, "Not compiled by warm_up:\n" + "\n".join(sorted(cold))
 
 
 @pytest.hookimpl(wrapper=True)

@@ -1,6 +1,7 @@
 """The types of the commands' arguments."""
 
 import argparse
+import math
 import re
 
 
@@ -8,6 +9,10 @@ def count(text: str) -> int:
     if not text.strip().isdecimal() or not 1 <= int(text) <= 65_536:
         raise argparse.ArgumentTypeError(f"'{text}' is not a whole number from 1 to 65536")
     return int(text)
+
+
+def degrees(text: str) -> float:
+    return math.radians(float(text))
 
 
 def frames(text: str) -> range:

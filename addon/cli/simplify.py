@@ -15,8 +15,14 @@ from ..simplify.files import SUFFIXES
 from ..simplify.files.batch import Guard, pair_files
 from ..simplify.request import Request, require_chain
 from ..simplify.settings import option_properties, target_properties
+from .arguments import degrees
 
-_PLACEHOLDERS = {"ratio": "R", "triangles": "N", "pixels": "PIXELS", "protect": "GROUP"}
+_PLACEHOLDERS = {
+    **dict.fromkeys(("ratio", "silhouette_share"), "R"),
+    **dict.fromkeys(("triangles", "voxels", "subdivisions"), "N"),
+    **dict.fromkeys(("pixels", "map_size"), "PIXELS"),
+    "protect": "GROUP",
+}
 
 
 def add_command(commands: Any) -> None:
@@ -56,6 +62,8 @@ def _add_setting(group: Any, name: str, declared: Any) -> None:
         settings["action"] = "store_true"
     elif kind == "EnumProperty":
         settings |= {"type": str.lower, "choices": [choice.lower() for choice in CHOICES[name]]}
+    elif declared.keywords.get("subtype") == "ANGLE":
+        settings |= {"type": degrees, "metavar": "DEGREES"}
     else:
         convert = {"FloatProperty": float, "IntProperty": int, "StringProperty": str}[kind]
         settings |= {"type": convert, "metavar": _PLACEHOLDERS.get(name, "METRES")}

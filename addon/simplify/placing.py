@@ -6,6 +6,7 @@ import bpy
 
 from ..objects import select_only, stamp
 from . import RESULT_KIND, SOURCE
+from .methods import step_of
 from .reduction import Outcome
 
 # The eye brings a source back to the viewport alone, and a second try from it must still render.
@@ -52,6 +53,10 @@ def add_results(context: Any, outcomes: list[Outcome]) -> None:
         for outcome in outcomes
         for source in outcome.users
     }
+    for outcome in outcomes:
+        if equip := step_of(outcome.method, "equip"):
+            for source in outcome.users:
+                equip(stand_ins[source][0], outcome)
     take_over(context, stand_ins)
 
 

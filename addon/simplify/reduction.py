@@ -7,8 +7,11 @@ from ...core.errors import HeadlandError
 from ...core.jobs import Job, Step, portion
 from ...core.simplify import pipeline
 from ...core.simplify.distance import Distances, measure
+from ...core.simplify.methods import METHODS
+from .. import kernels
 from ..scene import metres_per_unit
 from . import triangle_count
+from .methods import step_of
 from .request import Request
 from .source import Source, read_source
 from .transfer import transfer
@@ -28,6 +31,8 @@ class Outcome(NamedTuple):
     target: int | None  # None for an error target.
     obstacle: str
     distances: Distances | None  # In Blender units.
+    method: str
+    extra: Any  # The reduction's.
 
     def warnings(self) -> list[str]:
         name = self.users[0].name
@@ -67,6 +72,7 @@ def simplify_meshes(
     context: Any, objects: Iterable[Any], requests: Sequence[Request], measured: bool
 ) -> Job[list[list[Outcome]]]:
     """For each mesh, an outcome for each request. The requests differ only in their targets."""
+    yield from kernels.wait_for(METHODS[requests[0].options.method].kernel_group)
     context.view_layer.update()  # A script may just have scaled them.
     scene, shared = context.scene, by_mesh(objects)
     protect = requests[0].protect
@@ -114,6 +120,9 @@ def _simplify(
         job_to_measure = measure((welded.original, welded.triangles), (result.positions, result.triangles))
         distances = yield from portion(job_to_measure, 0.6, 0.9)
     yield Step(0.9, f"Carrying over the attributes of {obj.name}")
-    mesh = write_asset(transfer(source, result), obj, f"{obj.data.name}_simplified")
-    before, after = len(welded.triangles), len(result.triangles)
-    return Outcome(users, mesh, before, after, target if error is None else None, result.obstacle, distances)
+    if write_mesh := step_of(options.method, "write_mesh"):
+        mesh = yield from portion(write_mesh(obj, source, result, request), 0.9, 1.0)
+    else:
+        mesh = write_asset(transfer(source, result), obj, f"{obj.data.name}_simplified")
+    counts = len(welded.triangles), len(result.triangles), target if error is None else None
+    return Outcome(users, mesh, *counts, result.obstacle, distances, options.method, result.extra)

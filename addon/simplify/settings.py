@@ -6,12 +6,13 @@ from typing import Any
 import bpy
 
 from ...core.simplify.methods import METHODS
+from ...core.simplify.options import LENGTHS, RANGES
 from ..scene import metres_per_unit
 from .request import MOST_LEVELS, Request
 
 props: Any = bpy.props  # The stubs say that its functions return nothing.
 _DEFAULT = Request()
-_LENGTHS = ("error", "distance", "merge_distance", "prune_size")
+_LENGTHS = ("error", "distance", *LENGTHS)
 
 
 def _choice(name: str, description: str, *items: tuple[str, str, str]) -> Any:
@@ -34,6 +35,13 @@ def _length(name: str, description: str, default: float, in_metres: bool) -> Any
         unit="NONE" if in_metres else "LENGTH",
         options=set(),
     )
+
+
+def _ranged(option: str, name: str, description: str, **settings: Any) -> Any:
+    default, (least, most) = getattr(_DEFAULT.options, option), RANGES[option]
+    declare = props.IntProperty if isinstance(default, int) else props.FloatProperty
+    limits = {"default": default, "soft_min": least, "soft_max": most}
+    return declare(name=name, description=description, options=set(), **limits, **settings)
 
 
 # Limits are soft: Blender would silently clamp a script's value to a hard one, where `Request` explains.
@@ -117,6 +125,19 @@ def option_properties(in_metres: bool) -> dict[str, Any]:
             "Merge Distance", "Let gaps this narrow close, and parts this close fuse", 0.0, in_metres
         ),
         "prune_size": _length("Prune Parts Under", "Drop loose parts smaller than this", 0.0, in_metres),
+        "feature_angle": _ranged(
+            "feature_angle", "Feature Angle", "Keep creases that are sharper than this", subtype="ANGLE"
+        ),
+        "map_size": _ranged("map_size", "Map Size", "The width of the baked maps", subtype="PIXEL"),
+        "filter_width": _length("Filter Width", "Close holes and gaps about this wide", 0.0, in_metres),
+        "voxels": _ranged("voxels", "Voxels", "How many voxels span the longest side"),
+        "subdivisions": _ranged("subdivisions", "Subdivisions", "How many levels of detail the base gets"),
+        "silhouette_share": _ranged(
+            "silhouette_share",
+            "Silhouette Error",
+            "The error allowed on outlines, as a share of the error elsewhere",
+            subtype="FACTOR",
+        ),
         "protect": props.StringProperty(
             name="Protect", description="A vertex group that keeps more detail; a weight of 1 keeps it all"
         ),
@@ -152,9 +173,9 @@ def chain_properties() -> dict[str, Any]:
 def button_keywords(scene: Any, names: Iterable[str]) -> dict[str, Any]:
     """The panel's named settings, and its method's options, as an operator's keywords."""
     settings = scene.headland_simplify
-    unused = {name for method in METHODS.values() for name in method.options} - set(
-        METHODS[settings.method].options
-    )
+    method = METHODS[settings.method]
+    unused = {name for each in METHODS.values() for name in each.options} - set(method.options)
+    unused.update(method.refuses)
     if settings.keep_topology:
         unused.add("merge_distance")
     keywords = {}

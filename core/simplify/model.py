@@ -4,7 +4,7 @@ Corner `3 * t + k` is vertex `k` of triangle `t`. A wedge is the corners at one 
 attributes, so a vertex on a seam has several.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -48,6 +48,7 @@ class Reduction(NamedTuple):
     merged_into: np.ndarray  # (n,) int32: what became of each source vertex, or -1
     edges: np.ndarray = NO_EDGES  # (e, 2) int32, of no triangle
     obstacle: str = ""  # Why there are more triangles than were asked for.
+    extra: Any = None  # What else the method found, for its module in `addon`. Lengths are as in `Mesh`.
 
 
 def corners_of(triangles: np.ndarray) -> np.ndarray:

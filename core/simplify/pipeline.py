@@ -29,11 +29,19 @@ def to_count(welded: Welded, guides: Guides, target: int, options: Options, subj
 
 
 def to_error(welded: Welded, guides: Guides, error: float, options: Options, subject: str) -> Job[Reduction]:
-    """Simplify as far as the measured Hausdorff distance stays within `error`. Pruned parts do not count."""
+    """Simplify as far as the Hausdorff distance stays within `error`. Pruned parts do not count."""
+    mesh, options = _prepare(welded, guides, options, subject), _normalised(options, welded)
+    method = METHODS[options.method].load()
+    if hasattr(method, "reduce_within") and options.symmetry == "NONE":
+        reduction = yield from method.reduce_within(mesh, error / welded.size, options)
+    else:
+        reduction = yield from _search_count(mesh, _ERROR_MARGIN * error / welded.size, options, subject)
+    return _restored(reduction, mesh, welded, options)
+
+
+def _search_count(mesh: Mesh, allowed: float, options: Options, subject: str) -> Job[Reduction]:
     from .distance import measure
 
-    mesh = _prepare(welded, guides, options, subject)
-    options, allowed = _normalised(options, welded), _ERROR_MARGIN * error / welded.size
     best = _unchanged(mesh)
     whole = len(best.triangles)
     search = Search(whole / 10, allowed, exponent=0.8)
@@ -50,7 +58,7 @@ def to_error(welded: Welded, guides: Guides, error: float, options: Options, sub
             best = reduction._replace(obstacle="")
         search.setting = target
         search.record(distances.hausdorff)
-    return _restored(best, mesh, welded, options)
+    return best
 
 
 def _normalised(options: Options, welded: Welded) -> Options:
@@ -100,9 +108,10 @@ def _reduce(mesh: Mesh, target: int, options: Options, subject: str) -> Job[Redu
 
 
 def _run_method(mesh: Mesh, target: int, options: Options) -> Job[Reduction]:
-    if np.count_nonzero(present(mesh.triangles)) <= target:
+    method = METHODS[options.method]
+    if not method.always_runs and np.count_nonzero(present(mesh.triangles)) <= target:
         return _unchanged(mesh)
-    return (yield from METHODS[options.method].load()(mesh, target, options))
+    return (yield from method.load().reduce(mesh, target, options))
 
 
 def _unchanged(mesh: Mesh) -> Reduction:

@@ -151,7 +151,7 @@ def test_a_modifier_that_is_tied_to_the_old_vertices_is_reported(capfd):
         ({"ratio": 0.5, "error": 1}, "give only one"),
         ({"protect": "Nose"}, "vertex group 'Nose'"),
         ({"symmetry": "X"}, "'Hills' is not symmetric along X"),
-        ({"method": "CLUSTER", "keep_topology": True}, "cannot keep topology"),
+        ({"method": "CLUSTER", "keep_topology": True}, "cannot be used with Keep Topology"),
         ({"merge_distance": 1, "keep_topology": True}, "Merging changes topology"),
     ],
 )
