@@ -10,10 +10,12 @@ from bpy.app.handlers import persistent
 Result = TypeVar("Result")
 
 _OBJECT_COUNT = "object count"
+_MOST_CHANGES_UNASKED = 16  # A preview asks on every redraw, so after this many none is on.
 
 _remembered: dict[Hashable, Any] = {}
 _revisions: Counter[tuple[int, str]] = Counter()
 _watched: set[int] = set()
+_changes_unasked = 0
 
 
 def remembered(key: Hashable, compute: Callable[[], Result]) -> Result:
@@ -34,7 +36,8 @@ def forget() -> None:
 
 def revision(data: Any, aspect: str = "any") -> int:
     """A number that grows when a data-block's "geometry", "transform" or "any" of it is evaluated anew."""
-    uid = data.original.session_uid
+    global _changes_unasked
+    _changes_unasked, uid = 0, data.original.session_uid
     _watched.add(uid)
     return _revisions[uid, aspect]
 
@@ -47,7 +50,12 @@ def on_edit(scene: Any, depsgraph: Any) -> None:
 
 @persistent
 def on_frame_change(_scene: Any, depsgraph: Any) -> None:
+    global _changes_unasked
     if not _watched or depsgraph is None or depsgraph.mode != "VIEWPORT":
+        return
+    _changes_unasked += 1
+    if _changes_unasked > _MOST_CHANGES_UNASKED:
+        _stop_watching()
         return
     for update in depsgraph.updates:
         if (uid := update.id.original.session_uid) in _watched:
@@ -59,6 +67,11 @@ def on_frame_change(_scene: Any, depsgraph: Any) -> None:
 @persistent
 def on_data_replaced(*_: Any) -> None:
     forget()
+    _stop_watching()
+
+
+def _stop_watching() -> None:
+    """Whatever was watched counts as changed, since its next change would go unseen."""
     for uid in _watched:
         _revisions.update((uid, aspect) for aspect in ("any", "geometry", "transform"))
     _watched.clear()
