@@ -116,4 +116,14 @@ def _describe_curve(curve: Any) -> Iterator[Any]:
     yield [modifier.type for modifier in curve.modifiers]
     if curve.driver:
         targets = (target for variable in curve.driver.variables for target in variable.targets)
-        yield curve.driver.expression, [target.data_path for target in targets]
+        yield curve.driver.expression, [(target.data_path, _describe_custom(target)) for target in targets]
+
+
+def _describe_custom(target: Any) -> Any:
+    """The custom property that a driver reads, unless that is driven in its turn."""
+    if target.id is None or not target.data_path.startswith('["'):
+        return None
+    if curves := _curves_by_path(target.id).get(target.data_path):
+        return [list(_describe_curve(curve)) for curve in curves if not curve.driver]
+    value = target.id.get(target.data_path[2:-2])
+    return value if isinstance(value, int | float) else None

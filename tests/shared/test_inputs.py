@@ -2,6 +2,7 @@ import bpy
 import pytest
 
 from headland.addon import inputs
+from headland.addon.drivers import drive
 from headland.core.fingerprint import fingerprint
 from support.scenes import add, add_terrain
 
@@ -48,3 +49,18 @@ def test_an_edit_changes_the_description(mover, edit):
     before = described(mover)
     edit(mover)
     assert described(mover) != before
+
+
+def test_a_driven_value_is_described_by_the_custom_property_that_drives_it(scene, mover):
+    control = add("Control", None)
+    control["lift"] = 1.0
+    drive(mover, "location", "lift", 2, lift=(control, '["lift"]'))
+    before = described(mover)
+    control["lift"] = 2.0
+    assert described(mover) != before
+    for frame in (1, 10):
+        control["lift"] = float(frame)
+        control.keyframe_insert('["lift"]', frame=frame)
+    animated = described(mover)
+    scene.frame_set(6)
+    assert described(mover) == animated
