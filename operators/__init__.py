@@ -1,5 +1,6 @@
 """Operators: each polls, calls one function of `addon`, and reports."""
 
-from . import fog, general, grass, ocean, simplify, smoke
+from . import fog, general, grass, ocean, presets, simplify, smoke, wind
 
-CLASSES = tuple(cls for module in (general, grass, ocean, smoke, fog, simplify) for cls in module.CLASSES)
+_MODULES = (general, presets, wind, grass, ocean, smoke, fog, simplify)
+CLASSES = tuple(cls for module in _MODULES for cls in module.CLASSES)

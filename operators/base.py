@@ -45,6 +45,10 @@ class HeadlandOperator(bpy.types.Operator):
         except USER_ERRORS as error:
             return self._fail(error)
 
+    def given(self, name: str) -> Any:
+        """A keyword's value, or None if the caller has left it to Headland."""
+        return getattr(self, name) if self.properties.is_property_set(name) else None
+
     def warn(self, message: str) -> None:
         self.report({"WARNING"}, message)
 

@@ -6,7 +6,8 @@ from typing import Any
 import bpy
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, StringProperty
 
-from ..addon.fog import drivers, presets, render_settings
+from ..addon import wind
+from ..addon.fog import drivers, presets, render_settings, scene_wind
 from ..addon.fog.parts import inputs_of, is_whole
 from ..addon.fog.settings import LIES, VISIBILITY_DEPTH
 from ..addon.scene import metres_per_unit
@@ -23,10 +24,6 @@ _QUALITIES = (
 def _optional(name: str, description: str, default: float, low: float) -> Any:
     """A number that Headland chooses unless it is given."""
     return FloatProperty(name=name, description=description, default=default, min=low, options={"SKIP_SAVE"})
-
-
-def _given(operator: Any, name: str) -> float | None:
-    return getattr(operator, name) if operator.properties.is_property_set(name) else None
 
 
 def _tune(scene: Any) -> str | None:
@@ -71,13 +68,14 @@ class HEADLAND_OT_fog_add(JobOperator):
     def job(self, context: Any) -> Job[str | None]:
         from ..addon.fog.create import Request, add_fog
 
-        density = _given(self, "density")
-        if _given(self, "visibility") is not None:
+        density = self.given("density")
+        if self.given("visibility") is not None:
             if density is not None:
                 raise HeadlandError("The fog's density and visibility say the same thing; give only one.")
             density = VISIBILITY_DEPTH / self.visibility
-        request = Request(_given(self, "height"), density, self.seed, self.lie, self.preset, self.quality)
+        request = Request(self.given("height"), density, self.seed, self.lie, self.preset, self.quality)
         fog = yield from add_fog(context, request)
+        wind.follow_if_windy(context.scene, scene_wind.follower(fog))
         self.height = inputs_of(fog)["Height"].default_value * metres_per_unit(context.scene)  # For redo.
         return _tune(context.scene) if self.tune_render else None
 
@@ -177,7 +175,7 @@ class HEADLAND_OT_fog_export_vdb(_OnActiveFog, JobOperator):
     def job(self, context: Any) -> Job[str]:
         from ..addon.fog.export import export_vdb
 
-        path, size = Path(bpy.path.abspath(self.filepath)), _given(self, "voxel_size")
+        path, size = Path(bpy.path.abspath(self.filepath)), self.given("voxel_size")
         paths = yield from export_vdb(context, context.active_object, path, size, self.animation)
         return f"Wrote '{paths[0]}'" + (f" and {len(paths) - 1} more" if len(paths) > 1 else "")
 

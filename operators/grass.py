@@ -7,7 +7,8 @@ from typing import Any
 import bpy
 from bpy.props import EnumProperty, FloatProperty, IntProperty, StringProperty
 
-from ..addon.grass import parts
+from ..addon import wind
+from ..addon.grass import parts, scene_wind
 from ..addon.grass.presets import PRESETS
 from ..addon.grass.settings import SPECIES_ITEMS
 from ..addon.objects import require_readable
@@ -106,6 +107,7 @@ class HEADLAND_OT_grass_add(JobOperator):
         preset = PRESETS[self.preset]
         preset = preset._replace(density=self.density or preset.density, height=self.height or preset.height)
         made = yield from field.add(context, context.view_layer.objects.active, self.preset, preset, settings)
+        wind.follow_if_windy(context.scene, scene_wind.follower(made))
         return f"Planted {layout.blade_count(made):,} blades"
 
 

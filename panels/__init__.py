@@ -1,5 +1,6 @@
 """The Headland tab of the 3D Viewport's sidebar: layout only."""
 
-from . import fog, general, grass, ocean, simplify, smoke
+from . import fog, general, grass, ocean, presets, simplify, smoke
 
-CLASSES = tuple(cls for module in (general, grass, ocean, smoke, fog, simplify) for cls in module.CLASSES)
+_MODULES = (general, presets, grass, ocean, smoke, fog, simplify)
+CLASSES = tuple(cls for module in _MODULES for cls in module.CLASSES)

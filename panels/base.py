@@ -17,7 +17,6 @@ class HeadlandPanel(bpy.types.Panel):
     bl_space_type = "VIEW_3D"
     bl_region_type = "UI"
     bl_category = "Headland"
-    tool = ""  # Set on a tool's main panel, which then says when its kernels are compiling.
 
     def draw_body(self, layout: Any, context: Any) -> None:
         raise NotImplementedError
@@ -25,9 +24,23 @@ class HeadlandPanel(bpy.types.Panel):
     def draw(self, context: Any) -> None:
         layout: Any = self.layout
         layout.use_property_split = True
-        if self.tool and kernels.is_compiling(self.tool):
-            draw_message(layout, context, "Compiling for this computer (only once)…", "SORTTIME")
         self.draw_body(layout, context)
+
+
+class ToolPanel(HeadlandPanel):
+    """A tool's main panel. It has the tool's presets, and says when its kernels are compiling."""
+
+    tool = ""
+
+    def draw_header_preset(self, context: Any) -> None:
+        layout: Any = self.layout
+        layout.emboss = "NONE"
+        layout.popover(f"HEADLAND_PT_{self.tool}_presets", text="", icon="PRESET")
+
+    def draw(self, context: Any) -> None:
+        if kernels.is_compiling(self.tool):
+            draw_message(self.layout, context, "Compiling for this computer (only once)…", "SORTTIME")
+        super().draw(context)
 
 
 def draw_message(layout: Any, context: Any, text: str, icon: str = "INFO") -> None:

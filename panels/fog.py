@@ -3,10 +3,11 @@
 from typing import Any
 
 from ..addon import changes
-from ..addon.fog import drivers, render_settings
+from ..addon.fog import drivers, render_settings, scene_wind
 from ..addon.fog.parts import FOG, inputs_of, is_whole, material_of
 from ..addon.objects import is_kind
-from .base import HeadlandPanel, draw_message, draw_preview_failure
+from .base import HeadlandPanel, ToolPanel, draw_message, draw_preview_failure
+from .wind import draw_follow_switch
 
 
 def _draw_sockets(layout: Any, fog: Any, *names: str) -> None:
@@ -30,7 +31,7 @@ def _notices(scene: Any, fog: Any) -> list[tuple[str, str]]:
     return notices
 
 
-class HEADLAND_PT_fog(HeadlandPanel):
+class HEADLAND_PT_fog(ToolPanel):
     bl_label = "Fog"
     tool = "fog"
 
@@ -49,7 +50,6 @@ class HEADLAND_PT_fog(HeadlandPanel):
             box.operator(remedy)
 
         settings = fog.headland_fog
-        layout.operator_menu_enum("headland.fog_preset", "preset", text="Presets", icon="PRESET")
         layout.prop(settings, "visibility")
         _draw_sockets(layout, fog, "Density", "Height", "Color")
         column = layout.column()
@@ -91,6 +91,7 @@ class HEADLAND_PT_fog_motion(_FogSubpanel):
     bl_label = "Motion"
 
     def draw_body(self, layout: Any, context: Any) -> None:
+        draw_follow_switch(layout, context, "FOG", scene_wind.follower(context.active_object))
         _draw_sockets(layout, context.active_object, "Wind Speed", "Wind Direction", "Evolution", "Loop")
 
 

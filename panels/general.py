@@ -5,6 +5,7 @@ from typing import Any
 import bpy
 
 from .base import HeadlandPanel
+from .wind import draw_scene_wind
 
 
 class HEADLAND_PT_scene(HeadlandPanel):
@@ -13,6 +14,7 @@ class HEADLAND_PT_scene(HeadlandPanel):
 
     def draw_body(self, layout: Any, context: Any) -> None:
         layout.operator("headland.bake_all", icon="RENDER_ANIMATION")
+        draw_scene_wind(layout, context)
         layout.operator("headland.demo_add", icon="SCENE_DATA")
 
 
@@ -29,6 +31,7 @@ class HEADLAND_MT_add(bpy.types.Menu):
         layout.operator("headland.fog_add", text="Fog", icon="VOLUME_DATA")
         layout.operator("headland.simplify", text="Simplified Copy", icon="MOD_DECIM")
         layout.separator()
+        layout.operator("headland.wind_add", text="Scene Wind", icon="FORCE_WIND")
         layout.operator("headland.demo_add", text="Demo Scene", icon="SCENE_DATA")
 
     @classmethod

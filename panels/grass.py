@@ -5,12 +5,13 @@ from typing import Any
 import bpy
 
 from ..addon import modifiers
-from ..addon.grass import parts, status
+from ..addon.grass import parts, scene_wind, status
 from ..addon.grass.presets import COLOUR_INPUTS
-from .base import HeadlandPanel, draw_inputs, draw_message, draw_preview_failure
+from .base import HeadlandPanel, ToolPanel, draw_inputs, draw_message, draw_preview_failure
+from .wind import draw_follow_switch
 
 
-class HEADLAND_PT_grass(HeadlandPanel):
+class HEADLAND_PT_grass(ToolPanel):
     bl_label = "Grass"
     tool = "grass"
 
@@ -22,9 +23,7 @@ class HEADLAND_PT_grass(HeadlandPanel):
         if field is None:
             return
         state = status.of(field, context)
-        header = layout.row()
-        header.label(text=f"{field.name}: {state.blades:,} blades")
-        header.operator_menu_enum("headland.grass_preset", "preset", text="", icon="PRESET")
+        layout.label(text=f"{field.name}: {state.blades:,} blades")
         if state.layout_problem:
             box = layout.box()
             draw_message(box, context, state.layout_problem, "ERROR")
@@ -103,7 +102,9 @@ class HEADLAND_PT_grass_colour(FieldPanel):
 class HEADLAND_PT_grass_wind(FieldPanel):
     bl_label = "Wind"
 
-    def draw_field(self, layout: Any, field: Any) -> None:
+    def draw_body(self, layout: Any, context: Any) -> None:
+        field = parts.active_field(context)
+        draw_follow_switch(layout, context, "GRASS", scene_wind.follower(field))
         draw_inputs(layout, parts.modifier_of(field), *parts.WIND_INPUTS)
 
 

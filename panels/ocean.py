@@ -4,8 +4,9 @@ from typing import Any
 
 from ..addon import changes, modifiers, versions
 from ..addon.objects import is_kind
-from ..addon.ocean import kinds
-from .base import HeadlandPanel, draw_inputs, draw_message, draw_preview_failure
+from ..addon.ocean import kinds, scene_wind
+from .base import HeadlandPanel, ToolPanel, draw_inputs, draw_message, draw_preview_failure
+from .wind import draw_follow_switch
 
 _BEAUFORT = {
     2: "Light Breeze",
@@ -18,7 +19,6 @@ _BEAUFORT = {
     10: "Storm",
     12: "Hurricane",
 }
-_COLOURS = ("Deep Color", "Shallow Color", "Clarity", "Ripples", "Foam Size")
 
 
 def _ocean(context: Any) -> Any:
@@ -28,13 +28,7 @@ def _ocean(context: Any) -> Any:
 
 
 def _box(context: Any) -> Any:
-    """The active box's modifier, else the ocean's active modifier if that is a box's, else its first."""
-    ocean, active = _ocean(context), context.view_layer.objects.active
-    if ocean is None:
-        return None
-    boxes = kinds.boxes_of(ocean)
-    chosen = kinds.box_modifier(ocean, active) if is_kind(active, kinds.BOX) else ocean.modifiers.active
-    return chosen if chosen in boxes else next(iter(boxes), None)
+    return kinds.active_box(context, _ocean(context))
 
 
 def _draw_switched(layout: Any, modifier: Any, switch: str, *names: str) -> None:
@@ -53,7 +47,7 @@ def _draw_clipping(layout: Any, context: Any, ocean: Any) -> None:
         box.prop(camera.data, "clip_end")
 
 
-class HEADLAND_PT_ocean(HeadlandPanel):
+class HEADLAND_PT_ocean(ToolPanel):
     bl_label = "Ocean"
     tool = "ocean"
 
@@ -120,6 +114,7 @@ class HEADLAND_PT_ocean_box(_OceanPanel):
         if kinds.is_wake(modifier):
             draw_inputs(layout, modifier, "Boat Speed", "Height", "Beam", "Foam")
         else:
+            draw_follow_switch(layout, context, "OCEAN", scene_wind.follower(modifier))
             draw_inputs(layout, modifier, "Wind Speed")
             row = layout.row(align=True)
             row.operator("headland.wave_trains_generate", text="Fit Waves to Wind").box = modifier.name
@@ -218,7 +213,7 @@ class HEADLAND_PT_ocean_look(_OceanPanel):
         draw_inputs(layout, surface, "Crest Foam", "Surf Foam", "Shore Foam")
         _draw_switched(layout, surface, "Spray", "Drop Size")
         if water := kinds.water_node(ocean):
-            for name in _COLOURS:
+            for name in kinds.WATER_INPUTS:
                 layout.prop(water.inputs[name], "default_value", text=name)
 
 

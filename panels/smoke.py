@@ -5,7 +5,7 @@ from typing import Any
 from ..addon import changes
 from ..addon.scene import frame_range
 from ..addon.smoke import settings
-from .base import HeadlandPanel, draw_message, draw_preview_failure
+from .base import HeadlandPanel, ToolPanel, draw_message, draw_preview_failure
 
 
 def _active_shadow(context: Any) -> Any:
@@ -22,7 +22,7 @@ def _status(context: Any, shadow: Any) -> tuple[str | None, str]:
     )
 
 
-class HEADLAND_PT_smoke(HeadlandPanel):
+class HEADLAND_PT_smoke(ToolPanel):
     bl_label = "Smoke Shadow"
     tool = "smoke"
 

@@ -26,6 +26,7 @@ WATER = "ocean_water"
 SPACING = "ocean_spacing"
 LAYER_PREFIX = ".ocean_coast_"
 
+WATER_INPUTS = ("Deep Color", "Shallow Color", "Clarity", "Ripples", "Foam Size")
 TRAIN_FIELDS = ("Amplitude", "Length", "Direction", "Phase")
 MOST_TRAINS = 64
 
@@ -82,6 +83,15 @@ def ocean_for(context: Any) -> Any:
     if is_kind(active, BOX):
         oceans = [each for each in oceans if box_modifier(each, active)][:1] or oceans
     return oceans[0] if len(oceans) == 1 else None
+
+
+def active_box(context: Any, ocean: Any) -> Any:
+    """The active box's modifier, else the ocean's active modifier if that is a box's, else its first."""
+    if ocean is None:
+        return None
+    boxes, active = boxes_of(ocean), context.view_layer.objects.active
+    chosen = box_modifier(ocean, active) if is_kind(active, BOX) else ocean.modifiers.active
+    return chosen if chosen in boxes else next(iter(boxes), None)
 
 
 def probes_on(ocean: Any) -> list[Any]:

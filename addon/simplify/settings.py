@@ -170,6 +170,9 @@ def chain_properties() -> dict[str, Any]:
     }
 
 
+SETTING_NAMES = (*target_properties(True), *_OPTION_NAMES, *chain_properties())
+
+
 def button_keywords(scene: Any, names: Iterable[str]) -> dict[str, Any]:
     """The panel's named settings, and its method's options, as an operator's keywords."""
     settings = scene.headland_simplify

@@ -4,9 +4,9 @@ from typing import Any
 
 from bpy.props import BoolProperty, FloatProperty, IntProperty, StringProperty
 
-from ...addon import modifiers
+from ...addon import modifiers, wind
 from ...addon.objects import is_kind, select_only
-from ...addon.ocean import kinds
+from ...addon.ocean import kinds, scene_wind
 from ...core.errors import HeadlandError
 from ...core.jobs import Job
 from ..base import HeadlandOperator, JobOperator
@@ -15,7 +15,13 @@ from .base import NeedsOcean
 
 class _MakesTrains:
     wind_speed: FloatProperty(
-        name="Wind Speed", description="In metres a second", default=8.0, min=0.0, soft_max=25.0, max=60.0
+        name="Wind Speed",
+        description="In metres a second",
+        default=8.0,
+        min=0.0,
+        soft_max=25.0,
+        max=60.0,
+        options={"SKIP_SAVE"},
     )
     trains: IntProperty(
         name="Trains",
@@ -77,8 +83,12 @@ class HEADLAND_OT_ocean_add(_MakesTrains, JobOperator):
         ocean = water.add_water(context, self.size, self.resolution)
         if self.horizon:
             water.reach_horizon(context, ocean)
-        boxes.add_wave_box(context, ocean, self.wind_speed, self.trains, self.seed)
+        arrow = wind.wind_in(context.scene) if self.given("wind_speed") is None else None
+        speed = arrow[wind.SPEED] if arrow else self.wind_speed
+        boxes.add_wave_box(context, ocean, speed, self.trains, self.seed)
         select_only(context, ocean)
+        if arrow:
+            wind.follow(scene_wind.follower(kinds.wave_boxes_of(ocean)[0]), arrow)
 
 
 class HEADLAND_OT_wave_box_add(_MakesTrains, JobOperator):

@@ -1,0 +1,22 @@
+"""How fog follows the scene's wind."""
+
+from typing import Any
+
+from ..wind import Follower
+from .parts import inputs_of, is_whole
+
+_SHARE = 0.1  # Fog lies where the air is stillest. A moderate breeze gives its default.
+
+
+def follower(fog: Any) -> Follower:
+    speed, direction = (inputs_of(fog)[name] for name in ("Wind Speed", "Wind Direction"))
+    speed_path, direction_path = (socket.path_from_id("default_value") for socket in (speed, direction))
+    return Follower(fog.name, speed.id_data, speed_path, _SHARE, direction_path)
+
+
+def followers(scene: Any) -> list[Follower]:
+    return [follower(fog) for fog in scene.objects if is_whole(fog)]
+
+
+def active_follower(context: Any) -> Follower | None:
+    return follower(context.active_object) if is_whole(context.active_object) else None

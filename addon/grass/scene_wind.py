@@ -1,0 +1,25 @@
+"""How fields follow the scene's wind."""
+
+from typing import Any
+
+from .. import modifiers
+from ..wind import Follower
+from . import parts
+
+_SHARE = 0.375  # The air is slower near the ground. A moderate breeze gives a field's default.
+
+
+def follower(field: Any) -> Follower:
+    speed, direction = (
+        modifiers.input_path(parts.modifier_of(field), name) for name in parts.WIND_INPUTS[:2]
+    )
+    return Follower(field.name, field, speed, _SHARE, direction)
+
+
+def followers(scene: Any) -> list[Follower]:
+    return [follower(field) for field in parts.fields_in(scene)]
+
+
+def active_follower(context: Any) -> Follower | None:
+    field = parts.active_field(context)
+    return field and follower(field)

@@ -1,0 +1,23 @@
+"""How wave boxes follow the scene's wind. A box turns as a whole, as its fetch lies along its arrow."""
+
+from typing import Any
+
+from .. import modifiers
+from ..wind import Follower
+from . import kinds
+
+
+def follower(modifier: Any) -> Follower:
+    ocean, speed = modifier.id_data, modifiers.input_path(modifier, "Wind Speed")
+    is_swell = modifier != kinds.wave_boxes_of(ocean)[0]  # Further boxes come from other winds.
+    box = modifiers.get_input(modifier, "Box")
+    return Follower(modifier.name, ocean, speed, 1.0, turned=box, waits_to_be_asked=is_swell)
+
+
+def followers(scene: Any) -> list[Follower]:
+    return [follower(box) for ocean in kinds.oceans_in(scene) for box in kinds.wave_boxes_of(ocean)]
+
+
+def active_follower(context: Any) -> Follower | None:
+    box = kinds.active_box(context, kinds.ocean_for(context))
+    return follower(box) if box and not kinds.is_wake(box) else None

@@ -1,0 +1,75 @@
+"""Saving, using and removing the artist's own presets."""
+
+from typing import Any
+
+from bpy.props import EnumProperty, StringProperty
+
+from ..addon import kernels, presets
+from ..addon.presets import files
+from ..addon.presets.contents import CONTENTS
+from ..core.jobs import Job
+from .base import HeadlandOperator, JobOperator
+
+
+class _NamesPreset:
+    tool: EnumProperty(
+        name="Tool",
+        description="Whose preset it is",
+        items=[(tool, tool.title(), "") for tool in CONTENTS],
+        options={"HIDDEN"},
+    )
+    name: StringProperty(name="Name", description="The preset's name")
+
+
+class HEADLAND_OT_preset_save(_NamesPreset, HeadlandOperator):
+    """Save these settings for use in any file. A preset of the same name is replaced"""
+
+    bl_idname = "headland.preset_save"
+    bl_label = "Save Preset"
+    bl_property = "name"
+    bl_options = {"INTERNAL"}
+
+    def invoke(self, context: Any, event: Any) -> set[Any]:
+        return context.window_manager.invoke_props_dialog(self, confirm_text="Save")
+
+    def draw(self, context: Any) -> None:
+        layout: Any = self.layout
+        layout.activate_init = True
+        layout.prop(self, "name")
+        if self.name.strip() in files.saved(self.tool):
+            layout.label(text="This replaces the preset of that name", icon="ERROR")
+
+    def act(self, context: Any) -> str:
+        presets.save(context, self.tool, self.name)
+        return f"Saved the preset '{self.name}'"
+
+
+class HEADLAND_OT_preset_load(_NamesPreset, JobOperator):
+    """Use the settings of a saved preset"""
+
+    bl_idname = "headland.preset_load"
+    bl_label = "Load Preset"
+    bl_options = {"UNDO", "INTERNAL"}
+
+    def job(self, context: Any) -> Job[None]:
+        if self.tool != "SIMPLIFY":
+            yield from kernels.wait_for(self.tool.lower())
+        yield from presets.load(context, self.tool, self.name)
+
+
+class HEADLAND_OT_preset_remove(_NamesPreset, HeadlandOperator):
+    """Delete a saved preset"""
+
+    bl_idname = "headland.preset_remove"
+    bl_label = "Delete Preset"
+    bl_options = {"INTERNAL"}
+
+    def invoke(self, context: Any, event: Any) -> set[Any]:
+        question = f"Delete the preset '{self.name}' for good?"
+        return context.window_manager.invoke_confirm(self, event, title=question, confirm_text="Delete")
+
+    def act(self, context: Any) -> None:
+        files.remove(self.tool, self.name)
+
+
+CLASSES = (HEADLAND_OT_preset_save, HEADLAND_OT_preset_load, HEADLAND_OT_preset_remove)

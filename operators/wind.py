@@ -1,0 +1,96 @@
+"""The scene wind's operators."""
+
+from typing import Any
+
+from bpy.props import BoolProperty, EnumProperty, FloatProperty
+
+from ..addon import wind
+from ..addon.fog import scene_wind as fog_wind
+from ..addon.grass import scene_wind as grass_wind
+from ..addon.objects import select_only
+from ..addon.ocean import scene_wind as ocean_wind
+from ..core.errors import HeadlandError
+from .base import HeadlandOperator
+
+_TOOLS = {"GRASS": grass_wind, "OCEAN": ocean_wind, "FOG": fog_wind}
+
+
+def _followers(scene: Any) -> list[wind.Follower]:
+    return [follower for tool in _TOOLS.values() for follower in tool.followers(scene)]
+
+
+class HEADLAND_OT_wind_add(HeadlandOperator):
+    """Add one wind that drives the scene's grass, waves and fog. Turn its arrow to aim it"""
+
+    bl_idname = "headland.wind_add"
+    bl_label = "Add Scene Wind"
+
+    speed: FloatProperty(
+        name="Speed",
+        description="In metres a second; by default the sea's, or else a breeze",
+        default=8.0,
+        min=0.0,
+        max=60.0,
+        options={"SKIP_SAVE"},
+    )
+    direction: FloatProperty(
+        name="Direction",
+        description="Where it blows to, from +X towards +Y; by default the sea's",
+        subtype="ANGLE",
+        options={"SKIP_SAVE"},
+    )
+
+    def act(self, context: Any) -> None:
+        arrow, warnings = wind.add_wind(
+            context, _followers(context.scene), self.given("speed"), self.given("direction")
+        )
+        select_only(context, arrow)
+        self.speed, self.direction = arrow[wind.SPEED], arrow.rotation_euler.z  # For redo.
+        for warning in warnings:
+            self.warn(warning)
+
+
+class HEADLAND_OT_wind_remove(HeadlandOperator):
+    """Remove the scene's wind. Grass, waves and fog keep the wind that they have now"""
+
+    bl_idname = "headland.wind_remove"
+    bl_label = "Remove Scene Wind"
+
+    @classmethod
+    def why_not(cls, context: Any) -> str | None:
+        arrow = wind.wind_in(context.scene)
+        if arrow is None:
+            return "The scene has no wind"
+        return None if arrow.is_editable else f"'{arrow.name}' is linked from another file"
+
+    def act(self, context: Any) -> None:
+        wind.remove_wind(context, _followers(context.scene))
+
+
+class HEADLAND_OT_wind_follow(HeadlandOperator):
+    """Follow the scene's wind, or go back to a wind of its own"""
+
+    bl_idname = "headland.wind_follow"
+    bl_label = "Follow Scene Wind"
+    bl_options = {"UNDO"}
+
+    tool: EnumProperty(
+        name="Tool",
+        description="Whose active field, box or fog is to follow",
+        items=[(tool, tool.title(), "") for tool in _TOOLS],
+    )
+    enable: BoolProperty(name="Follow", description="Off keeps the wind as it is now", default=True)
+
+    def act(self, context: Any) -> None:
+        follower, arrow = _TOOLS[self.tool].active_follower(context), wind.wind_in(context.scene)
+        if follower is None:
+            raise HeadlandError(f"No {self.tool.lower()} with a wind is active; select it first.")
+        if not self.enable:
+            wind.release(context, follower)
+        elif arrow is None:
+            raise HeadlandError(f"'{context.scene.name}' has no wind to follow; add a scene wind first.")
+        else:
+            wind.follow(follower, arrow)
+
+
+CLASSES = (HEADLAND_OT_wind_add, HEADLAND_OT_wind_remove, HEADLAND_OT_wind_follow)
