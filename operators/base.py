@@ -8,6 +8,7 @@ import bpy
 from ..addon import changes, kernels, previews
 from ..addon.console import run_with_progress
 from ..addon.objects import new_data_removed_on_failure, require_readable
+from ..core import estimates
 from ..core.errors import USER_ERRORS, describe
 from ..core.jobs import Job, Step
 
@@ -131,6 +132,7 @@ class _ModalRun:
     def __init__(self, job: Job[str | None], title: str, context: Any) -> None:
         self._job = job
         self._step = Step(0.0, title)
+        self._began = time.monotonic()
         self._workspace = context.workspace
         self._timer = context.window_manager.event_timer_add(0.01, window=context.window)
         self.running.append(self)
@@ -145,6 +147,8 @@ class _ModalRun:
         except BaseException:
             self.end()
             raise
+        if not self._step.done:  # Waiting for kernels says nothing of the pace.
+            self._began = time.monotonic()
         self._workspace.status_text_set(lambda header, _context: self._draw(header.layout))
 
     def end(self) -> None:
@@ -158,6 +162,7 @@ class _ModalRun:
         bar = layout.row()
         bar.ui_units_x = 20
         bar.progress(factor=self._step.done, text=f"{self._step.label}  {self._step.done:.0%}")
+        layout.label(text=estimates.time_left(time.monotonic() - self._began, self._step.done))
         layout.label(text="Cancel", icon="EVENT_ESC")
 
 

@@ -13,6 +13,7 @@ from ..addon.grass.presets import PRESETS
 from ..addon.grass.settings import SPECIES_ITEMS
 from ..addon.objects import require_readable
 from ..addon.scene import frame_range, metres_per_unit
+from ..core import estimates
 from ..core.jobs import Job
 from .base import HeadlandOperator, JobOperator
 
@@ -165,9 +166,8 @@ class HEADLAND_OT_grass_bake(FieldJob):
 
         frames = frame_range(context.scene)
         cache = yield from bake.bake(_field(context), context, frames)
-        return (
-            f"Baked {len(frames)} frames, {sum(file.stat().st_size for file in cache.files()) / 1e6:,.1f} MB"
-        )
+        size = estimates.size(sum(file.stat().st_size for file in cache.files()))
+        return f"Baked {len(frames)} frames, {size}"
 
 
 class HEADLAND_OT_grass_free_bake(HeadlandOperator):

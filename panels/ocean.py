@@ -80,12 +80,17 @@ class HEADLAND_PT_ocean(ToolPanel):
     def _draw_coast_state(self, layout: Any, context: Any, ocean: Any) -> None:
         from ..addon.ocean import coast
 
-        state = changes.remembered(("coast", ocean.session_uid), lambda: coast.state_of(ocean))
+        state, cost = changes.remembered(
+            ("coast", ocean.session_uid), lambda: (coast.state_of(ocean), coast.cost(ocean))
+        )
         row = layout.row(align=True)
         row.alert = state.needs_bake
         row.operator("headland.coast_bake", icon="RENDER_STILL")
         row.operator("headland.coast_free", text="", icon="TRASH")
-        draw_message(layout, context, state.value, "ERROR" if state.needs_bake else "CHECKMARK")
+        if state.needs_bake:
+            draw_message(layout, context, f"{state.value} {cost}", "ERROR")
+        else:
+            draw_message(layout, context, state.value, "CHECKMARK")
 
 
 class _OceanPanel(HeadlandPanel):

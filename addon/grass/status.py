@@ -2,12 +2,14 @@
 
 from typing import Any, NamedTuple
 
+from ...core import estimates
 from ...core.errors import USER_ERRORS, describe
 from .. import changes
 from ..scene import frame_range
 
 _BYTES_PER_TILE = 4500  # In a frame of a bake, after compression.
-_TILES_PER_COLLIDER = 50  # A ball that rolls, with its trail.
+_SECONDS_PER_TILE = 3e-4  # To simulate, compress and write.
+_TILES_PER_COLLIDER = 70  # A ball that rolls, with its trail.
 
 
 class Status(NamedTuple):
@@ -27,14 +29,16 @@ def _examine(field: Any, context: Any) -> Status:
     blades = layout.blade_count(field)
     try:
         stale = "The ground or the placement has changed." if layout.is_stale(field, context) else None
+        count = len(colliders.collider_objects(field, context.scene))
+        tiles = count * len(frame_range(context.scene)) * _TILES_PER_COLLIDER
+        cost = estimates.of_bake(tiles * _SECONDS_PER_TILE, tiles * _BYTES_PER_TILE)
         if cache := bake.cache_of(field):
-            problem = bake.problem(field, context)
-            size = sum(file.stat().st_size for file in cache.files()) / 1e6
-            return Status(blades, stale, problem or f"Baked, {size:,.1f} MB.", problem is None)
+            if problem := bake.problem(field, context):
+                return Status(blades, stale, f"{problem} {cost}", False)
+            size = estimates.size(sum(file.stat().st_size for file in cache.files()))
+            return Status(blades, stale, f"Baked, {size}.", True)
     except USER_ERRORS as error:
         return Status(blades, describe(error), "Cannot bake until that is mended.", False)
-    count, frames = len(colliders.collider_objects(field, context.scene)), len(frame_range(context.scene))
     if not count:
         return Status(blades, stale, "Nothing to bake: there are no colliders.", True)
-    size = count * frames * _TILES_PER_COLLIDER * _BYTES_PER_TILE / 1e6
-    return Status(blades, stale, f"Collisions render once they are baked: roughly {size:,.0f} MB.", True)
+    return Status(blades, stale, f"Collisions render once they are baked. {cost}", True)

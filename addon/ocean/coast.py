@@ -3,6 +3,7 @@
 from enum import Enum
 from typing import Any
 
+from ...core import estimates
 from ...core.fingerprint import fingerprint
 from ...core.ocean.boxes import Rectangle
 from ...core.ocean.coast_layers import DEPTH_LAYER
@@ -10,6 +11,7 @@ from .. import caches, inputs, meshes, modifiers
 from . import kinds, land
 
 STREAM = "coast"
+_SECONDS_PER_SAMPLE, _BYTES_PER_SAMPLE = 1.5e-7, 16
 _NOWHERE = Rectangle(0.0, 0.0, 0.0, 0.0, 0.0)
 
 
@@ -39,6 +41,13 @@ def state_of(ocean: Any) -> State:
         if first := modifiers.get_input(box, "Coast Layer"):
             layers += range(first, first + kinds.train_count(box))
     return State.LOST if caches.cache_of(image).missing(STREAM, layers) else State.FRESH
+
+
+def cost(ocean: Any) -> str:
+    """What a bake takes, for the panel: a layer for the depth, and one for each train."""
+    layers = 1 + sum(map(kinds.train_count, kinds.wave_boxes_of(ocean)))
+    samples = layers * ocean.headland_ocean.coast_resolution**2
+    return estimates.of_bake(samples * _SECONDS_PER_SAMPLE, samples * _BYTES_PER_SAMPLE)
 
 
 def baked_area(inputs_by_name: dict[str, Any]) -> Rectangle:

@@ -4,6 +4,7 @@ from typing import Any
 
 import bpy
 
+from ..drivers import ACTIVE_SCENE, drive
 from ..nodes import Socket, Tree, node_group
 from ..nodes.layout import arrange
 from ..objects import is_kind, stamp
@@ -46,12 +47,7 @@ def look_inputs(shadow: Any) -> Any:
 def is_eevee(tree: Tree) -> Socket:
     """1 or 0, from a driver simple enough for Blender to run without Python."""
     node = tree.node("ShaderNodeValue", label="Is EEVEE")
-    driver = node.out.raw.driver_add("default_value").driver
-    variable = driver.variables.new()
-    variable.name, variable.type = "engine", "CONTEXT_PROP"
-    variable.targets[0].context_property = "ACTIVE_SCENE"
-    variable.targets[0].data_path = "render.engine"
-    driver.expression = f"engine == {_EEVEE_INDEX}"
+    drive(node.out.raw, "default_value", f"engine == {_EEVEE_INDEX}", engine=(ACTIVE_SCENE, "render.engine"))
     return node.out
 
 

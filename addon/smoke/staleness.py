@@ -1,8 +1,8 @@
 """What a shadow's bake is made from, and whether it is still that."""
 
-import math
 from typing import Any
 
+from ...core import estimates
 from ...core.errors import USER_ERRORS, describe
 from ...core.fingerprint import fingerprint
 from ...core.smoke.layers import LAYERS_PER_TILE, Quality, tile_count
@@ -16,6 +16,9 @@ from .streams import PROJECTORS, STILL_FRAME
 from .vdb_grids import file_identity
 from .volume_material import extinction_of, material_of
 
+# A frame's cost: to read the smoke, and to project and store each number of its shadow maps.
+_SECONDS_PER_FRAME, _SECONDS_PER_SOURCE_BYTE, _SECONDS_PER_VALUE = 0.01, 5e-9, 4e-8
+_BYTES_PER_VALUE = 0.5  # Half floats, of which most are 1 and compress well.
 _OWN = ("display", "resolution", "layers", "diffusion", "use_material")
 _PLAYBACK = ("is_sequence", "frame_start", "frame_duration", "frame_offset", "sequence_mode")
 _GAS = (
@@ -75,12 +78,15 @@ def cost(context: Any, shadow: Any, frames: range) -> str:
     """What a whole bake takes, for the panel. Nothing if it cannot start."""
     try:
         lights = lights_of(shadow, context.view_layer)
+        sizes = [path.stat().st_size for path in source_files(shadow.headland_smoke.smoke)] or [0]
     except USER_ERRORS:
         return ""
     count, quality = 1 if is_still(shadow, lights) else len(frames), quality_of(shadow)
-    channels = LAYERS_PER_TILE * tile_count(quality.stored_layers)
-    megabytes = count * len(lights) * channels * quality.resolution**2 * 2 / 1e6
-    return f"A bake writes {count} frame{'s' * (count > 1)}, and at most {math.ceil(megabytes):,} MB."
+    values = len(lights) * LAYERS_PER_TILE * tile_count(quality.stored_layers) * quality.resolution**2
+    reading = _SECONDS_PER_FRAME + sum(sizes) / len(sizes) * _SECONDS_PER_SOURCE_BYTE
+    return estimates.of_bake(
+        count * (reading + values * _SECONDS_PER_VALUE), count * values * _BYTES_PER_VALUE
+    )
 
 
 def quality_of(shadow: Any) -> Quality:

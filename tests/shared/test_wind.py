@@ -16,7 +16,8 @@ _PLAIN_READ = """
 import sys, bpy
 bpy.ops.wm.open_mainfile(filepath=sys.argv[1], use_scripts=False)
 bpy.context.scene.frame_set(11)
-print("speed", bpy.data.objects["Fog"].active_material.node_tree.nodes["Fog"].inputs["Wind Speed"].default_value)
+fog = bpy.data.objects["Fog"].active_material.node_tree.nodes["Fog"]
+print("speed", fog.inputs["Wind Speed"].default_value)
 """
 
 
