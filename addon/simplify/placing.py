@@ -35,7 +35,7 @@ def take_over(context: Any, stand_ins: dict[Any, list[Any]]) -> None:
     active = context.view_layer.objects.active
     for source, objects in stand_ins.items():
         for obj in objects:
-            if source.parent in stand_ins and source.parent_type == "OBJECT":
+            if stand_ins.get(source.parent) and source.parent_type == "OBJECT":
                 inverse = obj.matrix_parent_inverse.copy()  # Setting the parent resets it.
                 obj.parent = stand_ins[source.parent][0]
                 obj.matrix_parent_inverse = inverse
@@ -54,6 +54,7 @@ def add_results(context: Any, outcomes: list[Outcome]) -> None:
         for source in outcome.users
     }
     for outcome in outcomes:
+        stand_ins.update({source: [] for source in outcome.absorbed})
         if equip := step_of(outcome.method, "equip"):
             for source in outcome.users:
                 equip(stand_ins[source][0], outcome)
@@ -71,6 +72,27 @@ def replace_in_place(outcome: Outcome) -> None:
     if old.users == old.use_fake_user:
         bpy.data.meshes.remove(old)
     outcome.mesh.name = name
+    remove_absorbed(outcome)
+
+
+def remove_absorbed(outcome: Outcome) -> None:
+    """One that is a parent stays, without its faces, so that its children keep their place and motion."""
+    for obj in outcome.absorbed:
+        old = obj.data
+        if obj.children:
+            obj.data = bpy.data.meshes.new(obj.name)
+        else:
+            bpy.data.objects.remove(obj)
+        if not old.users:
+            bpy.data.meshes.remove(old)
+
+
+def full_detail(outcome: Outcome) -> Any:
+    """The mesh that an outcome was made from: its users', or a new one if it has absorbed others."""
+    if not outcome.absorbed:
+        return outcome.users[0].data
+    with step_of(outcome.method, "joined")([*outcome.users, *outcome.absorbed]) as whole:
+        return whole.data.copy()
 
 
 def _redirect_drivers(old_keys: Any, new_keys: Any) -> None:

@@ -1,4 +1,13 @@
-"""Simplifying the meshes of objects. It makes new meshes, and changes nothing that is in the scene."""
+"""Simplifying the meshes of objects. It makes new meshes, and changes nothing that is in the scene.
+
+A method that takes all the objects at once has one of these in its module of `methods`:
+
+    def joined(objects) -> ContextManager[Object]
+    def simplify_together(context, shared, requests, measured: bool) -> Job[list[list[Outcome]]]
+
+The first lends one object that holds them all and lies where the first does; it is simplified in their place.
+The second does all the work, for the objects as `by_mesh` gathers them.
+"""
 
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
@@ -33,6 +42,7 @@ class Outcome(NamedTuple):
     distances: Distances | None  # In Blender units.
     method: str
     extra: Any  # The reduction's.
+    absorbed: Sequence[Any] = ()  # Other objects whose shapes have gone into this mesh.
 
     def warnings(self) -> list[str]:
         name = self.users[0].name
@@ -74,17 +84,29 @@ def simplify_meshes(
     """For each mesh, an outcome for each request. The requests differ only in their targets."""
     yield from kernels.wait_for(METHODS[requests[0].options.method].kernel_group)
     context.view_layer.update()  # A script may just have scaled them.
-    scene, shared = context.scene, by_mesh(objects)
-    protect = requests[0].protect
+    shared, method, protect = by_mesh(objects), requests[0].options.method, requests[0].protect
     if protect and not any(protect in users[0].vertex_groups for users in shared):
         raise HeadlandError(f"No mesh has a vertex group '{protect}' to protect; check its name.")
+    if simplify_together := step_of(method, "simplify_together"):
+        return (yield from simplify_together(context, shared, requests, measured))
+    first, *others = (obj for users in shared for obj in users)
+    if others and (joined := step_of(method, "joined")):
+        with joined([first, *others]) as whole:
+            (chain,) = yield from _simplify_each(context.scene, [[whole]], requests, measured)
+        return [[outcome._replace(users=[first], absorbed=others) for outcome in chain]]
+    return (yield from _simplify_each(context.scene, shared, requests, measured))
+
+
+def _simplify_each(
+    scene: Any, shared: list[list[Any]], requests: Sequence[Request], measured: bool
+) -> Job[list[list[Outcome]]]:
     counts = [triangle_count(users[0].data) for users in shared]
     targets = [_targets(request, counts) for request in requests]
     total, done = sum(counts) * len(requests), 0
     outcomes: list[list[Outcome]] = []
     for index, users in enumerate(shared):
         yield Step(done / total, f"Reading {users[0].name}")
-        source = read_source(users, protect)
+        source = read_source(users, requests[0].protect)
         outcomes.append([])
         for request, target in zip(requests, targets, strict=True):
             job = _simplify(scene, users, source, request, target[index], measured)
