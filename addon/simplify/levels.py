@@ -13,7 +13,7 @@ from ..nodes import Tree, node_group
 from ..objects import stamp
 from . import LEVEL_KIND, SWITCH_KIND
 from .chains import link_of, switch_of
-from .placing import stand_in, take_over
+from .placing import full_detail, remove_absorbed, stand_in, take_over
 from .reduction import Outcome, simplify_meshes
 from .request import Request, pixel_size
 from .source import largest_scale
@@ -45,14 +45,14 @@ def simplify_levels(
     """Each level comes from the source, so that errors do not pile up."""
     ratios = (level_ratio**level for level in range(1, levels + 1))
     requests = [dataclasses.replace(request, target="RATIO", ratio=ratio) for ratio in ratios]
-    return (yield from simplify_meshes(context, objects, requests, measured=True))
+    return (yield from simplify_meshes(context, objects, requests, measured=True, for_any_view=True))
 
 
 def add_chains(context: Any, chains: list[list[Outcome]], pixels: float, in_place: bool = False) -> None:
     """Add NAME_LOD0 to NAME_LODn for each source object, which with `in_place` itself becomes the first."""
-    stand_ins = {}
+    stand_ins: dict[Any, list[Any]] = {}
     for chain in chains:
-        original = chain[0].users[0].data
+        original = full_detail(chain[0])
         for level, outcome in enumerate(chain, 1):
             outcome.mesh.name = f"{original.name}_LOD{level}"
         for source in chain[0].users:
@@ -65,10 +65,14 @@ def add_chains(context: Any, chains: list[list[Outcome]], pixels: float, in_plac
                 _leave_chain(objects[-1])
                 objects[-1].constraints.new("COPY_TRANSFORMS").target = first
             if in_place:
-                first.name = f"{name}_LOD0"
+                first.name, first.data = f"{name}_LOD0", original
                 stamp(first, LEVEL_KIND)
             _add_switches(context.scene, objects, chain, pixels)
             stand_ins[source] = objects
+        if in_place:
+            remove_absorbed(chain[0])
+        else:
+            stand_ins.update({source: [] for source in chain[0].absorbed})
     if not in_place:
         take_over(context, stand_ins)
 

@@ -3,7 +3,7 @@
 A method that takes all the objects at once has one of these in its module of `methods`:
 
     def joined(objects) -> ContextManager[Object]
-    def simplify_together(context, shared, requests, measured: bool) -> Job[list[list[Outcome]]]
+    def simplify_together(scene, camera, shared, requests, measured: bool) -> Job[list[list[Outcome]]]
 
 The first lends one object that holds them all and lies where the first does; it is simplified in their place.
 The second does all the work, for the objects as `by_mesh` gathers them.
@@ -79,7 +79,11 @@ def by_mesh(objects: Iterable[Any]) -> list[list[Any]]:
 
 
 def simplify_meshes(
-    context: Any, objects: Iterable[Any], requests: Sequence[Request], measured: bool
+    context: Any,
+    objects: Iterable[Any],
+    requests: Sequence[Request],
+    measured: bool,
+    for_any_view: bool = False,
 ) -> Job[list[list[Outcome]]]:
     """For each mesh, an outcome for each request. The requests differ only in their targets."""
     yield from kernels.wait_for(METHODS[requests[0].options.method].kernel_group)
@@ -88,7 +92,8 @@ def simplify_meshes(
     if protect and not any(protect in users[0].vertex_groups for users in shared):
         raise HeadlandError(f"No mesh has a vertex group '{protect}' to protect; check its name.")
     if simplify_together := step_of(method, "simplify_together"):
-        return (yield from simplify_together(context, shared, requests, measured))
+        camera = None if for_any_view else context.scene.camera
+        return (yield from simplify_together(context.scene, camera, shared, requests, measured))
     first, *others = (obj for users in shared for obj in users)
     if others and (joined := step_of(method, "joined")):
         with joined([first, *others]) as whole:
