@@ -53,12 +53,11 @@ def _packed(name: str, pixels: np.ndarray) -> Any:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "image.exr"
         exr.write(path, pixels, compress=True)
-        image: Any = bpy.data.images.load(str(path))
-        image.colorspace_settings.is_data = True
-        image.pack()
-    image.name, image.use_half_precision = name, False
-    # Unpacking writes to this path, so each image needs its own.
-    image.filepath_raw = image.packed_files[0].filepath = f"//textures/{image.name}.exr"
+        encoded = path.read_bytes()
+    image: Any = bpy.data.images.new(name, 1, 1, is_data=True)
+    image.filepath_raw = f"//textures/{image.name}.exr"  # Unpacking writes here, so each needs its own.
+    image.pack(data=encoded, data_len=len(encoded))
+    image.source, image.use_half_precision = "FILE", False
     stamp(image, _IMAGE)
     return image
 

@@ -33,6 +33,10 @@ def load(title: str, is_wanted: Callable[[Any], bool]) -> Any:
         return None
     finally:
         bpy.data.batch_remove(set(libraries) - known)
+    for group in filter(None, appended.node_groups):
+        # Blender notes where it came from, and tools that gather a shot's files would then look for it.
+        if group.library_weak_reference:
+            group.library_weak_reference.filepath = ""
     return next((group for group in appended.node_groups if group and is_wanted(group)), None)
 
 

@@ -32,4 +32,5 @@ def test_a_large_group_is_built_once_unless_its_file_is_damaged(damaged, tmp_pat
     assert lift() == ground.modifiers[0].node_group
     assert len(builds) == 1 + damaged
     assert not bpy.data.libraries
+    assert not any(bpy.utils.blend_paths())
     assert (evaluated_attribute(ground)[:, 2] == 2).all()
