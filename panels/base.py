@@ -21,9 +21,13 @@ class HeadlandPanel(bpy.types.Panel):
     def draw_body(self, layout: Any, context: Any) -> None:
         raise NotImplementedError
 
+    def draw_notice(self, layout: Any, context: Any) -> None:
+        """What comes before the body."""
+
     def draw(self, context: Any) -> None:
         layout: Any = self.layout
         layout.use_property_split = True
+        self.draw_notice(layout, context)
         self.draw_body(layout, context)
 
 
@@ -37,10 +41,9 @@ class ToolPanel(HeadlandPanel):
         layout.emboss = "NONE"
         layout.popover(f"HEADLAND_PT_{self.tool}_presets", text="", icon="PRESET")
 
-    def draw(self, context: Any) -> None:
+    def draw_notice(self, layout: Any, context: Any) -> None:
         if kernels.is_compiling(self.tool):
-            draw_message(self.layout, context, "Compiling for this computer (only once)…", "SORTTIME")
-        super().draw(context)
+            draw_message(layout, context, "Compiling for this computer (only once)…", "SORTTIME")
 
 
 def draw_message(layout: Any, context: Any, text: str, icon: str = "INFO") -> None:

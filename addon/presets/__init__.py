@@ -4,6 +4,7 @@ from typing import Any
 
 from ...core.errors import HeadlandError
 from ...core.jobs import Job
+from ..objects import require_readable
 from ..scene import metres_per_unit
 from . import files
 from .contents import CONTENTS
@@ -44,6 +45,7 @@ def _subject(context: Any, tool: str) -> Any:
     subject = CONTENTS[tool].subject(context)
     if subject is None:
         raise HeadlandError(f"A preset needs {CONTENTS[tool].needs}; select one first.")
+    require_readable(subject.id_data)
     return subject
 
 
