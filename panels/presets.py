@@ -21,8 +21,8 @@ class _Presets(HeadlandPanel):
 
     def draw_body(self, layout: Any, context: Any) -> None:
         tool = self.presets_of
-        layout.emboss = "PULLDOWN_MENU"
         column = layout.column(align=True)
+        column.emboss = "PULLDOWN_MENU"
         if tool in _BUILT_IN:
             column.operator_enum(_BUILT_IN[tool], "preset")
             column.separator(type="LINE")
@@ -33,7 +33,7 @@ class _Presets(HeadlandPanel):
                 row.operator("headland.preset_remove", text="", icon="REMOVE"),
             ):
                 button.tool, button.name = tool, name
-        column.operator("headland.preset_save", text="Save Preset…", icon="ADD").tool = tool
+        layout.operator("headland.preset_save", text="Save Preset…", icon="ADD").tool = tool
 
 
 CLASSES = tuple(

@@ -15,8 +15,8 @@ _DEFAULT = Request()
 _LENGTHS = ("error", "distance", *LENGTHS)
 
 
-def _choice(name: str, description: str, *items: tuple[str, str, str]) -> Any:
-    return props.EnumProperty(name=name, description=description, items=items, options=set())
+def _choice(name: str, description: str, *items: tuple[str, str, str], update: Any = None) -> Any:
+    return props.EnumProperty(name=name, description=description, items=items, options=set(), update=update)
 
 
 def _switch(name: str, description: str) -> Any:
@@ -88,10 +88,10 @@ def _pixels(description: str) -> Any:
     )
 
 
-def option_properties(in_metres: bool) -> dict[str, Any]:
+def option_properties(in_metres: bool, on_method: Any = None) -> dict[str, Any]:
     methods = ((name, method.label, method.description) for name, method in METHODS.items())
     return {
-        "method": _choice("Method", "How triangles are removed", *methods),
+        "method": _choice("Method", "How triangles are removed", *methods, update=on_method),
         "quality": _choice(
             "Quality",
             "How much time to spend on the shape",
@@ -189,10 +189,19 @@ def button_keywords(scene: Any, names: Iterable[str]) -> dict[str, Any]:
     return keywords
 
 
+def _forget_advice(settings: Any, _context: Any) -> None:
+    settings.advice = ""
+
+
 class HeadlandSimplifySettings(bpy.types.PropertyGroup):
     """What the panel passes to the operators."""
 
-    __annotations__ = target_properties(False) | option_properties(False) | chain_properties()
+    __annotations__ = {
+        **target_properties(in_metres=False),
+        **option_properties(in_metres=False, on_method=_forget_advice),
+        **chain_properties(),
+        "advice": props.StringProperty(name="Advice", description="Why Choose for Me picked the method"),
+    }
 
     @classmethod
     def register(cls) -> None:

@@ -1,0 +1,44 @@
+"""Choose for Me: examining the selected meshes, and setting the panel's method."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from ...core.jobs import Job, Step
+from ...core.simplify import traits
+from ...core.simplify.choosing import PRIORITIES, Traits
+from ...core.simplify.methods import METHODS
+from ...core.simplify.welding import weld
+from ..meshes import local_surface
+from .reduction import by_mesh
+
+
+def choose(context: Any, objects: Iterable[Any], priority: str) -> Job[str]:
+    """Returns the advice, which the panel shows until the method changes."""
+    shared, examined = by_mesh(objects), []
+    for number, users in enumerate(shared):
+        yield Step(number / len(shared), f"Examining {users[0].name}")
+        examined.append(_examine(users))
+    model = traits.combined(examined)
+    choice, settings = PRIORITIES[priority].choose(model), context.scene.headland_simplify
+    settings.method = choice.method
+    if choice.method == "QEM":
+        settings.quality = choice.quality
+    settings.advice = f"{model.summary()} {METHODS[choice.method].label}: {choice.reason}"
+    return settings.advice
+
+
+def _examine(users: list[Any]) -> Traits:
+    mesh = users[0].data
+    materials = {slot.material for user in users for slot in user.material_slots if slot.material}
+    has_images = bool(mesh.uv_layers) and any(_reads_image(each.node_tree) for each in materials)
+    is_rigged = any(modifier.type == "ARMATURE" for user in users for modifier in user.modifiers)
+    return traits.examine(weld(*local_surface(mesh), f"'{users[0].name}'"))._replace(
+        is_textured=has_images or bool(mesh.color_attributes), deforms=is_rigged or bool(mesh.shape_keys)
+    )
+
+
+def _reads_image(tree: Any) -> bool:
+    nodes = tree.nodes if tree else ()
+    return any(
+        getattr(node, "image", None) or _reads_image(getattr(node, "node_tree", None)) for node in nodes
+    )
