@@ -103,15 +103,27 @@ class Window:
         raise AssertionError("The sidebar has no Headland tab")
 
     def click(self, operator):
-        """Find the button of an operator such as "fog_add" by moving down the sidebar, and click it."""
+        """Click the button of an operator such as "fog_add"."""
+        self._hover(f"bpy.ops.headland.{operator}(")
+        self._send("click", 1)
+
+    def drag(self, path, pixels):
+        """Drag the slider of the property whose full data path holds `path` to the right, or to the left."""
+        x, y = self._hover(path)
+        self._send("mousedown", 1)
+        for step in range(1, 5):
+            self.move(x + pixels * step // 4, y)
+        self._send("mouseup", 1)
+
+    def _hover(self, wanted):
+        """Move down the sidebar until the mouse is over it."""
         self.settle()
         x, y, width, height = self.rectangle("UI")
-        for column, row in itertools.product((0.4, 0.7), range(y + height - 30, y, -_ROW)):
+        for column, row in itertools.product((0.55, 0.35), range(y + height - 30, y, -_ROW)):
             self.move(x + int(width * column), row)
-            if self.run("hovered()").startswith(f"bpy.ops.headland.{operator}("):
-                self._send("click", 1)
-                return
-        raise AssertionError(f"The sidebar shows no button for {operator}")
+            if wanted in self.run("hovered()"):
+                return x + int(width * column), row
+        raise AssertionError(f"The sidebar does not show {wanted}")
 
     def screenshot(self):
         """The screen as (height, width, 3) bytes, bottom row first. Xvfb keeps it as an XWD file."""

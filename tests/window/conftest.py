@@ -13,6 +13,7 @@ view = bpy.context.preferences.view
 view.show_splash = view.show_tooltips = False
 view.smooth_view = 0
 bpy.context.preferences.system.viewport_aa = "OFF"
+bpy.context.preferences.inputs.use_mouse_continuous = False  # It would move the mouse under a drag.
 bpy.ops.wm.save_userpref()
 """
 

@@ -30,7 +30,8 @@ class Tool(NamedTuple):
     scene: str
     button: str
     preview_switch: str
-    slider: str
+    slider: str  # An expression that gives the end of its data path.
+    drag: int  # Pixels.
 
 
 TOOLS = {
@@ -38,25 +39,29 @@ TOOLS = {
         GROUND,
         "grass_add",
         "made.headland_grass",
-        "headland('addon.modifiers').set_inputs(made.modifiers[0], {'Height': 1.2})",
+        "headland('addon.modifiers').input_path(made.modifiers[0], 'Height')",
+        60,
     ),
     "ocean": Tool(
         "bpy.context.space_data.region_3d.view_distance = 150",
         "ocean_add",
         "made.headland_ocean",
-        "headland('addon.modifiers').set_inputs(made.modifiers['Wave Box'], {'Wind Speed': 18})",
+        "headland('addon.modifiers').input_path(made.modifiers['Wave Box'], 'Wind Speed')",
+        60,
     ),
     "smoke": Tool(
         SMOKE,
         "smoke_shadow_add",
         "made.headland_smoke",
-        "headland('addon.smoke.look').look_inputs(made)['Strength'].default_value = 0.2",
+        "headland('addon.smoke.look').look_inputs(made)['Strength'].path_from_id('default_value')",
+        -150,
     ),
     "fog": Tool(
         GROUND,
         "fog_add",
         "made.headland_fog",
-        "made.active_material.node_tree.nodes['Fog'].inputs['Height'].default_value = 4",
+        "headland('addon.fog.parts').inputs_of(made)['Height'].path_from_id('default_value')",
+        60,
     ),
 }
 
@@ -93,7 +98,7 @@ def test_a_preview_draws_and_follows_its_slider(window, name):
     add_by_clicking(window, tool)
     window.wait_until(f"not headland('addon.kernels').is_compiling({name!r})")
     drawn = window.viewport()
-    window.run(tool.slider)
+    window.drag(window.run(tool.slider), tool.drag)
     moved = window.viewport()
     window.run(f"{tool.preview_switch}.show_preview = False")
     assert changed_share(drawn, moved) > 0.005
@@ -155,6 +160,63 @@ def test_playing_bends_the_grass_and_escape_cancels_its_bake(window):
     assert window.run(frames_on_disk) == 0
     assert window.run("headland('addon.modifiers').get_input(made.modifiers[0], 'Bake') is None")
     window.run("bpy.context.scene.frame_end = 250")
+
+
+@pytest.mark.parametrize("name", TOOLS)
+def test_a_preview_draws_in_both_viewports_and_only_in_its_own_scene(window, name):
+    tool = TOOLS[name]
+    add_by_clicking(window, tool)
+    window.run("""
+        other = next(area for area in bpy.context.screen.areas if area.type == "PROPERTIES")
+        other.type = "VIEW_3D"
+    """)
+    window.settle()
+    window.run("""
+        view = bpy.context.space_data.region_3d
+        other.spaces.active.region_3d.view_distance = view.view_distance
+        other.spaces.active.region_3d.view_location = view.view_location
+    """)
+
+    def both_views():
+        x, y, width, height = window.run("other.tag_redraw(); rectangle(region(other, 'WINDOW'))")
+        return window.viewport(), window.screenshot()[y : y + height - 200, x + 60 : x + width] / 255.0
+
+    drawn = both_views()
+    window.run(f"{tool.preview_switch}.show_preview = False")
+    assert min(map(changed_share, drawn, both_views())) > 0.002
+    window.run("other.type = 'PROPERTIES'; own_scene = bpy.context.scene")
+    window.run("bpy.context.window.scene = bpy.data.scenes.new('Other')")
+    empty = window.viewport()
+    window.run(f"{tool.preview_switch}.show_preview = True")
+    assert changed_share(empty, window.viewport()) == 0
+    window.run("bpy.context.window.scene = own_scene; bpy.data.scenes.remove(bpy.data.scenes['Other'])")
+    assert changed_share(drawn[0], window.viewport()) < 0.001
+
+
+def test_a_shader_that_does_not_compile_turns_its_preview_off_with_one_message(window):
+    shader = "Path(headland('gpu_shaders').__file__).with_name('fog') / 'tea.glsl'"
+    window.run(f"shader = {shader}; sound = shader.read_text(); shader.write_text('not GLSL')")
+    try:
+        add_by_clicking(window, TOOLS["fog"])
+        clear, *_ = (window.viewport() for _ in range(3))
+    finally:
+        window.run("shader.write_text(sound)")
+    output = window.new_output()
+    assert output.count("Headland: the preview of 'Fog' is off. Its shader does not compile") == 1
+    assert "Traceback" not in output
+    window.click("preview_retry")
+    assert changed_share(clear, window.viewport()) > 0.005
+
+
+def test_a_preset_is_saved_through_its_dialog(window):
+    add_by_clicking(window, TOOLS["fog"])
+    window.run("bpy.ops.headland.preset_save('INVOKE_DEFAULT', tool='FOG')")
+    window.settle()
+    for key in ("d", "a", "w", "n", "Return", "Return"):
+        window.press(key)
+    window.wait_until("'dawn' in headland('addon.presets.files').saved('FOG')")
+    assert "HEADLAND_PT_fog_presets" in window.run("draw_every_panel()")
+    window.press("Escape")
 
 
 def test_disabling_while_a_preview_runs_leaves_a_clean_viewport(window):
