@@ -27,7 +27,7 @@ from .work_mesh import (
 DONE = -1.0  # What `try_merge` returns in place of a cost.
 
 _MOST_SHARED = 16  # Faces on one edge. They are listed at the very end of `rings`.
-_GENTLE = 0.85  # A patch whose mean normal is this long has no face that looks sideways.
+GENTLE = 0.85  # A patch whose mean normal is this long has no face that looks sideways.
 _VANISHING_COST = 0.5  # Times area and length squared.
 
 
@@ -38,10 +38,16 @@ class Rules(NamedTuple):
 
 
 @inlined
-def _remove_triangle(work: WorkMesh, corner: Any) -> None:
+def remove_triangle(work: WorkMesh, corner: Any) -> None:
+    """The caller keeps count."""
     following, preceding = other_corners(corner)
     work.corners[corner] = work.corners[following] = work.corners[preceding] = DEAD
     work.costs[corner] = work.costs[following] = work.costs[preceding] = np.inf
+
+
+@inlined
+def _remove_triangle(work: WorkMesh, corner: Any) -> None:
+    remove_triangle(work, corner)
     work.counts[LIVE_TRIANGLES] -= 1
 
 
@@ -168,7 +174,7 @@ def try_merge(work: WorkMesh, kept: Any, gone: Any, limit: float, rules: Rules) 
 
     area = np.float64(work.areas[kept]) + work.areas[gone]
     facing = plus(facing_of(vertices, kept), facing_of(vertices, gone))
-    is_held = rules.is_sheet and dot(facing, facing) > (_GENTLE * area) ** 2
+    is_held = rules.is_sheet and dot(facing, facing) > (GENTLE * area) ** 2
     offset = (0.0, 0.0, 0.0) if flags[kept] & LOCKED else best_offset(quadric, edge)
     # The best point may fold a face where the middle or an end does not.
     fallbacks = 0 if flags[kept] & LOCKED else 3
@@ -208,6 +214,8 @@ def try_merge(work: WorkMesh, kept: Any, gone: Any, limit: float, rules: Rules) 
     set_facing(vertices, kept, facing)
     work.areas[kept] = area
     flags[kept] |= flags[gone] | (OPEN if pinches else 0)
+    if shared == 0 and len(work.wedges):  # Each keeps its own wedges.
+        flags[kept] |= ON_SEAM
     work.parents[work.vertex_sources[gone]] = work.vertex_sources[kept]
     work.spans[kept, 0], work.spans[kept, 1] = first, last
     work.spans[gone, 1] = work.spans[gone, 0]

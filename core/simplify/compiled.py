@@ -23,3 +23,8 @@ def inlined(function: Function) -> Function:
 def outlined(function: Function) -> Function:
     """A large or rarely used helper, which is called and not copied into its callers."""
     return helper(**_OPTIONS, no_cpython_wrapper=True, forceinline=False)(function)
+
+
+def pasted(function: Function) -> Function:
+    """A large helper with one caller. It is compiled only as part of that, and not once more by itself."""
+    return helper(**_OPTIONS, no_cpython_wrapper=True, inline="always")(function)

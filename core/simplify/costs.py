@@ -9,15 +9,16 @@ from .compiled import inlined, outlined, serial
 from .error_terms import with_scatter
 from .model import OPEN
 from .quadrics import Quadric
+from .simd import transpose_rows
 from .topology import other_corners
 from .vectors import Vector, dot, load, minus, scaled
-from .work_mesh import BATCH, DEAD, RING_END, TRIANGLE_SLOTS, WorkMesh
+from .work_mesh import BATCH, DEAD, QUEUE_SIZE, RING_END, TRIANGLE_SLOTS, WorkMesh
 
 _PULL_TO_MIDDLE = 1e-6
 _SUNK_SHARE = 0.75
 _LENGTH_COST = 1e-11  # Where nothing else tells edges apart, as on a plane, the shortest go first.
-# Rows of `WorkMesh.lanes`: the two ends' positions and quadrics, then the error and its weight.
-_END, _ERROR, _STRENGTH = 13, 26, 27
+# Rows of `WorkMesh.lanes`: the two ends' rows of `vertices`, then the error and its weight.
+_END, _ERROR, _STRENGTH = 16, 32, 33
 
 
 @inlined
@@ -75,43 +76,56 @@ def _solve_lanes(lanes: np.ndarray) -> None:
 
 
 @outlined
-def _cost_queue(work: WorkMesh, count: int) -> None:
-    """Locks and mirrors are left out: they only raise a cost, and a merge finds the true one."""
-    lanes, vertices = work.lanes, work.vertices
+def cost_edges(work: WorkMesh, queue: np.ndarray, count: int, lanes: np.ndarray) -> None:
+    """Cost the edges that leave `queue[:count]`. The queue's last two batches are scratch for their ends.
+
+    Locks and mirrors are left out: they only raise a cost, and a merge finds the true one.
+    """
+    vertices, ends = work.vertices, len(queue) - 2 * BATCH
     for first in range(0, count, BATCH):
         size = min(BATCH, count - first)
         for lane in range(size):
-            corner = work.queue[np.uint32(first + lane)]
-            following = other_corners(corner)[0]
-            start, end = vertices[work.corners[corner]], vertices[work.corners[following]]
-            for column in range(_END):
-                lanes[np.uint32(column * BATCH + lane)] = start[column]
-                lanes[np.uint32((_END + column) * BATCH + lane)] = end[column]
-            if work.wedge_fits.shape[1]:
-                vertex, wedges = work.corners[corner], (work.wedges[corner], work.wedges[following])
-                own, centre = quadrics.read(vertices, vertex), load(vertices, vertex)
-                own = with_scatter(own, work.wedge_fits, work.wedge_areas, wedges[0], wedges[1], centre)
-                for term in range(10):
-                    lanes[(quadrics.COLUMN + term) * BATCH + lane] = own[term]
+            corner = queue[np.uint32(first + lane)]
+            queue[np.uint32(ends + lane)] = work.corners[corner]
+            queue[np.uint32(ends + BATCH + lane)] = work.corners[other_corners(corner)[0]]
+        for lane in range(0, size, 8):
+            transpose_rows(vertices, queue, ends + lane, lanes, lane, BATCH)
+            transpose_rows(vertices, queue, ends + BATCH + lane, lanes, _END * BATCH + lane, BATCH)
+        for lane in range(size if work.wedge_fits.shape[1] else 0):
+            corner = queue[np.uint32(first + lane)]
+            vertex, wedges = (
+                work.corners[corner],
+                (work.wedges[corner], work.wedges[other_corners(corner)[0]]),
+            )
+            own, centre = quadrics.read(vertices, vertex), load(vertices, vertex)
+            own = with_scatter(own, work.wedge_fits, work.wedge_areas, wedges[0], wedges[1], centre)
+            for term in range(10):
+                lanes[(quadrics.COLUMN + term) * BATCH + lane] = own[term]
         _solve_lanes(lanes)
         for lane in range(size):
             cost = cost_of(work, lanes[_ERROR * BATCH + lane], lanes[_STRENGTH * BATCH + lane])
-            work.costs[work.queue[np.uint32(first + lane)]] = cost
+            work.costs[queue[np.uint32(first + lane)]] = cost
+
+
+@inlined
+def cost_corners(work: WorkMesh, first: Any, end: int, queue: np.ndarray, lanes: np.ndarray) -> None:
+    """Cost one half of each edge among a run of a compact mesh's corners."""
+    corners, flags, queued = work.corners, work.flags, 0
+    for index in range(first, end):
+        corner = np.uint32(index)
+        a, b = corners[corner], corners[other_corners(corner)[0]]
+        work.costs[corner] = np.inf
+        queue[np.uint32(queued)] = corner
+        queued += (a < b) | (flags[a] & flags[b] & OPEN != 0)
+        if queued == QUEUE_SIZE or index == end - 1:
+            cost_edges(work, queue, queued, lanes)
+            queued = 0
 
 
 @serial
 def cost_all_edges(work: WorkMesh) -> None:
     """Needs a compact mesh."""
-    corners, flags, queue = work.corners, work.flags, work.queue
-    queued, corner_count = 0, 3 * work.counts[TRIANGLE_SLOTS]
-    for corner in range(corner_count):
-        start, end = corners[corner], corners[other_corners(corner)[0]]
-        work.costs[corner] = np.inf
-        queue[np.uint32(queued)] = corner
-        queued += (start < end) | (flags[start] & flags[end] & OPEN != 0)
-        if queued == len(queue) or corner == corner_count - 1:
-            _cost_queue(work, queued)
-            queued = 0
+    cost_corners(work, np.int64(0), 3 * work.counts[TRIANGLE_SLOTS], work.queue, work.lanes)
 
 
 @outlined
@@ -126,6 +140,6 @@ def cost_merged(work: WorkMesh, first: int) -> None:
             queue[np.uint32(queued)], queue[np.uint32(queued + 1)] = corner, preceding
             # An edge that comes in has a twin that goes out, except on a border.
             queued += 1 + (flags[corners[corner]] & flags[corners[preceding]] & OPEN != 0)
-        if queued >= len(queue) - 1 or slot == last - 1:
-            _cost_queue(work, queued)
+        if queued >= QUEUE_SIZE - 1 or slot == last - 1:
+            cost_edges(work, queue, queued, work.lanes)
             queued = 0

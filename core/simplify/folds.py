@@ -10,8 +10,8 @@ from .topology import other_corners
 from .vectors import Vector, area_normal, dot, load, load_single, minus
 from .work_mesh import WorkMesh
 
-_LEAST_KEPT = 2e-3  # Of a face's area, seen from the way that it faced.
-_THINNEST = 1e-5  # Height over length. A thinner face has no direction to keep.
+LEAST_KEPT = 2e-3  # Of a face's area, seen from the way that it faced.
+THINNEST = 1e-5  # Height over length. A thinner face has no direction to keep.
 _LEAST_COSINE = 0.45
 _LEAST_EAR_COSINE = 0.8  # Three vertices of a border make a fin very easily.
 _WALL_COSINE = 0.2  # A face that already looks sideways is a wall, and is free.
@@ -27,9 +27,9 @@ def folds_a_face(work: WorkMesh, first: int, last: int, point: Vector) -> bool:
         following, preceding = other_corners(corner)
         b, c = load_single(vertices, corners[following]), load_single(vertices, corners[preceding])
         old, new = area_normal(b, c, load_single(vertices, corners[corner])), area_normal(b, c, moved)
-        if dot(old, new) <= np.float32(_LEAST_KEPT) * dot(old, old):
+        if dot(old, new) <= np.float32(LEAST_KEPT) * dot(old, old):
             base = minus(c, b)
-            if dot(old, old) > (_THINNEST * dot(base, base)) ** 2:
+            if dot(old, old) > (THINNEST * dot(base, base)) ** 2:
                 return True
     return False
 

@@ -23,20 +23,20 @@ _ERROR_MARGIN = 0.98  # Sampling can miss the very top of the error.
 
 def to_count(welded: Welded, guides: Guides, target: int, options: Options, subject: str) -> Job[Reduction]:
     """Simplify to at most `target` triangles, or say in the result's `obstacle` why not."""
-    mesh = _prepare(welded, guides, options, subject)
+    mesh = prepare(welded, guides, options, subject)
     reduction = yield from _reduce(mesh, target, _normalised(options, welded), subject)
-    return _restored(reduction, mesh, welded, options)
+    return restored(reduction, mesh, welded, options)
 
 
 def to_error(welded: Welded, guides: Guides, error: float, options: Options, subject: str) -> Job[Reduction]:
     """Simplify as far as the Hausdorff distance stays within `error`. Pruned parts do not count."""
-    mesh, options = _prepare(welded, guides, options, subject), _normalised(options, welded)
+    mesh, options = prepare(welded, guides, options, subject), _normalised(options, welded)
     method = METHODS[options.method].load()
     if hasattr(method, "reduce_within") and options.symmetry == "NONE":
         reduction = yield from method.reduce_within(mesh, error / welded.size, options)
     else:
         reduction = yield from _search_count(mesh, _ERROR_MARGIN * error / welded.size, options, subject)
-    return _restored(reduction, mesh, welded, options)
+    return restored(reduction, mesh, welded, options)
 
 
 def _search_count(mesh: Mesh, allowed: float, options: Options, subject: str) -> Job[Reduction]:
@@ -65,7 +65,7 @@ def _normalised(options: Options, welded: Welded) -> Options:
     return dataclasses.replace(options, **{name: getattr(options, name) / welded.size for name in LENGTHS})
 
 
-def _prepare(welded: Welded, guides: Guides, options: Options, subject: str) -> Mesh:
+def prepare(welded: Welded, guides: Guides, options: Options, subject: str) -> Mesh:
     flags = welded.is_open * np.uint8(OPEN | LOCKED if options.lock_borders else OPEN)
     if guides.channels is not None:
         guides = guides._replace(channels=guides.channels / np.float32(welded.size))
@@ -123,7 +123,7 @@ def _unchanged(mesh: Mesh) -> Reduction:
     return Reduction(mesh.positions[used], triangles, used, kept, corners_of(kept), renumbered)
 
 
-def _restored(reduction: Reduction, mesh: Mesh, welded: Welded, options: Options) -> Reduction:
+def restored(reduction: Reduction, mesh: Mesh, welded: Welded, options: Options) -> Reduction:
     """In the caller's units. A coordinate that has not changed gets its exact value back."""
     # A symmetric source's twins may differ in their last bit, and the result's should not.
     needed_flags = 0 if options.symmetry == "NONE" else LOCKED
@@ -149,7 +149,7 @@ def _restore(
     flags: np.ndarray,
     needed: int,
     welded: Welded,
-    restored: np.ndarray,
+    result: np.ndarray,
 ) -> None:
     for vertex in range(len(points)):
         source = np.uint32(sources[vertex])
@@ -158,4 +158,4 @@ def _restore(
                 points[vertex, axis] == welded.positions[source, axis] and flags[source] & needed == needed
             )
             scaled = welded.centre[axis] + welded.size * np.float64(points[vertex, axis])
-            restored[vertex, axis] = welded.original[source, axis] if is_exact else scaled
+            result[vertex, axis] = welded.original[source, axis] if is_exact else scaled

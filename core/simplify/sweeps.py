@@ -1,7 +1,7 @@
 """Collapsing edges from the cheapest up, without a heap.
 
 A sweep picks the cost below which a small share of the edges lie, and collapses those in memory order. That
-is close to the exact order, and reads memory in sequence.
+is close to the exact order, reads memory in sequence, and can be shared among threads.
 """
 
 from typing import Any
@@ -9,11 +9,14 @@ from typing import Any
 import numpy as np
 
 from .collapse import DONE, Rules, has_room, try_merge
-from .compiled import inlined, outlined, serial
-from .costs import cost_merged
+from .compiled import inlined, pasted, serial
+from .costs import cost_corners, cost_merged
+from .patches import END_CORNER, END_WAITING, FIRST_CORNER, MERGED, Patches, divide, is_full
+from .plain_edges import NOT_PLAIN, collapse_waiting, open_edge
 from .simd import lowest_bit
-from .topology import other_corners, scrambled
-from .work_mesh import BATCH, LIVE_TRIANGLES, RING_END, SWEEP, TRIANGLE_SLOTS, WorkMesh
+from .threads import in_parallel
+from .topology import scrambled
+from .work_mesh import BATCH, LIVE_TRIANGLES, ON_FRONTIER, RING_END, SWEEP, TRIANGLE_SLOTS, WorkMesh
 
 # Why `sweep` returned.
 PAUSED, WANTS_COMPACTING, OUT_OF_EDGES = range(3)
@@ -52,36 +55,83 @@ def _cost_limit(costs: np.ndarray, count: int, wanted: float, histogram: np.ndar
     return -1.0
 
 
-@outlined
-def _collapse_up_to(work: WorkMesh, limit: Any, target: int, rules: Rules) -> bool:
-    """Returns false if the rings ran out of room."""
-    costs, corners, counts = work.costs, work.corners, work.counts
-    for first in range(0, 3 * counts[TRIANGLE_SLOTS], BATCH):
+@inlined
+def _cost_patch(patch: int, work: WorkMesh, patches: Patches) -> None:
+    state = patches.states[patch]
+    cost_corners(work, state[FIRST_CORNER], state[END_CORNER], patches.queues[patch], patches.lanes[patch])
+
+
+_cost_each_patch = in_parallel(_cost_patch)
+
+
+@serial
+def cost_patches(work: WorkMesh, patches: Patches) -> None:
+    """`cost_all_edges` on all cores."""
+    _cost_each_patch(len(patches.states), (work, patches))
+
+
+@inlined
+def _list_cheap_edges(costs: np.ndarray, limit: Any, state: np.ndarray, waiting: np.ndarray) -> None:
+    end = state[FIRST_CORNER]
+    for first in range(state[FIRST_CORNER], state[END_CORNER], BATCH):
         cheap = np.int64(0)  # A bit for each edge, found without a branch.
         for lane in range(BATCH):
             cheap |= np.int64(costs[np.uint64(first + lane)] <= limit) << lane
         while cheap:
-            corner = np.uint32(first + lowest_bit(cheap))
+            waiting[np.uint32(end)] = first + lowest_bit(cheap)
+            end += 1
             cheap &= cheap - 1
-            if costs[corner] > limit:
-                continue
-            start, end = corners[corner], corners[other_corners(corner)[0]]
-            # Once a sweep for each vertex, or one would swallow a whole plane.
-            if (work.marks[start, 1] == counts[SWEEP]) | (work.marks[end, 1] == counts[SWEEP]):
-                continue
-            if not has_room(work, start, end):
-                return False
-            cost = try_merge(work, start, end, limit, rules)
-            if cost != DONE:
-                costs[corner] = cost
-            elif counts[LIVE_TRIANGLES] <= target:
-                return True
-    return True
+    state[END_WAITING] = end
+
+
+@inlined
+def _sweep_patch(patch: int, work: WorkMesh, patches: Patches, limit: Any, most: int, is_sheet: bool) -> None:
+    _list_cheap_edges(work.costs, limit, patches.states[patch], patches.waiting)
+    collapse_waiting(work, patches, patch, limit, most, np.int64(NOT_PLAIN | ON_FRONTIER), is_sheet)
+
+
+_sweep_each_patch = in_parallel(_sweep_patch)
+
+
+@pasted
+def _collapse_up_to(work: WorkMesh, patches: Patches, limit: Any, target: int, rules: Rules) -> bool:
+    """Patches first, then their frontiers, then whatever is not plain. False if the rings ran out of room."""
+    counts, states = work.counts, patches.states
+    most = (counts[LIVE_TRIANGLES] - target + 1) // (2 * len(states))
+    _sweep_each_patch(len(states), (work, patches, limit, most, rules.is_sheet))
+    for patch in range(len(states)):
+        counts[LIVE_TRIANGLES] -= 2 * states[patch, MERGED]
+    has_space = True
+    for patch in range(len(states)):
+        state, ring_end = states[patch], counts[RING_END]
+        if len(states) > 1:
+            most = (counts[LIVE_TRIANGLES] - target + 1) // 2
+            collapse_waiting(work, patches, patch, limit, most, np.int64(NOT_PLAIN), rules.is_sheet)
+            counts[LIVE_TRIANGLES] -= 2 * state[MERGED]
+        has_space &= not is_full(state)
+        for index in range(state[FIRST_CORNER], state[END_WAITING]):
+            corner = patches.waiting[index]
+            is_open, start, end = open_edge(work, corner, limit)
+            if is_open and counts[LIVE_TRIANGLES] > target:
+                if not has_room(work, start, end):
+                    has_space = False
+                    break
+                cost = try_merge(work, start, end, limit, rules)
+                if cost != DONE:
+                    work.costs[corner] = cost
+        cost_merged(work, ring_end)
+    return has_space
 
 
 @serial
-def sweep(
-    work: WorkMesh, target: int, share: float, rules: Rules, repeats: int, histogram: np.ndarray
+def sweep_patches(
+    work: WorkMesh,
+    patches: Patches,
+    target: int,
+    share: float,
+    rules: Rules,
+    repeats: int,
+    histogram: np.ndarray,
 ) -> int:
     """Sweep up to `repeats` times, each for about `share` of the triangles."""
     costs, counts = work.costs, work.counts
@@ -96,9 +146,13 @@ def sweep(
         if limit < 0:
             return OUT_OF_EDGES
         counts[SWEEP] += 1
-        ring_end = counts[RING_END]
-        had_room = _collapse_up_to(work, np.float32(limit), target, rules)
-        cost_merged(work, ring_end)
-        if not had_room:
+        if not _collapse_up_to(work, patches, np.float32(limit), target, rules):
             return WANTS_COMPACTING
     return PAUSED
+
+
+def sweep(
+    work: WorkMesh, target: int, share: float, rules: Rules, repeats: int, histogram: np.ndarray
+) -> int:
+    """The same on one core, for a mesh that need not be compact."""
+    return sweep_patches(work, divide(work, most=1), target, share, rules, repeats, histogram)

@@ -7,7 +7,9 @@ from . import pipeline, steering
 from .distance import measure
 from .model import Guides
 from .options import Options
+from .ordering import in_old_order, in_space_order
 from .resample import take_readings
+from .threads import start_workers
 from .welding import weld
 
 _SIDE = 7
@@ -29,4 +31,6 @@ def warm_up() -> None:
         result = jobs.run(pipeline.to_count(source, guides, 20, options, "The warm-up"))
     jobs.run(pipeline.to_count(source, Guides(), 20, _OPTIONS[0], "The warm-up"))
     take_readings(source, wedges, result)
+    in_old_order(result, in_space_order(pipeline.prepare(source, guides, Options(), "The warm-up"))[1])
+    start_workers(0, 0, 0)
     jobs.run(measure((source.original, triangles), (result.positions, result.triangles), samples=16))

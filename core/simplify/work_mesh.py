@@ -13,6 +13,9 @@ from .vectors import Vector, dot, load, plus, store
 BATCH = 32  # Edges that are costed, or scanned, at once.
 DEAD = 0xFFFFFFFF  # The vertex of a corner whose triangle has gone.
 FACING = 13  # The column at which a vertex's row holds the sum of its source faces' area normals.
+QUEUE_SIZE = 8 * BATCH  # Edges that may wait to be costed.
+LANE_ROWS = 34  # Of the scratch in which a batch is costed.
+ON_FRONTIER = 64  # A flag: the vertex has faces in more than one of the patches that threads work on.
 
 # The entries of `WorkMesh.counts`.
 LIVE_TRIANGLES, TRIANGLE_SLOTS, VERTEX_SLOTS, RING_END, LAST_MARK, SWEEP = range(6)
@@ -70,7 +73,7 @@ def new_work_mesh(mesh: Mesh, by_distance: bool) -> WorkMesh:
         areas=np.zeros(vertex_count, np.float32),
         flags=mesh.flags.copy(),
         spans=np.empty((vertex_count, 2), np.uint32),
-        rings=np.empty(2 * corner_count + 64, np.uint32),
+        rings=np.empty(3 * corner_count + 256, np.uint32),
         marks=np.zeros((vertex_count, 2), np.uint32),
         corners=np.empty(corner_count, np.uint32),
         costs=np.full(corner_count + BATCH, np.inf, np.float32),
@@ -81,8 +84,8 @@ def new_work_mesh(mesh: Mesh, by_distance: bool) -> WorkMesh:
         triangle_sources=np.empty(len(mesh.triangles), np.int32),
         parents=np.arange(vertex_count, dtype=np.int32),
         by_distance=by_distance,
-        queue=np.empty(8 * BATCH, np.uint32),
-        lanes=np.ones(28 * BATCH, np.float32),
+        queue=np.zeros(QUEUE_SIZE + 2 * BATCH, np.uint32),
+        lanes=np.ones(LANE_ROWS * BATCH, np.float32),
         counts=np.zeros(6, np.int64),
     )
     _copy_in(work, mesh.positions, mesh.triangles)

@@ -1,10 +1,11 @@
 """QEM and clustering on plain arrays."""
 
 import bmesh
+import igl
 import numba
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from simplify import shapes
 
@@ -42,11 +43,11 @@ def test_a_sphere_reaches_its_target_closed_and_facing_out(quality):
     assert result.error == pytest.approx(shapes.hausdorff(source, arrays(result)), rel=0.1)
 
 
-@pytest.mark.parametrize(("quality", "allowance"), [("FAST", 2.4), ("BEST", 1.5)])
+@pytest.mark.parametrize(("quality", "allowance"), [("FAST", 1.7), ("BEST", 1.5)])
 def test_a_sphere_comes_close_to_the_least_possible_error(quality, allowance):
     """An equilateral triangle of side h lies h² / (8 √15) RMS from the unit sphere that fits it best.
 
-    Quadrics put its corners 5h²/72 outside and not h²/8, which doubles that. Only Best corrects it.
+    Quadrics put its corners 5h²/72 outside and not h²/8, which doubles that unless volume is kept.
     """
     source = shapes.sphere(6)
     side_squared = 4 * np.pi / 400 / (np.sqrt(3) / 4)
@@ -245,12 +246,33 @@ def test_size_and_place_do_not_matter(method, scale, offset):
     assert errors[0] == pytest.approx(errors[1], rel=0.25)
 
 
-def test_the_thread_count_does_not_change_the_result():
-    source, threads = shapes.grid(65, shapes.hills), numba.get_num_threads()
-    first = qem(*source, 900, quality="BEST")
+def test_a_sphere_keeps_its_volume():
+    """Quadrics alone lose h²/18 of the radius, which is 1.2% of the volume here."""
+    positions, triangles = arrays(qem(*shapes.sphere(6), 400))
+    assert np.linalg.det(positions[triangles]).sum() / 6 == pytest.approx(4 * np.pi / 3, rel=0.003)
+
+
+@settings(max_examples=8)
+@given(st.integers(0, 10**6), st.integers(200, 30_000))
+def test_a_shuffled_torus_that_threads_share_stays_a_torus(seed, target):
+    positions, triangles = shapes.torus(0.3, 256, 64)
+    generator = np.random.default_rng(seed)
+    order = generator.permutation(len(positions))
+    result = qem(positions[order], np.argsort(order)[generator.permutation(triangles)], target)
+    assert len(result.triangles) == target - target % 2 == 2 * len(result.positions)
+    sides = igl.oriented_facets(result.triangles.astype(np.int64))
+    assert len(np.unique(sides @ (1, 1 << 20))) == 2 * len(np.unique(np.sort(sides) @ (1, 1 << 20))) == len(sides)
+    x, y, z = result.positions.T
+    assert np.hypot(np.hypot(x, y) - 1, z) == pytest.approx(0.3, abs=20 / target)
+
+
+@both_qualities
+def test_the_thread_count_does_not_change_the_result(quality):
+    source, threads = shapes.grid(161, shapes.hills), numba.get_num_threads()
+    first = qem(*source, 900, quality=quality)
     numba.set_num_threads(1)
     try:
-        second = qem(*source, 900, quality="BEST")
+        second = qem(*source, 900, quality=quality)
     finally:
         numba.set_num_threads(threads)
     assert np.array_equal(first.positions, second.positions)

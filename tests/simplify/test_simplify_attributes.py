@@ -3,6 +3,8 @@
 import bpy
 import numpy as np
 import pytest
+from mathutils.bvhtree import BVHTree
+from mathutils.interpolate import poly_3d_calc
 from bpy_extras.mesh_utils import mesh_linked_uv_islands
 from simplify import shapes
 from simplify.shapes import simplified
@@ -373,7 +375,14 @@ def test_a_symmetric_head_has_a_twin_for_every_vertex_and_its_own_weights(way):
         uses = shapes.edge_uses(triangles)
         assert {count for edge, count in uses.items() if edge <= set(middle)} == {2}
     aside = np.abs(positions[:, 0]) > 0.1
-    assert weights_of(result)[aside, 0] == pytest.approx(1.0 * (positions[aside, 0] > 0), abs=0.02)
+    # The weight falls from 1 to 0 across the faces beside the middle, a few of which are wider than 0.1.
+    points, faces = shapes.surface(source)
+    tree, expected = BVHTree.FromPolygons(points.tolist(), faces.tolist()), []
+    for position in positions[aside]:
+        nearest, _, face, _ = tree.find_nearest(position)
+        corners = points[faces[face]]
+        expected.append(np.dot(poly_3d_calc(corners.tolist(), nearest), corners[:, 0] > 0))
+    assert weights_of(result)[aside, 0] == pytest.approx(expected, abs=0.02)
 
 
 @pytest.mark.parametrize("axis", "XYZ")

@@ -7,10 +7,11 @@ import numpy as np
 from ...jobs import Job, Step, portion
 from .. import pairs, sweeps
 from ..collapse import Rules
-from ..costs import cost_all_edges
 from ..error_terms import ON_CREASE, ON_SEAM, add_error_terms
 from ..model import LOCKED, OPEN, Mesh, Reduction
 from ..options import Options
+from ..ordering import in_old_order, in_space_order
+from ..patches import SMALLEST_PATCH, divide
 from ..topology import parts_of
 from ..work_mesh import LIVE_TRIANGLES, WorkMesh, compact, faces_one_way, new_work_mesh, read_out
 
@@ -22,6 +23,13 @@ _TRIANGLES_PER_STEP = 1_000_000
 
 
 def reduce(mesh: Mesh, target: int, options: Options) -> Job[Reduction]:
+    if len(mesh.triangles) < 2 * SMALLEST_PATCH:
+        return (yield from _reduce(mesh, target, options))
+    ordered, order = in_space_order(mesh)
+    return in_old_order((yield from _reduce(ordered, target, options)), order)
+
+
+def _reduce(mesh: Mesh, target: int, options: Options) -> Job[Reduction]:
     is_best = options.quality == "BEST"
     work = new_work_mesh(mesh, by_distance=is_best)
     yield Step(0.05, "Weighing edges")
@@ -66,7 +74,8 @@ def _collapse(work: WorkMesh, parts: np.ndarray, target: int, options: Options) 
         while target < live != live_when_costed:
             if live_when_costed or rules is not stages[0]:
                 compact(work)
-            cost_all_edges(work)
+            patches = divide(work)
+            sweeps.cost_patches(work, patches)
             if options.merge_distance:
                 pairs.close_holes(work, options.merge_distance, target, rules)
             live_when_costed, status = live, sweeps.PAUSED
@@ -76,9 +85,10 @@ def _collapse(work: WorkMesh, parts: np.ndarray, target: int, options: Options) 
                 if options.merge_distance:
                     repeats = _SWEEPS_BETWEEN_PAIRS
                     pairs.merge_close_pairs(work, parts, options.merge_distance, target, rules)
-                status = sweeps.sweep(work, target, share, rules, repeats, histogram)
-                if status == sweeps.WANTS_COMPACTING:
+                if status == sweeps.WANTS_COMPACTING or options.merge_distance:
                     compact(work)
+                    patches = divide(work)
+                status = sweeps.sweep_patches(work, patches, target, share, rules, repeats, histogram)
                 live = int(work.counts[LIVE_TRIANGLES])
 
 
