@@ -99,7 +99,7 @@ def has_room(work: WorkMesh, a: Any, b: Any) -> bool:
 
 
 @inlined
-def try_merge(work: WorkMesh, kept: Any, gone: Any, limit: float, rules: Rules) -> float:
+def try_merge(work: WorkMesh, kept: Any, gone: Any, limit: Any, rules: Rules) -> float:
     """Merge two vertices if that costs at most `limit`. Returns DONE, or else the true cost.
 
     They need not share an edge. The caller checks `has_room` first, and calls `cost_merged` afterwards.

@@ -86,7 +86,7 @@ def _merge_pairs(work: WorkMesh, pairs: np.ndarray, target: int, rules: Rules) -
         if work.counts[LIVE_TRIANGLES] <= target or not has_room(work, a, b):
             break
         if work.marks[a, 1] != work.counts[SWEEP] and work.marks[b, 1] != work.counts[SWEEP]:
-            merged += try_merge(work, a, b, np.inf, rules) < 0
+            merged += try_merge(work, a, b, np.float32(np.inf), rules) < 0
     cost_merged(work, ring_end)
     return merged
 

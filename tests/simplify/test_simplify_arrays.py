@@ -260,8 +260,8 @@ def test_a_shuffled_torus_that_threads_share_stays_a_torus(seed, target):
     order = generator.permutation(len(positions))
     result = qem(positions[order], np.argsort(order)[generator.permutation(triangles)], target)
     assert len(result.triangles) == target - target % 2 == 2 * len(result.positions)
-    sides = igl.oriented_facets(result.triangles.astype(np.int64))
-    assert len(np.unique(sides @ (1, 1 << 20))) == 2 * len(np.unique(np.sort(sides) @ (1, 1 << 20))) == len(sides)
+    assert igl.is_edge_manifold(result.triangles.astype(np.int64))[0]
+    assert igl.is_vertex_manifold(result.triangles.astype(np.int64)).all()
     x, y, z = result.positions.T
     assert np.hypot(np.hypot(x, y) - 1, z) == pytest.approx(0.3, abs=20 / target)
 

@@ -3,9 +3,9 @@
 import bpy
 import numpy as np
 import pytest
+from bpy_extras.mesh_utils import mesh_linked_uv_islands
 from mathutils.bvhtree import BVHTree
 from mathutils.interpolate import poly_3d_calc
-from bpy_extras.mesh_utils import mesh_linked_uv_islands
 from simplify import shapes
 from simplify.shapes import simplified
 
