@@ -36,7 +36,10 @@ def apply(context: Any, fog: Any, name: str) -> None:
     noise_size = max(preset.bank_width * height, max(fog.dimensions.xy) / _MOST_BANKS)
     set_inputs(fog, dict(zip(_SHAPE, preset.shape, strict=True)))
     density = preset.depth / (height * metres_per_unit(context.scene))
-    if fog.headland_fog.lie == "FOLLOW":  # Its dense base shows everywhere, not only in the lowest places.
+    lie, ground = fog.headland_fog.lie, fog.headland_fog.ground
+    if lie == "FOLLOW":  # Its dense base shows everywhere, not only in the lowest places.
         density /= 2
+    elif lie == "POOL" and ground and ground.dimensions.z > height:  # Hills bury most of that base.
+        density *= 2.5
     set_inputs(fog, {"Density": density, "Noise Size": noise_size, "Step Size": noise_size / _STEPS_PER_BANK})
     fog.headland_fog.preview_step = noise_size / _PREVIEW_STEPS_PER_BANK

@@ -2,12 +2,22 @@
 
 from typing import Any
 
+from ...core.fog.field import Settings
 from ...gpu_shaders.fog.marcher import FogMarcher
 from ...gpu_shaders.view import View
 from .. import changes
 from . import images
 from .parts import material_of
 from .reading import Shape, read_shape, read_volume
+
+_SOLID_VIEW_LIGHT = 1.2
+_SUN_SHARE = 0.15  # Of a sun's strength, about this much comes back from fog.
+
+
+def _lit_at_least(fog: Settings, least: float) -> Settings:
+    """With white light added to the sky's, if that and the sun's are dimmer."""
+    lacking = least - fog.sky_light.mean() - _SUN_SHARE * fog.sun_light.mean()
+    return fog._replace(sky_light=fog.sky_light + max(lacking, 0.0))
 
 
 class FogPreview:
@@ -24,4 +34,6 @@ class FogPreview:
         if 0.0 in obj.matrix_world.to_scale().xy:  # As it may be for a moment while it is being scaled.
             return
         volume = read_volume(obj, context.evaluated_depsgraph_get(), self._shape)
+        if context.space_data:  # Beside Solid view's own light, a dark sky's fog would look like soot.
+            volume = volume._replace(settings=_lit_at_least(volume.settings, _SOLID_VIEW_LIGHT))
         self._marcher.draw(volume, view, obj.headland_fog.preview_step)

@@ -42,7 +42,7 @@ def test_one_click_suits_any_scale(add_fog, size):
     add_terrain(size, lambda x, y: 0.3 * np.abs(x))
     settings = current(add_fog())
     assert 0.03 * size < settings.height < 0.15 * size
-    assert 0.3 < settings.density * settings.height < 1
+    assert 0.3 < settings.density * settings.height < 2
 
 
 def test_presets_differ_and_keep_the_height(add_fog, extinction):

@@ -208,6 +208,15 @@ def test_a_shader_that_does_not_compile_turns_its_preview_off_with_one_message(w
     assert changed_share(clear, window.viewport()) > 0.005
 
 
+def test_fog_is_pale_in_solid_view_under_the_dark_default_world(window):
+    add_by_clicking(window, TOOLS["fog"])
+    foggy = window.viewport()
+    window.run("made.headland_fog.show_preview = False")
+    difference = (foggy - window.viewport()).mean(axis=2)
+    assert difference.max() > 0.1
+    assert difference.min() > -0.03
+
+
 def test_a_preset_is_saved_through_its_dialog(window):
     add_by_clicking(window, TOOLS["fog"])
     window.run("bpy.ops.headland.preset_save('INVOKE_DEFAULT', tool='FOG')")
