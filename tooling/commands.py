@@ -16,6 +16,7 @@ from .environments import (
     find_python,
     lint_python,
 )
+from .pictures import NAMES, render
 from .project import ROOT, WORK, SetupError, run, run_side_by_side
 
 
@@ -67,14 +68,23 @@ def bench(options: argparse.Namespace, arguments: list[str]) -> None:
     """Run a file in benchmarks/, such as `bench grass`, or some of its benchmarks by name."""
     script = ROOT / "benchmarks" / f"{arguments[0] if arguments else ''}.py"
     if not script.exists():
-        raise SetupError("Name what to benchmark: grass, ocean, smoke, fog, simplify or startup.")
+        scripts = sorted(ROOT.glob("benchmarks/*.py"))
+        names = [each.stem for each in scripts if '"__main__"' in each.read_text(encoding="utf-8")]
+        raise SetupError(f"Name what to benchmark: {', '.join(names)}.")
     run(blender_python(options.blender or DEFAULT_BLENDER, "bench"), script, *arguments[1:])
+
+
+def pictures(options: argparse.Namespace, arguments: list[str]) -> None:
+    """Render the manual's pictures into docs/images: those named, or all."""
+    python = blender_python(options.blender or DEFAULT_BLENDER, "bench")
+    for name in arguments or NAMES:
+        render(python, name)
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="python dev.py", description="Each command sets up what it needs.")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
-    for command in (demo, test, lint, build, bench):
+    for command in (demo, test, lint, build, bench, pictures):
         each = commands.add_parser(
             command.__name__, help=command.__doc__, description=command.__doc__, allow_abbrev=False
         )
