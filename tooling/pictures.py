@@ -5,7 +5,7 @@ from pathlib import Path
 
 from .project import ROOT, SetupError, run
 
-_SCRIPTS = {
+_SCRIPTS: dict[str, list[object]] = {
     **{path.stem: [path] for path in sorted(ROOT.glob("examples/[a-z]*.py"))},
     "methods": [ROOT / "benchmarks" / "methods.py", "--width", 1600],
 }
