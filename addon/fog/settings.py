@@ -7,6 +7,7 @@ import bpy
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, PointerProperty
 
 from ..scene import metres_per_unit
+from ..settings import AttachedSettings
 from .parts import inputs_of, is_whole
 
 # Koschmieder's law: a black object fades from sight when its contrast falls to 2%.
@@ -48,13 +49,8 @@ def _release_sun(settings: Any, _context: Any) -> None:
         release_sun(settings.id_data)
 
 
-def _attach(group: type, owner: Any) -> None:
-    properties: Any = bpy.props
-    owner.headland_fog = properties.PointerProperty(type=group)
-
-
-class FogSettings(bpy.types.PropertyGroup):
-    """`Object.headland_fog`"""
+class FogSettings(AttachedSettings):
+    attached_as = (bpy.types.Object, "headland_fog")
 
     lie: EnumProperty(name="Lie", description="How the fog lies", items=LIES, options=set())
     ground: PointerProperty(
@@ -96,32 +92,16 @@ class FogSettings(bpy.types.PropertyGroup):
         min=1e-4,
     )
 
-    @classmethod
-    def register(cls) -> None:
-        _attach(cls, bpy.types.Object)
-
-    @classmethod
-    def unregister(cls) -> None:
-        delattr(bpy.types.Object, "headland_fog")
-
 
 def _noise_setting(name: str, description: str, default: int, **limits: int) -> Any:
     settings: dict[str, Any] = {"update": _renew_noise, "options": set(), **limits}
     return IntProperty(name=name, description=description, default=default, **settings)
 
 
-class FogNoiseSettings(bpy.types.PropertyGroup):
-    """`Material.headland_fog`"""
+class FogNoiseSettings(AttachedSettings):
+    attached_as = (bpy.types.Material, "headland_fog")
 
     seed: _noise_setting("Seed", "Each seed gives another pattern, the same on every computer", 0, min=0)
     stream: _noise_setting("Stream", "Gives fogs that share a seed independent patterns", 0, min=0)
     rounds: _noise_setting("Rounds", "How thoroughly the random numbers are mixed", 8, min=2, max=32)
     octaves: _noise_setting("Octaves", "Layers of ever finer detail", 4, min=1, max=6)
-
-    @classmethod
-    def register(cls) -> None:
-        _attach(cls, bpy.types.Material)
-
-    @classmethod
-    def unregister(cls) -> None:
-        delattr(bpy.types.Material, "headland_fog")

@@ -78,10 +78,8 @@ def _volume(tree: Tree, fog: field.Settings, density: Socket, glow: Socket, is_f
 
 
 def _medium(tree: Tree, density: Socket, **inputs: Any) -> Socket:
-    no_grids = {
-        "density_attribute": "",
-        "temperature_attribute": "",
-    }  # Cycles would look for them at each step.
+    # Cycles would look for these grids at each step.
+    no_grids = {"density_attribute": "", "temperature_attribute": ""}
     return tree.node("ShaderNodeVolumePrincipled", density=density, **no_grids, **inputs).out
 
 

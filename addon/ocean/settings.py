@@ -5,6 +5,7 @@ from typing import Any
 import bpy
 from bpy.props import BoolProperty, CollectionProperty, IntProperty, PointerProperty, StringProperty
 
+from ..settings import AttachedSettings
 from . import kinds
 
 
@@ -20,7 +21,9 @@ class HeadlandOceanLand(bpy.types.PropertyGroup):
     object: PointerProperty(name="Land", type=bpy.types.Object, description="An object that waves meet")
 
 
-class HeadlandOceanSettings(bpy.types.PropertyGroup):
+class HeadlandOceanSettings(AttachedSettings):
+    attached_as = (bpy.types.Object, "headland_ocean")
+
     land: CollectionProperty(type=HeadlandOceanLand, name="Land")
     land_collection: PointerProperty(
         name="Collection", type=bpy.types.Collection, description="Everything in this collection is land too"
@@ -53,11 +56,3 @@ class HeadlandOceanSettings(bpy.types.PropertyGroup):
         description="Draw the boxes' margins, their wave rays, and where those meet the bed and land",
         options=set(),
     )
-
-    @classmethod
-    def register(cls) -> None:
-        bpy.types.Object.headland_ocean = PointerProperty(type=cls)  # type: ignore[attr-defined, func-returns-value]
-
-    @classmethod
-    def unregister(cls) -> None:
-        del bpy.types.Object.headland_ocean  # type: ignore[attr-defined]

@@ -63,10 +63,8 @@ def _carrier(boat: Any) -> Any:
 def _fastest_velocity(scene: Any, ocean: Any, boat: Any) -> np.ndarray:
     """In Blender units a second, along the boat's own axes."""
     surface = kinds.surface_of(ocean)
-    was_shown, surface.show_viewport = (
-        surface.show_viewport,
-        False,
-    )  # Only the boat is wanted on these frames.
+    # Only the boat is wanted on these frames.
+    was_shown, surface.show_viewport = surface.show_viewport, False
     frames = np.linspace(scene.frame_start, max(scene.frame_end, scene.frame_start + 1), _LEGS + 1)
     places, turns = [], []
     try:

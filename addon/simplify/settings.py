@@ -8,6 +8,7 @@ import bpy
 from ...core.simplify.methods import METHODS
 from ...core.simplify.options import LENGTHS, RANGES
 from ..scene import metres_per_unit
+from ..settings import AttachedSettings
 from .request import MOST_LEVELS, Request
 
 props: Any = bpy.props  # The stubs say that its functions return nothing.
@@ -193,8 +194,10 @@ def _forget_advice(settings: Any, _context: Any) -> None:
     settings.advice = ""
 
 
-class HeadlandSimplifySettings(bpy.types.PropertyGroup):
+class HeadlandSimplifySettings(AttachedSettings):
     """What the panel passes to the operators."""
+
+    attached_as = (bpy.types.Scene, "headland_simplify")
 
     __annotations__ = {
         **target_properties(in_metres=False),
@@ -202,13 +205,3 @@ class HeadlandSimplifySettings(bpy.types.PropertyGroup):
         **chain_properties(),
         "advice": props.StringProperty(name="Advice", description="Why Choose for Me picked the method"),
     }
-
-    @classmethod
-    def register(cls) -> None:
-        scene_type: Any = bpy.types.Scene
-        scene_type.headland_simplify = props.PointerProperty(type=cls)
-
-    @classmethod
-    def unregister(cls) -> None:
-        scene_type: Any = bpy.types.Scene
-        del scene_type.headland_simplify

@@ -15,6 +15,7 @@ from bpy.props import (
 
 from .. import changes, previews
 from ..objects import is_kind, of_kind
+from ..settings import AttachedSettings
 
 KIND = "smoke_shadow"
 CARDS_KIND = "smoke_shadow_cards"
@@ -117,7 +118,9 @@ class SmokeShadowPart(bpy.types.PropertyGroup):
     data: PointerProperty(type=bpy.types.ID)
 
 
-class SmokeShadowSettings(bpy.types.PropertyGroup):
+class SmokeShadowSettings(AttachedSettings):
+    attached_as = (bpy.types.Object, "headland_smoke")
+
     smoke: PointerProperty(
         name="Smoke",
         description="The volume or gas domain that casts the shadow",
@@ -175,11 +178,3 @@ class SmokeShadowSettings(bpy.types.PropertyGroup):
     look: PointerProperty(type=bpy.types.NodeTree, options={"HIDDEN"})
     projectors: PointerProperty(type=bpy.types.Image, options={"HIDDEN"})
     parts: CollectionProperty(type=SmokeShadowPart, options={"HIDDEN"})
-
-    @classmethod
-    def register(cls) -> None:
-        bpy.types.Object.headland_smoke = PointerProperty(type=cls)  # type: ignore[attr-defined, func-returns-value]
-
-    @classmethod
-    def unregister(cls) -> None:
-        del bpy.types.Object.headland_smoke  # type: ignore[attr-defined]

@@ -45,9 +45,8 @@ class Coast(NamedTuple):
 
 class _BoxChart(NamedTuple):
     chart: Chart
-    fades: (
-        np.ndarray
-    )  # (2, 2): at the low and high end of x and y, the distance over which the land is forgotten.
+    # (2, 2): at the low and high end of x and y, the distance over which the land is forgotten.
+    fades: np.ndarray
 
 
 def depth_chart(land: Land, water: np.ndarray | None, resolution: int) -> Chart | None:
