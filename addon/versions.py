@@ -15,6 +15,8 @@ EEVEE: Any = "BLENDER_EEVEE" if bpy.app.version >= (5, 0) else "BLENDER_EEVEE_NE
 # Blender 4 draws a VDB's voxel from its index to the next. Blender 5 centres it on its index.
 VOXEL_SHIFT = 0.0 if bpy.app.version >= (5, 0) else 0.5
 
+HAS_FREE_NORMALS = bpy.app.version >= (4, 5)  # A custom_normal attribute may hold plain vectors.
+
 # Node properties that became a menu socket of another name.
 RENAMED_NODE_OPTIONS = {("GeometryNodeRaycast", "mapping"): "interpolation"}
 

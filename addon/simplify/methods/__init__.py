@@ -9,6 +9,7 @@ The first makes the new mesh from `obj`'s, in place of the plain copy. The secon
 shows that mesh in the scene; the levels of a chain and exported files go without it.
 """
 
+import functools
 import importlib
 import importlib.util
 from typing import Any
@@ -16,6 +17,7 @@ from typing import Any
 from ....core.simplify.methods import METHODS
 
 
+@functools.cache
 def step_of(method: str, name: str) -> Any:
     """A method's function of this name, or None."""
     module = f"{__name__}.{METHODS[method].module}"
