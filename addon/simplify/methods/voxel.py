@@ -1,0 +1,59 @@
+"""The voxel shell as a mesh, and several objects as the one that it is made from."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import bpy
+
+from ....core.errors import HeadlandError
+from ....core.jobs import Job, Step
+from ....core.simplify.model import Reduction
+from ...meshes import read_attribute, require_finite
+from ..remeshed import transfer_remeshed
+from ..request import Request
+from ..source import Source
+from ..writing import write_asset
+
+
+@contextmanager
+def joined(objects: list[Any]) -> Iterator[Any]:
+    """A temporary object, in no scene, with all the objects' meshes in the frame of the first."""
+    frame = objects[0].matrix_world.copy()
+    if not frame.determinant():
+        raise HeadlandError(f"'{objects[0].name}' is scaled to nothing; give it a size, or deselect it.")
+    copies: list[Any] = []
+    meshes: list[Any] = []
+    try:
+        for obj in objects:
+            require_finite(read_attribute(obj.data, "position"), obj)
+            meshes.append(_placed_copy(obj, frame.inverted() @ obj.matrix_world))
+            copies.append(bpy.data.objects.new("Headland", meshes[-1]))
+            bpy.context.scene.collection.objects.link(copies[-1])
+        whole = copies[0]
+        context: Any = bpy.context
+        with context.temp_override(active_object=whole, object=whole, selected_editable_objects=copies):
+            bpy.ops.object.join()
+        del copies[1:]  # Joining has removed them.
+        bpy.context.scene.collection.objects.unlink(whole)
+        whole.matrix_world, whole.data.name = frame, f"{objects[0].data.name}_joined"
+        yield whole
+    finally:
+        bpy.data.batch_remove([*copies, *meshes])
+
+
+def _placed_copy(obj: Any, matrix: Any) -> Any:
+    """The object's mesh, moved, with the materials that the object shows."""
+    mesh = obj.data.copy()
+    mesh.transform(matrix, shape_keys=True)
+    if matrix.is_negative:
+        mesh.flip_normals()
+    for index, slot in enumerate(obj.material_slots):
+        mesh.materials[index] = slot.material
+    return mesh
+
+
+def write_mesh(obj: Any, source: Source, result: Reduction, request: Request) -> Job[Any]:
+    asset = transfer_remeshed(source, result)
+    yield Step(0.5, f"Writing the shell of {obj.name}")
+    return write_asset(asset, obj, f"{obj.data.name}_simplified")

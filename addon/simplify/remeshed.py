@@ -1,0 +1,53 @@
+"""Carrying a source's attributes over to a surface that was made anew, and has none of its edges."""
+
+import numpy as np
+
+from ...core.simplify.anchoring import corner_blend
+from ...core.simplify.model import NO_EDGES, Reduction
+from ...core.simplify.topology import edge_keys, edges_of
+from .asset import Asset, Layer
+from .shading import NORMALS
+from .source import Source
+from .transfer import transfer
+
+_SHARP_COSINE = np.cos(np.radians(40.0))
+_LEAST_NORMAL_COSINE = 0.7
+
+
+def transfer_remeshed(source: Source, result: Reduction) -> Asset:
+    """As `transfer`, for an anchored result. No vertex is split or added, so a closed surface stays so."""
+    old = source.asset
+    plain = old._replace(layers=[*old.on("POINT"), *old.on("FACE")], wires=NO_EDGES)
+    asset = transfer(source._replace(asset=plain, vertex_seams=source.welded.triangles), result)
+    a, b, c = asset.positions[asset.triangles.T].astype(np.float64)
+    normals = np.cross(b - a, c - a)
+    normals /= np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-300)
+    layers = [*asset.layers, *(_corner_layer(source, result, layer, normals) for layer in old.on("CORNER"))]
+    was_sharp = old.values("sharp_edge")
+    if was_sharp is None or not was_sharp.any():
+        return asset._replace(layers=layers)
+    edges = edges_of(asset.triangles)
+    sharp = Layer("sharp_edge", "EDGE", "BOOLEAN", _are_sharp(edges, normals))
+    return asset._replace(edges=edges, layers=[*layers, sharp])
+
+
+def _corner_layer(source: Source, result: Reduction, layer: Layer, face_normals: np.ndarray) -> Layer:
+    blend = corner_blend(source.welded, source.corner_seams[layer.name], result)
+    values = layer.values[source.asset.loops]
+    values = values[blend.nearest] if layer.data_type in {"QUATERNION", "FLOAT4X4"} else blend(values)
+    if layer.name == NORMALS:  # The back of a sheet, or the lid of a hole, faces another way than its source.
+        own = np.repeat(face_normals, 3, axis=0)
+        is_astray = (values * own).sum(axis=1) < _LEAST_NORMAL_COSINE * np.linalg.norm(values, axis=1)
+        values[is_astray] = own[is_astray]
+    return layer._replace(values=values)
+
+
+def _are_sharp(edges: np.ndarray, face_normals: np.ndarray) -> np.ndarray:
+    keys = edge_keys(edges)
+    order = np.argsort(keys, kind="stable")
+    is_pair = keys[order[:-1]] == keys[order[1:]]
+    first, second = order[:-1][is_pair], order[1:][is_pair]
+    is_sharp = np.zeros(len(edges), np.bool_)
+    cosines = (face_normals[first // 3] * face_normals[second // 3]).sum(axis=1)
+    is_sharp[first] = is_sharp[second] = cosines < _SHARP_COSINE
+    return is_sharp
