@@ -14,6 +14,8 @@ RESULT_KIND = "simplified"
 LEVEL_KIND = "simplify_level"
 SWITCH_KIND = "simplify_level_switch"
 HEAT_MAP_KIND = "simplify_heat_map"
+SLIDER_KIND = "simplify_slider"
+SPLITS_KIND = "simplify_splits"
 # Custom properties.
 SOURCE = "headland_source"  # On a result: its source's name, which does not keep a deleted source alive.
 MEASURES = ("hausdorff", "mean", "rms")  # On a heat map, in metres.

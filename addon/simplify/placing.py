@@ -1,11 +1,15 @@
-"""Putting simplified meshes into the scene."""
+"""Putting simplified meshes into the scene.
+
+In place of `equip`, a method may have `equip_all(objects, outcome)`, for the objects that share one mesh.
+"""
 
 from typing import Any
 
 import bpy
 
+from ..modifiers import modifiers_of_kind
 from ..objects import select_only, stamp
-from . import RESULT_KIND, SOURCE
+from . import RESULT_KIND, SLIDER_KIND, SOURCE
 from .methods import step_of
 from .reduction import Outcome
 
@@ -18,6 +22,7 @@ def stand_in(context: Any, source: Any, mesh: Any, name: str, kind: str) -> Any:
     obj = source.copy()
     obj.name, obj.data = name, mesh
     stamp(obj, kind)
+    _remove_slider(obj)
     obj[SOURCE] = source.name
     if obj.pop(_HIDDEN_BY_US, False):
         obj.hide_render = False
@@ -28,6 +33,15 @@ def stand_in(context: Any, source: Any, mesh: Any, name: str, kind: str) -> Any:
     if context.scene not in obj.users_scene:
         context.scene.collection.objects.link(obj)
     return obj
+
+
+def _remove_slider(obj: Any) -> None:
+    """An earlier progressive mesh's modifier fits no other mesh."""
+    for modifier in modifiers_of_kind(obj, SLIDER_KIND):
+        drivers = obj.animation_data.drivers if obj.animation_data else []
+        for curve in [each for each in drivers if each.data_path.startswith(modifier.path_from_id())]:
+            drivers.remove(curve)
+        obj.modifiers.remove(modifier)
 
 
 def take_over(context: Any, stand_ins: dict[Any, list[Any]]) -> None:
@@ -58,6 +72,8 @@ def add_results(context: Any, outcomes: list[Outcome]) -> None:
         if equip := step_of(outcome.method, "equip"):
             for source in outcome.users:
                 equip(stand_ins[source][0], outcome)
+        if equip_all := step_of(outcome.method, "equip_all"):
+            equip_all([stand_ins[source][0] for source in outcome.users], outcome)
     take_over(context, stand_ins)
 
 
@@ -67,6 +83,7 @@ def replace_in_place(outcome: Outcome) -> None:
     name = old.name
     for user in outcome.users:
         user.data = outcome.mesh
+        _remove_slider(user)
     if old.shape_keys:
         _redirect_drivers(old.shape_keys, outcome.mesh.shape_keys)
     if old.users == old.use_fake_user:

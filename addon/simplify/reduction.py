@@ -43,6 +43,7 @@ class Outcome(NamedTuple):
     method: str
     extra: Any  # The reduction's.
     absorbed: Sequence[Any] = ()  # Other objects whose shapes have gone into this mesh.
+    source: Source | None = None  # Kept only for a method that has `equip_all`.
 
     def warnings(self) -> list[str]:
         name = self.users[0].name
@@ -152,4 +153,5 @@ def _simplify(
     else:
         mesh = write_asset(transfer(source, result), obj, f"{obj.data.name}_simplified")
     counts = len(welded.triangles), len(result.triangles), target if error is None else None
-    return Outcome(users, mesh, *counts, result.obstacle, distances, options.method, result.extra)
+    outcome = Outcome(users, mesh, *counts, result.obstacle, distances, options.method, result.extra)
+    return outcome._replace(source=source) if step_of(options.method, "equip_all") else outcome

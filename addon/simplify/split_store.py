@@ -1,0 +1,134 @@
+"""A progressive mesh's splits as Blender data: one mesh that has the faces of every level.
+
+Its vertices are the source's, in the same order. Its object is in no scene; the modifier keeps it in the file.
+"""
+
+from collections.abc import Iterator
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ...core.simplify.splits import Splits, nested_bounds
+from ...core.simplify.topology import edge_keys, edges_of, first_corners
+from .. import versions
+from ..meshes import read_array, write_attribute
+from ..objects import stamp
+from . import SPLITS_KIND
+from . import slider_nodes as names
+from .asset import Layer
+from .shading import NORMALS
+from .source import Source
+from .writing import write_asset
+
+
+def store_splits(obj: Any, source: Source, splits: Splits) -> Any:
+    """The new object that holds the splits of `obj`'s mesh."""
+    asset, faces = source.asset, splits.faces
+    of_wedges = first_corners(source.welded.triangles if source.guides.wedges is None else source.guides.wedges)
+    corners = of_wedges[faces.wedges]
+    loops, triangles = asset.loops[corners.reshape(-1)], _own_vertices(source, faces.vertices, corners)
+    rows = {"POINT": slice(None), "CORNER": loops, "FACE": asset.faces[faces.sources]}
+    layers = [
+        layer._replace(values=layer.values[rows[layer.domain]])
+        for layer in asset.layers
+        if layer.domain in rows and layer.name != NORMALS
+    ]
+    edges, edge_layers = _edge_layers(source, triangles, faces.sources)
+    layers += [*edge_layers, *_split_layers(source, splits)]
+    if (uvs := asset.values(rendered_uv_map(obj.data))) is not None:
+        shifts = uvs[asset.loops[of_wedges[splits.wedge_parents[faces.wedges.reshape(-1)]]]] - uvs[loops]
+        layers.append(Layer(names.UV_SHIFT, "CORNER", "FLOAT2", shifts))
+    stored = asset._replace(triangles=triangles, edges=edges, wires=edges[:0], layers=layers)
+    mesh = write_asset(stored, obj, f"{obj.data.name}_splits")
+    if asset.values(NORMALS) is not None and versions.HAS_FREE_NORMALS and not _deforms(obj):
+        _write_normals(mesh, asset.values(NORMALS)[loops])
+    holder = bpy.data.objects.new(f"{obj.name}_splits", mesh)
+    holder.shape_key_clear()
+    stamp(holder, SPLITS_KIND)
+    return holder
+
+
+def rendered_uv_map(mesh: Any) -> str:
+    return next((each.name for each in mesh.uv_layers if each.active_render), "")
+
+
+def _own_vertices(source: Source, welded: np.ndarray, corners: np.ndarray) -> np.ndarray:
+    """Welded vertices part again where their weights or keys differ."""
+    if source.vertex_seams is source.welded.triangles:
+        return welded
+    seams = source.vertex_seams
+    own = source.asset.triangles.reshape(-1)[first_corners(seams)[seams.reshape(-1)[corners]]]
+    return np.where(source.welded.joined_to[own] == welded, own, welded)
+
+
+def _split_layers(source: Source, splits: Splits) -> Iterator[Layer]:
+    spheres, cones, errors = nested_bounds(splits, source.asset.positions)
+    welded = slice(None) if source.welded.joined_to is None else source.welded.joined_to
+    for name, data_type, values in (
+        (names.COUNT, "FLOAT", splits.counts),
+        (names.PARENT, "INT", splits.parents),
+        (names.ERROR, "FLOAT", errors * source.welded.size / source.scale.max()),
+        (names.CENTRE, "FLOAT_VECTOR", spheres[:, :3]),
+        (names.RADIUS, "FLOAT", spheres[:, 3]),
+        (names.AXIS, "FLOAT_VECTOR", cones[:, :3]),
+        (names.ANGLE, "FLOAT", cones[:, 3]),
+    ):
+        values = values[welded]
+        if name == names.PARENT:  # A vertex of the base has nowhere to come from, not even its twin.
+            values = np.where(splits.counts[welded] > 0, values, np.arange(len(values)))
+        yield Layer(name, "POINT", data_type, values)
+    yield Layer(names.MADE_BY, "FACE", "INT", splits.faces.made_by)
+    yield Layer(names.ENDED_BY, "FACE", "INT", splits.faces.ended_by)
+    for name, counts in zip((names.FIRST_COUNT, names.END_COUNT), splits.lifetimes(), strict=True):
+        yield Layer(name, "FACE", "FLOAT", counts)
+
+
+def _edge_layers(source: Source, triangles: np.ndarray, sources: np.ndarray) -> tuple[np.ndarray, list[Layer]]:
+    """An edge has the value of a source edge that it was, and a marked one if there is any."""
+    asset = source.asset
+    keys, order = edge_keys(edges_of(asset.triangles)), np.argsort(edge_keys(asset.edges))
+    known = edge_keys(asset.edges)[order]
+    found = np.minimum(np.searchsorted(known, keys), len(known) - 1)
+    of_sides = {}
+    for layer in asset.on("EDGE"):
+        values = layer.values[order[found]]
+        values[known[found] != keys] = np.zeros((), values.dtype)  # A polygon's diagonal.
+        of_sides[layer.name] = layer._replace(values=values)
+    if NORMALS in source.corner_seams:
+        marked = of_sides["sharp_edge"].values != 0 if "sharp_edge" in of_sides else False
+        of_sides["sharp_edge"] = Layer("sharp_edge", "EDGE", "BOOLEAN", _is_crease(source) | marked)
+    if not of_sides:
+        return asset.edges[:0], []
+    sides = edges_of(triangles)
+    _, firsts, numbers = np.unique(edge_keys(sides), return_index=True, return_inverse=True)
+    layers = []
+    for layer in of_sides.values():
+        values = layer.values[(3 * sources[:, None] + np.arange(3)).reshape(-1)]
+        is_marked = (values != np.zeros((), values.dtype)).reshape(len(values), -1).any(axis=1)
+        merged = values[firsts]
+        merged[numbers[is_marked]] = values[is_marked]
+        layers.append(layer._replace(values=merged))
+    return sides[firsts], layers
+
+
+def _is_crease(source: Source) -> np.ndarray:
+    """For each side of each source triangle, whether the custom normals jump across it."""
+
+    def sharers(triangles: np.ndarray) -> np.ndarray:
+        _, numbers, counts = np.unique(edge_keys(edges_of(triangles)), return_inverse=True, return_counts=True)
+        return counts[numbers]
+
+    return sharers(source.corner_seams[NORMALS]) < sharers(source.welded.triangles)
+
+
+def _deforms(obj: Any) -> bool:
+    """Normals that are stored as vectors would not turn with the surface."""
+    return bool(obj.data.shape_keys or obj.find_armature())
+
+
+def _write_normals(mesh: Any, normals: np.ndarray) -> None:
+    """Blender's usual form is relative to the faces around a vertex, and those differ from level to level."""
+    is_flat = ~normals.any(axis=1)
+    normals[is_flat] = read_array(mesh.polygon_normals, "vector", np.float32, 3)[np.flatnonzero(is_flat) // 3]
+    write_attribute(mesh, "custom_normal", "FLOAT_VECTOR", "CORNER", normals)

@@ -1,0 +1,67 @@
+"""Hoppe, "Progressive Meshes" and "View-Dependent Refinement of Progressive Meshes".
+
+The reduction is one level, and its `extra` is the `Splits` that hold them all.
+"""
+
+import math
+
+import numpy as np
+
+from ...jobs import Job, portion, run
+from ..model import LOCKED, Guides, Mesh, Reduction, corners_of
+from ..options import Options
+from ..recording import record_splits
+from ..splits import Splits, nested_bounds
+from ..topology import first_corners
+
+_ERROR_TRIALS = 8
+_ERROR_MARGIN = 0.98  # Sampling can miss the very top of the error.
+
+
+def reduce(mesh: Mesh, target: int, options: Options) -> Job[Reduction]:
+    level = _level(mesh, (yield from record_splits(mesh)), target)
+    if len(level.triangles) <= target:
+        return level
+    locks = " and locked borders or protected vertices must stay" if (mesh.flags & LOCKED).any() else ""
+    return level._replace(obstacle=f"a progressive mesh lets no part or hole go{locks}")
+
+
+def reduce_within(mesh: Mesh, error: float, options: Options) -> Job[Reduction]:
+    """The splits are recorded once, and the search is among their levels."""
+    from ..distance import measure
+
+    splits = yield from portion(record_splits(mesh), 0.0, 0.5)
+    low, high = splits.fewest, max(int(splits.counts.max()), splits.fewest)
+    best = _level(mesh, splits, high)
+    for trial in range(_ERROR_TRIALS):
+        count = int(math.sqrt(low * high))
+        level, done = _level(mesh, splits, count), 0.5 + 0.5 * trial / _ERROR_TRIALS
+        distances = yield from portion(measure(mesh[:2], level[:2]), done, done + 0.5 / _ERROR_TRIALS)
+        if distances.hausdorff <= _ERROR_MARGIN * error:
+            best, high = level, count
+        else:
+            low = count
+    return best
+
+
+def _level(mesh: Mesh, splits: Splits, count: int) -> Reduction:
+    faces, shown = splits.faces, splits.faces_at(count)
+    used, sources = np.unique(faces.vertices[shown]), faces.sources[shown]
+    renumbered = np.full(len(mesh.positions), -1, np.int32)
+    renumbered[used] = np.arange(len(used))
+    wedges = mesh.guides.wedges
+    return Reduction(
+        mesh.positions[used],
+        renumbered[faces.vertices[shown]],
+        used,
+        sources,
+        corners_of(sources) if wedges is None else first_corners(wedges)[faces.wedges[shown]],
+        renumbered[splits.ancestors_at(count)],
+        extra=splits,
+    )
+
+
+def warm_up() -> None:
+    corners = np.array([(0, 1, 2), (0, 2, 3)], np.int32)
+    positions = np.array([(0, 0, 0), (1, 0, 0), (1, 1, 0), (0, 1, 0)], np.float32)
+    nested_bounds(run(record_splits(Mesh(positions, corners, np.zeros(4, np.uint8), Guides()))), positions)
