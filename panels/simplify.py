@@ -6,13 +6,14 @@ from typing import Any
 import bpy
 
 from ..addon import changes
+from ..addon.modifiers import get_input, modifiers_of_kind
 from ..addon.objects import is_kind
-from ..addon.simplify import HEAT_MAP_KIND, MEASURES, SOURCE, triangle_count
+from ..addon.simplify import HEAT_MAP_KIND, MEASURES, SLIDER_KIND, SOURCE, previewing, triangle_count
 from ..addon.simplify.chains import chain_of, switch_of
+from ..addon.simplify.layout import draw_main_option, draw_options, draw_target
 from ..addon.simplify.request import TARGETS
 from ..addon.simplify.settings import button_keywords
-from ..core.simplify.methods import METHODS
-from .base import HeadlandPanel, draw_inputs, draw_message
+from .base import HeadlandPanel, ToolPanel, draw_inputs, draw_message, draw_preview_failure
 
 _MEASURE_LABELS = ("Largest", "Mean", "RMS")
 
@@ -33,7 +34,7 @@ def _draw_figure(layout: Any, label: str, figure: str) -> None:
     row.label(text=figure)
 
 
-class HEADLAND_PT_simplify(HeadlandPanel):
+class HEADLAND_PT_simplify(ToolPanel):
     bl_label = "Simplify"
     tool = "simplify"
 
@@ -41,11 +42,55 @@ class HEADLAND_PT_simplify(HeadlandPanel):
         settings = context.scene.headland_simplify
         targets = ("target", *TARGETS[settings.target])
         _draw_button(layout, context, "headland.simplify", "MOD_DECIM", targets)
-        for name in (*targets, "method", *METHODS[settings.method].options[:1]):
-            layout.prop(settings, name)
+        draw_target(layout, context, settings)
+        layout.prop(settings, "method")
+        draw_main_option(layout, settings)
+        if settings.method == "HIERARCHY":
+            _draw_hierarchy(layout, context)
         meshes = {obj.data for obj in context.selected_objects if obj.type == "MESH"}
         if count := sum(map(triangle_count, meshes)):
             _draw_figure(layout, "Selected", f"{count:,} triangles")
+
+
+def _draw_hierarchy(layout: Any, context: Any) -> None:
+    empty = previewing.preview_of(context.scene)
+    layout.operator("headland.simplify_preview", icon="HIDE_OFF", depress=bool(empty))
+    if empty and not previewing.is_on(empty, context):
+        draw_message(layout, context, "An error target has no preview.")
+    elif empty:
+        draw_preview_failure(layout, context, empty)
+        draw_message(
+            layout, context, "Fitted to this view, with silhouettes in orange. Simplify uses the camera."
+        )
+    if not context.scene.camera:
+        draw_message(layout, context, "With no scene camera, all sides count alike.")
+
+
+def _slider_of(obj: Any) -> Any:
+    return next(iter(modifiers_of_kind(obj, SLIDER_KIND)), None) if obj else None
+
+
+class HEADLAND_PT_simplify_progressive(HeadlandPanel):
+    bl_label = "Progressive Mesh"
+    bl_parent_id = "HEADLAND_PT_simplify"
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return _slider_of(context.active_object) is not None
+
+    def draw_body(self, layout: Any, context: Any) -> None:
+        slider = _slider_of(context.active_object)
+        follows = get_input(slider, "Follow Camera")
+        row = layout.row()
+        row.active = not (follows and context.scene.camera)
+        draw_inputs(row, slider, "Detail")
+        draw_inputs(layout, slider, "Geomorph", "Follow Camera")
+        if follows:
+            draw_inputs(layout, slider, "Pixel Error", "Coarsen Outside View", "Coarsen Back Faces")
+        for warning in slider.node_warnings:
+            draw_message(layout, context, f"{warning.message}.", "ERROR")
+        shown = context.active_object.evaluated_get(context.view_layer.depsgraph).data
+        _draw_figure(layout, "Shown", f"{triangle_count(shown):,} triangles")
 
 
 class _Subpanel(HeadlandPanel):
@@ -58,16 +103,7 @@ class HEADLAND_PT_simplify_options(_Subpanel):
 
     def draw_body(self, layout: Any, context: Any) -> None:
         settings = context.scene.headland_simplify
-        method = METHODS[settings.method]
-        common = (name for name in ("lock_borders", "symmetry", "prune_size") if name not in method.refuses)
-        for name in (*method.options[1:], *common):
-            row = layout.row()
-            row.active = not (name == "merge_distance" and settings.keep_topology)
-            row.prop(settings, name)
-        if context.active_object and context.active_object.type == "MESH":
-            layout.prop_search(settings, "protect", context.active_object, "vertex_groups")
-        else:
-            layout.prop(settings, "protect", icon="GROUP_VERTEX")
+        draw_options(layout, context, settings)
 
 
 class HEADLAND_PT_simplify_lods(_Subpanel):
@@ -106,6 +142,7 @@ class HEADLAND_PT_simplify_error(_Subpanel):
 
 CLASSES = (
     HEADLAND_PT_simplify,
+    HEADLAND_PT_simplify_progressive,
     HEADLAND_PT_simplify_options,
     HEADLAND_PT_simplify_lods,
     HEADLAND_PT_simplify_error,

@@ -2,12 +2,18 @@
 
 from typing import Any
 
+from ...core.simplify.methods import METHODS
 from ..caches import PendingBake
 from ..previews import PreviewType
+from . import previewing
 from .settings import HeadlandSimplifySettings
 
 CLASSES: tuple[type, ...] = (HeadlandSimplifySettings,)
-PREVIEWS: tuple[PreviewType, ...] = ()
+PREVIEWS: tuple[PreviewType, ...] = (
+    PreviewType(
+        METHODS["HIERARCHY"].kernel_group, previewing.PREVIEW_KIND, previewing.is_on, previewing.create
+    ),
+)
 
 # Stamps.
 RESULT_KIND = "simplified"

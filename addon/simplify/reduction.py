@@ -58,6 +58,8 @@ class Outcome(NamedTuple):
             for user in self.users
             if user.rigid_body and user.data != self.mesh and user.hide_render
         ]
+        if not self.after:
+            found.append(f"'{name}' has no faces left, as it counts least; raise the target to keep it.")
         if self.obstacle:
             found.append(
                 f"'{name}' stopped at {self.after:,} triangles, not {self.target:,}: {self.obstacle}."

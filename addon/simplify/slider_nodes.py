@@ -42,8 +42,12 @@ def slider_group(tree: Tree) -> None:
     detail = tree.input("Detail", default=1.0, description="The share of the triangles to show", **share)
     morphs = tree.input("Geomorph", "Bool", description="Slide new vertices into place, so that nothing pops")
     follows = tree.input("Follow Camera", "Bool", description="Refine where the scene's camera needs it")
-    pixels = tree.input("Pixel Error", default=1.0, min_value=0.01, description="How far the surface may seem to move")
-    outside = tree.input("Coarsen Outside View", "Bool", True, description="Shadows and reflections coarsen too")
+    pixels = tree.input(
+        "Pixel Error", default=1.0, min_value=0.01, description="How far the surface may seem to move"
+    )
+    outside = tree.input(
+        "Coarsen Outside View", "Bool", True, description="Shadows and reflections coarsen too"
+    )
     backs = tree.input("Coarsen Back Faces", "Bool", description="For closed meshes that are not see-through")
     with tree.panel("Data"):
         holder = tree.input("Splits", "Object", description="Holds the faces of every level")
@@ -56,7 +60,9 @@ def slider_group(tree: Tree) -> None:
     total = sizes["Face Corner Count"] - 2 * sizes["Face Count"]
     count, follows = detail * total, follows * (kind < NO_VIEW)
     # The mesh's own positions bring its shape keys.
-    own = tree.node("GeometryNodeSampleIndex", data_type="FLOAT_VECTOR").set(whole, tree.position(), tree.index())
+    own = tree.node("GeometryNodeSampleIndex", data_type="FLOAT_VECTOR").set(
+        whole, tree.position(), tree.index()
+    )
     faces = tree.node("GeometryNodeSetPosition", stored, position=own.out).out
 
     need = _need(tree, _View(picture, kind, pixels, outside, backs)) * (1 + _MORPH_ERRORS * morphs)
@@ -105,8 +111,12 @@ def _need(tree: Tree, view: _View) -> Socket:
     camera = tree.node("GeometryNodeObjectInfo", tree.node("GeometryNodeInputActiveCamera").out)
     own = tree.node("GeometryNodeObjectInfo", tree.node("GeometryNodeSelfObject").out)
     placed = tree.node("FunctionNodeCombineTransform", camera["Location"], camera["Rotation"]).out
-    to_eye = tree.node("FunctionNodeMatrixMultiply", tree.node("FunctionNodeInvertMatrix", placed).out, own["Transform"]).out
-    from_eye, for_planes = (tree.node(f"FunctionNode{each}Matrix", to_eye).out for each in ("Invert", "Transpose"))
+    to_eye = tree.node(
+        "FunctionNodeMatrixMultiply", tree.node("FunctionNodeInvertMatrix", placed).out, own["Transform"]
+    ).out
+    from_eye, for_planes = (
+        tree.node(f"FunctionNode{each}Matrix", to_eye).out for each in ("Invert", "Transpose")
+    )
     origin = tree.node("FunctionNodeTransformPoint", transform=to_eye).out
     centre, radius = tree.attribute(CENTRE, "FLOAT_VECTOR"), tree.attribute(RADIUS)
 
@@ -126,10 +136,15 @@ def _need(tree: Tree, view: _View) -> Socket:
     ahead = tree.node("FunctionNodeTransformDirection", (0, 0, -1), from_eye).out
     sight, axis = tree.switch(is_flat, gap, ahead, "VECTOR"), tree.attribute(AXIS, "FLOAT_VECTOR")
     spread = np.arcsin(np.minimum(radius / gap.length(), 1.0)) * slope
-    faces_away = np.arctan2(axis.cross(sight).length(), axis.dot(sight)) + tree.attribute(ANGLE) + spread < math.pi / 2
+    faces_away = (
+        np.arctan2(axis.cross(sight).length(), axis.dot(sight)) + tree.attribute(ANGLE) + spread < math.pi / 2
+    )
 
     # Towards the picture's corners the same step covers more pixels.
-    depth = np.maximum(least_along(tree.vector(0, 0, -1)), _NEAREST) / tree.vector(half_width, half_height, 1).length()
+    depth = (
+        np.maximum(least_along(tree.vector(0, 0, -1)), _NEAREST)
+        / tree.vector(half_width, half_height, 1).length()
+    )
     x, y, z = abs(own["Scale"]).xyz
     error = tree.attribute(ERROR) * (np.maximum(np.maximum(x, y), z) / (pixel * view.pixels))
     is_seen = (1 - view.skips_outside * (beyond > 0)) * (1 - view.skips_backs * faces_away)

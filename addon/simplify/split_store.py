@@ -25,7 +25,9 @@ from .writing import write_asset
 def store_splits(obj: Any, source: Source, splits: Splits) -> Any:
     """The new object that holds the splits of `obj`'s mesh."""
     asset, faces = source.asset, splits.faces
-    of_wedges = first_corners(source.welded.triangles if source.guides.wedges is None else source.guides.wedges)
+    of_wedges = first_corners(
+        source.welded.triangles if source.guides.wedges is None else source.guides.wedges
+    )
     corners = of_wedges[faces.wedges]
     loops, triangles = asset.loops[corners.reshape(-1)], _own_vertices(source, faces.vertices, corners)
     rows = {"POINT": slice(None), "CORNER": loops, "FACE": asset.faces[faces.sources]}
@@ -84,7 +86,9 @@ def _split_layers(source: Source, splits: Splits) -> Iterator[Layer]:
         yield Layer(name, "FACE", "FLOAT", counts)
 
 
-def _edge_layers(source: Source, triangles: np.ndarray, sources: np.ndarray) -> tuple[np.ndarray, list[Layer]]:
+def _edge_layers(
+    source: Source, triangles: np.ndarray, sources: np.ndarray
+) -> tuple[np.ndarray, list[Layer]]:
     """An edge has the value of a source edge that it was, and a marked one if there is any."""
     asset = source.asset
     keys, order = edge_keys(edges_of(asset.triangles)), np.argsort(edge_keys(asset.edges))
@@ -116,7 +120,9 @@ def _is_crease(source: Source) -> np.ndarray:
     """For each side of each source triangle, whether the custom normals jump across it."""
 
     def sharers(triangles: np.ndarray) -> np.ndarray:
-        _, numbers, counts = np.unique(edge_keys(edges_of(triangles)), return_inverse=True, return_counts=True)
+        _, numbers, counts = np.unique(
+            edge_keys(edges_of(triangles)), return_inverse=True, return_counts=True
+        )
         return counts[numbers]
 
     return sharers(source.corner_seams[NORMALS]) < sharers(source.welded.triangles)

@@ -163,7 +163,9 @@ def _keeps_topology(mesh: LinkedMesh, gone: Any, kept: Any) -> bool:
         b, c = neighbours_at(mesh, corner)
         if b != gone and c != gone:
             far_sides += uses[b] > 0 and uses[c] > 0
-            if (uses[b] and not _has_face(mesh, gone, kept, b)) or (uses[c] and not _has_face(mesh, gone, kept, c)):
+            if (uses[b] and not _has_face(mesh, gone, kept, b)) or (
+                uses[c] and not _has_face(mesh, gone, kept, c)
+            ):
                 return False
         corner = mesh.next_corners[corner]
     return not (far_sides and mesh.degrees[gone] == 3)  # A tetrahedron would become two faces, back to back.
@@ -194,10 +196,18 @@ def _spoils_a_face(mesh: LinkedMesh, gone: Any, kept: Any) -> bool:
             continue
         p, q = load(mesh.rows, b), load(mesh.rows, c)
         old, new, base = area_normal(p, q, old_point), area_normal(p, q, new_point), minus(q, p)
-        old_size, new_size, least = np.sqrt(dot(old, old)), np.sqrt(dot(new, new)), _THINNEST * dot(base, base)
+        old_size, new_size, least = (
+            np.sqrt(dot(old, old)),
+            np.sqrt(dot(new, new)),
+            _THINNEST * dot(base, base),
+        )
         if old_size > least and (new_size <= least or dot(old, new) < _LEAST_COSINE * old_size * new_size):
             return True
-        if is_gentle and dot(new, facing) < _LEAST_COSINE * new_size and dot(old, facing) > _LEAST_COSINE * old_size:
+        if (
+            is_gentle
+            and dot(new, facing) < _LEAST_COSINE * new_size
+            and dot(old, facing) > _LEAST_COSINE * old_size
+        ):
             return True
     return False
 

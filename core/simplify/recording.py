@@ -106,7 +106,9 @@ def _collapse_all(mesh: LinkedMesh, record: _Record, samples: _Samples) -> Job[l
             free = vertices[np.isfinite(record.costs[vertices])]
             if not len(free):
                 break
-            cheapest = free[np.argsort(record.costs[free], kind="stable")[: 1 + int(_SHARE_PER_ROUND * len(free))]]
+            cheapest = free[
+                np.argsort(record.costs[free], kind="stable")[: 1 + int(_SHARE_PER_ROUND * len(free))]
+            ]
             number += 1
             live, logged = _run_round(mesh, record, samples, cheapest, number, live, log)
             logs.append(log[:logged].copy())
@@ -123,7 +125,13 @@ def _update_costs(mesh: LinkedMesh, record: _Record, vertices: np.ndarray) -> No
 
 @serial
 def _run_round(
-    mesh: LinkedMesh, record: _Record, samples: _Samples, vertices: np.ndarray, number: int, live: int, log: np.ndarray
+    mesh: LinkedMesh,
+    record: _Record,
+    samples: _Samples,
+    vertices: np.ndarray,
+    number: int,
+    live: int,
+    log: np.ndarray,
 ) -> tuple[int, int]:
     """Returns how many triangles are left, and how many rows of the log were written."""
     logged = 0
@@ -239,7 +247,9 @@ def _move_samples(mesh: LinkedMesh, samples: _Samples, changed: np.ndarray, coun
             slot = changed[index] // 3
             a, b, c = mesh.corners[3 * slot], mesh.corners[3 * slot + 1], mesh.corners[3 * slot + 2]
             if a != END:
-                squared = closest_on_triangle(point, load(mesh.rows, a), load(mesh.rows, b), load(mesh.rows, c))[0]
+                squared = closest_on_triangle(
+                    point, load(mesh.rows, a), load(mesh.rows, b), load(mesh.rows, c)
+                )[0]
                 if squared < least:
                     least, home = squared, slot
         samples.nexts[sample], samples.firsts[home] = samples.firsts[home], sample

@@ -64,6 +64,12 @@ def _drive_view(obj: Any, modifier: Any) -> None:
     driven = [("Picture", axis, expression) for axis, expression in enumerate(_PICTURE)]
     for name, axis, expression in (*driven, ("Camera Type", -1, "kind")):
         words, path = re.findall(r"\w+", expression), input_path(modifier, name)
-        drive(obj, path, expression, axis, **{word: (ACTIVE_SCENE, paths[word]) for word in paths if word in words})
+        drive(
+            obj,
+            path,
+            expression,
+            axis,
+            **{word: (ACTIVE_SCENE, paths[word]) for word in paths if word in words},
+        )
         for variable in obj.animation_data.drivers.find(path, index=max(axis, 0)).driver.variables:
             variable.targets[0].use_fallback_value, variable.targets[0].fallback_value = True, NO_VIEW

@@ -1,0 +1,131 @@
+"""The scene hierarchy: one vertex tree over all the objects, and a mesh for each of them."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ....core.errors import HeadlandError
+from ....core.jobs import Job, Step, portion
+from ....core.simplify import pipeline
+from ....core.simplify.distance import Distances, measure
+from ....core.simplify.methods.hierarchy import fit
+from ....core.simplify.model import Reduction
+from ....core.simplify.nearest import build_tree, closest
+from ....core.simplify.unfolding import FEWEST_TRIANGLES, NO_EYE, Criteria, Eye, eye_of
+from ....core.simplify.vertex_tree import build_vertex_tree
+from ...scene import metres_per_unit
+from ..reduction import Outcome
+from ..request import Request
+from ..scene_mesh import SUBJECT, Part, SceneMesh, gather, share_of
+from ..source import Source, read_source
+from ..transfer import transfer
+from ..writing import write_asset
+
+
+def simplify_together(
+    scene: Any, camera: Any, shared: list[list[Any]], requests: Sequence[Request], measured: bool
+) -> Job[list[list[Outcome]]]:
+    """Objects that shared a mesh each get their own, as each lies differently in the view."""
+    sources: dict[Any, Source] = {}
+    for number, users in enumerate(shared):
+        yield Step(0.2 * number / len(shared), f"Reading {users[0].name}")
+        sources |= dict.fromkeys(users, read_source(users, requests[0].protect))
+    whole = gather(
+        [
+            Part(obj, each.asset.positions, each.welded.triangles, each.guides.protection)
+            for obj, each in sources.items()
+        ]
+    )
+    results = yield from portion(_fit_all(scene, camera, whole, requests), 0.2, 0.6)
+    chains: list[list[Outcome]] = []
+    for index, (obj, source) in enumerate(sources.items()):
+        chains.append([])
+        for level, result in enumerate(results):
+            done, part = (
+                0.6 + 0.4 * (index + level / len(results)) / len(sources),
+                0.4 / len(sources) / len(results),
+            )
+            job = _outcome(whole, result, index, obj, source, measured)
+            chains[-1].append((yield from portion(job, done, done + part)))
+    return chains
+
+
+def criteria_of(request: Request, total: int) -> Criteria:
+    """For a count or a pixel error. `total` is how many triangles there are now."""
+    share = request.options.silhouette_share
+    if request.target == "PIXELS":
+        return Criteria(total, request.pixels, share)
+    if request.target == "RATIO":
+        return Criteria(max(round(request.ratio * total), FEWEST_TRIANGLES), 0.0, share)
+    return Criteria(request.triangles, 0.0, share)
+
+
+def _fit_all(scene: Any, camera: Any, whole: SceneMesh, requests: Sequence[Request]) -> Job[list[Reduction]]:
+    unit, welded = metres_per_unit(scene), whole.welded
+    options, error = requests[0].options_in(unit), requests[0].allowed_error(scene)
+    if camera is not None and camera.type != "CAMERA":
+        camera = None
+    if error is not None and (camera is None or requests[0].target == "ERROR"):
+        return [(yield from pipeline.to_error(welded, whole.guides, error / unit, options, SUBJECT))]
+    eye = NO_EYE if camera is None else _eye_of_camera(scene, camera, whole)
+    mesh = pipeline.prepare(welded, whole.guides, options, SUBJECT)
+    tree = yield from portion(build_vertex_tree(mesh), 0.0, 0.8)
+    results = []
+    for request in requests:
+        yield Step(0.8, "Fitting to the view")
+        reduction = fit(mesh, tree, eye, criteria_of(request, len(mesh.triangles)))
+        results.append(pipeline.restored(reduction, mesh, welded, options))
+    return results
+
+
+def _eye_of_camera(scene: Any, camera: Any, whole: SceneMesh) -> Eye:
+    if camera.data.type not in {"PERSP", "ORTHO"}:
+        raise HeadlandError(
+            f"The camera '{camera.name}' is panoramic; use a perspective or orthographic one."
+        )
+    render, depsgraph = scene.render, bpy.context.evaluated_depsgraph_get()
+    camera = camera.evaluated_get(depsgraph)
+    width, height = render.resolution_x, render.resolution_y
+    projection = camera.calc_matrix_camera(
+        depsgraph, x=width, y=height, scale_x=render.pixel_aspect_x, scale_y=render.pixel_aspect_y
+    )
+    view = np.linalg.inv(np.array(camera.matrix_world.normalized(), np.float64))
+    pixels = np.array([width, height]) * render.resolution_percentage / 100
+    return eye_of(view, np.array(projection, np.float64), pixels, whole.welded.centre, whole.welded.size)
+
+
+def _outcome(
+    whole: SceneMesh, result: Reduction, index: int, obj: Any, source: Source, measured: bool
+) -> Job[Outcome]:
+    yield Step(0.0, f"Carrying over the attributes of {obj.name}")
+    share, name, welded = (
+        share_of(whole, result, index, obj, source),
+        f"{obj.data.name}_simplified",
+        source.welded,
+    )
+    distances = None
+    if share is None:
+        mesh = bpy.data.meshes.new(name)
+        for material in obj.data.materials:
+            mesh.materials.append(material)
+        distances = _distances_to_the_rest(whole, result, index) if measured else None
+    else:
+        mesh = write_asset(transfer(source, share), obj, name)
+        if measured:
+            distances = yield from measure((welded.original, welded.triangles), share[:2])
+    return Outcome(
+        [obj], mesh, len(welded.triangles), len(mesh.polygons), None, "", distances, "HIERARCHY", None
+    )
+
+
+def _distances_to_the_rest(whole: SceneMesh, result: Reduction, index: int) -> Distances:
+    """From the vertices of an object that has gone, to what is left of the others."""
+    welded = whole.welded
+    rest = build_tree(((result.positions - welded.centre) / welded.size).astype(np.float32), result.triangles)
+    vertices = np.unique(welded.triangles[slice(*whole.triangle_starts[index : index + 2])])
+    gaps = closest(rest, welded.positions[vertices]).distances * welded.size
+    return Distances(
+        float(gaps.max()), float(gaps.mean()), float(np.sqrt(np.mean(gaps**2))), (gaps, gaps[:0])
+    )

@@ -1,0 +1,32 @@
+"""Luebke and Erikson, "View-Dependent Simplification of Arbitrary Polygonal Environments"."""
+
+import numpy as np
+
+from ...jobs import Job, portion, run
+from ..model import Guides, Mesh, Reduction, corners_of
+from ..options import Options
+from ..unfolding import NO_EYE, Criteria, Eye, unfold
+from ..vertex_tree import VertexTree, build_vertex_tree
+
+
+def reduce(mesh: Mesh, target: int, options: Options) -> Job[Reduction]:
+    """With no view, an error counts the same wherever it is."""
+    tree = yield from portion(build_vertex_tree(mesh), 0.0, 0.9)
+    return fit(mesh, tree, NO_EYE, Criteria(target, 0.0, options.silhouette_share))
+
+
+def fit(mesh: Mesh, tree: VertexTree, eye: Eye, criteria: Criteria) -> Reduction:
+    unfolded = unfold(tree, mesh.triangles, eye, criteria)
+    kept = np.sort(unfolded.triangles)
+    used = np.unique(unfolded.proxies[mesh.triangles[kept]])
+    renumbered = np.full(len(tree.nodes.parents), -1, np.int32)
+    renumbered[used] = np.arange(len(used))
+    merged_into = np.where(tree.leaves < 0, np.int32(-1), renumbered[unfolded.proxies])
+    positions, triangles = np.ascontiguousarray(tree.nodes.rows[used, :3]), merged_into[mesh.triangles[kept]]
+    return Reduction(positions, triangles, tree.nodes.anchors[used], kept, corners_of(kept), merged_into)
+
+
+def warm_up() -> None:
+    corners = np.array([(0, 1, 2), (0, 2, 3)], np.int32)
+    positions = np.array([(0, 0, 0), (1, 0, 0), (1, 1, 0), (0, 1, 0)], np.float32)
+    run(reduce(Mesh(positions, corners, np.zeros(4, np.uint8), Guides()), 2, Options()))

@@ -1,0 +1,39 @@
+"""Measure Error."""
+
+from typing import Any
+
+from ...addon.objects import is_kind
+from ...addon.simplify import HEAT_MAP_KIND, SOURCE
+from ...core.jobs import Job
+from ..base import JobOperator
+
+
+class HEADLAND_OT_simplify_measure(JobOperator):
+    """Show how far the active mesh is from its original, or from the other selected mesh, as a heat map"""
+
+    bl_idname = "headland.simplify_measure"
+    bl_label = "Measure Error"
+    tools = ("simplify",)
+
+    @classmethod
+    def why_not(cls, context: Any) -> str | None:
+        return None if _compared(context) else "Select a simplified mesh, or two meshes"
+
+    def job(self, context: Any) -> Job[str | None]:
+        from ...addon.simplify.heat_map import measure_error
+
+        figures = yield from measure_error(context, *_compared(context))
+        return "Hausdorff {hausdorff:.3g} m, mean {mean:.3g} m, RMS {rms:.3g} m".format_map(figures)
+
+
+def _compared(context: Any) -> tuple[Any, ...]:
+    """The active mesh and the one to measure it against, or nothing."""
+    active = context.active_object
+    if active is None or active.type != "MESH" or is_kind(active, HEAT_MAP_KIND):
+        return ()
+    others = [obj for obj in context.selected_objects if obj != active and obj.type == "MESH"]
+    other = others[0] if len(others) == 1 else context.scene.objects.get(active.get(SOURCE, ""))
+    return (active, other) if other else ()
+
+
+CLASSES = (HEADLAND_OT_simplify_measure,)

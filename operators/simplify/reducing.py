@@ -1,0 +1,58 @@
+"""Simplify, and the scene hierarchy's preview of it."""
+
+from typing import Any
+
+from ...addon import kernels
+from ...addon.simplify import layout, previewing
+from ...addon.simplify.settings import option_properties, target_properties
+from ...core.jobs import Job
+from ...core.simplify.methods import METHODS
+from .base import OnSelectedMeshes
+
+
+class HEADLAND_OT_simplify(OnSelectedMeshes):
+    """Make lighter copies of the selected meshes, with their UVs, weights and keys, and hide the originals"""
+
+    bl_idname = "headland.simplify"
+    bl_label = "Simplify"
+    __annotations__ = target_properties(in_metres=True) | option_properties(in_metres=True)
+
+    def draw(self, context: Any) -> None:
+        column = self.split_layout()
+        layout.draw_target(column, context, self)
+        layout.draw_operator_options(column, context, self)
+
+    def job(self, context: Any) -> Job[str | None]:
+        from ...addon.simplify.placing import add_results
+        from ...addon.simplify.reduction import simplify_meshes
+
+        chains = yield from simplify_meshes(context, context.selected_objects, [self.request()], False)
+        outcomes = [outcome for (outcome,) in chains]
+        add_results(context, outcomes)
+        previewing.stop_preview(context.scene)
+        self.warn_about(chains)
+        before, after = sum(each.before for each in outcomes), sum(each.after for each in outcomes)
+        return f"Simplified {before:,} triangles to {after:,}"
+
+
+class HEADLAND_OT_simplify_preview(OnSelectedMeshes):
+    """Show what Scene Hierarchy would leave of the selected meshes, live as the view moves, or stop that"""
+
+    bl_idname = "headland.simplify_preview"
+    bl_label = "Live Preview"
+
+    @classmethod
+    def why_not(cls, context: Any) -> str | None:
+        return None if previewing.preview_of(context.scene) else super().why_not(context)
+
+    def job(self, context: Any) -> Job[str | None]:
+        if previewing.preview_of(context.scene):
+            previewing.stop_preview(context.scene)
+        else:
+            yield from kernels.wait_for(METHODS["HIERARCHY"].kernel_group)
+            previewing.start_preview(context, context.selected_objects)
+            context.scene.headland_simplify.method = "HIERARCHY"
+        return None
+
+
+CLASSES = (HEADLAND_OT_simplify, HEADLAND_OT_simplify_preview)
