@@ -5,7 +5,7 @@ from typing import Any
 
 import bpy
 
-from ..addon import changes
+from ..addon import changes, previews
 from ..addon.modifiers import get_input, modifiers_of_kind
 from ..addon.objects import is_kind
 from ..addon.simplify import HEAT_MAP_KIND, MEASURES, SLIDER_KIND, SOURCE, previewing, triangle_count
@@ -13,7 +13,7 @@ from ..addon.simplify.chains import chain_of, switch_of
 from ..addon.simplify.layout import draw_main_option, draw_options, draw_target
 from ..addon.simplify.request import TARGETS
 from ..addon.simplify.settings import button_keywords
-from .base import HeadlandPanel, ToolPanel, draw_inputs, draw_message, draw_preview_failure
+from .base import HeadlandPanel, ToolPanel, draw_inputs, draw_message
 
 _MEASURE_LABELS = ("Largest", "Mean", "RMS")
 
@@ -44,6 +44,11 @@ class HEADLAND_PT_simplify(ToolPanel):
         _draw_button(layout, context, "headland.simplify", "MOD_DECIM", targets)
         draw_target(layout, context, settings)
         layout.prop(settings, "method")
+        layout.operator_menu_enum(
+            "headland.simplify_choose", "priority", text="Choose for Me", icon="QUESTION"
+        )
+        if settings.advice:
+            draw_message(layout, context, settings.advice)
         draw_main_option(layout, settings)
         if settings.method == "HIERARCHY":
             _draw_hierarchy(layout, context)
@@ -57,10 +62,11 @@ def _draw_hierarchy(layout: Any, context: Any) -> None:
     layout.operator("headland.simplify_preview", icon="HIDE_OFF", depress=bool(empty))
     if empty and not previewing.is_on(empty, context):
         draw_message(layout, context, "An error target has no preview.")
+    elif empty and (reason := previews.failure(empty)):
+        draw_message(layout, context, f"{reason} Then turn the preview off and on.", "ERROR")
     elif empty:
-        draw_preview_failure(layout, context, empty)
         draw_message(
-            layout, context, "Fitted to this view, with silhouettes in orange. Simplify uses the camera."
+            layout, context, "Fitted to this view; silhouettes are orange. Simplify uses the camera."
         )
     if not context.scene.camera:
         draw_message(layout, context, "With no scene camera, all sides count alike.")

@@ -62,7 +62,7 @@ class HierarchyPreview:
         triangles, nodes = self._mesh.triangles, self._tree.nodes
         eye = eye_of(view.matrix, view.projection, view.size, self._centre, self._size)
         unfolded = unfold(self._tree, triangles, eye, criteria_of(request, len(triangles)))
-        corners = unfolded.proxies[triangles[unfolded.triangles].reshape(-1)]
+        corners = unfolded.corners.reshape(-1)
         lifts = nodes.radii[corners] * (_LIFT * self._size)
         self._drawer.set_triangles(nodes.rows[corners, :3], lifts, COLOURS[unfolded.places[corners]])
         self.triangle_count = len(unfolded.triangles)

@@ -1,9 +1,7 @@
 """The progressive mesh's modifier, which picks one level from the stored faces of them all."""
 
 import math
-from typing import Any, NamedTuple
-
-import numpy as np
+from typing import Any
 
 from ...core.maths import clamp
 from ..nodes import Socket, Tree, node_group
@@ -24,14 +22,6 @@ _MORPH_COUNTS = 0.3  # A vertex is in place once there are this many more triang
 _MORPH_ERRORS = 0.5  # Or once its error looks this much larger.
 _MORPH_GENERATIONS = 6  # A vertex's parent may be on its way too, and so may that one's.
 _NEAREST = 1e-6
-
-
-class _View(NamedTuple):
-    picture: Socket
-    kind: Socket
-    pixels: Socket
-    skips_outside: Socket
-    skips_backs: Socket
 
 
 @node_group("Headland Progressive Mesh", SLIDER_KIND, modifier=True)
@@ -65,9 +55,12 @@ def slider_group(tree: Tree) -> None:
     )
     faces = tree.node("GeometryNodeSetPosition", stored, position=own.out).out
 
-    need = _need(tree, _View(picture, kind, pixels, outside, backs)) * (1 + _MORPH_ERRORS * morphs)
+    sight = _Sight(tree, picture, kind)
+    is_seen = (1 - outside * sight.is_outside()) * (1 - backs * sight.faces_away())
+    need = is_seen * sight.error_in_pixels() * ((1 + _MORPH_ERRORS * morphs) / pixels)
     born = tree.attribute(COUNT)
-    by_count = (count - born) / np.maximum(np.minimum(born * _MORPH_COUNTS, total - born), 1.0)
+    span = tree.math("MINIMUM", born * _MORPH_COUNTS, total - born)
+    by_count = (count - born) / tree.math("MAXIMUM", span, 1.0)
     # A split is made at an age of 0, and its vertex is in place at 1.
     aged = tree.store(faces, _AGE, tree.switch(follows, by_count, (need - 1) / _MORPH_ERRORS))
     aged = tree.switch(morphs, aged, _morphed(tree, aged), "GEOMETRY")
@@ -106,49 +99,53 @@ def _is_not_needed(tree: Tree) -> Socket:
     return _at_vertex(tree, MADE_BY, 1 - is_split) + _at_vertex(tree, ENDED_BY, is_split)
 
 
-def _need(tree: Tree, view: _View) -> Socket:
-    """Each split's error on the screen over what is allowed, or 0 where it cannot be seen."""
-    camera = tree.node("GeometryNodeObjectInfo", tree.node("GeometryNodeInputActiveCamera").out)
-    own = tree.node("GeometryNodeObjectInfo", tree.node("GeometryNodeSelfObject").out)
-    placed = tree.node("FunctionNodeCombineTransform", camera["Location"], camera["Rotation"]).out
-    to_eye = tree.node(
-        "FunctionNodeMatrixMultiply", tree.node("FunctionNodeInvertMatrix", placed).out, own["Transform"]
-    ).out
-    from_eye, for_planes = (
-        tree.node(f"FunctionNode{each}Matrix", to_eye).out for each in ("Invert", "Transpose")
-    )
-    origin = tree.node("FunctionNodeTransformPoint", transform=to_eye).out
-    centre, radius = tree.attribute(CENTRE, "FLOAT_VECTOR"), tree.attribute(RADIUS)
+class _Sight:
+    """The splits' bounds as the scene's camera sees them."""
 
-    def least_along(direction: Socket) -> Socket:
+    def __init__(self, tree: Tree, picture: Socket, kind: Socket) -> None:
+        self._tree = tree
+        camera = tree.node("GeometryNodeObjectInfo", tree.node("GeometryNodeInputActiveCamera").out)
+        self._own = tree.node("GeometryNodeObjectInfo", tree.node("GeometryNodeSelfObject").out)
+        placed = tree.node("FunctionNodeCombineTransform", camera["Location"], camera["Rotation"]).out
+        from_world = tree.node("FunctionNodeInvertMatrix", placed).out
+        self._to_eye = tree.node("FunctionNodeMatrixMultiply", from_world, self._own["Transform"]).out
+        self._half_width, self._half_height, self._pixel = picture.xyz
+        self._is_flat = kind > ORTHOGRAPHIC / 2
+        self._centre, self._radius = tree.attribute(CENTRE, "FLOAT_VECTOR"), tree.attribute(RADIUS)
+
+    def _least_along(self, x: Any, y: Any, z: Any) -> Socket:
         """The least that a point of the sphere measures along a direction of the camera's space."""
+        tree, direction = self._tree, self._tree.vector(x, y, z)
+        for_planes = tree.shared_node("FunctionNodeTransposeMatrix", self._to_eye).out
+        origin = tree.shared_node("FunctionNodeTransformPoint", None, self._to_eye).out
         local = tree.node("FunctionNodeTransformDirection", direction, for_planes).out
-        return centre.dot(local) - radius * local.length() + origin.dot(direction)
+        return self._centre.dot(local) - self._radius * local.length() + origin.dot(direction)
 
-    half_width, half_height, pixel = view.picture.xyz
-    is_flat = view.kind > ORTHOGRAPHIC / 2
-    slope = 1 - is_flat
-    beyond = least_along(tree.vector(0, 0, 1))
-    for x, y, half in ((1, 0, half_width), (-1, 0, half_width), (0, 1, half_height), (0, -1, half_height)):
-        beyond = np.maximum(beyond, least_along(tree.vector(x, y, half * slope)) - half * is_flat)
+    def is_outside(self) -> Socket:
+        beyond = self._least_along(0, 0, 1)
+        for x, y in ((1, 0), (-1, 0), (0, 1), (0, -1)):
+            half = self._half_width if x else self._half_height
+            side = self._least_along(x, y, half * (1 - self._is_flat)) - half * self._is_flat
+            beyond = self._tree.math("MAXIMUM", beyond, side)
+        return beyond > 0
 
-    gap = centre - tree.node("FunctionNodeTransformPoint", transform=from_eye).out
-    ahead = tree.node("FunctionNodeTransformDirection", (0, 0, -1), from_eye).out
-    sight, axis = tree.switch(is_flat, gap, ahead, "VECTOR"), tree.attribute(AXIS, "FLOAT_VECTOR")
-    spread = np.arcsin(np.minimum(radius / gap.length(), 1.0)) * slope
-    faces_away = (
-        np.arctan2(axis.cross(sight).length(), axis.dot(sight)) + tree.attribute(ANGLE) + spread < math.pi / 2
-    )
+    def faces_away(self) -> Socket:
+        tree, axis = self._tree, self._tree.attribute(AXIS, "FLOAT_VECTOR")
+        from_eye = tree.node("FunctionNodeInvertMatrix", self._to_eye).out
+        gap = self._centre - tree.node("FunctionNodeTransformPoint", transform=from_eye).out
+        ahead = tree.node("FunctionNodeTransformDirection", (0, 0, -1), from_eye).out
+        sight = tree.switch(self._is_flat, gap, ahead, "VECTOR")
+        spread = tree.math("ARCSINE", tree.math("MINIMUM", self._radius / gap.length(), 1.0))
+        angle = tree.math("ARCTAN2", axis.cross(sight).length(), axis.dot(sight))
+        return angle + tree.attribute(ANGLE) + spread * (1 - self._is_flat) < math.pi / 2
 
-    # Towards the picture's corners the same step covers more pixels.
-    depth = (
-        np.maximum(least_along(tree.vector(0, 0, -1)), _NEAREST)
-        / tree.vector(half_width, half_height, 1).length()
-    )
-    x, y, z = abs(own["Scale"]).xyz
-    error = tree.attribute(ERROR) * (np.maximum(np.maximum(x, y), z) / (pixel * view.pixels))
-    is_seen = (1 - view.skips_outside * (beyond > 0)) * (1 - view.skips_backs * faces_away)
-    return is_seen * error / tree.switch(is_flat, depth, 1.0)
+    def error_in_pixels(self) -> Socket:
+        tree, (x, y, z) = self._tree, abs(self._own["Scale"]).xyz
+        scale = tree.math("MAXIMUM", tree.math("MAXIMUM", x, y), z)
+        # Towards the picture's corners the same step covers more pixels.
+        stretch = tree.vector(self._half_width, self._half_height, 1).length()
+        depth = tree.math("MAXIMUM", self._least_along(0, 0, -1), _NEAREST) / stretch
+        return tree.attribute(ERROR) * (scale / self._pixel) / tree.switch(self._is_flat, depth, 1.0)
 
 
 def _morphed(tree: Tree, mesh: Socket) -> Socket:

@@ -1,6 +1,6 @@
 """A progressive mesh's splits as Blender data: one mesh that has the faces of every level.
 
-Its vertices are the source's, in the same order. Its object is in no scene; the modifier keeps it in the file.
+Its vertices are the source's, in the same order. Its object is in no scene: the modifier holds it.
 """
 
 from collections.abc import Iterator
@@ -43,8 +43,8 @@ def store_splits(obj: Any, source: Source, splits: Splits) -> Any:
         layers.append(Layer(names.UV_SHIFT, "CORNER", "FLOAT2", shifts))
     stored = asset._replace(triangles=triangles, edges=edges, wires=edges[:0], layers=layers)
     mesh = write_asset(stored, obj, f"{obj.data.name}_splits")
-    if asset.values(NORMALS) is not None and versions.HAS_FREE_NORMALS and not _deforms(obj):
-        _write_normals(mesh, asset.values(NORMALS)[loops])
+    if (normals := asset.values(NORMALS)) is not None and versions.HAS_FREE_NORMALS and not _deforms(obj):
+        _write_normals(mesh, normals[loops])
     holder = bpy.data.objects.new(f"{obj.name}_splits", mesh)
     holder.shape_key_clear()
     stamp(holder, SPLITS_KIND)
@@ -57,11 +57,11 @@ def rendered_uv_map(mesh: Any) -> str:
 
 def _own_vertices(source: Source, welded: np.ndarray, corners: np.ndarray) -> np.ndarray:
     """Welded vertices part again where their weights or keys differ."""
-    if source.vertex_seams is source.welded.triangles:
+    seams, joined_to = source.vertex_seams, source.welded.joined_to
+    if joined_to is None or seams is source.welded.triangles:
         return welded
-    seams = source.vertex_seams
     own = source.asset.triangles.reshape(-1)[first_corners(seams)[seams.reshape(-1)[corners]]]
-    return np.where(source.welded.joined_to[own] == welded, own, welded)
+    return np.where(joined_to[own] == welded, own, welded)
 
 
 def _split_layers(source: Source, splits: Splits) -> Iterator[Layer]:

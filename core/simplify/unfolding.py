@@ -11,18 +11,21 @@ from ..jit import kernel
 from .compiled import outlined, serial
 from .doubles import distinct_triangles
 from .enclosing import angle_between
-from .vectors import dot, load, minus
+from .vectors import area_normal, dot, load, minus, plus, scaled, unit
 from .vertex_tree import Nodes, VertexTree
+from .work_mesh import facing_of
 
 # How a node lies in the view.
 IN_VIEW, ON_SILHOUETTE, FACING_AWAY, OUT_OF_VIEW = range(4)
-FEWEST_TRIANGLES = 4
 
 _OUT_OF_VIEW_SHARE = 0.1  # What is out of view still casts shadows, and shows in reflections.
 _FACING_AWAY_SHARE = 0.35  # Blender draws both sides of a face, so these may show too.
+_FEWEST_TRIANGLES = 16  # However small the scene looks.
 _MOST_REFUSALS = 64  # Once the budget is nearly spent, a smaller node may still fit.
-_REFILLS = 4
-_CLOSE_ENOUGH = 0.99  # Of the budget.
+_MOST_RETRIES = 6
+_UNSPENT_SHARE = 0.01
+_OVERTURNED_IMPORTANCE = 4.0
+_LEAST_COSINE = 0.4
 
 
 class Eye(NamedTuple):
@@ -58,41 +61,82 @@ class Criteria(NamedTuple):
 
 class Unfolded(NamedTuple):
     triangles: np.ndarray  # int32: the mesh's triangles that are left
-    proxies: np.ndarray  # (n,) int64: the node that stands for each vertex
+    corners: np.ndarray  # (t, 3) int32: the nodes that stand for their vertices
+    is_unfolded: np.ndarray  # For each node.
     places: np.ndarray  # uint8: how each of those nodes lies in the view
 
 
 def unfold(tree: VertexTree, triangles: np.ndarray, eye: Eye, criteria: Criteria) -> Unfolded:
     """Never more triangles than the budget. `triangles` are those that the tree was built from."""
-    budget = criteria.budget
-    best = latest = _unfolded(tree, triangles, eye, criteria)
+    budget, labels = criteria.budget, np.arange(len(tree.nodes.parents), dtype=np.int64)
+    tree = tree._replace(nodes=tree.nodes._replace(importances=tree.nodes.importances.copy()))
+    best = latest = _unfolded(tree, triangles, eye, criteria, labels)
     if len(best.triangles) > budget:
         raise HeadlandError(
             f"Locked borders and protected vertices need {len(best.triangles):,} triangles, not {budget:,}; "
             "raise the target, or lock less."
         )
-    # Triangles that come to share all their corners count as one, which leaves some of the budget over.
-    for _ in range(0 if criteria.pixels else _REFILLS):
-        if len(best.triangles) >= _CLOSE_ENOUGH * budget or criteria.budget >= len(tree.triangles):
+    for _ in range(_MOST_RETRIES):
+        # Triangles that come to share all their corners count as one, which leaves some of the budget over.
+        spare = 0 if criteria.pixels else budget - len(latest.triangles)
+        is_spent = 0 <= spare <= _UNSPENT_SHARE * budget or criteria.budget >= len(tree.triangles)
+        if not _favour_overturned(tree.nodes, latest.corners, latest.places) and is_spent:
             break
-        criteria = criteria._replace(budget=criteria.budget + budget - len(latest.triangles))
-        latest = _unfolded(tree, triangles, eye, criteria)
-        if len(best.triangles) < len(latest.triangles) <= budget:
+        if not criteria.pixels:
+            criteria = criteria._replace(budget=criteria.budget + spare - int(_UNSPENT_SHARE * budget / 2))
+        latest = _unfolded(tree, triangles, eye, criteria, labels)
+        if 0 < len(latest.triangles) <= budget:
             best = latest
     if not len(best.triangles):
         raise HeadlandError(f"No face is left within {budget:,} triangles; raise the target.")
     return best
 
 
-def _unfolded(tree: VertexTree, triangles: np.ndarray, eye: Eye, criteria: Criteria) -> Unfolded:
-    count = len(tree.nodes.parents)
-    is_unfolded, places = np.zeros(count, np.bool_), np.zeros(count, np.uint8)
+def _unfolded(
+    tree: VertexTree, triangles: np.ndarray, eye: Eye, criteria: Criteria, labels: np.ndarray
+) -> Unfolded:
+    is_unfolded, places = np.zeros(len(labels), np.bool_), np.zeros(len(labels), np.uint8)
     typed = Criteria(int(criteria.budget), float(criteria.pixels), float(criteria.silhouette_share))
-    _unfold(tree.nodes, tree.starts, eye, typed, is_unfolded, places)
-    proxies, shown = np.empty(count, np.int64), np.empty(len(tree.triangles), np.int32)
-    shown = shown[: _read_out(tree, is_unfolded, proxies, shown)]
-    proxies = proxies[tree.leaves]
-    return Unfolded(shown[distinct_triangles(triangles[shown], proxies)], proxies, places)
+    shown = np.empty(len(tree.triangles), np.int32)
+    shown = shown[: _unfold(tree, eye, typed, is_unfolded, places, shown)]
+    corners = proxies_of(tree, is_unfolded, triangles[shown].reshape(-1)).reshape(-1, 3)
+    distinct = distinct_triangles(corners, labels)
+    return Unfolded(shown[distinct], corners[distinct], is_unfolded, places)
+
+
+def proxies_of(tree: VertexTree, is_unfolded: np.ndarray, vertices: np.ndarray) -> np.ndarray:
+    """The node that stands for each of some vertices, or -1 for an unused one."""
+    nodes = tree.leaves[vertices]
+    _climb(tree.nodes.parents, is_unfolded, nodes)
+    return nodes
+
+
+@serial
+def _climb(parents: np.ndarray, is_unfolded: np.ndarray, nodes: np.ndarray) -> None:
+    for index in range(len(nodes)):
+        while nodes[index] > 0 and not is_unfolded[parents[nodes[index]]]:
+            nodes[index] = parents[nodes[index]]
+
+
+@serial
+def _favour_overturned(nodes: Nodes, corners: np.ndarray, places: np.ndarray) -> int:
+    """A face that has turned over renders as a dark speck, so its largest cluster is to unfold sooner."""
+    count = 0
+    for triangle in range(len(corners)):
+        a, b, c = corners[triangle, 0], corners[triangle, 1], corners[triangle, 2]
+        normal = unit(area_normal(load(nodes.rows, a), load(nodes.rows, b), load(nodes.rows, c)))
+        facing, largest = (0.0, 0.0, 0.0), a
+        for node in (a, b, c):
+            facing = plus(facing, scaled(facing_of(nodes.rows, node), 1 / (3 * nodes.areas[node])))
+            largest = node if nodes.radii[node] > nodes.radii[largest] else largest
+        # Where the source faces all ways, as around something thin, there is no right way up.
+        if (
+            dot(normal, facing) < _LEAST_COSINE * (2 * dot(facing, facing) - 1)
+            and places[largest] != OUT_OF_VIEW
+        ):
+            nodes.importances[largest] *= _OVERTURNED_IMPORTANCE
+            count += nodes.radii[largest] > 0
+    return count
 
 
 @outlined
@@ -128,37 +172,30 @@ def _judge(nodes: Nodes, node: int, eye: Eye, criteria: Criteria) -> tuple[float
 
 @kernel
 def _unfold(
-    nodes: Nodes,
-    starts: np.ndarray,
+    tree: VertexTree,
     eye: Eye,
     criteria: Criteria,
     is_unfolded: np.ndarray,
     places: np.ndarray,
-) -> None:
-    queue, count, refusals = [(-np.inf if nodes.locks[0] > 1 else -1e300, 0)], 0, 0
+    shown: np.ndarray,
+) -> int:
+    """Lists the triangles that appear, and returns how many. Only locks can take that over the budget."""
+    nodes, count, refusals = tree.nodes, 0, 0
+    queue = [(-np.inf if nodes.locks[0] > 1 else -1e300, 0)]
     while queue and refusals < _MOST_REFUSALS:
         negated, node = heapq.heappop(queue)
-        if -negated <= criteria.pixels and count >= 4 * FEWEST_TRIANGLES:
+        if criteria.pixels and -negated <= criteria.pixels and count >= _FEWEST_TRIANGLES:
             break
-        gain, first = starts[node + 1] - starts[node], np.int64(nodes.children[node])
-        if count + gain > criteria.budget and negated > -np.inf:
+        start, end, first = tree.starts[node], tree.starts[node + 1], np.int64(nodes.children[node])
+        if count + end - start > criteria.budget and negated > -np.inf:
             refusals += 1
         elif first:
-            is_unfolded[node], count = True, count + gain
+            is_unfolded[node] = True
+            for slot in range(start, end):
+                shown[count] = tree.triangles[slot]
+                count += 1
             for child in range(first, first + 2):
                 error, places[child] = _judge(nodes, child, eye, criteria)
                 if nodes.children[child]:
                     heapq.heappush(queue, (-error, child))
-
-
-@serial
-def _read_out(tree: VertexTree, is_unfolded: np.ndarray, proxies: np.ndarray, shown: np.ndarray) -> int:
-    count = 0
-    for node in range(len(proxies)):
-        parent = tree.nodes.parents[node]
-        proxies[node] = node if parent < 0 or is_unfolded[parent] else proxies[parent]
-        if is_unfolded[node]:
-            for slot in range(tree.starts[node], tree.starts[node + 1]):
-                shown[count] = tree.triangles[slot]
-                count += 1
     return count

@@ -15,7 +15,7 @@ from .error_terms import add_error_terms
 from .model import LOCKED, OPEN, Guides, Mesh
 from .topology import present
 from .vectors import area_normal, dot, load, minus, plus, scaled, store, unit
-from .work_mesh import new_work_mesh
+from .work_mesh import facing_of, new_work_mesh, set_facing
 
 _TYPICAL_RATIO = 0.05  # Borders are weighed for this level, so that one tree serves every view.
 _PULL_TO_MEAN = 2e-3
@@ -27,7 +27,7 @@ class Nodes(NamedTuple):
     parents: np.ndarray  # int32; the root's is -1
     children: np.ndarray  # int32: the first of two, or 0 for a leaf
     spans: np.ndarray  # (k, 2) int32: the node's vertices are `members[start:end]`
-    rows: np.ndarray  # (k, 16) float32: the point that stands for them, and their quadric about it
+    rows: np.ndarray  # (k, 16) float32: the point that stands for them, their quadric, their facing
     anchors: np.ndarray  # int32: one of them; the locked one, if there is one
     locks: np.ndarray  # int32: at how many places they are locked
     radii: np.ndarray  # How far the furthest is from that point.
@@ -108,12 +108,8 @@ def _divide(positions: np.ndarray, members: np.ndarray, nodes: Nodes, leaves: np
                 members[slot], members[split] = members[split], members[slot]
                 split += 1
         if longest:
-            spans[count, 0], spans[count, 1], spans[count + 1, 0], spans[count + 1, 1] = (
-                start,
-                split,
-                split,
-                end,
-            )
+            spans[count, 0], spans[count, 1] = start, split
+            spans[count + 1, 0], spans[count + 1, 1] = split, end
             nodes.children[node], nodes.parents[count], nodes.parents[count + 1] = count, node, node
             count += 2
         node += 1
@@ -157,6 +153,9 @@ def _summarise(
             store(nodes.rows, node, load(rows, members[start]))
             for slot in range(start, end):
                 quadrics.accumulate(nodes.rows, node, quadrics.read(rows, members[slot]))
+                set_facing(
+                    nodes.rows, node, plus(facing_of(nodes.rows, node), facing_of(rows, members[slot]))
+                )
                 nodes.areas[node] += areas[members[slot]] + 1e-30
                 nodes.locks[node] |= flags[members[slot]] & LOCKED != 0
                 if flags[members[slot]] & OPEN:
@@ -182,13 +181,12 @@ def _join_children(nodes: Nodes, node: int) -> None:
         nodes.locks[node] += nodes.locks[child]
         nodes.importances[node] = max(nodes.importances[node], nodes.importances[child])
     nodes.anchors[node] = nodes.anchors[first]
+    set_facing(nodes.rows, node, plus(facing_of(nodes.rows, first), facing_of(nodes.rows, second)))
     origin = load(nodes.rows, first)
     gap = minus(load(nodes.rows, second), origin)
     moved = quadrics.recentred(quadrics.read(nodes.rows, second), scaled(gap, -1.0))
-    quadric, mean = (
-        quadrics.summed(quadrics.read(nodes.rows, first), moved),
-        scaled(gap, nodes.areas[second] / nodes.areas[node]),
-    )
+    quadric = quadrics.summed(quadrics.read(nodes.rows, first), moved)
+    mean = scaled(gap, nodes.areas[second] / nodes.areas[node])
     step = minus(quadrics.minimiser(quadric, mean, _PULL_TO_MEAN), mean)
     # Planes that are nearly parallel meet far away.
     reach = max(np.sqrt(dot(gap, gap)) / 2, nodes.radii[first], nodes.radii[second])

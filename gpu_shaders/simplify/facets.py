@@ -21,7 +21,7 @@ class FacetDrawer:
         self._batch: Any = None
 
     def set_triangles(self, corners: np.ndarray, lifts: np.ndarray, colours: np.ndarray) -> None:
-        """For each of 3t corners: its position, how far it comes towards the eye in the world, and its RGB."""
+        """For each corner: its position, how far it comes towards the eye in the world, and its RGB."""
         sides = np.tile(np.arange(3, dtype=np.float32), len(corners) // 3)
         attributes = {
             "position": np.column_stack([corners, lifts]),

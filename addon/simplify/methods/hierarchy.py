@@ -13,7 +13,7 @@ from ....core.simplify.distance import Distances, measure
 from ....core.simplify.methods.hierarchy import fit
 from ....core.simplify.model import Reduction
 from ....core.simplify.nearest import build_tree, closest
-from ....core.simplify.unfolding import FEWEST_TRIANGLES, NO_EYE, Criteria, Eye, eye_of
+from ....core.simplify.unfolding import NO_EYE, Criteria, Eye, eye_of
 from ....core.simplify.vertex_tree import build_vertex_tree
 from ...scene import metres_per_unit
 from ..reduction import Outcome
@@ -58,7 +58,7 @@ def criteria_of(request: Request, total: int) -> Criteria:
     if request.target == "PIXELS":
         return Criteria(total, request.pixels, share)
     if request.target == "RATIO":
-        return Criteria(max(round(request.ratio * total), FEWEST_TRIANGLES), 0.0, share)
+        return Criteria(max(round(request.ratio * total), pipeline.FEWEST_TRIANGLES), 0.0, share)
     return Criteria(request.triangles, 0.0, share)
 
 

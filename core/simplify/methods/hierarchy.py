@@ -5,7 +5,7 @@ import numpy as np
 from ...jobs import Job, portion, run
 from ..model import Guides, Mesh, Reduction, corners_of
 from ..options import Options
-from ..unfolding import NO_EYE, Criteria, Eye, unfold
+from ..unfolding import NO_EYE, Criteria, Eye, proxies_of, unfold
 from ..vertex_tree import VertexTree, build_vertex_tree
 
 
@@ -18,10 +18,10 @@ def reduce(mesh: Mesh, target: int, options: Options) -> Job[Reduction]:
 def fit(mesh: Mesh, tree: VertexTree, eye: Eye, criteria: Criteria) -> Reduction:
     unfolded = unfold(tree, mesh.triangles, eye, criteria)
     kept = np.sort(unfolded.triangles)
-    used = np.unique(unfolded.proxies[mesh.triangles[kept]])
-    renumbered = np.full(len(tree.nodes.parents), -1, np.int32)
+    used = np.unique(unfolded.corners)
+    renumbered = np.full(len(tree.nodes.parents) + 1, -1, np.int32)  # The last is for unused vertices.
     renumbered[used] = np.arange(len(used))
-    merged_into = np.where(tree.leaves < 0, np.int32(-1), renumbered[unfolded.proxies])
+    merged_into = renumbered[proxies_of(tree, unfolded.is_unfolded, np.arange(len(mesh.positions)))]
     positions, triangles = np.ascontiguousarray(tree.nodes.rows[used, :3]), merged_into[mesh.triangles[kept]]
     return Reduction(positions, triangles, tree.nodes.anchors[used], kept, corners_of(kept), merged_into)
 
