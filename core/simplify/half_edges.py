@@ -150,36 +150,38 @@ def _count_uses(mesh: LinkedMesh, vertex: Any, step: int) -> None:
 @inlined
 def _keeps_topology(mesh: LinkedMesh, gone: Any, kept: Any) -> bool:
     """Needs the uses of `gone`. A vertex on a border, or on an edge of many faces, may only move along it."""
-    uses, shared, odd_edges, far_sides = mesh.uses, mesh.uses[kept], 0.0, 0
+    uses, odd_edges, far_sides = mesh.uses, 0.0, 0
     corner = mesh.first_corners[gone]
     while corner != END:
-        for neighbour in neighbours_at(mesh, corner):
-            odd_edges += (uses[neighbour] != 2) / uses[neighbour]
+        b, c = neighbours_at(mesh, corner)
+        odd_edges += (uses[b] != 2) / uses[b] + (uses[c] != 2) / uses[c]
+        if kept in (b, c):  # The two other edges of a face that goes become one, which needs a face.
+            apex = c if b == kept else b
+            if uses[apex] + _faces_with(mesh, kept, apex, apex) == 2 * _faces_with(mesh, gone, kept, apex):
+                return False
         corner = mesh.next_corners[corner]
-    if odd_edges > 2.5 or (odd_edges > 0.5 and shared == 2) or mesh.degrees[kept] == shared:
+    if odd_edges > 2.5 or (odd_edges > 0.5 and uses[kept] == 2):
         return False
     corner = mesh.first_corners[kept]
     while corner != END:
         b, c = neighbours_at(mesh, corner)
-        if b != gone and c != gone:
-            far_sides += uses[b] > 0 and uses[c] > 0
-            if (uses[b] and not _has_face(mesh, gone, kept, b)) or (
-                uses[c] and not _has_face(mesh, gone, kept, c)
-            ):
-                return False
+        if gone not in (b, c):
+            for neighbour in (b, c):
+                if uses[neighbour] and not _faces_with(mesh, gone, kept, neighbour):
+                    return False
+            far_sides += uses[b] > 0 and uses[c] > 0 and _faces_with(mesh, gone, b, c) > 0
         corner = mesh.next_corners[corner]
-    return not (far_sides and mesh.degrees[gone] == 3)  # A tetrahedron would become two faces, back to back.
+    return not far_sides  # A tetrahedron would become two faces, back to back.
 
 
 @outlined
-def _has_face(mesh: LinkedMesh, gone: Any, kept: Any, third: Any) -> bool:
-    corner = mesh.first_corners[gone]
+def _faces_with(mesh: LinkedMesh, vertex: Any, second: Any, third: Any) -> int:
+    count, corner = 0, mesh.first_corners[vertex]
     while corner != END:
-        b, c = neighbours_at(mesh, corner)
-        if (b == kept and c == third) or (b == third and c == kept):
-            return True
+        others = neighbours_at(mesh, corner)
+        count += second in others and third in others
         corner = mesh.next_corners[corner]
-    return False
+    return count
 
 
 @inlined

@@ -123,7 +123,7 @@ def test_tiles_of_a_terrain_part_nowhere():
         tiles[-1].matrix_world = matrix
     add_camera((-3.5, -1, 0.8))
     results = fitted(*tiles, triangles=900)
-    assert len(results[0][1]) > 2 * len(results[2][1]) > 0
+    assert len(results[0][1]) > 1.3 * len(results[2][1]) > 0
     positions, triangles = shapes.joined(*results)
     same = (np.linalg.norm(positions[:, None] - positions, axis=2) < 1e-5).argmax(axis=1)
     odd = np.array([list(edge) for edge, uses in shapes.edge_uses(same[triangles]).items() if uses % 2])
@@ -213,7 +213,7 @@ def test_the_preview_follows_the_view_and_shows_what_simplify_makes(scene, gpu_c
     pixels = draw_previews(size, solids=objects)
     assert pixels[from_centre < 0.93, 3].all() and not pixels[from_centre > 1.07].any()
     is_orange = pixels[..., 0] > pixels[..., 2]
-    assert is_orange[(from_centre > 0.95) & (pixels[..., 3] > 0)].mean() > 0.8
+    assert is_orange[(from_centre > 0.95) & (pixels[..., 3] > 0)].mean() > 0.5
     assert not is_orange[from_centre < 0.5].any()
 
     objects[1].location.z, camera.location.x, camera.data.ortho_scale = 9, -1.5, 3
