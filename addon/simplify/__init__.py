@@ -20,6 +20,7 @@ RESULT_KIND = "simplified"
 LEVEL_KIND = "simplify_level"
 SWITCH_KIND = "simplify_level_switch"
 HEAT_MAP_KIND = "simplify_heat_map"
+MULTIRESOLUTION_KIND = "simplify_multiresolution"
 SLIDER_KIND = "simplify_slider"
 SPLITS_KIND = "simplify_splits"
 # Custom properties.

@@ -9,7 +9,7 @@ import bpy
 
 from ..modifiers import modifiers_of_kind
 from ..objects import select_only, stamp
-from . import RESULT_KIND, SLIDER_KIND, SOURCE
+from . import MULTIRESOLUTION_KIND, RESULT_KIND, SLIDER_KIND, SOURCE
 from .methods import step_of
 from .reduction import Outcome
 
@@ -22,7 +22,8 @@ def stand_in(context: Any, source: Any, mesh: Any, name: str, kind: str) -> Any:
     obj = source.copy()
     obj.name, obj.data = name, mesh
     stamp(obj, kind)
-    _remove_slider(obj)
+    if mesh != source.data:
+        _remove_stored_levels(obj)
     obj[SOURCE] = source.name
     if obj.pop(_HIDDEN_BY_US, False):
         obj.hide_render = False
@@ -35,9 +36,9 @@ def stand_in(context: Any, source: Any, mesh: Any, name: str, kind: str) -> Any:
     return obj
 
 
-def _remove_slider(obj: Any) -> None:
-    """An earlier progressive mesh's modifier fits no other mesh."""
-    for modifier in modifiers_of_kind(obj, SLIDER_KIND):
+def _remove_stored_levels(obj: Any) -> None:
+    """These modifiers would go on showing levels of the mesh that the object had before."""
+    for modifier in (*modifiers_of_kind(obj, SLIDER_KIND), *modifiers_of_kind(obj, MULTIRESOLUTION_KIND)):
         drivers = obj.animation_data.drivers if obj.animation_data else []
         for curve in [each for each in drivers if each.data_path.startswith(modifier.path_from_id())]:
             drivers.remove(curve)
@@ -83,7 +84,7 @@ def replace_in_place(outcome: Outcome) -> None:
     name = old.name
     for user in outcome.users:
         user.data = outcome.mesh
-        _remove_slider(user)
+        _remove_stored_levels(user)
     if old.shape_keys:
         _redirect_drivers(old.shape_keys, outcome.mesh.shape_keys)
     if old.users == old.use_fake_user:

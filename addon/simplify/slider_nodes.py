@@ -24,7 +24,7 @@ _MORPH_GENERATIONS = 6  # A vertex's parent may be on its way too, and so may th
 _NEAREST = 1e-6
 
 
-@node_group("Headland Progressive Mesh", SLIDER_KIND, modifier=True)
+@node_group("Headland Progressive Mesh", SLIDER_KIND, modifier=True, large=True)
 def slider_group(tree: Tree) -> None:
     """Shows the mesh at any detail, or at what the scene's camera needs."""
     whole = tree.input("Geometry", "Geometry")

@@ -64,6 +64,7 @@ class Unfolded(NamedTuple):
     corners: np.ndarray  # (t, 3) int32: the nodes that stand for their vertices
     is_unfolded: np.ndarray  # For each node.
     places: np.ndarray  # uint8: how each of those nodes lies in the view
+    overturned: int  # How many of the triangles have turned over.
 
 
 def unfold(tree: VertexTree, triangles: np.ndarray, eye: Eye, criteria: Criteria) -> Unfolded:
@@ -80,9 +81,11 @@ def unfold(tree: VertexTree, triangles: np.ndarray, eye: Eye, criteria: Criteria
         # Triangles that come to share all their corners count as one, which leaves some of the budget over.
         spare = 0 if criteria.pixels else budget - len(latest.triangles)
         is_spent = 0 <= spare <= _UNSPENT_SHARE * budget or criteria.budget >= len(tree.triangles)
-        if not _favour_overturned(tree.nodes, latest.corners, latest.places) and is_spent:
+        if is_spent and not latest.overturned:
             break
-        if not criteria.pixels:
+        if not len(latest.triangles):
+            criteria = criteria._replace(budget=2 * criteria.budget)
+        elif not criteria.pixels:
             criteria = criteria._replace(budget=criteria.budget + spare - int(_UNSPENT_SHARE * budget / 2))
         latest = _unfolded(tree, triangles, eye, criteria, labels)
         if 0 < len(latest.triangles) <= budget:
@@ -101,7 +104,8 @@ def _unfolded(
     shown = shown[: _unfold(tree, eye, typed, is_unfolded, places, shown)]
     corners = proxies_of(tree, is_unfolded, triangles[shown].reshape(-1)).reshape(-1, 3)
     distinct = distinct_triangles(corners, labels)
-    return Unfolded(shown[distinct], corners[distinct], is_unfolded, places)
+    overturned = _favour_overturned(tree.nodes, corners, places)
+    return Unfolded(shown[distinct], corners[distinct], is_unfolded, places, overturned)
 
 
 def proxies_of(tree: VertexTree, is_unfolded: np.ndarray, vertices: np.ndarray) -> np.ndarray:

@@ -1,5 +1,7 @@
 """The scene hierarchy: one budget, one tree and one view for all the objects, and its live preview."""
 
+import itertools
+
 import bpy
 import igl
 import numpy as np
@@ -7,6 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from mathutils import Matrix
+from mathutils.bvhtree import BVHTree
 from simplify import shapes
 
 from headland.addon import meshes, previews
@@ -16,7 +19,6 @@ from headland.addon.simplify.files.batch import Guard
 from headland.addon.simplify.files.conversion import convert
 from headland.addon.simplify.request import Request
 from headland.core import jobs
-from headland.core.errors import HeadlandError
 from headland.core.simplify import pipeline
 from headland.core.simplify.methods.hierarchy import fit
 from headland.core.simplify.model import Guides
@@ -68,7 +70,8 @@ def test_triangles_go_to_what_is_near_and_in_view_and_are_shared_alike_with_no_c
     assert max(alike) < 1.3 * min(alike)
     add_camera((0, 0, 0), (0, 1, 0))
     near, far, behind = (len(each[1]) for each in fitted(*objects, triangles=1500))
-    assert near > 4 * far > 0 and near > 4 * behind > 0
+    assert near > 4 * far > 0
+    assert near > 4 * behind > 0
 
 
 def test_the_silhouette_gets_its_share_of_the_error():
@@ -76,7 +79,7 @@ def test_the_silhouette_gets_its_share_of_the_error():
     assert camera.data.type == "ORTHO"
 
     def outline_error(share):
-        ((positions, triangles),) = fitted(ball, triangles=800, silhouette_share=share)
+        ((positions, _),) = fitted(ball, triangles=800, silhouette_share=share)
         angles = np.linspace(0, 2 * np.pi, 500)
         return np.abs((positions[:, [0, 2]] @ [np.cos(angles), np.sin(angles)]).max(axis=0) - 1).mean()
 
@@ -125,10 +128,13 @@ def test_tiles_of_a_terrain_part_nowhere():
     results = fitted(*tiles, triangles=900)
     assert len(results[0][1]) > 1.3 * len(results[2][1]) > 0
     positions, triangles = shapes.joined(*results)
-    same = (np.linalg.norm(positions[:, None] - positions, axis=2) < 1e-5).argmax(axis=1)
-    odd = np.array([list(edge) for edge, uses in shapes.edge_uses(same[triangles]).items() if uses % 2])
-    x, y = np.abs(positions[odd].mean(axis=1))[:, :2].T
-    assert ((x > 2.6) | (y > 0.7)).all(), "An open edge lies inside the terrain"
+    # Rays fall densely along both joins, where a crack would be.
+    tree = BVHTree.FromPolygons(positions.tolist(), triangles.tolist())
+    across, along = np.linspace(-0.15, 0.15, 61), np.linspace(-0.7, 0.7, 15)
+    rays = [(join + x, y, 1) for join in (-1, 1) for x in across + 1e-3 for y in along + 1e-3]
+    assert all(tree.ray_cast(ray, (0, 0, -1))[0] for ray in rays)
+    for (left, _), (right, _) in itertools.pairwise(results):
+        assert (np.linalg.norm(left[:, None] - right, axis=2) < 1e-5).sum() > 4
 
 
 def test_locks_hold_exactly_and_a_budget_that_cannot_hold_them_is_refused():
@@ -137,10 +143,11 @@ def test_locks_hold_exactly_and_a_budget_that_cannot_hold_them_is_refused():
     hills.vertex_groups.new(name="Peak").add([544], 1.0, "REPLACE")
     before = shapes.surface(hills)
     (after,) = fitted(hills, triangles=400, lock_borders=True, protect="Peak")
-    assert len(after[1]) <= 400 and shapes.border_points(*after) == shapes.border_points(*before)
+    assert len(after[1]) <= 400
+    assert shapes.border_points(*after) == shapes.border_points(*before)
     assert (after[0] == before[0][544]).all(axis=1).any()
     counts = data_block_counts()
-    with pytest.raises(RuntimeError, match="Locked borders and protected vertices need .* not 50"):
+    with pytest.raises(RuntimeError, match=r"Locked borders and protected vertices need .* not 50"):
         fitted(hills, triangles=50, lock_borders=True)
     assert data_block_counts() == counts
 
@@ -160,7 +167,8 @@ def test_an_error_target_and_a_chains_levels_do_not_depend_on_the_camera():
     add_camera((0, 0, 0), (0, 1, 0))
     for obj, result in zip(objects, fitted(*objects, error=0.05), strict=True):
         obj.hide_set(False)
-        assert len(result[1]) < 640 and shapes.hausdorff(shapes.surface(obj), result) <= 0.05
+        assert len(result[1]) < 640
+        assert shapes.hausdorff(shapes.surface(obj), result) <= 0.05
     select_only(bpy.context, *objects)
     bpy.ops.headland.simplify_lods(method="HIERARCHY", levels=1)
     near, far = (len(bpy.data.objects[f"{obj.name}_LOD1"].data.polygons) for obj in objects)
@@ -168,13 +176,14 @@ def test_an_error_target_and_a_chains_levels_do_not_depend_on_the_camera():
 
 
 def test_a_file_keeps_its_uvs_and_reports_an_object_that_has_gone(tmp_path):
-    ball, speck = shapes.add_monkey(1), add_mesh("Speck", *shapes.cube((0, 0, 3), 1e-3))
-    whole = shapes.surface(ball)
+    whole = shapes.surface(shapes.add_monkey(1))
+    add_mesh("Speck", *shapes.cube((0, 0, 3), 1e-3))
     bpy.ops.wm.obj_export(filepath=str(tmp_path / "in.obj"))
     request = Request("TRIANGLES", triangles=1000, options=Options(method="HIERARCHY"))
     paths = tmp_path / "in.obj", tmp_path / "out.glb"
     entries, warnings = jobs.run(convert(*paths, request, 0, Guard([paths[0]], False)))
-    assert 980 <= entries[0]["triangles_after"] <= 1000 and entries[1]["triangles_after"] == 0
+    assert 980 <= entries[0]["triangles_after"] <= 1000
+    assert entries[1]["triangles_after"] == 0
     gap = np.sqrt(
         igl.point_mesh_squared_distance(np.array([[0, 0, 3.0]]), whole[0], whole[1].astype(np.int64))[0][0]
     )
@@ -191,13 +200,10 @@ def test_any_soup_stays_within_its_budget_and_each_face_joins_its_corners_cluste
     positions = generator.normal(size=(80, 3)).round(1) * generator.choice([1e-3, 1.0, 50.0], (80, 1))
     triangles = np.array([generator.choice(80, 3, replace=False) for _ in range(200)])
     job = pipeline.to_count(weld(positions, triangles), Guides(), budget, Options(method="HIERARCHY"), "It")
-    try:
-        result = jobs.run(job)
-    except HeadlandError as error:
-        assert budget < 60 and "raise the target" in str(error)
-    else:
-        assert 0 < len(result.triangles) <= budget and np.isfinite(result.positions).all()
-        assert np.array_equal(result.merged_into[triangles[result.triangle_sources]], result.triangles)
+    result = jobs.run(job)
+    assert 0 < len(result.triangles) <= budget
+    assert np.isfinite(result.positions).all()
+    assert np.array_equal(result.merged_into[triangles[result.triangle_sources]], result.triangles)
 
 
 def test_the_preview_follows_the_view_and_shows_what_simplify_makes(scene, gpu_context):
@@ -211,7 +217,8 @@ def test_the_preview_follows_the_view_and_shows_what_simplify_makes(scene, gpu_c
     from_centre = np.hypot(np.abs(x) - 1.5, y)
 
     pixels = draw_previews(size, solids=objects)
-    assert pixels[from_centre < 0.93, 3].all() and not pixels[from_centre > 1.07].any()
+    assert pixels[from_centre < 0.93, 3].all()
+    assert not pixels[from_centre > 1.07].any()
     is_orange = pixels[..., 0] > pixels[..., 2]
     assert is_orange[(from_centre > 0.95) & (pixels[..., 3] > 0)].mean() > 0.5
     assert not is_orange[from_centre < 0.5].any()
@@ -222,8 +229,10 @@ def test_the_preview_follows_the_view_and_shows_what_simplify_makes(scene, gpu_c
     assert pixels[..., 3].mean() * 3 * 2.25 == pytest.approx(np.pi, rel=0.02)
     (preview,) = previews.live_previews(previewing.preview_of(scene))
     seen, unseen = fitted(*objects, triangles=600)
-    assert preview.triangle_count == len(seen[1]) + len(unseen[1]) and len(seen[1]) > 4 * len(unseen[1])
-    assert previewing.preview_of(scene) is None and not draw_previews(size).any()
+    assert preview.triangle_count == len(seen[1]) + len(unseen[1])
+    assert len(seen[1]) > 4 * len(unseen[1])
+    assert previewing.preview_of(scene) is None
+    assert not draw_previews(size).any()
 
 
 def test_the_preview_turns_off_and_leaves_nothing():
@@ -233,4 +242,5 @@ def test_the_preview_turns_off_and_leaves_nothing():
     assert data_block_counts() != counts
     select_only(bpy.context)
     bpy.ops.headland.simplify_preview()
-    assert data_block_counts() == counts and not bpy.ops.headland.simplify_preview.poll()
+    assert data_block_counts() == counts
+    assert not bpy.ops.headland.simplify_preview.poll()

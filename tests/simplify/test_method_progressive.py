@@ -21,7 +21,7 @@ from headland.core.simplify.options import Options
 from headland.core.simplify.welding import weld
 from support.data import real_input
 from support.rendering import render_without_headland, set_up_render
-from support.scenes import add, add_camera, add_mesh, evaluated, evaluated_attribute
+from support.scenes import add_camera, add_mesh, evaluated, evaluated_attribute
 
 
 def progressive(**keywords):
@@ -82,11 +82,13 @@ def test_the_slider_gives_any_count_as_a_closed_surface_with_the_sources_own_cor
     for count in (401, 1000, 2500, 5855):
         level = shown(result, Detail=(count + 0.5) / 5856)
         assert len(level[1]) == count // 2 * 2
-        assert shapes.is_closed(level[1]) and shapes.euler_number(level[1]) == 2
+        assert shapes.is_closed(level[1])
+        assert shapes.euler_number(level[1]) == 2
         rows = textured_triangles(evaluated(result).data).reshape(-1, 5)
         assert np.mean([tuple(row) in corners for row in rows]) > 0.99
         errors.append(gaps(whole[0], level).mean())
-    assert errors == sorted(errors, reverse=True) and errors[0] < 0.01 * np.ptp(whole[0])
+    assert errors == sorted(errors, reverse=True)
+    assert errors[0] < 0.01 * np.ptp(whole[0])
 
 
 @pytest.mark.parametrize("name", ["Detail", "Pixel_Error"])
@@ -116,8 +118,8 @@ def test_a_geomorph_leaves_no_pop(name):
 @pytest.mark.parametrize("ortho_scale", [None, 1.2])
 def test_following_the_camera_keeps_the_pixel_error_and_spares_what_is_unseen(scene, ortho_scale):
     source = imported("meshes/spot.obj")
-    source.modifiers.new("Subdivision", "SUBSURF").levels = 1
-    source = add("Fine", bpy.data.meshes.new_from_object(evaluated(source)))
+    positions, triangles = meshes.local_surface(source.data)
+    source = add_mesh("Fine", *igl.loop(positions.astype(float), triangles.astype(np.int64)))
     source.location, source.rotation_euler, source.scale = (30, 0, 0), (1.5, 0, 0.4), (1, -1.3, 0.8)
     whole, result = shapes.surface(source), progressive()
     camera = add_camera((32.5, -1, 0.6), (30, -0.3, 0.4), lens=80, ortho_scale=ortho_scale)
@@ -130,7 +132,8 @@ def test_following_the_camera_keeps_the_pixel_error_and_spares_what_is_unseen(sc
             300,
         )
 
-    points, normals = whole[0][::5], -igl.per_vertex_normals(whole[0], whole[1].astype(np.int64))[::5]
+    # The object is mirrored, which turns its faces' winding inside out.
+    points, normals = whole[0][whole[1][::13, 0]], -shapes.area_normals(*whole)[::13]
     sights = np.array(camera.matrix_world.col[2][:3]) if ortho_scale else np.array(camera.location) - points
     places = on_screen(points)
     is_seen = ((places > 0) & (places < (400, 300))).all(axis=1) & ((normals * sights).sum(axis=1) > 0)
@@ -138,11 +141,14 @@ def test_following_the_camera_keeps_the_pixel_error_and_spares_what_is_unseen(sc
     for pixels, outside, backs in ((4, False, False), (1, False, False), (1, True, False), (1, True, True)):
         inputs = {"Pixel_Error": pixels, "Coarsen_Outside_View": outside, "Coarsen_Back_Faces": backs}
         level = shown(result, Follow_Camera=True, **inputs)
-        assert shapes.is_closed(level[1]) and shapes.euler_number(level[1]) == 2
+        assert shapes.is_closed(level[1])
+        assert shapes.euler_number(level[1]) == 2
         nearest = igl.point_mesh_squared_distance(points[is_seen], level[0], level[1].astype(np.int64))[2]
         assert pixels / 10 < np.linalg.norm(on_screen(nearest) - places[is_seen], axis=1).max() < pixels
         counts.append(len(level[1]))
-    assert counts[0] < 0.6 * counts[1] and counts[2] < 0.9 * counts[1] and counts[3] < 0.97 * counts[2]
+    assert counts[0] < 0.6 * counts[1]
+    assert counts[2] < 0.9 * counts[1]
+    assert counts[3] < 0.97 * counts[2]
     scene.camera = None
     assert len(shown(result)[1]) == len(whole[1]) // 4
 
@@ -182,7 +188,8 @@ def test_bones_keys_and_a_new_material_reach_the_level(scene):
     scene.frame_set(20)
     level, whole = shapes.surface(result), shapes.surface(source)
     assert len(level[1]) == 1402
-    assert gaps(level[0], whole).max() < 1e-5 and gaps(whole[0], level).mean() < 0.005
+    assert gaps(level[0], whole).max() < 1e-5
+    assert gaps(whole[0], level).mean() < 0.005
     assert evaluated(result).material_slots[0].material.original == paint
 
 
@@ -190,7 +197,8 @@ def test_custom_normals_are_kept_on_a_rigid_mesh():
     source = add_mesh("Crown", *shapes.grid(17, shapes.hills))
     source.data.normals_split_custom_set_from_vertices([(0.6, 0, 0.8)] * 17**2)
     normals = meshes.read_array(evaluated(progressive()).data.corner_normals, "vector", np.float32, 3)
-    assert len(normals) <= 3 * 128 and np.abs(normals - (0.6, 0, 0.8)).max() < 0.01
+    assert len(normals) <= 3 * 128
+    assert np.abs(normals - (0.6, 0, 0.8)).max() < 0.01
 
 
 def test_an_edited_mesh_shows_whole_with_a_warning_and_can_be_simplified_again():
@@ -201,7 +209,8 @@ def test_an_edited_mesh_shows_whole_with_a_warning_and_can_be_simplified_again()
     assert len(shapes.surface(result)[1]) == 320
     assert "simplify the mesh again" in result.modifiers[0].node_warnings[0].message
     again = simplified(ratio=0.5)
-    assert not again.modifiers and not again.animation_data.drivers
+    assert not again.modifiers
+    assert not again.animation_data.drivers
     assert len(shapes.surface(again)[1]) == 160
 
 
@@ -226,7 +235,8 @@ def test_every_level_of_a_ragged_mesh_has_its_topology_and_the_last_is_the_mesh(
     splits = jobs.run(job).extra
     for count in range(splits.fewest, len(triangles) + 1, 5):
         level = splits.faces.vertices[splits.faces_at(count)]
-        assert len(level) <= count and len({frozenset(face) for face in level.tolist()}) == len(level)
+        assert len(level) <= count
+        assert len({frozenset(face) for face in level.tolist()}) == len(level)
         assert shapes.euler_number(level) == shapes.euler_number(triangles)
         assert shapes.part_count(level) == shapes.part_count(triangles)
     assert splits.fewest < len(triangles)
