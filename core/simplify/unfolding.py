@@ -72,26 +72,22 @@ def unfold(tree: VertexTree, triangles: np.ndarray, eye: Eye, criteria: Criteria
     budget, labels = criteria.budget, np.arange(len(tree.nodes.parents), dtype=np.int64)
     tree = tree._replace(nodes=tree.nodes._replace(importances=tree.nodes.importances.copy()))
     best = latest = _unfolded(tree, triangles, eye, criteria, labels)
-    if len(best.triangles) > budget:
-        raise HeadlandError(
-            f"Locked borders and protected vertices need {len(best.triangles):,} triangles, not {budget:,}; "
-            "raise the target, or lock less."
-        )
+    if (needed := len(best.triangles)) > budget:
+        cause = "Locked borders and protected vertices" if tree.nodes.locks[0] > 1 else "The coarsest faces"
+        raise HeadlandError(f"{cause} need {needed:,} triangles, not {budget:,}; raise the target.")
+    if not needed:
+        raise HeadlandError("Every face is a point or a line; give a mesh with a surface.")
     for _ in range(_MOST_RETRIES):
         # Triangles that come to share all their corners count as one, which leaves some of the budget over.
         spare = 0 if criteria.pixels else budget - len(latest.triangles)
         is_spent = 0 <= spare <= _UNSPENT_SHARE * budget or criteria.budget >= len(tree.triangles)
         if is_spent and not latest.overturned:
             break
-        if not len(latest.triangles):
-            criteria = criteria._replace(budget=2 * criteria.budget)
-        elif not criteria.pixels:
+        if not criteria.pixels:
             criteria = criteria._replace(budget=criteria.budget + spare - int(_UNSPENT_SHARE * budget / 2))
         latest = _unfolded(tree, triangles, eye, criteria, labels)
         if 0 < len(latest.triangles) <= budget:
             best = latest
-    if not len(best.triangles):
-        raise HeadlandError(f"No face is left within {budget:,} triangles; raise the target.")
     return best
 
 
@@ -183,7 +179,7 @@ def _unfold(
     places: np.ndarray,
     shown: np.ndarray,
 ) -> int:
-    """Lists the triangles that appear, and returns how many. Only locks can take that over the budget."""
+    """Lists the triangles that appear, and returns how many. Only locks, or the first, can pass the budget."""
     nodes, count, refusals = tree.nodes, 0, 0
     queue = [(-np.inf if nodes.locks[0] > 1 else -1e300, 0)]
     while queue and refusals < _MOST_REFUSALS:
@@ -191,7 +187,7 @@ def _unfold(
         if criteria.pixels and -negated <= criteria.pixels and count >= _FEWEST_TRIANGLES:
             break
         start, end, first = tree.starts[node], tree.starts[node + 1], np.int64(nodes.children[node])
-        if count + end - start > criteria.budget and negated > -np.inf:
+        if count + end - start > criteria.budget and count and negated > -np.inf:
             refusals += 1
         elif first:
             is_unfolded[node] = True
