@@ -179,7 +179,7 @@ def _unfold(
     places: np.ndarray,
     shown: np.ndarray,
 ) -> int:
-    """Lists the triangles that appear, and returns how many. Only locks, or the first, can pass the budget."""
+    """Lists the triangles that appear, and returns how many. Only locks or the first pass the budget."""
     nodes, count, refusals = tree.nodes, 0, 0
     queue = [(-np.inf if nodes.locks[0] > 1 else -1e300, 0)]
     while queue and refusals < _MOST_REFUSALS:
