@@ -9,16 +9,18 @@ import numpy as np
 from ...core.errors import HeadlandError
 from ...core.grass.tiles import tile_size
 from ...core.jobs import Job
-from .. import meshes, modifiers
+from .. import drivers, meshes, modifiers
 from ..objects import add_object, select_only
 from ..scene import metres_per_unit
-from . import layout, material, parts, patches
+from . import habitat, layout, material, parts, patches
 from .nodes.field import field_group
 from .presets import PRESETS, Preset
 
 # In tiles, which keeps the cost of a render about the same at any density.
 _DETAIL_DISTANCE = 16.0
 _THINNING_DISTANCE = 250.0
+_FOCUS_RADIUS = 250.0
+_VAST_GROUND = 2e6
 # The tangent of half the camera's widest angle, or 0 where it has none.
 _VIEW_SLOPE = (
     "(kind == 0) * (1 + 2 * max(abs(shift_x), abs(shift_y))) / (2 * lens)"
@@ -41,10 +43,7 @@ def add(context: Any, ground: Any, species: str, preset: Preset, settings: dict[
     """A field on `ground`. `settings` are values for its `headland_grass`."""
     field: Any = add_object(context, "Grass", bpy.data.meshes.new("Grass"), parts.FIELD)
     # The origin is at the ground, so that single precision serves however far out that is.
-    evaluated = ground.evaluated_get(context.evaluated_depsgraph_get())
-    field.location = (
-        meshes.transformed(np.array(evaluated.bound_box), evaluated.matrix_world).mean(axis=0).round()
-    )
+    field.location = _world_box(ground, context).mean(axis=0).round()
     field.lock_location = field.lock_rotation = field.lock_scale = (True, True, True)
     if hasattr(field, "cycles"):  # The near blades are other ones on each frame.
         field.cycles.use_deform_motion = False
@@ -53,7 +52,9 @@ def add(context: Any, ground: Any, species: str, preset: Preset, settings: dict[
     modifier = modifiers.add_nodes_modifier(
         field, "Grass", field_group(), {"Ground": ground, "Material": material.new(metres), **lengths}
     )
-    _follow_camera(field, modifier)
+    # Blender 4.3 has no node for the camera's lens.
+    lens = {name: (drivers.ACTIVE_SCENE, path, 1.0) for name, path in _VIEW_VARIABLES.items()}
+    drivers.drive(field, modifiers.input_path(modifier, "View Slope"), _VIEW_SLOPE, -1, **lens)
     field.headland_grass.set_quietly(settings)
     yield from apply_preset(field, context, species, preset)
     if not layout.blade_count(field):
@@ -74,9 +75,11 @@ def apply_preset(field: Any, context: Any, species: str, preset: Preset) -> Job[
         "clumping": preset.clumping,
         "stiffness": preset.stiffness,
     }
+    metres, tile = metres_per_unit(context.scene), tile_size(preset.density)
+    if preset.density == PRESETS[species].density:  # A density that was asked for is given everywhere.
+        wanted |= _focus_if_vast(field, context, tile / metres)
     with settings.replaced(wanted):
         yield from generate_patch(field, context)
-    metres, tile = metres_per_unit(context.scene), tile_size(preset.density)
     lengths = {
         "Height": preset.height,
         "Width": preset.width * (preset.height / PRESETS[species].height) ** 0.5,
@@ -102,13 +105,19 @@ def generate_patch(field: Any, context: Any) -> Job[None]:
     layout.store(field, context, tiles)
 
 
-def _follow_camera(field: Any, modifier: Any) -> None:
-    """Blender 4.3 has no node for the camera's lens. A driver this simple runs without Python."""
-    driver = field.driver_add(modifiers.input_path(modifier, "View Slope")).driver
-    for name, path in _VIEW_VARIABLES.items():
-        variable = driver.variables.new()
-        variable.name, variable.type = name, "CONTEXT_PROP"
-        target = variable.targets[0]
-        target.context_property, target.data_path = "ACTIVE_SCENE", path
-        target.use_fallback_value, target.fallback_value = True, 1.0
-    driver.expression = _VIEW_SLOPE
+def _focus_if_vast(field: Any, context: Any, tile: float) -> dict[str, Any]:
+    """Settings that keep a ground of too many tiles light: a focus at the camera, or else the 3D cursor."""
+    box = _world_box(habitat.ground_of(field), context)[:, :2]
+    if not np.ptp(box, axis=0).prod() > _VAST_GROUND * tile**2:
+        return {}
+    wanted = {"use_focus": True, "focus_radius": _FOCUS_RADIUS * tile}
+    if field.headland_grass.use_focus:
+        return wanted
+    scene = context.scene
+    place = scene.camera.matrix_world.translation if scene.camera else scene.cursor.location
+    return wanted | {"focus": np.clip(place.xy, box.min(axis=0), box.max(axis=0)).tolist()}
+
+
+def _world_box(obj: Any, context: Any) -> np.ndarray:
+    evaluated = obj.evaluated_get(context.evaluated_depsgraph_get())
+    return meshes.transformed(np.array(evaluated.bound_box), evaluated.matrix_world)

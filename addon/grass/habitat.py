@@ -6,8 +6,10 @@ import bpy
 import numpy as np
 
 from ...core.errors import HeadlandError
+from ...core.fingerprint import fingerprint
+from ...core.grass.ground import Ground, sort_triangles
 from ...core.grass.tiles import Habitat
-from .. import inputs, meshes
+from .. import changes, inputs, meshes
 from ..scene import metres_per_unit
 from . import parts
 from .settings import LAYOUT_SETTINGS
@@ -16,6 +18,8 @@ SURFACE_TYPES = {"MESH", "CURVE", "SURFACE", "FONT", "META"}
 _CLEARING_REACH = 0.3  # metres
 _NO_LIMIT = 1e30
 _LUMINANCE = np.array([0.2126, 0.7152, 0.0722], np.float32)
+
+_weight_digests: dict[int, tuple[tuple[int, int, int], str]] = {}
 
 
 def ground_of(field: Any) -> Any:
@@ -29,6 +33,10 @@ def field_corners(obj: Any, field: Any, depsgraph: Any) -> np.ndarray:
     """An object's triangles as (n, 3, 3) corners in the field's space."""
     positions, triangles = meshes.world_surface(obj, depsgraph)
     return meshes.transformed(positions, to_field(field))[triangles]
+
+
+def soil(field: Any, context: Any) -> Ground:
+    return sort_triangles(field_corners(ground_of(field), field, context.evaluated_depsgraph_get()))
 
 
 def to_field(field: Any) -> np.ndarray:
@@ -69,7 +77,7 @@ def describe(field: Any, context: Any) -> list[Any]:
         metres_per_unit(context.scene),
         inputs.describe_motion(field),
         [(inputs.describe_shape(obj), inputs.describe_motion(obj)) for obj in (ground, *_clearings(field))],
-        _group_weights(ground.data, group.index) if group else settings.vertex_group,
+        _weights_digest(ground, group.index, context) if group else settings.vertex_group,
         image and (_weights_of(image), layer and meshes.read_attribute(ground.data, layer.name)),
     ]
 
@@ -107,6 +115,16 @@ def _named_weights(ground: Any, mesh: Any, name: str) -> np.ndarray:
     if name not in ground.vertex_groups:
         raise HeadlandError(f"'{ground.name}' has no vertex group '{name}'; choose another, or none.")
     return _group_weights(mesh, ground.vertex_groups[name].index)
+
+
+def _weights_digest(ground: Any, group: int, context: Any) -> str:
+    """Weights are slow to read and the panel asks after every edit, so only the ground's own edits count."""
+    is_followed = ground.evaluated_get(context.evaluated_depsgraph_get()).is_evaluated
+    state = ground.data.session_uid, group, changes.revision(ground, "geometry")
+    known = _weight_digests.get(ground.session_uid)
+    if not (is_followed and known and known[0] == state):
+        known = _weight_digests[ground.session_uid] = state, fingerprint(_group_weights(ground.data, group))
+    return known[1]
 
 
 def _group_weights(mesh: Any, group: int) -> np.ndarray:

@@ -8,6 +8,7 @@ import numpy as np
 from ...core.errors import HeadlandError
 from ...core.fingerprint import fingerprint
 from ...core.grass import ground, tiles
+from ...core.grass.cells import Focus
 from ...core.grass.patch import Patch
 from ...core.grass.tiles import Tiles
 from ...core.jobs import Job
@@ -28,9 +29,11 @@ def plant(field: Any, context: Any, patch: Patch) -> Job[Tiles]:
     size = tiles.tile_size(settings.density * metres_per_unit(context.scene) ** 2)
     clearings = ground.sort_triangles(habitat.clearing_corners(field, depsgraph))
     limits = habitat.read(field, context)
+    x, y = np.subtract(settings.focus, field.matrix_world.translation.xy)
+    focus = Focus(x, y, settings.focus_radius) if settings.use_focus else None
     return (
         yield from tiles.lay_out(
-            ground.sort_triangles(corners), clearings, limits, patch.roots, size, settings.seed
+            ground.sort_triangles(corners), clearings, limits, patch.roots, size, settings.seed, focus
         )
     )
 
@@ -40,7 +43,7 @@ def store(field: Any, context: Any, laid: Tiles) -> None:
     mesh = meshes.new_mesh(field.name, laid.centres)
     if len(laid.centres):
         meshes.write_attribute(mesh, attributes.PLANE, "FLOAT_VECTOR", "POINT", laid.planes)
-        meshes.write_attribute(mesh, attributes.WINDOW, "FLOAT2", "POINT", laid.windows)
+        meshes.write_attribute(mesh, attributes.WINDOW, "FLOAT_VECTOR", "POINT", laid.windows)
         meshes.write_attribute(mesh, attributes.GROWTH, "FLOAT_VECTOR", "POINT", laid.growth)
         meshes.write_attribute(mesh, attributes.CUTS, "FLOAT_COLOR", "POINT", laid.cuts)
     mesh[_INPUTS], mesh[_CONTENT] = _inputs(field, context), content_digest(laid)
@@ -62,7 +65,7 @@ def read(field: Any) -> Tiles:
     names = ("position", attributes.PLANE, attributes.WINDOW, attributes.GROWTH, attributes.CUTS)
     if not len(mesh.vertices):
         centres, planes, windows, growth, cuts = (
-            np.zeros((0, width), np.float32) for width in (3, 3, 2, 3, 4)
+            np.zeros((0, width), np.float32) for width in (3, 3, 3, 3, 4)
         )
     elif all(name in mesh.attributes for name in names):
         centres, planes, windows, growth, cuts = (meshes.read_attribute(mesh, name) for name in names)

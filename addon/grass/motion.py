@@ -3,7 +3,6 @@
 import math
 from typing import Any
 
-from ...core.grass import ground
 from ...core.grass.simulation import Behaviour, Simulation
 from ...core.grass.tiles import Tiles
 from .. import changes
@@ -35,11 +34,10 @@ class Motion:
 
     def __init__(self, field: Any, context: Any, tiles: Tiles | None = None) -> None:
         """With the field's own tiles, unless newer ones are given."""
-        corners = habitat.field_corners(habitat.ground_of(field), field, context.evaluated_depsgraph_get())
         self.simulation = Simulation(
             tiles or layout.read(field),
             patches.read(field),
-            ground.sort_triangles(corners),
+            habitat.soil(field, context),
             behaviour_of(field),
         )
         self._reader = ColliderReader()

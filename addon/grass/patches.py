@@ -1,4 +1,4 @@
-"""The patch as Blender data: a mesh with a vertex for each knot, on an object outside the scene."""
+"""The patch as Blender data: a vertex for each knot of a quarter of it, on an object outside the scene."""
 
 from typing import Any
 
@@ -9,7 +9,7 @@ from ...core.errors import HeadlandError
 from ...core.fingerprint import fingerprint
 from ...core.grass import patch as core_patch
 from ...core.grass.patch import BladeType, Patch
-from ...core.grass.sizes import KNOTS, PATCH_BLADES
+from ...core.grass.sizes import KNOTS, UNTURNED_BLADES
 from .. import meshes
 from ..objects import is_kind, require_readable, stamp
 from . import parts
@@ -26,6 +26,7 @@ def generate(field: Any, context: Any) -> Patch:
 
 
 def new_object(patch: Patch) -> Any:
+    patch = Patch(*(part[:UNTURNED_BLADES] for part in patch))
     mesh = meshes.new_mesh("Grass Patch", patch.knots.reshape(-1, 3))
     roots = np.repeat(np.column_stack([patch.roots, patch.shades]), KNOTS, axis=0)
     meshes.write_attribute(mesh, SIDE, "FLOAT_VECTOR", "POINT", patch.sides)
@@ -49,7 +50,7 @@ def digest(field: Any) -> str:
 
 def read(field: Any) -> Patch:
     obj = parts.setting(field, "Patch")
-    is_whole = is_kind(obj, parts.PATCH) and len(obj.data.vertices) == PATCH_BLADES * KNOTS
+    is_whole = is_kind(obj, parts.PATCH) and len(obj.data.vertices) == UNTURNED_BLADES * KNOTS
     if not is_whole or any(name not in obj.data.attributes for name in (SIDE, ROOT, DRYNESS)):
         raise HeadlandError(f"'{field.name}' has lost its patch of blades; click Generate Patch.")
     require_readable(obj)
@@ -57,7 +58,7 @@ def read(field: Any) -> Patch:
         meshes.read_attribute(obj.data, name).reshape(-1, KNOTS, 3) for name in ("position", SIDE, ROOT)
     )
     dryness = meshes.read_attribute(obj.data, DRYNESS).reshape(-1, KNOTS)
-    return Patch(knots, sides, roots[:, 0, :2].copy(), roots[:, 0, 2].copy(), dryness)
+    return core_patch.with_turns(Patch(knots, sides, roots[:, 0, :2], roots[:, 0, 2], dryness))
 
 
 def _types_from_curves(obj: Any, context: Any) -> list[BladeType]:

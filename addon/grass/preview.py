@@ -7,6 +7,7 @@ import gpu
 import numpy as np
 from mathutils import Matrix
 
+from ...core.grass import detail
 from ...core.grass.drawing import Selection, TileFinder
 from ...core.grass.frames import Frame
 from ...core.grass.sizes import TILE_BLADES
@@ -17,6 +18,7 @@ from ..scene import seconds
 from . import layout, parts, patches
 from .live import LiveFrames
 from .presets import COLOUR_INPUTS
+from .rooting import Rooting
 
 _DEFAULT_SUN = (0.45, -0.5, 0.74)
 _OUTLINE = 6  # The level of text shadow that Blender draws as an outline.
@@ -30,6 +32,7 @@ class GrassPreview:
         self._uploaded: dict[str, Any] = {}
         self._frame: Frame | None = None
         self._finder: TileFinder
+        self._rooting: Rooting
         self._rows: np.ndarray
         self.selection: Selection
 
@@ -39,7 +42,7 @@ class GrassPreview:
         values = modifiers.get_inputs(parts.modifier_of(obj))
         to_eye = view.matrix @ np.array(obj.matrix_world)
         self._upload(obj, context, to_eye, view.projection, values)
-        settings = obj.headland_grass
+        settings, near = obj.headland_grass, values["Detail Distance"]
         uniforms = {
             "view_projection": view.projection @ to_eye,
             "eye": np.linalg.inv(to_eye)[:, 3 if view.is_perspective else 2],
@@ -53,7 +56,12 @@ class GrassPreview:
                 values["Loop"],
                 seconds(context.scene),
             ),
-            "ranges": (values["Detail Distance"], values["Thinning Distance"]),
+            "ranges": (
+                near,
+                values["Thinning Distance"],
+                detail.bend_distance(near, len(obj.data.vertices)),
+                0.0,
+            ),
             **_look(obj),
         }
         self._drawer.draw(uniforms, settings.show_bands, settings.show_active_tiles)
@@ -80,7 +88,7 @@ class GrassPreview:
         )
         if has_new_tiles:
             tiles = layout.read(field)
-            self._finder = TileFinder(tiles)
+            self._finder, self._rooting = TileFinder(tiles), Rooting(tiles)
             self._drawer.set_tiles(tiles)
         frame = self._live.current(field, context)
         has_new_frame = frame is not self._frame or has_new_tiles
@@ -97,8 +105,11 @@ class GrassPreview:
         )
         if has_new_view:
             self.selection = self._finder.in_view(to_eye, projection, *ranges)
+            uneven = self._finder.uneven(self.selection, detail.ROOT_TOLERANCE / values["Unit Scale"])
+            if self._rooting.choose(uneven, field, context):
+                self._drawer.set_lifts(self._rooting.lifts)
         if has_new_view or has_new_frame:
-            self._drawer.set_selection(self.selection, self._rows)
+            self._drawer.set_selection(self.selection, self._rows, self._rooting.rows)
 
     def _changed(self, what: str, state: Any) -> bool:
         is_new = what not in self._uploaded or self._uploaded[what] != state

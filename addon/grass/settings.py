@@ -1,12 +1,21 @@
 """The settings of a field that no modifier or material input holds."""
 
+import copy
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
 import bpy
-from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, PointerProperty, StringProperty
+from bpy.props import (
+    BoolProperty,
+    EnumProperty,
+    FloatProperty,
+    FloatVectorProperty,
+    IntProperty,
+    PointerProperty,
+    StringProperty,
+)
 
 from ...core.errors import USER_ERRORS
 from .. import changes, kernels, previews
@@ -21,7 +30,7 @@ SPECIES_ITEMS = (
 # What decides where the tiles are. A script that sets several may turn `auto_update` off meanwhile.
 LAYOUT_SETTINGS = (
     *("density", "seed", "max_slope", "use_altitude", "min_altitude", "max_altitude", "altitude_fade"),
-    "invert_vertex_group",
+    *("invert_vertex_group", "use_focus", "focus", "focus_radius"),
 )
 MOTION_SETTINGS = ("stiffness", "damping", "trail", "recovery", "keep_trails", "settling", "use_rigid_bodies")
 
@@ -110,6 +119,21 @@ class GrassSettings(bpy.types.PropertyGroup):
         description="No grass grows under these objects, such as paths, rocks and houses",
         **_planting(),
     )
+    use_focus: BoolProperty(
+        name="Focus",
+        description="For a vast ground: plant fully round one place, and fewer, broader blades farther out",
+        **_planting(),
+    )
+    focus: FloatVectorProperty(
+        name="Centre",
+        description="The world X and Y of the place where the grass is seen from close by",
+        **_planting(size=2, subtype="TRANSLATION", min=-1e9, max=1e9),
+    )
+    focus_radius: FloatProperty(
+        name="Radius",
+        description="Within this distance of the centre the grass is at full density, and objects bend it",
+        **_planting(default=100.0, min=0.01, max=1e9, subtype="DISTANCE"),
+    )
     auto_update: BoolProperty(
         name="Auto Update", description="Replant as soon as a setting changes", **_planting(default=True)
     )
@@ -196,7 +220,7 @@ class GrassSettings(bpy.types.PropertyGroup):
     @contextmanager
     def replaced(self, values: dict[str, Any]) -> Iterator[None]:
         """Set values without replanting, and put the old ones back if the block fails or is cancelled."""
-        before = {name: getattr(self, name) for name in values}
+        before = {name: copy.copy(getattr(self, name)) for name in values}
         self.set_quietly(values)
         try:
             yield

@@ -4,6 +4,10 @@ import numpy as np
 
 from ..maths import Value, clamp, smoothstep
 
+SMALL_FIELD = 1000  # In tiles.
+FEW_UNEVEN_TILES = 2000
+ROOT_TOLERANCE = 0.004  # metres
+_SMALL_FIELD_REACH = 50.0
 _FADE = 0.15  # The part of a level's range over which one tile changes to the next level.
 _STANDARD_VIEW_SLOPE = 0.5  # A 36 mm lens.
 
@@ -13,9 +17,24 @@ def blade_share(distance: Value, near: Value, far: Value) -> Value:
     return clamp(1.0 - 7.0 * (distance - near) / (8.0 * far), 0.125, 1.0)
 
 
-def nearness(distance: Value, near: Value) -> Value:
-    """1 where each blade bends by itself, falling to 0 at `near`, beyond which tiles sway as a whole."""
-    return 1.0 - smoothstep(0.6 * near, near + 1e-6, distance)
+def smoothness(distance: Value, near: Value) -> Value:
+    """1 where a blade curves through all its knots, falling to 0 where it has only an instance's."""
+    return 1.0 - smoothstep(0.6 * near, 0.88 * near + 1e-6, distance)
+
+
+def bend_distance(near: Value, tile_count: Value) -> Value:
+    """Beyond this, tiles sway as a whole. Instances save a small field little, so it does without them."""
+    return near * (1.0 + (_SMALL_FIELD_REACH - 1.0) * (tile_count < SMALL_FIELD + 0.5))
+
+
+def nearness(distance: Value, bend: Value) -> Value:
+    """1 where each blade bends by itself and keeps its length, falling to 0 at the `bend_distance`."""
+    return 1.0 - smoothstep(0.8 * bend, bend + 1e-6, distance)
+
+
+def root_tolerance(distance: Value, uneven_tiles: Value, least: Value) -> Value:
+    """How far a root may be from the ground: `least`, or about a pixel if too many tiles are that uneven."""
+    return np.maximum(least, 0.001 * distance * clamp(uneven_tiles / FEW_UNEVEN_TILES - 1.0, 0.0, 1.0))
 
 
 def level(share: Value, dither: Value) -> Value:

@@ -21,13 +21,12 @@ from .lanes import (
     load,
     minus,
     moved,
-    routine,
     scaled,
     store,
     triple,
     unit,
 )
-from .shapes import CONE, CYLINDER, HULL, LEAF_TRIANGLES, ROUNDED_BOX, SHEET, SOLID, ShapeTable
+from .shapes import CONE, CYLINDER, HULL, LEAF_TRIANGLES, PLANE_RUN, ROUNDED_BOX, SHEET, SOLID, ShapeTable
 from .sizes import TILE_BLADES
 
 # A pose's floats: the body's axes, its origin, its travel since the last pose, and the share of the step.
@@ -60,7 +59,7 @@ def box_distance(point: Vector, half_size: Vector) -> tuple[Real, Vector]:
     return length + lesser(deepest, ZERO), signed
 
 
-@routine
+@inlined
 def measure(
     table: ShapeTable,
     shape: int,
@@ -133,19 +132,36 @@ def _measure_revolved(base_radius: Real, top_radius: Real, half_height: Real, ro
 
 @inlined
 def _measure_hull(planes: np.ndarray, count: int, row: np.ndarray) -> None:
+    """`count` is a multiple of `PLANE_RUN`. Until the end, NORMAL holds the number of the farthest plane."""
     for lane in range(TILE_BLADES):
-        row[DISTANCE + lane] = -FAR
-    for plane in range(count):
-        normal, offset = (planes[plane, 0], planes[plane, 1], planes[plane, 2]), planes[plane, 3]
+        row[DISTANCE + lane], row[NORMAL + lane] = -FAR, ZERO
+    for first in range(0, count, PLANE_RUN):
+        run = (
+            _plane(planes, first),
+            _plane(planes, first + 1),
+            _plane(planes, first + 2),
+            _plane(planes, first + 3),
+        )
         for lane in range(TILE_BLADES):
-            distance = dot(normal, load(row, LOCAL + lane)) - offset
-            store(
-                row, NORMAL + lane, chosen(distance > row[DISTANCE + lane], normal, load(row, NORMAL + lane))
-            )
-            row[DISTANCE + lane] = greater(distance, row[DISTANCE + lane])
+            point, best = load(row, LOCAL + lane), (row[DISTANCE + lane], row[NORMAL + lane])
+            best = _farther(_farther(best, run[0], point), run[1], point)
+            row[DISTANCE + lane], row[NORMAL + lane] = _farther(_farther(best, run[2], point), run[3], point)
+    for lane in range(TILE_BLADES):
+        store(row, NORMAL + lane, _plane(planes, int(row[NORMAL + lane]))[0])
 
 
-@routine
+@inlined
+def _plane(planes: np.ndarray, number: int) -> tuple[Vector, Real, Real]:
+    return (planes[number, 0], planes[number, 1], planes[number, 2]), planes[number, 3], f32(number)
+
+
+@inlined
+def _farther(best: tuple[Real, Real], plane: tuple[Vector, Real, Real], point: Vector) -> tuple[Real, Real]:
+    distance = dot(plane[0], point) - plane[1]
+    return greater(distance, best[0]), plane[2] if distance > best[0] else best[1]
+
+
+@inlined
 def mesh_distance(
     table: ShapeTable, shape: int, moment: Real, point: Vector, limit: Real, stack: np.ndarray
 ) -> tuple[Real, Vector]:

@@ -10,6 +10,7 @@ from .sizes import KNOTS, TILE_BLADES
 from .tiles import Tiles
 
 MOST_TILES = 400_000  # The nearest are drawn.
+MOST_ROOTED_TILES = 16_384  # The nearest on uneven ground have each root put on it.
 _RUN = 32  # Neighbouring tiles that are first culled together.
 
 
@@ -36,6 +37,8 @@ class TileFinder:
         starts = np.arange(0, len(tiles.centres), _RUN)
         low, high = (bound.reduceat(tiles.centres, starts) for bound in (np.minimum, np.maximum))
         self._run_centres, self._run_radii = (low + high) / 2.0, np.linalg.norm(high - low, axis=1) / 2.0
+        self._spans = tiles.windows[:, 2]
+        self._run_spans = np.maximum.reduceat(self._spans, starts)
         self._keys = _keys(tiles.cells)
 
     def in_view(
@@ -43,10 +46,12 @@ class TileFinder:
     ) -> Selection:
         """`view` leads from the field's space, and `reach` is how far a blade gets from its tile's centre."""
         planes, centres = planes_of(projection @ view), self._tiles.centres
-        runs = np.flatnonzero(spheres_visible(planes, self._run_centres, self._run_radii + reach))
+        runs = np.flatnonzero(
+            spheres_visible(planes, self._run_centres, self._run_radii + reach * self._run_spans)
+        )
         tiles = (runs[:, None] * _RUN + np.arange(_RUN)).ravel()
         tiles = tiles[tiles < len(centres)]
-        tiles = tiles[spheres_visible(planes, centres[tiles], reach)]
+        tiles = tiles[spheres_visible(planes, centres[tiles], reach * self._spans[tiles])]
         half_width = 1.0 / min(abs(projection[0, 0]), abs(projection[1, 1]))
         if projection[3, 3] == 0.0:
             distances = np.linalg.norm(
@@ -57,9 +62,19 @@ class TileFinder:
         if len(tiles) > MOST_TILES:
             nearest = np.argpartition(distances, MOST_TILES)[:MOST_TILES]
             tiles, distances = tiles[nearest], distances[nearest]
-        shares = detail.blade_share(distances, near, far)
+        shares = detail.blade_share(distances / self._spans[tiles], near, far)
         bands = (distances >= near).astype(np.int64) + (shares <= 0.5) + (shares <= 0.25)
         return Selection(tiles, distances, bands, int(np.ceil(shares * self._tiles.windows[tiles, 1]).sum()))
+
+    def uneven(self, selection: Selection, tolerance: float) -> np.ndarray:
+        """The tiles whose roots are worth moving off their plane. All of them, if there are not too many."""
+        is_uneven = self._tiles.planes[:, 2] > tolerance
+        if np.count_nonzero(is_uneven) <= MOST_ROOTED_TILES:
+            return np.flatnonzero(is_uneven)
+        seen = np.flatnonzero(is_uneven[selection.tiles])
+        if len(seen) > MOST_ROOTED_TILES:
+            seen = seen[np.argpartition(selection.distances[seen], MOST_ROOTED_TILES)[:MOST_ROOTED_TILES]]
+        return np.sort(selection.tiles[seen])
 
     def rows_of(self, cells: np.ndarray) -> np.ndarray:
         """For every tile, its place among `cells`, or -1."""

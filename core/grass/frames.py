@@ -2,7 +2,8 @@
 
 The picture has a row for each tile, of `KNOTS` runs of `TILE_BLADES` pixels. A pixel holds a knot's offset
 from its rest position, in units of the field's height, and tan(twist / 2). A root never moves, so the first
-run is free: red is each blade's share of the wind, and green in its first four pixels is the tile's cell.
+run is free: red is each blade's share of the wind, blue its restraint (see `wind.felt_share`), and green in
+its first four pixels is the tile's cell.
 """
 
 from typing import NamedTuple

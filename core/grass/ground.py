@@ -88,6 +88,15 @@ def probe(ground: Ground, x: float, y: float) -> tuple[int, float, float, float,
     return found, top, top_second, top_third, bottom
 
 
+@exactly_inlined
+def root_lift(
+    ground: Ground, centre: np.ndarray, plane: np.ndarray, side: float, x: float, y: float
+) -> float:
+    """How far the ground is above a tile's plane, at x and y from its centre; 0 if the ground has gone."""
+    lift = probe(ground, centre[0] + x, centre[1] + y)[1] - centre[2] - plane[0] * x - plane[1] * y
+    return lift if abs(lift) <= plane[2] + 0.01 * side else 0.0
+
+
 def slopes(ground: Ground) -> np.ndarray:
     """Each triangle's angle to the horizontal, in radians."""
     planes = ground.planes

@@ -22,10 +22,11 @@ f32 = np.float32
 _LINE_FLOATS = 16  # In a cache line.
 ZERO, HALF, ONE, TINY = f32(0.0), f32(0.5), f32(1.0), f32(1e-12)
 
-# Without reference counts, which would cost more than the maths.
+# Without reference counts, which would cost more than the maths. Whatever uses fast maths must be inlined: a
+# call would reach the function's first machine code in the process that compiles it, and a copy that was
+# optimised again in a process that loads it, and the two would round differently.
 inlined = helper(fastmath=True, _nrt=False, no_cpython_wrapper=True)
-routine = helper(fastmath=True, _nrt=False, no_cpython_wrapper=True, forceinline=False)
-# Numba optimises a routine again at each level of calls above it; splicing saves a level.
+# Numba optimises a function again at each level of calls above it; splicing saves a level.
 spliced = helper(inline="always", forceinline=False)
 exact_routine = helper(fastmath=False, _nrt=False, no_cpython_wrapper=True, forceinline=False)
 exactly_inlined = helper(fastmath=False, _nrt=False, no_cpython_wrapper=True)

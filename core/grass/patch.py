@@ -7,7 +7,7 @@ import numpy as np
 
 from ..errors import HeadlandError
 from ..maths import smoothstep
-from .sizes import KNOTS, PATCH_BLADES, TILE_BLADES, WINDOWS
+from .sizes import KNOTS, TILE_BLADES, UNTURNED_BLADES, UNTURNED_WINDOWS
 
 ALONG = np.linspace(0.0, 1.0, KNOTS)
 LOWEST_RISE = 0.12  # No knot is lower than this share of its distance along the blade.
@@ -92,18 +92,18 @@ def generate(types: Sequence[BladeType], clumping: float, seed: int) -> Patch:
     """Blades of random type, length, width and heading, whose mean height is 1."""
     random = np.random.default_rng(seed)
     shares = np.array([each.share for each in types], float)
-    kinds = random.choice(len(types), PATCH_BLADES, p=shares / shares.sum())
+    kinds = random.choice(len(types), UNTURNED_BLADES, p=shares / shares.sum())
     limpness = np.array([each.limpness for each in types])[kinds, None]
     roots, outwards, clump_vigour, clump_shade = _plant(random, clumping)
 
     def spread(low: float, high: float) -> np.ndarray:
-        return random.uniform(low, high, (PATCH_BLADES, 1))
+        return random.uniform(low, high, (UNTURNED_BLADES, 1))
 
     steps = np.diff(np.array([each.knots for each in types]), axis=1)[kinds]
     steps = _turned(steps, limpness * (spread(-0.15, 0.25) + spread(-0.4, 0.5) * ALONG[1:] ** 2), 2, 0)
     steps = _turned(steps, limpness * spread(-0.5, 0.5) * ALONG[1:], 2, 1)
     steps *= ((1.0 + limpness * spread(-0.35, 0.3)) * (1.0 + limpness * clump_vigour[:, None]))[..., None]
-    knots = np.concatenate([np.zeros((PATCH_BLADES, 1, 3)), np.cumsum(steps, axis=1)], axis=1)
+    knots = np.concatenate([np.zeros((UNTURNED_BLADES, 1, 3)), np.cumsum(steps, axis=1)], axis=1)
     lengths = np.linalg.norm(steps, axis=2).sum(axis=1, keepdims=True)
     knots[..., 2] = np.maximum(knots[..., 2], LOWEST_RISE * lengths * ALONG)
     knots /= knots[..., 2].max(axis=1).mean()
@@ -115,7 +115,20 @@ def generate(types: Sequence[BladeType], clumping: float, seed: int) -> Patch:
     dryness = spread(0.0, 1.0) + 0.16 * (ALONG**3 - 0.25) + ripeness
     shades = (1.0 - 0.4 * clumping) * spread(0.0, 1.0)[:, 0] + 0.4 * clumping * clump_shade
     parts = _turned(knots, headings, 0, 1), _turned(sides, headings, 0, 1), roots, shades, dryness
-    return Patch(*(np.ascontiguousarray(part, np.float32) for part in parts))
+    return with_turns(Patch(*(part.astype(np.float32) for part in parts)))
+
+
+def with_turns(unturned: Patch) -> Patch:
+    """A whole patch from its first quarter."""
+
+    def turned(vectors: np.ndarray) -> np.ndarray:
+        copies = np.stack([vectors] * 4)
+        for turn in range(1, 4):
+            copies[turn, ..., 0], copies[turn, ..., 1] = -copies[turn - 1, ..., 1], copies[turn - 1, ..., 0]
+        return np.concatenate(copies)
+
+    knots, sides, roots, shades, dryness = unturned
+    return Patch(turned(knots), turned(sides), turned(roots), np.tile(shades, 4), np.tile(dryness, (4, 1)))
 
 
 def _plant(random: np.random.Generator, clumping: float) -> tuple[np.ndarray, ...]:
@@ -124,14 +137,15 @@ def _plant(random: np.random.Generator, clumping: float) -> tuple[np.ndarray, ..
     Clumps spill over the edges of their tile, which hides the grid.
     """
     clumps = (
-        np.arange(PATCH_BLADES) // TILE_BLADES * _CLUMPS_PER_TILE + np.arange(PATCH_BLADES) % _CLUMPS_PER_TILE
+        np.arange(UNTURNED_BLADES) // TILE_BLADES * _CLUMPS_PER_TILE
+        + np.arange(UNTURNED_BLADES) % _CLUMPS_PER_TILE
     )
     centres = _even_points(random, _CLUMPS_PER_TILE)[clumps]
-    outwards = random.uniform(-np.pi, np.pi, PATCH_BLADES)
-    radii = _CLUMP_RADIUS * (2.0 - 1.3 * clumping) * np.sqrt(random.random(PATCH_BLADES))
+    outwards = random.uniform(-np.pi, np.pi, UNTURNED_BLADES)
+    radii = _CLUMP_RADIUS * (2.0 - 1.3 * clumping) * np.sqrt(random.random(UNTURNED_BLADES))
     clumped = centres + radii[:, None] * np.column_stack([np.cos(outwards), np.sin(outwards)])
-    joins = random.random(PATCH_BLADES) < clumping
-    vigour, shade = random.random((2, WINDOWS * _CLUMPS_PER_TILE))[:, clumps]
+    joins = random.random(UNTURNED_BLADES) < clumping
+    vigour, shade = random.random((2, UNTURNED_WINDOWS * _CLUMPS_PER_TILE))[:, clumps]
     roots = np.where(joins[:, None], clumped, _even_points(random, TILE_BLADES))
     return roots, outwards, 0.7 * clumping * (vigour - 0.5) * joins, shade
 
@@ -140,8 +154,10 @@ def _even_points(random: np.random.Generator, count: int) -> np.ndarray:
     """`count` points for each window, of which any leading run covers the tile evenly (the R2 sequence)."""
     plastic_number = 1.324717957244746
     sequence = np.arange(count)[:, None] / np.array([plastic_number, plastic_number**2])
-    jitter = random.normal(0.0, 0.25 / np.sqrt(count), (WINDOWS, count, 2))
-    return ((random.random((WINDOWS, 1, 2)) + sequence + jitter) % 1.0 - 0.5).reshape(-1, 2)
+    jitter = random.normal(0.0, 0.25 / np.sqrt(count), (UNTURNED_WINDOWS, count, 2))
+    # Spread evenly over the windows as well, or some part of every tile would be barer than the rest.
+    starts = random.permuted(np.tile(np.arange(UNTURNED_WINDOWS), (2, 1)), axis=1).T / UNTURNED_WINDOWS
+    return ((starts[:, None] + sequence + jitter) % 1.0 - 0.5).reshape(-1, 2)
 
 
 def _binormals(knots: np.ndarray, twists: np.ndarray) -> np.ndarray:

@@ -7,7 +7,8 @@ import numpy as np
 
 ROUNDED_BOX, CYLINDER, CONE, HULL, SOLID, SHEET = range(6)
 LEAF_TRIANGLES = 4
-_MOST_PLANES = 300  # A hull with more faces is quicker to search as a mesh.
+PLANE_RUN = 4  # A hull's planes are tried this many at a time.
+_MOST_PLANES = 3000  # A hull with more faces is quicker to search as a mesh.
 
 _NO_PLANES = np.zeros((0, 4), np.float32)
 _NO_TRIANGLES = np.zeros((0, 18), np.float32)
@@ -70,7 +71,10 @@ def hull(corners: np.ndarray) -> Shape:
     normals = normals[np.unique(normals.round(4) + 0.0, axis=0, return_index=True)[1]]
     if as_mesh.kind == SHEET or len(normals) > _MOST_PLANES:
         return as_mesh
-    planes = np.column_stack([normals, (points @ normals.T).max(axis=0)]).astype(np.float32)
+    planes = np.column_stack([normals, (np.unique(points, axis=0) @ normals.T).max(axis=0)]).astype(
+        np.float32
+    )
+    planes = np.pad(planes, ((0, -len(planes) % PLANE_RUN), (0, 0)), "edge")
     return as_mesh._replace(kind=HULL, planes=planes, triangles=_NO_TRIANGLES, nodes=_NO_NODES)
 
 

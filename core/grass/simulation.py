@@ -6,13 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import require_memory
+from ..maths import mix
 from . import shapes, stepping, sweeps
 from .frames import VACANT, Frame
 from .ground import Ground
 from .lanes import aligned
 from .patch import Patch
 from .sizes import KNOTS, TILE_BLADES
-from .solver import COUPLING, SHELTER, Tuning
+from .solver import COUPLING, Tuning
 from .state import NEVER_PRESSED, ROW, Field
 from .stepping import Pool, Schedule
 from .sweeps import Bodies, TileGrid
@@ -22,6 +23,7 @@ from .variation import height_factor
 POOL_TILES = 8192  # Twice the paper's. The system lends the memory only as it is used.
 _SUBSTEPS_PER_SWING = 16.0  # At least.
 _SLOT_BYTES = 4 * KNOTS * (ROW + 2 * 4 * TILE_BLADES)
+_WIND_MARGIN = 1.05  # So that a blade is not taken by surprise when a body comes within its length.
 _SETTLING_STEPS, _SETTLING_SECONDS = 6, 0.25
 
 
@@ -52,12 +54,8 @@ class Simulation:
             float(behaviour.height),
         )
         self._patch, self._ground, self._behaviour, self._cells = patch, ground, behaviour, tiles.cells
-        tallest = float(statures.max(initial=1.0))
-        steps = np.linalg.norm(
-            np.diff(patch.knots, axis=1) * np.array([1.0, 1.0, tallest], np.float32), axis=2
-        )
-        self._spacing = float(steps.max()) * behaviour.height
-        self._grid = self._make_grid(tiles, tallest, float(np.median(steps.sum(axis=1))))
+        self._spacing = float(_segments(patch, statures.max(initial=1.0)).max()) * behaviour.height
+        self._grid = _make_grid(tiles, _reaches(tiles, patch, statures, behaviour))
         self._slots = np.full(len(tiles.centres), -1, np.int32)
         self._pool = _new_pool(pool_tiles)
         self._bodies: Bodies | None = None
@@ -108,29 +106,6 @@ class Simulation:
         cells = np.where(is_shown[:, None], self._cells[pool.tiles[:used]], VACANT)
         return Frame(cells, pool.pixels[:used].reshape(-1, KNOTS, TILE_BLADES, 4))
 
-    def _make_grid(self, tiles: Tiles, tallest: float, typical_length: float) -> TileGrid:
-        height, patch = self._behaviour.height, self._patch
-        low, high = self._cells.min(axis=0, initial=0), self._cells.max(axis=0, initial=0)
-        numbers = np.full((high - low + 1)[::-1], -1, np.int32)
-        numbers[self._cells[:, 1] - low[1], self._cells[:, 0] - low[0]] = np.arange(len(self._cells))
-        spread = np.linalg.norm(
-            patch.roots[:, None] * tiles.size + patch.knots[..., :2] * height, axis=2
-        ).max()
-        top = patch.knots[..., 2].max() * height * tallest
-        # The widest blade in the tallest tile sets the bounds, which leaves most of the shelter inside them.
-        margin = 0.25 * SHELTER * typical_length * height + self._behaviour.width
-        return TileGrid(
-            numbers,
-            int(low[0]),
-            int(low[1]),
-            tiles.size,
-            tiles.centres,
-            tiles.planes,
-            float(spread),
-            float(top),
-            margin,
-        )
-
     def _table(self, bodies: Bodies) -> shapes.ShapeTable:
         known = self._packed[0]
         if len(known) != len(bodies.shapes) or any(
@@ -154,6 +129,7 @@ class Simulation:
                 min(behaviour.recovery, float(NEVER_PRESSED)),
             ),
             behaviour.height,
+            (5.0 - 2.0 * behaviour.trail) / (behaviour.damping * angular),  # Weak trails swing far.
         )
         return Tuning(*map(np.float32, values))
 
@@ -179,6 +155,39 @@ class Simulation:
         self._pool = _new_pool(max(needed, len(old.tiles) * 3 // 2))
         for kept, grown in zip(old, self._pool, strict=True):
             grown[: len(kept)] = kept
+
+
+def _segments(patch: Patch, stature: float) -> np.ndarray:
+    """(blades, KNOTS - 1) lengths on level ground, in units of the field's height."""
+    return np.linalg.norm(np.diff(patch.knots, axis=1) * np.array([1.0, 1.0, stature], np.float32), axis=2)
+
+
+def _reaches(tiles: Tiles, patch: Patch, statures: np.ndarray, behaviour: Behaviour) -> np.ndarray:
+    """How far each tile's blades can get from its centre, however they bend."""
+
+    def at(stature: float) -> np.ndarray:
+        lengths = _segments(patch, stature).sum(axis=1) * (_WIND_MARGIN * behaviour.height)
+        blades = np.linalg.norm(patch.roots, axis=1) * tiles.size + lengths
+        return blades.reshape(-1, TILE_BLADES).max(axis=1)[tiles.windows[:, 0].astype(int)]
+
+    # A length is convex in the stature, so a line between the extremes bounds it.
+    low, high = statures.min(initial=0.99), statures.max(initial=1.0)
+    on_level = mix(at(low), at(high), (statures - low) / (high - low))
+    slopes = np.hypot(tiles.planes[:, 0], tiles.planes[:, 1])
+    stretches = (slopes + np.hypot(slopes, 2.0)) / 2.0  # The most that a shear lengthens anything.
+    return on_level * stretches + tiles.planes[:, 2] + behaviour.width
+
+
+def _make_grid(tiles: Tiles, reaches: np.ndarray) -> TileGrid:
+    plain = np.flatnonzero(tiles.windows[:, 2] == 1)
+    cells = tiles.cells[plain]
+    low, high = (cells.min(axis=0), cells.max(axis=0)) if len(cells) else np.zeros((2, 2), np.int64)
+    numbers = np.full((high - low + 1)[::-1], -1, np.int32)
+    numbers[cells[:, 1] - low[1], cells[:, 0] - low[0]] = plain
+    widest = float(reaches[plain].max(initial=0.0))
+    return TileGrid(
+        numbers, int(low[0]), int(low[1]), tiles.size, tiles.centres, reaches.astype(np.float32), widest
+    )
 
 
 def _new_pool(slots: int) -> Pool:

@@ -30,7 +30,6 @@ from .lanes import (
     minus,
     moved,
     prefetch,
-    routine,
     scaled,
     spliced,
     store,
@@ -43,7 +42,8 @@ from .state import DIRECTION, HELD, HOLD, LAYER, LENGTH, PINNED, PREVIOUS, REST,
 from .sweeps import Poses
 
 COUPLING = 0.85  # How much of its neighbours' bend a segment takes on.
-SHELTER = 0.5  # A knot is sheltered from the wind by a body nearer than this share of its way up the blade.
+_EXACT_CLEARANCE = 0.5  # Beyond this, for the longest blade, the distance to a body's box will do.
+OUT_OF_REACH = f32(12.0)  # How fast clearance grows once a body is too far from the root to be reached.
 _ITERATIONS = 5  # At most. One is enough, except in a corner of a mesh or next to the ground.
 _DRAG = f32(0.6)  # How much of a body's travel a knot in contact follows.
 _STEEPEST = f32(
@@ -61,10 +61,11 @@ _STEEPEST = f32(
     FLOOR,
     TOUCHED,
     CLEARANCE,
+    ROOT_GAP,
     STUCK,
     UNMET,
     WORK_ROW,
-) = (PROBE_ROW + offset for offset in channels(3, 3, 3, 1, 3, 1, 1, 1, 1, 1, 1))
+) = (PROBE_ROW + offset for offset in channels(3, 3, 3, 1, 3, 1, 1, 1, 1, 1, 1, 1))
 
 
 class Tuning(NamedTuple):
@@ -79,6 +80,7 @@ class Tuning(NamedTuple):
     trail: Real  # How much of a pressed shape stays, 0 to 1.
     recovery: Real  # Seconds until a trail is gone.
     height: Real
+    ringing: Real  # Seconds in which a swing dies down too far to be seen.
 
 
 class Site(NamedTuple):
@@ -88,7 +90,7 @@ class Site(NamedTuple):
     up: Vector  # The ground's normal.
 
 
-@routine
+@inlined
 def substep(
     rows: np.ndarray,
     site: Site,
@@ -96,16 +98,17 @@ def substep(
     table: ShapeTable,
     poses: Poses,
     nearby: np.ndarray,
+    lowest: int,
     upcoming: tuple[np.ndarray, np.ndarray],
     work: np.ndarray,
     stack: np.ndarray,
 ) -> None:
-    """`nearby` lists this substep's poses. Sets TOUCHED and lowers CLEARANCE in `work`.
+    """`nearby` lists this substep's poses, which concern knots from `lowest` up.
 
-    `upcoming` holds the rows and pixels of the next tile, which are fetched meanwhile, a little at a time.
+    Sets TOUCHED and lowers CLEARANCE in `work`. `upcoming` holds the rows and pixels of the next tile, which
+    are fetched meanwhile, a little at a time.
     """
     blades, first = rows[0], rows[1]
-    prefetch(upcoming[0][0], 0, ROW)
     for lane in range(TILE_BLADES):
         target = _target(first, lane, blades[HOLD + lane])
         store(work, BELOW + lane, load(blades, ROOT + lane))
@@ -116,13 +119,14 @@ def substep(
         work[STUCK + lane] = blades[PINNED + lane]
     for knot in range(1, KNOTS):
         row, is_tip = rows[knot], knot == KNOTS - 1
-        prefetch(upcoming[0][knot], DIRECTION, REST)
+        prefetch(upcoming[0][knot], DIRECTION, LENGTH)
         _integrate_and_bend(row, rows[1 if is_tip else knot + 1], is_tip, blades, site.up, tuning, work)
-        prefetch(upcoming[0][knot], REST, LENGTH)
-        for pose in nearby:
-            _meet(row, knot, site, tuning, table, poses, pose, work, stack)
+        prefetch(upcoming[0][knot], LENGTH, HELD)
+        if knot >= lowest:
+            for pose in nearby:
+                _meet(row, knot, site, tuning, table, poses, pose, work, stack)
         _rest_on_ground(row, site.up, work)
-        prefetch(upcoming[0][knot], LENGTH, ROW)
+        prefetch(upcoming[0][knot], HELD, ROW)
         prefetch(upcoming[1][knot], 0, 4 * TILE_BLADES)
         _twist(row, blades, tuning.untwisting, work)
 
@@ -141,29 +145,36 @@ def _meet(
 ) -> None:
     """Turn a row's segments out of one pose of a body."""
     drag = scaled(triple(poses.floats[pose], TRAVEL), _DRAG)
-    for attempt in range(_ITERATIONS):
-        look(knot, attempt == 0, site, tuning, table, poses, pose, work, stack)
-        inside = ZERO
-        for lane in range(TILE_BLADES):
-            above_floor = dot(site.up, load(work, POINT + lane)) - work[FLOOR + lane]
-            can_improve = (
-                (work[DISTANCE + lane] < -tuning.skin)
-                & (above_floor > tuning.skin)
-                & (work[STUCK + lane] == ZERO)
-            )
-            inside += f32(can_improve if attempt else work[DISTANCE + lane] < ZERO)
-        if not inside:
+    # A segment that cannot reach its contact plane has a second turn, with the plane of the knot below. One
+    # loop serves both, because each call is another inlined copy to compile.
+    attempt, is_second_turn = 0, False
+    while attempt < _ITERATIONS:
+        look(knot, attempt == 0 and not is_second_turn, site, tuning, table, poses, pose, work, stack)
+        if is_second_turn:
+            _take_planes_from_below(row, site.up, work)
+        elif not _count_inside(site.up, tuning.skin, attempt == 0, work):
             return
-        if _collide(row, site.up, drag, _STEEPEST, work):
+        unmet = _collide(row, site.up, drag, f32(1e9) if is_second_turn else _STEEPEST, work)
+        is_second_turn = unmet > ZERO and not is_second_turn
+        if is_second_turn:
             for index in range(3 * TILE_BLADES):
                 work[POINT + index] = work[BELOW + index]
-            look(knot, np.bool_(False), site, tuning, table, poses, pose, work, stack)
-            _take_planes_from_below(row, site.up, work)
-            _collide(row, site.up, drag, f32(1e9), work)
-        drag = ZERO, ZERO, ZERO
+        else:
+            attempt, drag = attempt + 1, (ZERO, ZERO, ZERO)
 
 
-@routine
+@inlined
+def _count_inside(up: Vector, skin: Real, is_first_attempt: bool, work: np.ndarray) -> Real:
+    """The knots that are in a body. After the first attempt, only those that another could help."""
+    inside = ZERO
+    for lane in range(TILE_BLADES):
+        above_floor = dot(up, load(work, POINT + lane)) - work[FLOOR + lane]
+        can_improve = (work[DISTANCE + lane] < -skin) & (above_floor > skin) & (work[STUCK + lane] == ZERO)
+        inside += f32(work[DISTANCE + lane] < ZERO if is_first_attempt else can_improve)
+    return inside
+
+
+@inlined
 def look(
     knot: int,
     may_shelter: bool | np.bool_,
@@ -179,16 +190,18 @@ def look(
 
     Numba would compile this again for a literal True or False, so callers pass NumPy's.
     """
-    shelters = may_shelter and poses.labels[pose, 3] != 0
+    shelters = may_shelter & (poses.labels[pose, 3] != 0)
     reach = (
-        tuning.spacing * f32(max(SHELTER * knot, 2.0) if shelters else 2.0),
+        tuning.spacing * f32(max(_EXACT_CLEARANCE * knot, 2.0) if shelters else 2.0),
         f32(0.6) * tuning.spacing,
         tuning.skin,
     )
     measure(table, poses.labels[pose, 0], poses.floats[pose], site.centre, reach, shelters, work, stack)
     if shelters:
         for lane in range(TILE_BLADES):
-            work[CLEARANCE + lane] = lesser(work[CLEARANCE + lane], work[DISTANCE + lane] / work[ARC + lane])
+            beyond = greater(work[ROOT_GAP + lane] - work[ARC + lane], ZERO)
+            clearance = (work[DISTANCE + lane] + OUT_OF_REACH * beyond) / work[ARC + lane]
+            work[CLEARANCE + lane] = lesser(work[CLEARANCE + lane], clearance)
 
 
 @inlined
@@ -205,7 +218,7 @@ def _carried(vector: Vector, start: Vector, end: Vector) -> Vector:
     return moved(turned, axis, dot(axis, vector) / greater(ONE + cosine, f32(0.05)))
 
 
-@routine
+@inlined
 def _integrate_and_bend(
     row: np.ndarray,
     above: np.ndarray,
@@ -242,7 +255,7 @@ def _integrate_and_bend(
 
 
 @inlined
-def _turned_out(direction: Vector, normal: Vector, rise: Real) -> Vector:
+def turned_out(direction: Vector, normal: Vector, rise: Real) -> Vector:
     """The nearest unit vector whose part along `normal` is `rise`."""
     rise = limited(rise, -ONE, _STEEPEST)
     along = moved(direction, normal, -dot(direction, normal))
@@ -254,7 +267,7 @@ def _turned_out(direction: Vector, normal: Vector, rise: Real) -> Vector:
     return unit(moved(scaled(normal, rise), along, np.sqrt((ONE - rise * rise) / (dot(along, along) + TINY))))
 
 
-@routine
+@inlined
 def _collide(row: np.ndarray, up: Vector, drag: Vector, steepest: Real, work: np.ndarray) -> Real:
     """Turn segments onto their contact planes. Counts those that cannot reach, and notes their depth."""
     unmet, drag_length = ZERO, np.sqrt(dot(drag, drag))
@@ -268,7 +281,7 @@ def _collide(row: np.ndarray, up: Vector, drag: Vector, steepest: Real, work: np
         rise = dot(direction, normal) + depth / length
         is_unmet = is_inside & (rise > steepest)
         is_pushed = is_inside & (rise <= steepest)
-        pushed = _turned_out(moved(direction, drag, ONE / greater(length, drag_length)), normal, rise)
+        pushed = turned_out(moved(direction, drag, ONE / greater(length, drag_length)), normal, rise)
         direction = chosen(is_pushed, pushed, direction)
         store(row, DIRECTION + lane, direction)
         store(row, PREVIOUS + lane, chosen(is_pushed, pushed, load(row, PREVIOUS + lane)))
@@ -279,7 +292,7 @@ def _collide(row: np.ndarray, up: Vector, drag: Vector, steepest: Real, work: np
     return unmet
 
 
-@routine
+@inlined
 def _take_planes_from_below(row: np.ndarray, up: Vector, work: np.ndarray) -> None:
     """Give unmet segments the contact plane of the knot below, which has just been measured.
 
@@ -296,7 +309,7 @@ def _take_planes_from_below(row: np.ndarray, up: Vector, work: np.ndarray) -> No
         store(work, POINT + lane, moved(load(work, BELOW + lane), direction, length))
 
 
-@routine
+@inlined
 def _rest_on_ground(row: np.ndarray, up: Vector, work: np.ndarray) -> None:
     sunk = ZERO
     for lane in range(TILE_BLADES):
@@ -310,20 +323,21 @@ def _rest_on_ground(row: np.ndarray, up: Vector, work: np.ndarray) -> None:
             )
             rise = (work[FLOOR + lane] - dot(up, below)) / length
             is_under = (dot(direction, up) < rise) & (work[STUCK + lane] == ZERO)
-            direction = chosen(is_under, _turned_out(direction, up, rise), direction)
+            direction = chosen(is_under, turned_out(direction, up, rise), direction)
             store(row, DIRECTION + lane, direction)
             store(row, PREVIOUS + lane, chosen(is_under, direction, load(row, PREVIOUS + lane)))
             store(work, POINT + lane, moved(below, direction, length))
 
 
-@routine
+@inlined
 def _twist(row: np.ndarray, blades: np.ndarray, untwisting: Real, work: np.ndarray) -> None:
     """Turn each binormal about the vertical to stay square to its segment, against the blade's torsion.
 
     A blade that is pushed over edgeways so comes to lie on its face. Also moves the pass up one knot.
     """
     for lane in range(TILE_BLADES):
-        direction, side = load(row, DIRECTION + lane), load(blades, SIDE + lane)
+        direction = load(row, DIRECTION + lane)
+        side = blades[SIDE + lane], blades[SIDE + TILE_BLADES + lane], ZERO
         twist = row[TWIST + lane]
         twist += untwisting * (f32(0.9) * work[BELOW_TWIST + lane] - twist)
         scale = ONE / (ONE + twist * twist)

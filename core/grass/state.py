@@ -8,17 +8,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .ground import Ground, probe
-from .lanes import ONE, ZERO, channels, dot, f32, routine, scaled, store, unit
+from .ground import Ground, root_lift
+from .lanes import ONE, ZERO, channels, dot, f32, greater, inlined, scaled, store, unit
 from .patch import Patch
 from .sizes import KNOTS, TILE_BLADES
 
-# A segment: its direction now, a substep ago, at rest and as a trail holds it; its length; tan(twist / 2).
-DIRECTION, PREVIOUS, REST, HELD, LENGTH, TWIST, ROW = channels(3, 3, 3, 3, 1, 1)
-# A blade: its root from the tile's centre, its binormal there, the seconds since it was pressed, how far it
-# is held in a trail, how bent the held shape is, its share of the wind, how high it lies when flat, and
-# whether friction pins it to a body at rest.
-ROOT, SIDE, AGE, HOLD, HELD_BEND, EXPOSURE, LAYER, PINNED, _ = channels(3, 3, 1, 1, 1, 1, 1, 1)
+# A segment: its direction now and at rest; its length; tan(twist / 2); its direction a substep ago and as a
+# trail holds it. A tile that is not solved needs only what comes before PREVIOUS.
+DIRECTION, REST, LENGTH, TWIST, PREVIOUS, HELD, ROW = channels(3, 3, 1, 1, 3, 3)
+# A blade: its root from the tile's centre; its binormal there, in x and y; its longest segment; how high it
+# lies when flat; how bent it is; and whether friction pins it to a body at rest.
+ROOT, SIDE, STRIDE, LAYER, BEND, PINNED, _MEMORY = channels(3, 2, 1, 1, 1, 1)
+# Its trail: the seconds since it was pressed, how far it is held, and how bent the held shape is. Its
+# shelter: its share of the wind, and its clearance, which grows back only gradually.
+AGE, HOLD, HELD_BEND, EXPOSURE, ROOM, _ = (_MEMORY + offset for offset in channels(1, 1, 1, 1, 1))
+# A blade's clearance is the least of its knots' distances from a body, each over its way up the blade.
+CLEAR = f32(1.5)  # No gale moves a knot farther.
 NEVER_PRESSED = f32(1e9)
 
 
@@ -33,7 +38,7 @@ class Field(NamedTuple):
     height: float
 
 
-@routine
+@inlined
 def instantiate(field: Field, patch: Patch, ground: Ground, tile: int, rows: np.ndarray) -> None:
     """Give a tile blades of its own, in the shape in which it is instanced."""
     first = int(field.windows[tile, 0]) * TILE_BLADES
@@ -41,14 +46,13 @@ def instantiate(field: Field, patch: Patch, ground: Ground, tile: int, rows: np.
     blades, height = rows[0], f32(field.height)
     for lane in range(TILE_BLADES):
         x, y = patch.roots[first + lane, 0] * field.size, patch.roots[first + lane, 1] * field.size
-        triangle, z, _, _, _ = probe(ground, field.centres[tile, 0] + x, field.centres[tile, 1] + y)
-        z, on_plane = z - field.centres[tile, 2], slope_x * x + slope_y * y
-        is_rooted = triangle >= 0 and abs(z - on_plane) <= field.planes[tile, 2] + 0.01 * field.size
-        store(blades, ROOT + lane, (f32(x), f32(y), f32(z if is_rooted else on_plane)))
+        lift = root_lift(ground, field.centres[tile], field.planes[tile], field.size, x, y)
+        store(blades, ROOT + lane, (f32(x), f32(y), f32(slope_x * x + slope_y * y + lift)))
         side = patch.sides[first + lane, 0]
-        store(blades, SIDE + lane, unit((side[0], side[1], ZERO)))
+        blades[SIDE + lane], blades[SIDE + TILE_BLADES + lane], _ = unit((side[0], side[1], ZERO))
         blades[AGE + lane], blades[HOLD + lane], blades[HELD_BEND + lane] = NEVER_PRESSED, ZERO, ZERO
-        blades[EXPOSURE + lane], blades[PINNED + lane] = ONE, ZERO
+        blades[EXPOSURE + lane], blades[ROOM + lane] = ONE, CLEAR
+        blades[BEND + lane] = blades[PINNED + lane] = blades[STRIDE + lane] = ZERO
         blades[LAYER + lane] = (0.006 + 0.034 * patch.shades[first + lane]) * min(stature, ONE)
     for knot in range(1, KNOTS):
         row = rows[knot]
@@ -59,5 +63,6 @@ def instantiate(field: Field, patch: Patch, ground: Ground, tile: int, rows: np.
             length = np.sqrt(dot(step, step)) + f32(1e-9)
             store(row, REST + lane, scaled(step, ONE / length))
             row[LENGTH + lane], row[TWIST + lane] = length * height, ZERO
+            blades[STRIDE + lane] = greater(blades[STRIDE + lane], length * height)
         for index in range(3 * TILE_BLADES):
             row[DIRECTION + index] = row[PREVIOUS + index] = row[HELD + index] = row[REST + index]

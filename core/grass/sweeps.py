@@ -7,7 +7,7 @@ import numpy as np
 
 from ..jit import kernel
 from .distances import FAR, MOMENT, ORIGIN, STACK_DEPTH, box_distance, mesh_distance, to_local
-from .lanes import exactly_inlined, f32, minus, triple
+from .lanes import exactly_inlined, minus, triple
 from .shapes import SOLID, Shape, ShapeTable, axes_of
 
 _MOST_POSES = 2048  # For one body in one substep. A body that needs more has jumped, and is not swept.
@@ -35,10 +35,8 @@ class TileGrid(NamedTuple):
     first_row: int
     size: float
     centres: np.ndarray  # (tiles, 3) float32
-    planes: np.ndarray  # (tiles, 3) float32
-    spread: float  # The farthest that a knot at rest is from its tile's centre, seen from above.
-    top: float  # The highest that a knot is above its root.
-    margin: float  # How near to a knot a body must come to matter.
+    reaches: np.ndarray  # (tiles,) float32: how near to a tile's centre a body must come to matter
+    widest_reach: float
 
 
 def without_trembling(table: ShapeTable, before: Bodies, after: Bodies, spacing: float) -> Bodies:
@@ -110,7 +108,7 @@ def _find_pairs(grid: TileGrid, table: ShapeTable, poses: Poses, keys: np.ndarra
         pose, shape = poses.floats[number], poses.labels[number, 0]
         bounds = table.boxes[shape]
         x, y = np.float64(pose[ORIGIN]), np.float64(pose[ORIGIN + 1])
-        reach_x = reach_y = bounds[6] + grid.spread + grid.margin
+        reach_x = reach_y = bounds[6] + grid.widest_reach
         for axis in range(3):
             x, y = x + pose[3 * axis] * bounds[axis], y + pose[3 * axis + 1] * bounds[axis]
             reach_x += abs(pose[3 * axis]) * bounds[3 + axis]
@@ -122,11 +120,8 @@ def _find_pairs(grid: TileGrid, table: ShapeTable, poses: Poses, keys: np.ndarra
                 tile = grid.numbers[row, column]
                 if tile < 0:
                     continue
-                centre, plane = grid.centres[tile], grid.planes[tile]
-                rise = grid.top / 2.0 + plane[2] + np.hypot(plane[0], plane[1]) * grid.spread
-                radius = np.hypot(grid.spread, rise) + grid.margin
-                middle = centre[0], centre[1], f32(centre[2] + grid.top / 2.0)
-                local = to_local(pose, minus(middle, triple(pose, ORIGIN)))
+                radius = grid.reaches[tile]
+                local = to_local(pose, minus(triple(grid.centres[tile], 0), triple(pose, ORIGIN)))
                 distance = box_distance(minus(local, triple(bounds, 0)), triple(bounds, 3))[0] - bounds[6]
                 if distance < radius and table.kinds[shape, 0] >= SOLID:
                     distance = mesh_distance(table, shape, pose[MOMENT], local, FAR, stack)[0]

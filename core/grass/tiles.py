@@ -6,19 +6,17 @@ from typing import NamedTuple
 import numpy as np
 from numba import prange
 
-from ..errors import require_memory
 from ..jit import kernel
 from ..jobs import Job, Step
 from ..maths import smoothstep
-from .ground import Ground, probe, slopes
+from .cells import Focus, covering
+from .ground import Ground, probe, root_lift, slopes
 from .lanes import exact_routine, exactly_inlined
 from .sizes import CUT_BITS, FILL_STEP, TILE_BLADES, WINDOWS
 from .variation import drift
 
 _SLOPE_FADE = math.radians(8.0)
-_THINNED_WINDOWS = 32  # Thinned tiles share fewer windows, which keeps the number of meshes down.
 _CELLS_PER_STEP = 40_000
-_BYTES_PER_CELL = 250
 _STATURE_PATCH = 7.0  # In tiles.
 _STEP_LIMIT = 4.0  # In tiles. A root this far above or below the rest of its tile is over a cliff.
 _RECORD = 13  # The floats that the kernel writes for a cell.
@@ -29,7 +27,9 @@ class Tiles(NamedTuple):
 
     centres: np.ndarray  # (n, 3), on the plane that fits the tile's roots best
     planes: np.ndarray  # (n, 3): that plane's dz/dx and dz/dy, and the farthest that a root is from it
-    windows: np.ndarray  # (n, 2): the window into the patch, and how many of its blades grow
+    # (n, 3): the window into the patch, how many of its blades grow, and the span: how many cells wide the
+    # tile is. Seen from above, a wide tile is a plain one enlarged. It is no taller, and is not simulated.
+    windows: np.ndarray
     growth: np.ndarray  # (n, 3): stature (-1 to 1), density weight (0 to 1), and a random number (0 to 1)
     cuts: np.ndarray  # (n, 4): a bit for each blade that has nowhere to grow
     size: float
@@ -42,7 +42,7 @@ class Tiles(NamedTuple):
         """(n, TILE_BLADES) booleans: which blades of each window are there."""
         blades = np.arange(TILE_BLADES)
         is_cut = self.cuts.astype(np.int64)[:, blades // CUT_BITS] >> (blades % CUT_BITS) & 1
-        return (blades < self.windows[:, 1:]) & (is_cut == 0)
+        return (blades < self.windows[:, 1:2]) & (is_cut == 0)
 
     def blade_count(self) -> int:
         bits = np.unpackbits(np.ascontiguousarray(self.cuts[self.cuts.any(axis=1)], np.uint16).view(np.uint8))
@@ -67,34 +67,60 @@ def tile_size(density: float) -> float:
 
 
 def lay_out(
-    ground: Ground, clearings: Ground, habitat: Habitat, roots: np.ndarray, size: float, seed: int
+    ground: Ground,
+    clearings: Ground,
+    habitat: Habitat,
+    roots: np.ndarray,
+    size: float,
+    seed: int,
+    focus: Focus | None = None,
 ) -> Job[Tiles]:
     """Try every root of every cell against the ground. `roots` are the patch's."""
-    first_column, first_row = math.floor(ground.x / size) - 1, math.floor(ground.y / size) - 1
-    columns, rows = (
-        math.ceil(each * ground.bucket_size / size) + 4 for each in (ground.columns, ground.rows)
-    )
-    request = f"A field of {columns * rows * TILE_BLADES / 1e6:,.0f} million blades"
-    require_memory(columns * rows * _BYTES_PER_CELL, request, "lower the density or use a smaller ground")
+    all_cells = covering(ground, size, focus)
     steepness = slopes(ground)
     fade = min(_SLOPE_FADE, habitat.max_slope / 2.0) + 1e-6
     footing = smoothstep(0.0, fade, habitat.max_slope + 2e-6 - steepness)
 
     kept = []
-    for start in range(0, columns * rows, _CELLS_PER_STEP):
-        yield Step(start / (columns * rows), "Planting")
-        numbers = np.arange(start, min(start + _CELLS_PER_STEP, columns * rows))
-        cells = np.column_stack([numbers % columns + first_column, numbers // columns + first_row])
+    for start in range(0, len(all_cells), _CELLS_PER_STEP):
+        yield Step(start / len(all_cells), "Planting")
+        cells = all_cells[start : start + _CELLS_PER_STEP].astype(np.int64)
         records = np.zeros((len(cells), _RECORD), np.float32)
         _plant_cells(ground, clearings, habitat, footing, roots, cells, size, seed, records)
         grows = records[:, 4] > 0
-        kept.append(np.hstack([(cells[grows] * size).astype(np.float32), records[grows]]))
+        kept.append(np.hstack([cells[grows, :2] * size, records[grows], cells[grows, 2:]], dtype=np.float32))
     table = np.vstack(kept)
     places = table[:, :2] / np.float32(size * _STATURE_PATCH) + np.float32(seed % 97 * 3.7)
     table[:, 8] = 0.8 * drift(places[:, 0], places[:, 1]) + 0.2 * table[:, 8]
-    parts = (table[:, 0:3], table[:, 3:6], table[:, [7, 6]], table[:, 8:11], table[:, 11:15])
+    parts = (table[:, 0:3], table[:, 3:6], table[:, [7, 6, 15]], table[:, 8:11], table[:, 11:15])
     centres, planes, windows, growth, cuts = map(np.ascontiguousarray, parts)
     return Tiles(centres, planes, windows, growth, cuts, size)
+
+
+def root_lifts(laid: Tiles, chosen: np.ndarray, roots: np.ndarray, ground: Ground) -> np.ndarray:
+    """(chosen, TILE_BLADES) float32: how far the ground is above the tile's plane, at each root."""
+    lifts = np.empty((len(chosen), TILE_BLADES), np.float32)
+    _find_lifts(
+        laid.centres[chosen], laid.planes[chosen], laid.windows[chosen], laid.size, roots, ground, lifts
+    )
+    return lifts
+
+
+@kernel
+def _find_lifts(
+    centres: np.ndarray,
+    planes: np.ndarray,
+    windows: np.ndarray,
+    size: float,
+    roots: np.ndarray,
+    ground: Ground,
+    lifts: np.ndarray,
+) -> None:
+    for tile in range(len(centres)):
+        first, side = int(windows[tile, 0]) * TILE_BLADES, size * windows[tile, 2]
+        for blade in range(TILE_BLADES):
+            x, y = roots[first + blade, 0] * side, roots[first + blade, 1] * side
+            lifts[tile, blade] = root_lift(ground, centres[tile], planes[tile], side, x, y)
 
 
 @kernel(parallel=True)
@@ -114,7 +140,7 @@ def _plant_cells(
     heights = np.empty((shares, TILE_BLADES))
     for share in prange(shares):
         for cell in range(share * len(cells) // shares, (share + 1) * len(cells) // shares):
-            place = (cells[cell, 0], cells[cell, 1], size, seed)
+            place = (cells[cell, 0], cells[cell, 1], cells[cell, 2], size, seed)
             _plant_cell(ground, clearings, habitat, footing, roots, place, heights[share], records[cell])
 
 
@@ -125,34 +151,30 @@ def _plant_cell(
     habitat: Habitat,
     footing: np.ndarray,
     roots: np.ndarray,
-    place: tuple[int, int, float, int],
+    place: tuple[int, int, int, float, int],
     heights: np.ndarray,
     record: np.ndarray,
 ) -> None:
-    column, row, size, seed = place
-    window, count, weight = int(_random(column, row, seed, 0) * WINDOWS), TILE_BLADES, 0.0
-    for attempt in range(2):  # A thinned tile has other roots, which are tried in their turn.
-        total, growing, level = 0.0, 0, 0.0
-        for blade in range(count):
-            root = window * TILE_BLADES + blade
-            x, y = (column + np.float64(roots[root, 0])) * size, (row + np.float64(roots[root, 1])) * size
-            z, vigour = _soil(ground, clearings, habitat, footing, x, y)
-            heights[blade] = np.nan
-            if vigour > 0.0 and (growing == 0 or abs(z - level) < _STEP_LIMIT * size):
-                heights[blade], level = z, z if growing == 0 else level
-                total, growing = total + vigour, growing + 1
-        if growing == 0:
-            return
-        if attempt == 0:
-            weight = min(total / growing, 1.0)
-            count = FILL_STEP * int(
-                weight * (TILE_BLADES // FILL_STEP) + 0.001 + 0.998 * _random(column, row, seed, 1)
-            )
-            if count == TILE_BLADES:
-                break
-            window %= _THINNED_WINDOWS
+    column, row, span, size, seed = place
+    window = int(_random(column, row, seed, 0) * WINDOWS)
+    roots = roots[window * TILE_BLADES :]
+    total, growing, first, level = 0.0, 0, 0, 0.0
+    for blade in range(TILE_BLADES):
+        x, y = column + np.float64(roots[blade, 0]) * span, row + np.float64(roots[blade, 1]) * span
+        z, vigour = _soil(ground, clearings, habitat, footing, x * size, y * size)
+        heights[blade] = np.nan
+        if vigour > 0.0 and growing == 0:
+            first, level = blade, z
+        if vigour > 0.0 and abs(z - level) < _STEP_LIMIT * size * span:
+            heights[blade], total, growing = z, total + vigour, growing + 1
+    weight = min(total / max(growing, 1), 1.0)
+    count = FILL_STEP * int(
+        weight * (TILE_BLADES // FILL_STEP) + 0.001 + 0.998 * _random(column, row, seed, 1)
+    )
+    if count <= first:
+        return
 
-    _fit_plane(roots[window * TILE_BLADES :], heights[:count], size, record)
+    _fit_plane(roots, heights[:count], size * span, record)
     record[4], record[5] = count, window
     record[6], record[7] = 2.0 * _random(column, row, seed, 2) - 1.0, weight
     record[8] = _random(column, row, seed, 3)

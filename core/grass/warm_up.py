@@ -17,5 +17,6 @@ def warm_up() -> None:
     laid = jobs.run(
         tiles.lay_out(soil, ground.sort_triangles(np.zeros((0, 3, 3))), everywhere, blades.roots, 0.5, 0)
     )
+    tiles.root_lifts(laid, np.arange(1), blades.roots, soil)
     ball = Bodies([shapes.sphere(0.5)], np.zeros((1, 3)), np.array([[1.0, 0.0, 0.0, 0.0]]))
     Simulation(laid, blades, soil, Behaviour(0.3, 0.01), pool_tiles=1).step(ball, 0.04)

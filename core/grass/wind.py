@@ -49,6 +49,11 @@ def flutter(wind: Wind, shade: Value, seconds: Value) -> tuple[Value, Value]:
     )
 
 
+def felt_share(push: Value, exposure: Value, restraint: Value) -> Value:
+    """How much of a lean of length `push` a blade takes: its exposure, but no lean over 1 / `restraint`."""
+    return exposure / np.maximum(push * exposure * restraint, 1.0)
+
+
 def bend_weight(along: Value) -> Value:
     """How much of the lean a segment takes: little at the root, most at the tip, and 1 on average."""
     return 0.3 + 1.4 * along

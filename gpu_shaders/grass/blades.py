@@ -26,7 +26,7 @@ _UNIFORMS = {
     "look": "vec4",
     "colours": "vec4[4]",
     "band_tint": "vec4",
-    "ranges": "vec2",  # The detail and thinning distances.
+    "ranges": "vec4",  # The detail, thinning and bend distances.
     "active_tint": "float",
     "first_entry": "int",
 }
@@ -40,11 +40,11 @@ class BladeDrawer:
             attributes={"corner": "vec3"},
             uniforms=_UNIFORMS,
             varyings={"colour": "vec3", "normal": "vec3", "towards_eye": "vec3"},
-            samplers=("patch_knots", "patch_sides", "patch_roots", "tiles", "entries", "frame"),
+            samplers=("patch_knots", "patch_sides", "patch_roots", "tiles", "entries", "frame", "lifts"),
         )
         self._batches = [_tile_batch(band) for band in BANDS]
         self._textures: dict[str, Any] = {}
-        self._blade_counts = np.zeros(0, np.float32)
+        self._counts_and_spans = np.zeros((0, 2), np.float32)
         self._band_sizes = [0] * len(BANDS)
 
     def set_patch(self, patch: Patch) -> None:
@@ -56,16 +56,29 @@ class BladeDrawer:
         self._upload(
             "tiles", tiles.centres, tiles.windows[:, 0], tiles.planes[:, :2], tiles.growth[:, :2], tiles.cuts
         )
-        self._blade_counts = tiles.windows[:, 1]
+        self._counts_and_spans = tiles.windows[:, 1:]
 
     def set_frame(self, knots: np.ndarray) -> None:
         self._textures["frame"] = buffers.list_texture(knots.reshape(-1, 4))
 
-    def set_selection(self, selection: Selection, rows: np.ndarray) -> None:
-        """`rows` holds every tile's row in the frame, or -1."""
+    def set_lifts(self, lifts: np.ndarray) -> None:
+        """How far each root of some tiles is above their plane."""
+        self._textures["lifts"] = buffers.list_texture(lifts.reshape(-1, 4))
+
+    def set_selection(self, selection: Selection, rows: np.ndarray, lift_rows: np.ndarray) -> None:
+        """`rows` and `lift_rows` hold every tile's row in the frame and in the lifts, or -1."""
         order = np.argsort(selection.bands.astype(np.uint8), kind="stable")
         tiles = selection.tiles[order]
-        self._upload("entries", tiles, rows[tiles], selection.distances[order], self._blade_counts[tiles])
+        spare = np.zeros((len(tiles), 2), np.float32)
+        self._upload(
+            "entries",
+            tiles,
+            rows[tiles],
+            selection.distances[order],
+            self._counts_and_spans[tiles],
+            lift_rows[tiles],
+            spare,
+        )
         self._band_sizes = np.bincount(selection.bands, minlength=len(BANDS)).tolist()
 
     def draw(self, uniforms: Mapping[str, Any], show_bands: bool, show_active_tiles: bool) -> None:

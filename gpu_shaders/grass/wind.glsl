@@ -40,6 +40,11 @@ vec2 wind_flutter(float shade)
   return wind_strength() * u.wind.w * 0.4 * sin(cycles * TURN);
 }
 
+float felt_share(float push, float exposure, float restraint)
+{
+  return exposure / max(push * exposure * restraint, 1.0);
+}
+
 float bend_weight(float along)
 {
   return 0.3 + 1.4 * along;

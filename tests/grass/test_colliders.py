@@ -91,6 +91,24 @@ def test_no_knot_is_deeper_in_a_rigid_body_than_a_blade_is_wide(shape):
     assert deepest_knot(field, body, (5, 8, 12, 15, 20)) < WIDTH
 
 
+@pytest.mark.parametrize("shape", ["BOX", "MESH"])
+def test_a_gale_that_starts_after_the_bake_blows_no_blade_into_a_body(scene, shape):
+    field = add_field(
+        add_terrain(2.0, vertices=2), {**EVERY_BLADE, "Width": WIDTH, "Height Variation": 1.0}, density=400
+    )
+    bpy.ops.mesh.primitive_cube_add(size=0.8)
+    crate = make_rigid(bpy.context.object, shape)
+    keyframe_path(crate, {1: (-0.3, 0, 0.4), 8: (0, 0, 0.4)})
+    bake(field, 24)
+    scene.frame_set(24)
+    calm, deepest = own_knots(field), 0.0
+    for turn, frame in zip((0, 4, 5, 6, 7), (3, 16, 20, 22, 24), strict=True):
+        set_inputs(field, {"Wind Speed": 60.0, "Wind Direction": 0.8 * turn, "Gusts": 1.0, "Flutter": 1.0})
+        deepest = max(deepest, deepest_knot(field, crate, [frame]))
+    assert deepest < WIDTH
+    assert np.linalg.norm(own_knots(field) - calm, axis=2)[:, -1].mean() > 0.08  # The gale still blows.
+
+
 def test_a_body_pushes_with_its_collision_shape_and_not_its_mesh():
     def tallest_in_the_hole(shape):
         torus.rigid_body.collision_shape = shape

@@ -15,12 +15,14 @@ from support.grass import (
     add_ball,
     add_field,
     bake,
+    keyframe_path,
     own_edges,
     own_knots,
     rendered_meshes,
     rendered_roots,
     set_inputs,
 )
+from support.rendering import render
 from support.scenes import add_camera, add_mesh, add_terrain, evaluated
 
 BREEZE = Wind(speed=4.0, direction=0.0, gusts=1.0, gust_size=8.0, gust_speed=3.0, flutter=1.0, loop=0.0)
@@ -80,7 +82,7 @@ def test_nothing_pops_as_the_camera_backs_away():
 
     def look(distance):
         camera.location.y = -distance
-        return upright_area(field), len(rendered_roots(field))
+        return upright_area(field), sum((along == 0).sum() for _, along, _ in rendered_meshes(field))
 
     def largest_jump(start, end, depth):
         """Bisect to where the count of blades changes."""
@@ -97,21 +99,91 @@ def test_nothing_pops_as_the_camera_backs_away():
     assert max(largest_jump(*pair, 11) for pair in itertools.pairwise(stops)) < 0.03 * stops[0][1][0]
 
 
-def test_near_blades_become_exactly_their_instance():
+@pytest.mark.parametrize("x", [0.0, 0.5, 1.0])  # Tiles whose windows are turned in different ways.
+def test_near_blades_become_exactly_their_instance(x):
     camera = add_camera((0, -3, 1))
-    field = add_field(add_terrain(2.0, lambda x, y: 0.4 * x, vertices=2), {**SHOWN, "Wind Speed": 8.0})
+    field = add_field(
+        add_terrain(4.0, lambda x, y: 0.4 * x, vertices=2),
+        {**SHOWN, "Wind Speed": 8.0, "Thinning Distance": 1e6, "Camera Culling": False},
+    )
     bpy.context.scene.frame_set(13)
-    middle = min((vertex.co for vertex in field.data.vertices), key=lambda centre: centre.xy.length)
-    distance = (camera.location - middle).length
-    set_inputs(field, {"Detail Distance": distance - 1e-4})
+    middle = min(
+        (vertex.co for vertex in field.data.vertices), key=lambda centre: math.hypot(centre.x - x, centre.y)
+    )
+    distance, small = (camera.location - middle).length, detail.bend_distance(1.0, len(field.data.vertices))
+    set_inputs(field, {"Detail Distance": (distance - 1e-4) / small})
     instance = min(
         (mesh for mesh, _, is_instance in rendered_meshes(field) if is_instance),
-        key=lambda mesh: np.abs(mesh[::12, :2].mean(axis=0)).sum(),
+        key=lambda mesh: np.abs(mesh[::12, :2].mean(axis=0) - middle.xy).sum(),
     )
-    set_inputs(field, {"Detail Distance": distance + 1e-4})
+    set_inputs(field, {"Detail Distance": (distance + 1e-4) / small})
     own = next(mesh for mesh, _, is_instance in rendered_meshes(field) if not is_instance)
-    gaps = np.linalg.norm(instance[::5, None] - own, axis=2).min(axis=1)
+    gaps = np.linalg.norm(instance[::25, None] - own, axis=2).min(axis=1)
     assert gaps.max() < 5e-4
+
+
+def test_blades_lose_their_knots_without_a_jump():
+    camera = add_camera((0, -2, 0))
+    field = add_field(
+        add_terrain(0.3, vertices=2), {**SHOWN, "Wind Speed": 8.0, "Detail Distance": 2.0}, density=100
+    )
+    distances = np.linspace(1.0, 2.0, 10_001)
+    change = distances[np.argmax(detail.smoothness(distances, 2.0) == 0.0)]
+    shapes = []
+    for camera.location.y in (1e-3 - change, -1e-3 - change):
+        shapes.append(rendered_meshes(field)[0][0])
+    assert len(shapes[0]) * 6 == len(shapes[1]) * 16
+    np.testing.assert_allclose(shapes[0].reshape(-1, 16, 6)[:, ::3], shapes[1].reshape(-1, 6, 6), atol=1e-4)
+
+
+def blade_lengths(field):
+    """Each rendered blade's root in x and y and its length."""
+    found = []
+    for vertices, along, _ in rendered_meshes(field):
+        knots, starts = vertices.reshape(-1, 2, 3).mean(axis=1), np.flatnonzero(along[::2] == 0)
+        segments = np.linalg.norm(np.diff(knots, axis=0, prepend=0.0), axis=1) * (along[::2] > 0)
+        found.append(np.column_stack([knots[starts, :2], np.add.reduceat(segments, starts)]))
+    return np.vstack(found)
+
+
+def test_a_small_field_keeps_its_lengths_in_the_wind_at_any_distance(scene):
+    add_camera((0, -30, 5))
+    field = add_field(inputs={**SHOWN, "Wind Speed": 0.0, "Thinning Distance": 1e6})
+    calm = blade_lengths(field)
+    set_inputs(field, {"Wind Speed": 12.0})
+    np.testing.assert_allclose(blade_lengths(field), calm, rtol=0.01, atol=1e-4)
+
+
+def test_a_large_field_keeps_its_lengths_near_the_camera_and_on_average_beyond(scene):
+    add_camera((0, 0, 0.5), (0, 9, 0), lens=50)
+    field = add_field(
+        add_terrain(16.0, vertices=2),
+        {**SHOWN, "Wind Speed": 0.0, "Detail Distance": 4.0, "Thinning Distance": 1e6, "Shadow Margin": 0.0},
+    )
+    assert len(field.data.vertices) > detail.SMALL_FIELD
+    calm = blade_lengths(field)
+    set_inputs(field, {"Wind Speed": 3.0})
+    stretch = blade_lengths(field)[:, 2] / calm[:, 2] - 1.0
+    is_near = np.hypot(*calm.T[:2]) * detail.zoom_factor(18 / 50) < 0.8 * 4.0 - 0.3
+    assert np.abs(stretch[is_near]).max() < 0.01
+    assert abs(stretch[~is_near].mean()) < 0.01
+    assert 0.01 < np.abs(stretch[~is_near]).max() < 0.25
+
+
+def test_motion_blur_smears_the_grass_only_as_far_as_it_moves(scene):
+    """Tiles come and go as the camera moves. Paired wrongly, they would streak across the picture."""
+    camera = add_camera((0, -6, 1.2), (0, 0, 1.2), lens=24)
+    keyframe_path(camera, {0: (-0.02, -6.4, 1.2), 2: (0.02, -5.6, 1.2)})
+    terrain = add_terrain(12.0, vertices=2)
+    add_field(terrain, {"Detail Distance": 3.0, "Thinning Distance": 8.0, "Shadow Margin": 0.5}, density=500)
+    terrain.hide_render = scene.render.film_transparent = True
+    scene.cycles.max_bounces = 0
+    sharp = render(size=(64, 48), samples=8)[..., 3]
+    scene.render.use_motion_blur = True
+    blurred = render(size=(64, 48), samples=8)[..., 3]
+    assert 0.002 < np.abs(blurred - sharp).mean() < 0.1
+    np.testing.assert_allclose(blurred.mean(axis=1), sharp.mean(axis=1), atol=0.08)
+    assert not blurred[24:].any()
 
 
 def test_grass_just_out_of_frame_is_kept_and_the_rest_is_left_out():

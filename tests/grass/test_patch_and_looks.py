@@ -91,9 +91,20 @@ def add_curves(*lines):
     return add("Blades", curve)
 
 
-def test_a_patch_is_made_from_the_artists_curves():
+def add_hair_curves(*lines):
+    hair = bpy.data.hair_curves.new("Blades")
+    if lines:
+        hair.add_curves([len(line) for line in lines])
+        hair.attributes["position"].data.foreach_set(
+            "vector", np.concatenate(lines, dtype=np.float32).ravel()
+        )
+    return add("Blades", hair)
+
+
+@pytest.mark.parametrize("draw", [add_curves, add_hair_curves])
+def test_a_patch_is_made_from_the_artists_curves(draw):
     field = add_field()
-    field.headland_grass.blade_curves = add_curves([(5, 0, 0), (5, 0, 2)], [(0, 4, 2), (0, 1, 2), (0, 1, 0)])
+    field.headland_grass.blade_curves = draw([(5, 0, 0), (5, 0, 2)], [(0, 4, 2), (0, 1, 2), (0, 1, 0)])
     select_only(bpy.context, field)
     bpy.ops.headland.grass_generate_patch()
     knots = patches.read(field).knots
@@ -110,9 +121,10 @@ def test_a_patch_is_made_from_the_artists_curves():
 @pytest.mark.parametrize(
     ("lines", "message"), [([], "has no splines"), ([[(0, 0, 0), (1, 0, 0)]], "is flat")]
 )
-def test_curves_that_are_no_blades_are_refused(lines, message):
+@pytest.mark.parametrize("draw", [add_curves, add_hair_curves])
+def test_curves_that_are_no_blades_are_refused(draw, lines, message):
     field = add_field()
-    field.headland_grass.blade_curves = add_curves(*lines)
+    field.headland_grass.blade_curves = draw(*lines)
     select_only(bpy.context, field)
     before = patches.digest(field), data_block_counts()
     with pytest.raises(RuntimeError, match=f"'Blades'.*{message}"):

@@ -8,8 +8,9 @@ from hypothesis import strategies as st
 from mathutils.bvhtree import BVHTree
 
 from headland.addon import meshes
-from headland.addon.grass import layout, parts
+from headland.addon.grass import habitat, layout, parts
 from headland.addon.objects import select_only
+from headland.core.grass import detail
 from headland.core.grass.sizes import TILE_BLADES
 from support.data import add_okushiri_terrain
 from support.grass import (
@@ -54,14 +55,30 @@ def test_roots_are_on_a_transformed_hill_and_height_is_in_metres():
     assert np.nanmean(heights_above(hill, tops)) == pytest.approx(0.4, rel=0.05)
 
 
-def test_instanced_roots_are_within_five_millimetres_too():
+@pytest.mark.parametrize("distance", [1.5, 200.0])
+def test_instanced_roots_are_within_five_millimetres_too(distance):
     hill = transformed_hill()
-    add_camera((300, -200, 13.5), (300, -199, 12))
+    add_camera((300, -200, 12 + distance), (300, -199, 12))
     field = add_field(hill, {**EVERY_BLADE, "Detail Distance": 0.0, "Thinning Distance": 1e6}, density=500)
     assert sum(is_instance for _, _, is_instance in rendered_meshes(field)) > 50
     roots = rendered_roots(field)
     in_view = roots[(roots[:, 1] > -200) & (np.abs(roots[:, 0] - 300) < 1.5)]
     assert np.abs(heights_above(hill, in_view)).max() < 0.005
+
+
+def test_on_much_rough_ground_far_roots_are_within_a_thousandth_of_their_distance():
+    rough = add_terrain(24.0, lambda x, y: 0.12 * np.sin(4 * x) * np.sin(3 * y), vertices=97)
+    camera = add_camera((0, -60, 10), lens=400)
+    field = add_field(
+        rough,
+        {"Render in Viewport": True, "Shadow Margin": 0.0, "Detail Distance": 0.0, "Thinning Distance": 1e6},
+        density=600,
+    )
+    assert (layout.read(field).planes[:, 2] > 0.004).sum() > 2 * detail.FEW_UNEVEN_TILES
+    assert sum(is_instance for _, _, is_instance in rendered_meshes(field)) > 100
+    roots = rendered_roots(field)[::50]
+    seen = np.linalg.norm(roots - camera.location, axis=1) * detail.zoom_factor(18 / 400)
+    assert (np.abs(heights_above(rough, roots)) / seen).max() < 0.00105
 
 
 def test_grass_grows_on_the_land_of_a_real_coast():
@@ -116,6 +133,27 @@ def test_density_follows_a_vertex_group():
     np.testing.assert_allclose(counts, np.array([0, 0.25, 0.75]) * 36 * 200, rtol=0.12)
     field.headland_grass.invert_vertex_group = True
     assert layout.blade_count(field) == pytest.approx(0.75 * 144 * 200, rel=0.04)
+
+
+def test_weights_are_read_again_only_after_the_ground_is_edited(monkeypatch):
+    terrain = add_terrain(3.0, vertices=3)
+    group = terrain.vertex_groups.new(name="Lush")
+    group.add(list(range(9)), 1.0, "REPLACE")
+    field = add_field(terrain, vertex_group="Lush")
+    reads, read = [], habitat._group_weights
+    monkeypatch.setattr(habitat, "_group_weights", lambda *arguments: reads.append(1) or read(*arguments))
+    other = add("Other", None)
+    assert not layout.is_stale(field, bpy.context)
+    reads.clear()
+    for other.location.x in (1.0, 2.0, 3.0):
+        set_inputs(field, {"Wind Speed": other.location.x})
+        bpy.context.view_layer.update()
+        assert not layout.is_stale(field, bpy.context)
+    assert not reads
+    group.add([4], 0.5, "REPLACE")
+    assert layout.is_stale(field, bpy.context)
+    terrain.data.vertices[4].groups[0].weight = 1.0
+    assert not layout.is_stale(field, bpy.context)
 
 
 def test_density_follows_an_image():
@@ -188,7 +226,7 @@ def test_moving_the_ground_makes_the_field_stale_until_it_is_updated():
         (lambda: add_mesh("Ground", [(0, 0, 0), (1, 0, 0), (0, 0, 1)], [(0, 1, 2)]), {}, "No grass can grow"),
         (lambda: add_terrain(2.0), {"vertex_group": "Lush"}, "no vertex group 'Lush'"),
         (lambda: add_terrain(2.0, lambda x, y: x * np.nan), {}, "not a finite number"),
-        (lambda: add_terrain(1e5), {}, "GB of memory"),
+        (lambda: add_terrain(1e5), {"density": 500}, "GB of memory"),
     ],
 )
 def test_bad_ground_is_refused_and_leaves_nothing_behind(make, options, message):
@@ -200,9 +238,10 @@ def test_bad_ground_is_refused_and_leaves_nothing_behind(make, options, message)
 
 
 def test_a_preset_that_cannot_be_applied_changes_nothing():
-    field = add_field(add_terrain(3e4, vertices=2), density=0.01)
+    field = add_field(density=100)
+    field.headland_grass.vertex_group = "Lush"
     before = data_block_counts(), layout.digest(field)
-    with pytest.raises(RuntimeError, match="GB of memory"):
+    with pytest.raises(RuntimeError, match="no vertex group"):
         bpy.ops.headland.grass_preset(preset="LAWN")
     assert (data_block_counts(), layout.digest(field)) == before
-    assert (field.headland_grass.species, field.headland_grass.density) == ("MEADOW", pytest.approx(0.01))
+    assert (field.headland_grass.species, field.headland_grass.density) == ("MEADOW", 100)

@@ -4,7 +4,7 @@ import pytest
 
 from headland.addon import previews
 from headland.addon.grass import bake as bakes
-from headland.addon.grass import parts
+from headland.addon.grass import layout, parts
 from headland.core.grass import detail, variation, wind
 from headland.core.grass.wind import Wind
 from support.grass import add_ball, add_field, bake, set_inputs
@@ -36,6 +36,10 @@ def test_the_wind_shader_is_the_formulas_twin():
             [*wind.lean(blowing, x * 40, y * 40, 3.3), *wind.flutter(blowing, shade, 3.3)]
         ) * wind.bend_weight(along)
         np.testing.assert_allclose(drawn, expected.T, atol=2e-4)
+    drawn = evaluate_glsl(
+        "grass/wind.glsl", "vec4(felt_share(item.x, item.y, item.z * 9.0))", ITEMS, uniforms
+    )
+    np.testing.assert_allclose(drawn[:, 0], wind.felt_share(x, y, shade * 9.0), atol=1e-5)
 
 
 def test_the_detail_and_colour_shaders_are_the_formulas_twins():
@@ -58,7 +62,7 @@ def test_the_detail_and_colour_shaders_are_the_formulas_twins():
     np.testing.assert_allclose(drawn.T, [*colour, variation.height_factor(a, b, c)], atol=2e-4)
 
 
-@pytest.mark.parametrize(("engine", "detail_distance"), [("CYCLES", 10.0), ("CYCLES", 0.5), ("EEVEE", 10.0)])
+@pytest.mark.parametrize(("engine", "detail_distance"), [("CYCLES", 10.0), ("CYCLES", 0.01), ("EEVEE", 10.0)])
 def test_the_preview_agrees_with_the_render_of_a_bake(scene, engine, detail_distance):
     terrain = add_terrain(2.0, lambda x, y: 0.2 * x, vertices=2)
     field = add_field(
@@ -82,6 +86,16 @@ def test_the_preview_agrees_with_the_render_of_a_bake(scene, engine, detail_dist
     assert overlap(unbaked, previewed[..., 3] > 0.5) < 0.8
     hues = [picture[picture[..., 3] > 0.5, :3].mean(axis=0) for picture in (rendered, previewed)]
     np.testing.assert_allclose(*(hue / hue.sum() for hue in hues), atol=0.07)
+
+
+def test_the_preview_roots_its_blades_on_rough_ground_as_the_render_does(scene):
+    terrain = add_terrain(2.0, lambda x, y: 0.08 * np.sin(9 * x) * np.sin(8 * y))
+    field = add_field(terrain, {"Width": 0.03}, density=60, height=0.15)
+    assert layout.read(field).planes[:, 2].mean() > 0.04
+    terrain.hide_render = scene.render.film_transparent = True
+    scene.cycles.filter_width = 0.01
+    add_camera((0.3, -2.0, 0.8))
+    assert overlap(render("CYCLES", SIZE, samples=1)[..., 3] > 0.5, draw_previews(SIZE)[..., 3] > 0.5) > 0.95
 
 
 def test_the_preview_is_hidden_by_what_stands_in_front():

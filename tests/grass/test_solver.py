@@ -1,11 +1,14 @@
 import math
+import sys
 
+import bpy
 import numba
 import numpy as np
 import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
+from headland.addon import meshes
 from headland.core import errors
 from headland.core.errors import HeadlandError
 from headland.core.grass import frames, shapes
@@ -113,6 +116,52 @@ def test_recovery_takes_as_long_at_any_frame_rate_and_ends_in_the_patch(behaviou
         assert slow[0] == pytest.approx(3.0, abs=0.35)
 
 
+@pytest.mark.parametrize("slope", [0.0, -0.5])
+def test_a_trail_rises_smoothly_without_the_solver(slope):
+    lawn = Lawn(2.0, slope, trail=0.9, recovery=5.0)
+
+    def roll(time):
+        x, y, z = roll_through(time)
+        return x, y, z + slope * x
+
+    lawn.run([BALL], roll, 1.5)
+    seen, solved = zip(
+        *((lawn.knots(), lawn.simulation.solved_tiles) for _ in lawn.play([BALL], roll, 4.6, start=1.55)),
+        strict=True,
+    )
+    seen = np.array(seen)
+    assert solved[0] > 0 == max(solved[-30:])
+    assert np.linalg.norm(seen[-1] - seen[-30], axis=2).max() > 0.1
+    assert np.linalg.norm(np.diff(seen[12:], 2, axis=0), axis=3).max() < 0.03 * HEIGHT
+    np.testing.assert_allclose(lengths_of(seen) / lengths_of(lawn.rest), 1.0, atol=0.003)
+    assert (seen[..., 2] - slope * seen[..., 0]).min() > -0.002
+
+
+def test_a_trail_does_not_rise_into_a_body_that_has_come_to_rest_over_it():
+    lawn = Lawn(3.0, trail=0.9, recovery=4.0)
+    knots = lawn.run(
+        [BALL, CRATE], lambda time: [roll_through(time), (0, 0, max(0.5, 4.0 - 2.0 * time))], 6.0
+    )
+
+    def depths(points):
+        return (0.25 - np.abs(points - (0, 0, 0.5))).min(axis=2)
+
+    assert depths(lawn.rest).max() > 0.1
+    assert depths(knots).max() < WIDTH
+
+
+def test_a_hull_of_many_faces_pushes_as_the_ball_that_it_is():
+    bpy.ops.mesh.primitive_ico_sphere_add(subdivisions=4, radius=0.25)
+    positions, triangles = meshes.local_surface(bpy.context.object.data)
+    hull = shapes.hull(positions[triangles].astype(float))
+    assert (hull.kind, len(hull.planes)) == (shapes.HULL, 1280)
+    lawn = Lawn(1.5)
+    knots = lawn.run([hull], roll_through, 0.5)
+    gaps = np.linalg.norm(knots - (0, 0, 0.25), axis=2)[knots[..., 2] > 0.03] - 0.25
+    assert gaps.min() > -WIDTH
+    assert (gaps < WIDTH).sum() > 50
+
+
 def test_a_blade_swings_at_about_the_set_frequency():
     def half_period(frequency):
         lawn = Lawn(2.0, frequency=frequency, damping=0.25)
@@ -217,6 +266,20 @@ def test_a_pool_that_cannot_grow_says_so(monkeypatch):
     monkeypatch.setattr(errors, "physical_memory", lambda: 100_000)
     with pytest.raises(HeadlandError, match=r"Bending [\d,]+ blades at once"):
         lawn.run([BALL], roll_through, 1.0)
+
+
+def test_the_solver_calls_no_function_that_uses_fast_maths():
+    """Such a call rounds one way in the process that compiles it, and another in those that load it."""
+    modules = [module for name, module in sys.modules.items() if name.startswith("headland.core.grass.")]
+    options = [
+        each.targetoptions
+        for module in modules
+        for each in vars(module).values()
+        if hasattr(each, "targetoptions")
+    ]
+    helpers = [each for each in options if each.get("fastmath") and each.get("no_cpython_wrapper")]
+    assert len(helpers) > 30
+    assert all(each["forceinline"] for each in helpers)
 
 
 def test_the_result_is_the_same_on_one_thread():

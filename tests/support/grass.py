@@ -113,14 +113,20 @@ MEADOW = patch.generate(patch.SPECIES["MEADOW"], 0.6, 0)
 NO_CLEARINGS = np.zeros((0, 3, 3))
 
 
-def lay_tiles(corners, size=0.4, seed=0, **limits):
+def lay_tiles(corners, size=0.4, seed=0, focus=None, **limits):
     """Tiles and the ground under them, from (n, 3, 3) corners."""
     soil = ground.sort_triangles(corners)
     everywhere = tiles.Habitat(
         np.ones((len(corners), 3, 3), np.float32), np.ones((1, 1), np.float32), 1.3, -1e9, 1e9, 1.0, 0.3
     )
     job = tiles.lay_out(
-        soil, ground.sort_triangles(NO_CLEARINGS), everywhere._replace(**limits), MEADOW.roots, size, seed
+        soil,
+        ground.sort_triangles(NO_CLEARINGS),
+        everywhere._replace(**limits),
+        MEADOW.roots,
+        size,
+        seed,
+        focus,
     )
     return jobs.run(job), soil
 

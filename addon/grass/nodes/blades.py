@@ -10,10 +10,10 @@ from ....core.grass.sizes import KNOTS, TILE_BLADES
 from ....core.maths import clamp, mix
 from ...nodes import Socket, Tree, node_group
 from . import attributes as names
-from .idioms import VECTOR, at_index, captured, on_slope, placed
+from .idioms import VECTOR, at_index, captured, of_blade, on_slope, placed, placing, turned
 from .instances import sinking
 from .strands import knots_group, ribbons_group, roots_group, strands_group
-from .tiles import bake_pixel_group, root_tolerance
+from .tiles import bake_pixel_group
 
 _COARSE_STRIDE = 3.0  # The nearest instances have every third knot.
 
@@ -50,63 +50,76 @@ def own_blades_group(tree: Tree) -> None:
         tree.input("Ground", "Object"),
         tree.input("Bake", "Image"),
     )
-    near, unit_scale = tree.input("Near"), tree.input("Unit Scale")
+    near = tree.input("Near")
     plane, stature = tree.attribute(names.PLANE, VECTOR), tree.attribute(names.STATURE)
-    row, lane, knot = (tree.attribute(name) for name in (names.ROW, names.LANE, names.KNOT))
+    row, lane, nearness = (tree.attribute(name) for name in (names.ROW, names.LANE, names.NEARNESS))
+    turn, spread = placing(tree)
 
-    tiles, nearness = captured(tree, tiles, "nearness", detail.nearness(tree.attribute(names.DISTANCE), near))
     blades = tree.group(roots_group(), tiles, patch, size).out
     lift = tree.group(root_lift_group(), ground, plane.xyz[2] + 0.25 * size).out
-    slack = root_tolerance(tree, unit_scale) * (1.0 - nearness)
+    slack = tree.attribute(names.TOLERANCE) * (1.0 - nearness)
     blades = placed(
         tree, blades, offset=tree.vector(0.0, 0.0, lift - clamp(lift, -slack, slack)) + sinking(tree, height)
     )
-    sheltered = tree.group(bake_pixel_group(), bake, lane, row)["Value"].xyz[0]
-    blades, exposure = captured(tree, blades, "exposure", tree.switch(row > -0.5, 1.0, sheltered))
-    blades, flutter = captured(tree, blades, "flutter", flutter * exposure)
-    blades, push = captured(tree, blades, "push", on_slope(tree, lean * exposure + flutter, plane))
+    blades, flutter = captured(tree, blades, "flutter", turned(tree, flutter, turn))
+    blades, push = captured(tree, blades, "push", on_slope(tree, lean + flutter, plane))
+    exposure, _, restraint = tree.group(bake_pixel_group(), bake, lane, row)["Value"].xyz
+    felt = tree.switch(row > -0.5, 1.0, wind.felt_share(push.length(), exposure, restraint))
+    blades, felt = captured(tree, blades, "felt", felt)
     upright = tree.vector(0.0, 0.0, 1.0)
-    sway = mix(upright, tree.attribute(names.SWAY, VECTOR), exposure) * tree.attribute(names.PRESENCE)
-    blades, shear = captured(tree, blades, "shear", on_slope(tree, sway + flutter / stature - upright, plane))
+    sway = mix(upright, tree.attribute(names.SWAY, VECTOR), felt) * tree.attribute(names.PRESENCE)
+    shear = on_slope(tree, sway + flutter * spread * (felt / stature) - upright, plane)
 
-    knots = tree.group(knots_group(), blades, patch, height, width)
+    # From here on the points are knots.
+    knots, knot = tree.group(knots_group(), blades, patch, height, width), tree.attribute(names.KNOT)
+    is_full = tree.attribute(names.KNOT_COUNT) > KNOTS - 1.0
+    coarseness = (1.0 - detail.smoothness(tree.attribute(names.DISTANCE), near)) * is_full
+    scale = spread * tree.vector(1.0, 1.0, stature)
+    plane, row, lane, turn, scale, push, shear, nearness, coarseness = (
+        of_blade(tree, blades, value)
+        for value in (plane, row, lane, turn, scale, push * felt, shear, nearness, coarseness)
+    )
     pixel = tree.group(bake_pixel_group(), bake, knot * TILE_BLADES + lane, row)
     is_moved = (row > -0.5) * (knot > 0.5)
-    scale = tree.vector(1.0, 1.0, stature)
-    bent = on_slope(tree, knots["Shape"] * scale, plane) + pixel["Value"] * (height * is_moved)
-    points, bent = captured(tree, knots.out, "bent", bent)
-    twist = tree.node(
-        "ShaderNodeVectorRotate",
-        knots["Edge"],
-        rotation_type="Z_AXIS",
-        angle=2.0 * np.arctan(pixel["Twist"] * is_moved),
-    )
-    points, edge = captured(tree, points, "edge", on_slope(tree, twist.out * scale, plane))
+    rest = on_slope(tree, turned(tree, knots["Shape"], turn) * scale, plane)
+    points, bent = captured(tree, knots.out, "bent", rest + pixel["Value"] * (height * is_moved))
+    edge = turned(tree, knots["Edge"], turn + 2.0 * np.arctan(pixel["Twist"] * is_moved))
+    points, edge = captured(tree, points, "edge", on_slope(tree, edge * scale, plane))
+    points, bent = captured(tree, points, "bent", mix(bent, _coarse(tree, bent), coarseness))
+    edge = mix(edge, _coarse(tree, edge), coarseness)
+
+    absence = of_blade(tree, blades, 1.0 - tree.attribute(names.PRESENCE))
+
+    def above_plane(vector: Socket) -> Socket:
+        return vector.dot(plane * (-1.0, -1.0, 0.0) + upright)
 
     def swayed(vector: Socket) -> Socket:
-        return vector + shear * vector.dot(plane * (-1.0, -1.0, 0.0) + upright)
+        return vector + shear * above_plane(vector)
 
-    shape = mix(swayed(_coarse(tree, bent)), _blown(tree, bent, push), nearness)
-    edge = mix(swayed(_coarse(tree, edge)), edge, nearness)
+    def present(vector: Socket) -> Socket:
+        return vector - tree.vector(0.0, 0.0, above_plane(vector) * absence)
+
+    shape = mix(swayed(bent), present(_blown(tree, bent, push, coarseness)), nearness)
+    edge = mix(swayed(edge), present(edge), nearness)
     strands = tree.group(strands_group(), placed(tree, points, offset=shape), edge).out
     tree.output("Blades", tree.group(ribbons_group(), strands, material).out)
 
 
-def _blown(tree: Tree, shape: Socket, push: Socket) -> Socket:
+def _blown(tree: Tree, shape: Socket, push: Socket, coarseness: Socket) -> Socket:
     """Each segment turned towards the wind, which keeps its length."""
-    knot = tree.attribute(names.KNOT)
-    segment = (shape - at_index(tree, shape, tree.index() - 1.0)) * (knot > 0.5)
-    weight = wind.bend_weight((knot - 0.5) / (KNOTS - 1.0))
-    turned = (segment.normalized() + push * weight).normalized() * segment.length()
+    knot, below = tree.attribute(names.KNOT), tree.index() - 1.0
+    segment = (shape - at_index(tree, shape, below)) * (knot > 0.5)
+    coarse_middle = ((knot - 0.5) // _COARSE_STRIDE + 0.5) * _COARSE_STRIDE
+    middle = mix((knot + at_index(tree, knot, below)) / 2.0, coarse_middle, coarseness)
+    blown = (segment.normalized() + push * wind.bend_weight(middle / (KNOTS - 1.0))).normalized()
     strand = tree.attribute(names.STRAND, "INT")
-    return tree.node("GeometryNodeAccumulateField", data_type=VECTOR).set(value=turned, group_id=strand)[
-        "Leading"
-    ]
+    running = tree.node("GeometryNodeAccumulateField", data_type=VECTOR)
+    return running.set(value=blown * segment.length(), group_id=strand)["Leading"]
 
 
 def _coarse(tree: Tree, value: Socket) -> Socket:
     """A value along a full blade, straightened between the knots that an instance has."""
-    past = tree.attribute(names.KNOT) % _COARSE_STRIDE * (tree.attribute(names.KNOT_COUNT) > KNOTS - 1.0)
+    past = tree.attribute(names.KNOT) % _COARSE_STRIDE
     below = tree.index() - past
     return mix(
         at_index(tree, value, below), at_index(tree, value, below + _COARSE_STRIDE), past / _COARSE_STRIDE

@@ -92,12 +92,10 @@ def field_group(tree: Tree) -> None:
     sway = (air["Lean"] + (0.0, 0.0, 1.0)).normalized()
     tiles = stored(tree, tiles, {names.STATURE: height_factor(stature, weight, variation), names.SWAY: sway})
     tiles = tree.group(levels_group(), tiles, near, far).out
-    sorted_tiles = tree.group(sort_group(), tiles, unit_scale)
+    sorted_tiles = tree.group(sort_group(), tiles, mesh, near, unit_scale)
 
     common = patch, size, height, width, air["Flutter"], material
-    own = tree.group(
-        own_blades_group(), sorted_tiles["Own"], *common, air["Lean"], ground, bake, near, unit_scale
-    )
+    own = tree.group(own_blades_group(), sorted_tiles["Own"], *common, air["Lean"], ground, bake, near)
     shared = tree.group(instances_group(), sorted_tiles["Shared"], *common)
     grass = tree.node("GeometryNodeJoinGeometry", [own.out, shared.out]).out
     is_previewed = tree.node("GeometryNodeIsViewport").out > in_viewport

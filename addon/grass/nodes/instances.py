@@ -1,9 +1,9 @@
 """Tiles as instances of a few shared meshes, sheared to follow the slope and the wind."""
 
-from ....core.grass.sizes import FILL_STEP, TILE_BLADES, WINDOWS
+from ....core.grass.sizes import FILL_STEP, TILE_BLADES, UNTURNED_WINDOWS
 from ...nodes import Node, Socket, Tree, node_group
 from . import attributes as names
-from .idioms import VECTOR, captured, on_slope, placed, split
+from .idioms import VECTOR, captured, of_blade, on_slope, placed, placing, split, stored, turned
 from .strands import knots_group, ribbons_group, roots_group, strands_group, without_working_values
 
 _LEVELS = 4.0
@@ -16,21 +16,29 @@ def sinking(tree: Tree, height: Socket) -> Socket:
 
 @node_group("Grass Instances", "grass_instances")
 def instances_group(tree: Tree) -> None:
-    """One mesh for each window, level and fill in use, and an instance of one for each tile."""
+    """One mesh for each unturned window, level and fill in use, and an instance of one for each tile."""
     tiles, patch = tree.input("Tiles", "Geometry"), tree.input("Patch", "Geometry")
     size, height, width = tree.input("Tile Size"), tree.input("Height"), tree.input("Width")
     flutter, material = tree.input("Flutter", "Vector"), tree.input("Material", "Material")
 
     window, count, _ = tree.attribute(names.WINDOW, VECTOR).xyz
-    kind = window + WINDOWS * (count / FILL_STEP + (TILE_BLADES / FILL_STEP) * tree.attribute(names.LEVEL))
+    unturned = window % UNTURNED_WINDOWS
+    kind = unturned + UNTURNED_WINDOWS * (
+        count / FILL_STEP + (TILE_BLADES / FILL_STEP) * tree.attribute(names.LEVEL)
+    )
     tiles, is_first = captured(tree, tiles, "is_first", _running(tree, 1, kind)["Trailing"] < 0.5)
     number = _running(tree, _running(tree, is_first, None)["Trailing"] * is_first, kind)["Total"]
     tiles = tree.store(tiles, names.PROTOTYPE, number, "INT")
     prototype = tree.attribute(names.PROTOTYPE, "INT")
 
     models = placed(tree, split(tree, tiles, is_first)[0], position=tree.vector(0.0, 0.0, 0.0))
-    models = tree.store(models, names.PLANE, (0.0, 0.0, 0.0), VECTOR)
-    blades, flutter = captured(tree, tree.group(roots_group(), models, patch, size).out, "flutter", flutter)
+    models = stored(
+        tree,
+        models,
+        {names.PLANE: tree.vector(0.0, 0.0, 0.0), names.WINDOW: tree.vector(unturned, count, 1.0)},
+    )
+    blades = tree.group(roots_group(), models, patch, size).out
+    flutter = of_blade(tree, blades, flutter)
     knots = tree.group(knots_group(), blades, patch, height, width)
     shaped = placed(tree, knots.out, offset=knots["Shape"] + flutter * knots["Shape"].xyz[2])
     strands = tree.group(strands_group(), shaped, knots["Edge"]).out
@@ -44,11 +52,15 @@ def instances_group(tree: Tree) -> None:
         "GeometryNodeInstanceOnPoints", tiles, instance=meshes, pick_instance=True, instance_index=prototype
     )
     plane = tree.attribute(names.PLANE, VECTOR)
-    slope_x, slope_y, _ = plane.xyz
+    turn, spread = placing(tree)
+    east, north = (
+        on_slope(tree, turned(tree, axis, turn), plane)
+        for axis in (spread * (1.0, 0.0, 0.0), spread * (0.0, 1.0, 0.0))
+    )
     tallness = tree.attribute(names.STATURE) * tree.attribute(names.PRESENCE)
     up = on_slope(tree, tree.attribute(names.SWAY, VECTOR) * tallness, plane)
     origin = tree.position() + sinking(tree, height)
-    columns = (1.0, 0.0, slope_x, 0.0, 0.0, 1.0, slope_y, 0.0, *up.xyz, 0.0, *origin.xyz, 1.0)
+    columns = (*east.xyz, 0.0, *north.xyz, 0.0, *up.xyz, 0.0, *origin.xyz, 1.0)
     sheared = tree.node(
         "GeometryNodeSetInstanceTransform",
         instances.out,

@@ -2,10 +2,22 @@
 
 import numpy as np
 
-from ....core.grass.sizes import CUT_BITS, KNOTS, TILE_BLADES
+from ....core.grass.sizes import CUT_BITS, KNOTS, TILE_BLADES, UNTURNED_WINDOWS
 from ...nodes import Socket, Tree, node_group
 from . import attributes as names
-from .idioms import VECTOR, captured, on_slope, placed, repeated, sample, split, stored
+from .idioms import (
+    VECTOR,
+    captured,
+    of_blade,
+    on_slope,
+    placed,
+    placing,
+    repeated,
+    sample,
+    split,
+    stored,
+    turned,
+)
 
 
 @node_group("Grass Roots", "grass_roots")
@@ -25,33 +37,36 @@ def roots_group(tree: Tree) -> None:
     word.set(lane // CUT_BITS, *(cuts[channel] for channel in range(4)))
     _, blades = split(tree, blades, word.out // np.floor(2.0 ** (lane % CUT_BITS) + 0.5) % 2.0)
 
-    blades = stored(tree, blades, {names.LANE: lane, names.FIRST_KNOT: (window * TILE_BLADES + lane) * KNOTS})
+    first_knot = (window % UNTURNED_WINDOWS * TILE_BLADES + lane) * KNOTS
+    blades = stored(tree, blades, {names.LANE: lane, names.FIRST_KNOT: first_knot})
     root = sample(tree, patch, tree.attribute(names.ROOT, VECTOR), tree.attribute(names.FIRST_KNOT), VECTOR)
-    blades, root = captured(tree, blades, "root", root)
-    blades = tree.store(stored(tree, blades, {names.SHADE: root.xyz[2]}), names.STRAND, tree.index(), "INT")
-    offset = on_slope(tree, root * (1.0, 1.0, 0.0) * size, tree.attribute(names.PLANE, VECTOR))
-    tree.output("Roots", placed(tree, blades, offset=offset))
+    turn, spread = placing(tree)
+    offset = turned(tree, root * (1.0, 1.0, 0.0), turn) * spread * size
+    blades = stored(tree, blades, {names.SHADE: root.xyz[2]})
+    tree.output(
+        "Roots", placed(tree, blades, offset=on_slope(tree, offset, tree.attribute(names.PLANE, VECTOR)))
+    )
 
 
 @node_group("Grass Knots", "grass_knots")
 def knots_group(tree: Tree) -> None:
-    """A point for each knot of each blade, still at its root, with the patch's shape there."""
+    """A point for each knot of each blade, still at its root, with the stored patch's shape there."""
     blades, patch = tree.input("Roots", "Geometry"), tree.input("Patch", "Geometry")
     height, width = tree.input("Height"), tree.input("Width")
-    count = tree.attribute(names.KNOT_COUNT)
-    knots, number = repeated(tree, blades, count)
+    bare = tree.store(without_working_values(tree, blades), names.STRAND, tree.index(), "INT")
+    count = of_blade(tree, blades, tree.attribute(names.KNOT_COUNT))
+    knots, number = repeated(tree, bare, count)
     knots = stored(tree, knots, {names.KNOT: np.floor(number * (KNOTS - 1.0) / (count - 1.0) + 0.5)})
     knot = tree.attribute(names.KNOT)
+    place = of_blade(tree, blades, tree.attribute(names.FIRST_KNOT)) + knot
 
-    def from_patch(value: Socket, data_type: str) -> Socket:
-        return sample(tree, patch, value, tree.attribute(names.FIRST_KNOT) + knot, data_type)
-
-    dryness = from_patch(tree.attribute(names.DRYNESS), "FLOAT")
-    look = tree.vector(knot / (KNOTS - 1.0), tree.attribute(names.SHADE), dryness)
-    widening = 2.0 ** tree.attribute(names.LEVEL)  # Fewer blades cover as much.
+    dryness = sample(tree, patch, tree.attribute(names.DRYNESS), place)
+    look = tree.vector(knot / (KNOTS - 1.0), of_blade(tree, blades, tree.attribute(names.SHADE)), dryness)
+    # Fewer blades cover as much.
+    widened = of_blade(tree, blades, width * 2.0 ** tree.attribute(names.LEVEL))
     tree.output("Knots", stored(tree, knots, {names.BLADE: look}))
-    tree.output("Shape", from_patch(tree.position(), VECTOR) * height)
-    tree.output("Edge", from_patch(tree.attribute(names.SIDE, VECTOR), VECTOR) * (width * widening))
+    tree.output("Shape", sample(tree, patch, tree.position(), place, VECTOR) * height)
+    tree.output("Edge", sample(tree, patch, tree.attribute(names.SIDE, VECTOR), place, VECTOR) * widened)
 
 
 @node_group("Grass Strands", "grass_strands")

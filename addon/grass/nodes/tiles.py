@@ -26,7 +26,7 @@ def tiles_in_view_group(tree: Tree) -> None:
     seen = tree.node("FunctionNodeRotateVector", tree.position() - camera["Location"], backwards).out
     x, y, z = seen.xyz
     beside = (tree.math("MAXIMUM", abs(x), abs(y)) + slope * z) / (slope * slope + 1.0) ** 0.5
-    outside = tree.math("MAXIMUM", beside - reach, 0.0) * (slope > 0.0)
+    outside = tree.math("MAXIMUM", beside - reach * _span(tree), 0.0) * (slope > 0.0)
     presence = 1.0 - smoothstep(0.8 * margin, margin + 1e-4, outside) * cull
     tiles = tree.store(tiles, names.NUMBER, tree.index(), "INT")
     points = tree.node("GeometryNodeMeshToPoints", tiles, presence > 0.0).out
@@ -43,7 +43,7 @@ def levels_group(tree: Tree) -> None:
     tiles, near, far = tree.input("Tiles", "Geometry"), tree.input("Near"), tree.input("Far")
     distance, dither = tree.attribute(names.DISTANCE), tree.attribute(names.GROWTH, VECTOR).xyz[2]
     tiles, level = captured(
-        tree, tiles, "blend", detail.level(detail.blade_share(distance, near, far), dither)
+        tree, tiles, "blend", detail.level(detail.blade_share(distance / _span(tree), near, far), dither)
     )
     change = level - np.floor(level)
     tiles, is_coarser = repeated(tree, tiles, 1.0 + (change > 0.0))
@@ -55,7 +55,7 @@ def levels_group(tree: Tree) -> None:
             tree.attribute(names.PRESENCE) * (1.0 - absence * absence), _LEAST_PRESENCE
         ),
         names.KNOT_COUNT: tree.switch(
-            distance < near, np.maximum(6.0 - 2.0 * whole_level, 3.0), float(KNOTS)
+            detail.smoothness(distance, near) > 0.0, np.maximum(6.0 - 2.0 * whole_level, 3.0), float(KNOTS)
         ),
     }
     tree.output("Tiles", stored(tree, tiles, values))
@@ -95,6 +95,10 @@ def baked_rows_group(tree: Tree) -> None:
     tree.output("Tiles", stored(tree, tiles, {names.ROW: row}))
 
 
+def _span(tree: Tree) -> Socket:
+    return tree.attribute(names.WINDOW, VECTOR).xyz[2]
+
+
 def _whole_frame(tree: Tree) -> Socket:
     return (tree.node("GeometryNodeInputSceneTime")["Frame"] + 0.5) // 1.0
 
@@ -110,19 +114,22 @@ def bake_check_group(tree: Tree) -> None:
     tree.output("Missing", tree.node("GeometryNodeWarning", show=is_missing, message=message).out)
 
 
-def root_tolerance(tree: Tree, unit_scale: Socket) -> Socket:
-    """How far a root may be from the ground: 4 mm, or about a pixel."""
-    return tree.math("MAXIMUM", 0.004 / unit_scale, 0.001 * tree.attribute(names.DISTANCE))
-
-
 @node_group("Grass Sort Tiles", "grass_sort_tiles")
 def sort_group(tree: Tree) -> None:
     """Apart: the tiles that need blades of their own, and those that an instance can stand for."""
-    tiles, unit_scale = tree.input("Tiles", "Geometry"), tree.input("Unit Scale")
+    tiles, whole_field = tree.input("Tiles", "Geometry"), tree.input("Whole Field", "Geometry")
+    near, least = tree.input("Near"), detail.ROOT_TOLERANCE / tree.input("Unit Scale")
+    misfit, distance = tree.attribute(names.PLANE, VECTOR).xyz[2], tree.attribute(names.DISTANCE)
+    count = tree.node("GeometryNodeAttributeDomainSize", whole_field)["Point Count"]
+    uneven = tree.node("GeometryNodeAttributeStatistic", whole_field, attribute=misfit > least)["Sum"]
+    values = {
+        names.NEARNESS: detail.nearness(distance, detail.bend_distance(near, count)),
+        names.TOLERANCE: detail.root_tolerance(distance, uneven, least),
+    }
     cuts = tree.attribute(names.CUTS, "FLOAT_COLOR")
     is_cut = cuts.length() + tree.node("FunctionNodeSeparateColor", cuts)["Alpha"] > 0.0
-    is_near = tree.attribute(names.KNOT_COUNT) > KNOTS - 1.0
-    is_uneven = tree.attribute(names.PLANE, VECTOR).xyz[2] > root_tolerance(tree, unit_scale)
-    own, shared = split(tree, tiles, is_cut + is_near + is_uneven + (tree.attribute(names.ROW) > -0.5))
+    is_near, is_uneven = tree.attribute(names.NEARNESS) > 0.0, misfit > tree.attribute(names.TOLERANCE)
+    is_baked = tree.attribute(names.ROW) > -0.5
+    own, shared = split(tree, stored(tree, tiles, values), is_cut + is_near + is_uneven + is_baked)
     tree.output("Own", own)
     tree.output("Shared", shared)

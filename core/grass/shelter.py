@@ -1,0 +1,133 @@
+"""How near bodies are to a tile's blades, and how much wind those can take without being blown into one."""
+
+import numpy as np
+
+from .distances import DISTANCE, FAR, POINT, measure
+from .lanes import (
+    ONE,
+    ZERO,
+    Real,
+    f32,
+    greater,
+    inlined,
+    lesser,
+    limited,
+    load,
+    moved,
+    prefetch,
+    store,
+)
+from .shapes import ShapeTable
+from .sizes import KNOTS, TILE_BLADES
+from .solver import ARC, CLEARANCE, OUT_OF_REACH, ROOT_GAP, Site, Tuning, look
+from .state import BEND, CLEAR, DIRECTION, EXPOSURE, LENGTH, PINNED, REST, ROOM, ROOT, STRIDE, TWIST
+from .sweeps import Poses
+
+_SHELTER = f32(0.5)  # Below this clearance a blade takes less of even a breeze.
+_EMERGING_RATE = f32(2.0)  # Per second, as a blade comes out of shelter.
+_SAFETY = f32(0.8)  # A blade that droops upwind is thrown farther than an upright one.
+_LEAST_ROOM = f32(1.0 / 64.0)
+# A knot is clear if the body is this many times as far from the root as the knot is.
+_CLEAR_BEYOND = ONE + CLEAR / (OUT_OF_REACH + ONE)
+_GLANCE = 3  # A tile that is not solved is measured at every third knot.
+
+
+@inlined
+def begin(
+    blades: np.ndarray,
+    site: Site,
+    tuning: Tuning,
+    table: ShapeTable,
+    poses: Poses,
+    nearby: np.ndarray,
+    work: np.ndarray,
+    stack: np.ndarray,
+) -> int:
+    """Set each blade's clearance to the most, and find how far its root is from the bodies.
+
+    Returns the lowest knot that any of them could matter to, however the blades bend.
+    """
+    for lane in range(TILE_BLADES):
+        store(work, POINT + lane, load(blades, ROOT + lane))
+        work[CLEARANCE + lane], work[ROOT_GAP + lane] = CLEAR, FAR
+    if not len(nearby):
+        return KNOTS
+    reach = tuning.spacing * f32(KNOTS / 2), f32(0.6) * tuning.spacing, tuning.skin
+    for pose in nearby:
+        measure(
+            table, poses.labels[pose, 0], poses.floats[pose], site.centre, reach, np.bool_(True), work, stack
+        )
+        for lane in range(TILE_BLADES):
+            work[ROOT_GAP + lane] = lesser(work[ROOT_GAP + lane], work[DISTANCE + lane])
+    strides = f32(KNOTS) * _CLEAR_BEYOND
+    for lane in range(TILE_BLADES):
+        strides = lesser(strides, work[ROOT_GAP + lane] / blades[STRIDE + lane])
+    return int(greater(strides, ZERO) / _CLEAR_BEYOND) + 1
+
+
+@inlined
+def is_within_reach(
+    rows: np.ndarray,
+    site: Site,
+    tuning: Tuning,
+    table: ShapeTable,
+    poses: Poses,
+    nearby: np.ndarray,
+    lowest: int,
+    work: np.ndarray,
+    stack: np.ndarray,
+) -> bool:
+    """Whether a body may touch blades that are not pinned to it. If none can, this finds their clearance."""
+    if lowest >= KNOTS:
+        return False
+    blades = rows[0]
+    for lane in range(TILE_BLADES):
+        store(work, POINT + lane, load(blades, ROOT + lane))
+        work[ARC + lane] = ZERO
+    for knot in range(1, KNOTS):
+        row = rows[knot]
+        prefetch(rows[min(knot + 3, KNOTS - 1)], DIRECTION, REST)
+        prefetch(rows[min(knot + 3, KNOTS - 1)], LENGTH, TWIST)
+        for lane in range(TILE_BLADES):
+            point = moved(load(work, POINT + lane), load(row, DIRECTION + lane), row[LENGTH + lane])
+            store(work, POINT + lane, point)
+            work[ARC + lane] += row[LENGTH + lane]
+        if knot >= lowest - 1 and (knot % _GLANCE == 2 or knot == KNOTS - 1):
+            for pose in nearby:
+                look(knot, np.bool_(True), site, tuning, table, poses, pose, work, stack)
+                within = ZERO
+                for lane in range(TILE_BLADES):
+                    within += f32(
+                        (work[DISTANCE + lane] < row[LENGTH + lane]) & (blades[PINNED + lane] == ZERO)
+                    )
+                if within:
+                    return True
+    return False
+
+
+@inlined
+def expose(blades: np.ndarray, tuning: Tuning, work: np.ndarray) -> tuple[bool, bool]:
+    """Take the wind off blades that it would blow into a body, and off those that lie flat.
+
+    Returns whether any blade is sheltered, and whether any is still coming out of shelter.
+    """
+    sheltered = emerging = 0
+    gain = _EMERGING_RATE * tuning.seconds
+    for lane in range(TILE_BLADES):
+        clearance = ZERO if blades[PINNED + lane] > ZERO else greater(work[CLEARANCE + lane], ZERO)
+        openness = limited(clearance / _SHELTER, ZERO, ONE)
+        allowed = openness * openness / (ONE + f32(6.0) * blades[BEND + lane])
+        exposure, room = (
+            lesser(allowed, blades[EXPOSURE + lane] + gain),
+            lesser(clearance, blades[ROOM + lane] + gain),
+        )
+        blades[EXPOSURE + lane], blades[ROOM + lane] = exposure, room
+        sheltered += (exposure < f32(0.999)) | (room < CLEAR)
+        emerging += (exposure < allowed) | (room < clearance)
+    return sheltered > 0, emerging > 0
+
+
+@inlined
+def restraint(room: Real) -> Real:
+    """One over the strongest lean that a blade may take. A lean of 1 moves a knot by about its way up."""
+    return greater(ONE - f32((room / CLEAR) ** 8), ZERO) / greater(_SAFETY * room, _LEAST_ROOM)
