@@ -8,7 +8,7 @@ from ..jobs import Job, Step
 from .model import Mesh, Reduction, corners_of
 from .nearest import Hits, Tree, build_tree, closest
 from .resample import Blend, take_readings
-from .topology import first_corners, present
+from .topology import first_corners, parts_of, present
 from .welding import Welded
 
 _QUERIES_PER_STEP = 100_000
@@ -43,6 +43,27 @@ def anchored(mesh: Mesh, tree: Tree, surface: Surface) -> Job[Reduction]:
     vertex_sources = blend_at(at_vertices, mesh.triangles).nearest
     faces = at_faces.triangles
     return Reduction(*surface, vertex_sources, faces, corners_of(faces), merged_into)
+
+
+class Apart:
+    """A mesh with its parts moved away from each other, so that a point of one is never tied to another."""
+
+    def __init__(self, mesh: Mesh) -> None:
+        parts = parts_of(mesh.triangles, len(mesh.positions))
+        roots = np.unique(parts[mesh.triangles[present(mesh.triangles), 0]])
+        side = int(np.ceil(np.cbrt(len(roots))))
+        cells = np.unravel_index(np.minimum(np.searchsorted(roots, parts), len(roots) - 1), (side,) * 3)
+        self._scale, self._offsets = 0.5 / side, (4 * np.column_stack(cells) + 2) / side - 2
+        self._mesh = mesh._replace(positions=self._moved(mesh.positions, np.arange(len(parts))))
+        self._tree = build_tree(*self._mesh[:2])
+
+    def _moved(self, points: np.ndarray, kin: np.ndarray) -> np.ndarray:
+        return (self._scale * points + self._offsets[kin]).astype(np.float32)
+
+    def anchored(self, surface: Surface, kin: np.ndarray) -> Job[Reduction]:
+        """`kin` is, for each of the surface's vertices, any vertex of its part of the mesh."""
+        moved = surface._replace(positions=self._moved(surface.positions, kin))
+        return (yield from anchored(self._mesh, self._tree, moved))._replace(positions=surface.positions)
 
 
 def corner_blend(source: Welded, wedges: np.ndarray, result: Reduction) -> Blend:

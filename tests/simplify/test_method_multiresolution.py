@@ -124,6 +124,18 @@ def test_levels_follow_keys_and_bones_and_keep_uvs():
         assert widest_uv_span(evaluated(result).data) < 0.25
 
 
+def test_parts_that_overlap_each_keep_their_own_material():
+    positions, triangles = shapes.sphere(3)
+    pair = add_mesh("Pair", *shapes.joined((positions, triangles), (positions * (1, 1, 1.01), triangles)))
+    for name in ("Red", "Blue"):
+        pair.data.materials.append(bpy.data.materials.new(name))
+    meshes.write_attribute(pair.data, "material_index", "INT", "FACE", np.repeat([0, 1], len(triangles)))
+    result = simplified(method="MULTIRESOLUTION", ratio=0.5)
+    parts = igl.facet_components(shapes.surface(result).triangles.astype(np.int64))[1]
+    materials = meshes.read_attribute(result.data, "material_index")
+    assert sorted(tuple(set(materials[parts == part])) for part in (0, 1)) == [(0,), (1,)]
+
+
 def test_a_level_renders_without_headland_and_shared_meshes_share_levels(tmp_path):
     first = add_mesh("First", *shapes.sphere(4))
     second = add("Second", first.data)

@@ -108,7 +108,8 @@ def test_joining_keeps_places_and_materials_and_leaves_nothing_behind():
     names = np.array([result.material_slots[face.material_index].name for face in result.data.polygons])
     assert (set(names[middles < -0.2]), set(names[middles > 0.2])) == ({"Red"}, {"Blue"})
     # `simplified` makes one more mesh, to validate.
-    assert data_block_counts() == before | {"objects": before["objects"] + 1, "meshes": before["meshes"] + 2}
+    added = {kind: data_block_counts()[kind] - before[kind] for kind in ("objects", "meshes", "materials")}
+    assert added == {"objects": 1, "meshes": 2, "materials": 0}
 
 
 def test_chains_and_the_command_join_objects_too(tmp_path):

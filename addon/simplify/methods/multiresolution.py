@@ -8,23 +8,22 @@ from ....core.jobs import Job, Step
 from ....core.simplify.model import Reduction
 from ....core.simplify.options import RANGES
 from ...meshes import read_attribute, write_attribute
-from ...modifiers import add_nodes_modifier, modifiers_of_kind
+from ...modifiers import add_nodes_modifier
 from ...nodes import Tree, node_group
 from ...objects import stamp
-from .. import SOURCE
+from .. import MULTIRESOLUTION_KIND, SOURCE
 from ..reduction import Outcome
 from ..remeshed import transfer_remeshed
 from ..request import Request
 from ..source import Source, read_source
 from ..writing import write_asset
 
-MODIFIER_KIND = "simplify_multiresolution"
 LEVEL_KIND = "simplify_multiresolution_level"
 REST = "headland_rest"  # On a coarser level's vertices: where the finest level has them.
 _MOST_LEVELS = int(RANGES["subdivisions"][1])
 
 
-@node_group("Headland Multiresolution", MODIFIER_KIND, modifier=True)
+@node_group("Headland Multiresolution", MULTIRESOLUTION_KIND, modifier=True)
 def levels_group(tree: Tree) -> None:
     """Shows one level of a multiresolution mesh, which follows the shape keys and edits of the finest."""
     finest = tree.input("Geometry", "Geometry")
@@ -63,8 +62,6 @@ def equip(obj: Any, outcome: Outcome) -> None:
     for index, level in enumerate(outcome.extra):
         inputs[f"Level {index}"] = _level_object(outcome, source, level, index)
     for user in [each for each in bpy.data.objects if each.data == outcome.mesh]:
-        for inherited in modifiers_of_kind(user, MODIFIER_KIND):  # From a source that had levels of its own.
-            user.modifiers.remove(inherited)
         add_nodes_modifier(user, "Multiresolution", levels_group(), inputs)
         user.modifiers.move(len(user.modifiers) - 1, 0)
 

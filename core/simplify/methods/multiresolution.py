@@ -11,16 +11,15 @@ from ... import jobs
 from ...errors import HeadlandError
 from ...jobs import Job, Step, portion
 from .. import voronoi, wavelets
-from ..anchoring import Surface, anchored, summed_at
+from ..anchoring import Apart, Surface, summed_at
 from ..charts import charts_of, points_at
 from ..distance import measure
 from ..fit import fit
 from ..manifolds import connectivity_of
 from ..model import Guides, Mesh, Reduction
-from ..nearest import Tree, build_tree, closest
 from ..options import Options
 from ..search import Search
-from ..topology import edge_keys, edges_of, present
+from ..topology import edge_keys, edges_of, first_corners, parts_of, present
 from ..tracking import Probes, surface_of, track
 from ..voronoi import Graph, Manifold, Partition
 from ..wavelets import Level
@@ -34,7 +33,8 @@ _ERROR_MARGIN = 0.96  # Sampling can miss the very top of the error.
 
 class _Source(NamedTuple):
     mesh: Mesh
-    tree: Tree
+    apart: Apart
+    used: np.ndarray  # The vertex of the mesh that each of the surface's is.
     surface: Manifold
     graph: Graph
     coarsest: Partition
@@ -43,16 +43,17 @@ class _Source(NamedTuple):
 class _Remesh(NamedTuple):
     levels: list[Level]
     coefficients: np.ndarray
+    sites: np.ndarray  # The vertex of the mesh from which each of the base's grew.
 
     def finest(self) -> Surface:
-        return Surface(wavelets.synthesised(*self)[-1], self.levels[-1].triangles)
+        return Surface(wavelets.synthesised(self.levels, self.coefficients)[-1], self.levels[-1].triangles)
 
     def without_detail_under(self, threshold: float) -> "_Remesh":
         """Levels that are left with nothing to add go too."""
         is_kept = np.linalg.norm(self.coefficients, axis=1) >= threshold
         is_kept[: self.levels[0].vertex_count] = True
         needed = 1 + sum(is_kept[level.vertex_count :].any() for level in self.levels)
-        return _Remesh(self.levels[:needed], self.coefficients * is_kept[:, None])
+        return _Remesh(self.levels[:needed], self.coefficients * is_kept[:, None], self.sites)
 
 
 def reduce(mesh: Mesh, target: int, options: Options) -> Job[Reduction]:
@@ -116,7 +117,7 @@ def _examined(mesh: Mesh) -> Job[_Source]:
     )
     graph = voronoi.graph_of(surface, None if protection is None else protection[used])
     coarsest = yield from voronoi.coarsest(surface, graph)
-    return _Source(mesh, build_tree(mesh.positions, mesh.triangles), surface, graph, coarsest)
+    return _Source(mesh, Apart(mesh), used, surface, graph, coarsest)
 
 
 def _flaw(triangles: np.ndarray, is_flawed: np.ndarray) -> str:
@@ -136,28 +137,36 @@ def _remeshed(source: _Source, target: int, subdivisions: int) -> Job[_Remesh]:
     times = next((each for each in range(subdivisions, 0, -1) if fewest * 4**each <= target), 0)
     job = voronoi.refined(surface, source.graph, source.coarsest, target // 4**times)
     partition = yield from portion(job, 0.0, 0.2)
-    if (
-        not partition.distances.any()
-    ):  # Every vertex is a site, so the source is its own base, with no detail.
+    sites = source.used[np.unique(partition.tiles)]
+    if len(sites) == len(source.used):  # The source is its own base, and has no detail.
         levels = wavelets.subdivided(surface.triangles, times)
-        details = np.zeros((levels[-1].vertex_count - len(surface.positions), 3))
-        return _Remesh(levels, np.concatenate([surface.positions, details]))
-    charts = yield from portion(charts_of(surface, partition), 0.2, 0.55)
+        details = np.zeros((levels[-1].vertex_count - len(sites), 3))
+        return _Remesh(levels, np.concatenate([surface.positions, details]), sites)
+    charts = yield from portion(charts_of(surface, partition), 0.2, 0.5)
     levels = wavelets.subdivided(charts.base, times)
-    points = yield from portion(points_at(charts, *wavelets.places_on_base(levels)), 0.55, 0.6)
-    yield from portion(
-        _even_out(surface, levels[-1], points, min(3 * 2**times - 3, _MOST_EVENING_ROUNDS)), 0.6, 0.8
-    )
-    sampled = yield from portion(
-        anchored(source.mesh, source.tree, Surface(points, levels[-1].triangles)), 0.8, 0.85
-    )
-    fitted = yield from portion(fit(source.mesh, sampled, np.zeros(len(points), np.bool_)), 0.85, 1.0)
-    return _Remesh(levels, wavelets.analysed(levels, fitted.positions))
+    points = yield from portion(points_at(charts, *wavelets.places_on_base(levels)), 0.5, 0.55)
+    sampled = yield from portion(_anchored(source, sites, levels[-1], points), 0.55, 0.6)
+    homes = np.cumsum(present(source.mesh.triangles), dtype=np.int32)[sampled.triangle_sources] - 1
+    rounds = min(3 * 2**times - 3, _MOST_EVENING_ROUNDS)
+    yield from portion(_even_out(surface, levels[-1], points, homes, rounds), 0.6, 0.8)
+    evened = yield from portion(_anchored(source, sites, levels[-1], points), 0.8, 0.85)
+    fitted = yield from portion(fit(source.mesh, evened, np.zeros(len(points), np.bool_)), 0.85, 1.0)
+    return _Remesh(levels, wavelets.analysed(levels, fitted.positions), sites)
 
 
-def _even_out(surface: Manifold, level: Level, points: np.ndarray, rounds: int) -> Job[None]:
-    """Slide the points over the surface, which straightens the base's edges and evens the faces' areas."""
-    homes = closest(build_tree(surface.positions, surface.triangles), points).triangles
+def _anchored(source: _Source, sites: np.ndarray, level: Level, points: np.ndarray) -> Job[Reduction]:
+    kin = sites[parts_of(level.triangles, len(points))]  # A part's lowest vertex is one of the base's.
+    return source.apart.anchored(Surface(points, level.triangles), kin)
+
+
+def _even_out(
+    surface: Manifold, level: Level, points: np.ndarray, near: np.ndarray, rounds: int
+) -> Job[None]:
+    """Slide the points over the surface, which straightens the base's edges and evens the faces' areas.
+
+    `near` is a face of the surface for each of the level's.
+    """
+    homes = near[first_corners(level.triangles) // 3]
     probes = Probes(points, np.ones(len(points), np.float32), homes, np.empty_like(points))
     ground, vertices = surface_of(surface.positions, surface.triangles), level.triangles.reshape(-1)
     border = np.unique(level.edges[level.is_border])
@@ -179,14 +188,10 @@ def _even_out(surface: Manifold, level: Level, points: np.ndarray, rounds: int) 
 
 
 def _as_reduction(source: _Source, remesh: _Remesh) -> Job[Reduction]:
-    reductions = []
-    for index, (level, positions) in enumerate(
-        zip(remesh.levels, wavelets.synthesised(*remesh), strict=True)
-    ):
-        job = anchored(source.mesh, source.tree, Surface(positions, level.triangles))
-        reductions.append(
-            (yield from portion(job, index / len(remesh.levels), (index + 1) / len(remesh.levels)))
-        )
+    reductions, count = [], len(remesh.levels)
+    for index, positions in enumerate(wavelets.synthesised(remesh.levels, remesh.coefficients)):
+        job = _anchored(source, remesh.sites, remesh.levels[index], positions)
+        reductions.append((yield from portion(job, index / count, (index + 1) / count)))
     return reductions[-1]._replace(extra=reductions[:-1])
 
 
