@@ -47,6 +47,11 @@ def level(share: Value, dither: Value) -> Value:
     return whole + clamp((halvings - whole - dither * (1.0 - _FADE)) / _FADE, 0.0, 1.0)
 
 
+def widening(span: Value) -> Value:
+    """A wide tile is no taller than a plain one, so only broader blades hide the soil from a low view."""
+    return np.minimum(span, 9.0) ** 0.28
+
+
 def zoom_factor(view_slope: Value) -> Value:
     """What distances are multiplied by, so that a long lens keeps detail farther out. Slope 0 is no lens."""
     return clamp(view_slope / _STANDARD_VIEW_SLOPE, 0.25, 1.0) + 0.75 * (view_slope < 1e-6)

@@ -110,7 +110,7 @@ void main()
   float twist = 2.0 * atan(simulated(blade, knot).w);
   side.xy = turned(side.xy, twist);
   side = on_slope(side * blade.scale, blade.slope);
-  vec3 position = root + shape + side * (corner.z * u.size.y * presence / share);
+  vec3 position = root + shape + side * (corner.z * u.size.y * widening(span) * presence / share);
 
   float along = float(knot) / float(KNOTS - 1);
   float dryness = fetch(patch_knots, blade.first_knot + knot).w;

@@ -51,7 +51,7 @@ def focused_field(inputs, **options):
 
 
 @pytest.mark.parametrize("detail_distance", [0.0, 1e4], ids=["instances", "own"])
-def test_wide_tiles_cover_the_ground_as_well_and_as_the_preview_shows(scene, gpu_context, detail_distance):
+def test_wide_tiles_hide_the_soil_and_are_as_the_preview_shows(scene, gpu_context, detail_distance):
     field = focused_field(
         {"Detail Distance": detail_distance, "Thinning Distance": 1e6, "Width": 0.03}, density=150
     )
@@ -64,7 +64,7 @@ def test_wide_tiles_cover_the_ground_as_well_and_as_the_preview_shows(scene, gpu
         draw_previews((128, 128))[..., 3] > 0.5,
     )
     assert (rendered & previewed).sum() / (rendered | previewed).sum() > 0.85
-    assert rendered[:, 80:].mean() == pytest.approx(rendered[48:80, 14:44].mean(), rel=0.25)
+    assert rendered[48:80, 14:44].mean() < rendered[:, 80:].mean() < 2.0 * rendered[48:80, 14:44].mean()
     set_inputs(field, SHOWN)
     roots = rendered_roots(field)
     assert np.abs(roots[:, :2]).max() < 6.001

@@ -46,11 +46,14 @@ def test_the_detail_and_colour_shaders_are_the_formulas_twins():
     a, b, c, d = ITEMS.astype(float).T
     drawn = evaluate_glsl(
         "grass/detail.glsl",
-        "vec4(blade_share(item.x * 90.0, 5.0, 60.0), nearness(item.y * 9.0, 5.0), 0.0, 0.0)",
+        "vec4(blade_share(item.x * 90.0, 5.0, 60.0), nearness(item.y * 9.0, 5.0), "
+        "widening(1.0 + item.z * 20.0), 0.0)",
         ITEMS,
     )
     np.testing.assert_allclose(
-        drawn[:, :2].T, [detail.blade_share(a * 90, 5.0, 60.0), detail.nearness(b * 9, 5.0)], atol=1e-5
+        drawn[:, :3].T,
+        [detail.blade_share(a * 90, 5.0, 60.0), detail.nearness(b * 9, 5.0), detail.widening(1 + c * 20)],
+        atol=1e-5,
     )
     uniforms = {"colours": ("vec4[4]", ITEMS[:4]), "look": ("vec4", (0.3, 0.7, 1.0, 0.0))}
     expression = "vec4(blade_colour(item.x, item.y, item.z, drift(item.wx * 9.0)), "

@@ -15,6 +15,7 @@ DISTANCE = "grass_distance"  # From the camera, as the level of detail counts it
 NEARNESS = "grass_nearness"  # Above 0 where the tile's blades bend one by one.
 TOLERANCE = "grass_tolerance"  # How far its roots may be from the ground.
 LEVEL = "grass_level"  # How often the tile's blades are halved.
+WIDENING = "grass_widening"  # What its blades' width is multiplied by, so that fewer cover as much.
 PRESENCE = "grass_presence"  # Falls to 0 as a tile gives way to another level, or leaves the view.
 STATURE = "grass_stature"  # The tile's height over the field's.
 KNOT_COUNT = "grass_knot_count"

@@ -21,11 +21,10 @@ def instances_group(tree: Tree) -> None:
     size, height, width = tree.input("Tile Size"), tree.input("Height"), tree.input("Width")
     flutter, material = tree.input("Flutter", "Vector"), tree.input("Material", "Material")
 
-    window, count, _ = tree.attribute(names.WINDOW, VECTOR).xyz
+    window, count, span = tree.attribute(names.WINDOW, VECTOR).xyz
     unturned = window % UNTURNED_WINDOWS
-    kind = unturned + UNTURNED_WINDOWS * (
-        count / FILL_STEP + (TILE_BLADES / FILL_STEP) * tree.attribute(names.LEVEL)
-    )
+    detail = tree.attribute(names.LEVEL) + _LEVELS * ((span > 2.0) + (span > 4.0))  # Spans 1, 3 and more.
+    kind = unturned + UNTURNED_WINDOWS * (count / FILL_STEP + (TILE_BLADES / FILL_STEP) * detail)
     tiles, is_first = captured(tree, tiles, "is_first", _running(tree, 1, kind)["Trailing"] < 0.5)
     number = _running(tree, _running(tree, is_first, None)["Trailing"] * is_first, kind)["Total"]
     tiles = tree.store(tiles, names.PROTOTYPE, number, "INT")

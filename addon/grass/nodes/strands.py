@@ -62,8 +62,7 @@ def knots_group(tree: Tree) -> None:
 
     dryness = sample(tree, patch, tree.attribute(names.DRYNESS), place)
     look = tree.vector(knot / (KNOTS - 1.0), of_blade(tree, blades, tree.attribute(names.SHADE)), dryness)
-    # Fewer blades cover as much.
-    widened = of_blade(tree, blades, width * 2.0 ** tree.attribute(names.LEVEL))
+    widened = of_blade(tree, blades, width * tree.attribute(names.WIDENING))
     tree.output("Knots", stored(tree, knots, {names.BLADE: look}))
     tree.output("Shape", sample(tree, patch, tree.position(), place, VECTOR) * height)
     tree.output("Edge", sample(tree, patch, tree.attribute(names.SIDE, VECTOR), place, VECTOR) * widened)

@@ -51,6 +51,7 @@ def levels_group(tree: Tree) -> None:
     whole_level = np.floor(level) + is_coarser
     values = {
         names.LEVEL: whole_level,
+        names.WIDENING: 2.0**whole_level * detail.widening(_span(tree)),
         names.PRESENCE: np.maximum(
             tree.attribute(names.PRESENCE) * (1.0 - absence * absence), _LEAST_PRESENCE
         ),
