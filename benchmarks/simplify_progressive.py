@@ -54,9 +54,12 @@ def slider() -> None:
         bpy.ops.wm.obj_import(filepath=str(MESH))
     source = bpy.context.object
     progressive = _simplified(source, method="PROGRESSIVE")
+    # Recording the splits takes as long whatever the target.
+    again = harness.best_seconds(lambda: _simplified(source, method="PROGRESSIVE"), repeats=1, warm_up=False)
     for ratio in RATIOS:
         slid = _seconds_to_slide(progressive, ratio)
         peers = {
+            "the same method": again,
             "QEM": harness.best_seconds(lambda ratio=ratio: _simplified(source, ratio=ratio), repeats=3),
             "Decimate": _seconds_to_decimate(source, ratio),
         }

@@ -9,10 +9,10 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ...core.simplify.splits import Splits, nested_bounds
+from ...core.simplify.splits import Bounds, Faces, Splits, nested_bounds
 from ...core.simplify.topology import edge_keys, edges_of, first_corners
 from .. import versions
-from ..meshes import read_array, write_attribute
+from ..meshes import ATTRIBUTE_LAYOUTS, read_array, read_attribute, write_attribute
 from ..objects import stamp
 from . import SPLITS_KIND
 from . import slider_nodes as names
@@ -21,10 +21,15 @@ from .shading import NORMALS
 from .source import Source
 from .writing import write_asset
 
+_RUNS_PER_DOUBLING = 8
+
 
 def store_splits(obj: Any, source: Source, splits: Splits) -> Any:
     """The new object that holds the splits of `obj`'s mesh."""
-    asset, faces = source.asset, splits.faces
+    asset, bounds = source.asset, nested_bounds(splits, source.asset.positions)
+    order = _in_runs(*splits.lifetimes())
+    faces = Faces(*(each[order] for each in splits.faces))
+    splits = splits._replace(faces=faces)
     of_wedges = first_corners(
         source.welded.triangles if source.guides.wedges is None else source.guides.wedges
     )
@@ -36,13 +41,14 @@ def store_splits(obj: Any, source: Source, splits: Splits) -> Any:
         for layer in asset.layers
         if layer.domain in rows and layer.name != NORMALS
     ]
-    edges, edge_layers = _edge_layers(source, triangles, faces.sources)
-    layers += [*edge_layers, *_split_layers(source, splits)]
+    edges, edge_layers = _edge_layers(source, triangles, splits)
+    layers += [*edge_layers, *_split_layers(source, splits, bounds)]
     if (uvs := asset.values(rendered_uv_map(obj.data))) is not None:
         shifts = uvs[asset.loops[of_wedges[splits.wedge_parents[faces.wedges.reshape(-1)]]]] - uvs[loops]
         layers.append(Layer(names.UV_SHIFT, "CORNER", "FLOAT2", shifts))
     stored = asset._replace(triangles=triangles, edges=edges, wires=edges[:0], layers=layers)
     mesh = write_asset(stored, obj, f"{obj.data.name}_splits")
+    _streamline(mesh, splits)
     if (normals := asset.values(NORMALS)) is not None and versions.HAS_FREE_NORMALS and not _deforms(obj):
         _write_normals(mesh, normals[loops])
     holder = bpy.data.objects.new(f"{obj.name}_splits", mesh)
@@ -55,6 +61,29 @@ def rendered_uv_map(mesh: Any) -> str:
     return next((each.name for each in mesh.uv_layers if each.active_render), "")
 
 
+def _in_runs(first_counts: np.ndarray, end_counts: np.ndarray) -> np.ndarray:
+    """An order in which any level is a few long runs, which Blender copies faster than scattered rows."""
+    return np.lexsort((first_counts, np.floor(np.log2(end_counts + 1.0) * _RUNS_PER_DOUBLING)))
+
+
+def _streamline(mesh: Any, splits: Splits) -> None:
+    """Drop what each level would copy for nothing, and put the edges in runs too."""
+    for name in mesh.attributes.keys():  # noqa: SIM118 - a list, which removing does not disturb
+        if name.startswith(".select_") or (name == "material_index" and not read_attribute(mesh, name).any()):
+            mesh.attributes.remove(mesh.attributes[name])
+    of_edges = {each.name: each.data_type for each in mesh.attributes if each.domain == "EDGE"}
+    if set(of_edges.values()) <= ATTRIBUTE_LAYOUTS.keys():
+        edges, (firsts, ends) = read_attribute(mesh, ".corner_edge"), splits.lifetimes()
+        lives = np.full(len(mesh.edges), ends.max(), firsts.dtype), np.zeros(len(mesh.edges), ends.dtype)
+        np.minimum.at(lives[0], edges, firsts.repeat(3))
+        np.maximum.at(lives[1], edges, ends.repeat(3))
+        order = _in_runs(*lives)
+        for name, data_type in of_edges.items():
+            write_attribute(mesh, name, data_type, "EDGE", read_attribute(mesh, name)[order])
+        write_attribute(mesh, ".corner_edge", "INT", "CORNER", np.argsort(order)[edges])
+        mesh.update()
+
+
 def _own_vertices(source: Source, welded: np.ndarray, corners: np.ndarray) -> np.ndarray:
     """Welded vertices part again where their weights or keys differ."""
     seams, joined_to = source.vertex_seams, source.welded.joined_to
@@ -64,8 +93,8 @@ def _own_vertices(source: Source, welded: np.ndarray, corners: np.ndarray) -> np
     return np.where(joined_to[own] == welded, own, welded)
 
 
-def _split_layers(source: Source, splits: Splits) -> Iterator[Layer]:
-    spheres, cones, errors = nested_bounds(splits, source.asset.positions)
+def _split_layers(source: Source, splits: Splits, bounds: Bounds) -> Iterator[Layer]:
+    spheres, cones, errors = bounds
     welded = slice(None) if source.welded.joined_to is None else source.welded.joined_to
     for name, data_type, values in (
         (names.COUNT, "FLOAT", splits.counts),
@@ -86,9 +115,7 @@ def _split_layers(source: Source, splits: Splits) -> Iterator[Layer]:
         yield Layer(name, "FACE", "FLOAT", counts)
 
 
-def _edge_layers(
-    source: Source, triangles: np.ndarray, sources: np.ndarray
-) -> tuple[np.ndarray, list[Layer]]:
+def _edge_layers(source: Source, triangles: np.ndarray, splits: Splits) -> tuple[np.ndarray, list[Layer]]:
     """An edge has the value of a source edge that it was, and a marked one if there is any."""
     asset = source.asset
     keys, order = edge_keys(edges_of(asset.triangles)), np.argsort(edge_keys(asset.edges))
@@ -104,15 +131,23 @@ def _edge_layers(
         of_sides["sharp_edge"] = Layer("sharp_edge", "EDGE", "BOOLEAN", _is_crease(source) | marked)
     if not of_sides:
         return asset.edges[:0], []
-    sides = edges_of(triangles)
+    # Each triangle's forms in turn, from the source's own to its coarsest.
+    forms = np.lexsort((-splits.lifetimes()[0], splits.faces.sources))
+    sides, sources = edges_of(triangles[forms]), splits.faces.sources[forms]
     _, firsts, numbers = np.unique(edge_keys(sides), return_index=True, return_inverse=True)
+    goes_on = sources[1:] == sources[:-1]
+    earlier, later = (
+        each[goes_on].reshape(-1) for each in (numbers.reshape(-1, 3)[:-1], numbers.reshape(-1, 3)[1:])
+    )
     layers = []
     for layer in of_sides.values():
         values = layer.values[(3 * sources[:, None] + np.arange(3)).reshape(-1)]
         is_marked = (values != np.zeros((), values.dtype)).reshape(len(values), -1).any(axis=1)
-        merged = values[firsts]
-        merged[numbers[is_marked]] = values[is_marked]
-        layers.append(layer._replace(values=merged))
+        givers = np.full(len(firsts), -1)
+        givers[numbers[is_marked]] = np.flatnonzero(is_marked)
+        while (inherits := (givers[earlier] >= 0) & (givers[later] < 0)).any():
+            givers[later[inherits]] = givers[earlier[inherits]]
+        layers.append(layer._replace(values=values[np.where(givers < 0, firsts, givers)]))
     return sides[firsts], layers
 
 

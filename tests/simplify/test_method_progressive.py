@@ -21,7 +21,7 @@ from headland.core.simplify.options import Options
 from headland.core.simplify.welding import weld
 from support.data import real_input
 from support.rendering import render_without_headland, set_up_render
-from support.scenes import add_camera, add_mesh, evaluated, evaluated_attribute
+from support.scenes import add, add_camera, add_mesh, evaluated, evaluated_attribute
 
 
 def progressive(**keywords):
@@ -199,6 +199,37 @@ def test_custom_normals_are_kept_on_a_rigid_mesh():
     normals = meshes.read_array(evaluated(progressive()).data.corner_normals, "vector", np.float32, 3)
     assert len(normals) <= 3 * 128
     assert np.abs(normals - (0.6, 0, 0.8)).max() < 0.01
+
+
+def test_sharp_edges_and_materials_are_where_they_were_at_every_level():
+    source = add_mesh("Roof", *shapes.grid(17, lambda x, y: -abs(x) + 0.05 * np.sin(3 * y)))
+    mesh = source.data
+    is_ridge = ~meshes.read_attribute(mesh, "position")[meshes.read_attribute(mesh, ".edge_verts"), 0].any(
+        axis=1
+    )
+    meshes.write_attribute(mesh, "sharp_edge", "BOOLEAN", "EDGE", is_ridge)
+    meshes.write_attribute(
+        mesh, "material_index", "INT", "FACE", [face.center.x > 0 for face in mesh.polygons]
+    )
+    result = progressive()
+    for detail in (0.05, 0.6):
+        positions, triangles = shown(result, Detail=detail)
+        assert not evaluated(result).data.copy().validate()
+        on_ridge = ~positions[evaluated_attribute(result, ".edge_verts"), 0].any(axis=1)
+        assert np.array_equal(evaluated_attribute(result, "sharp_edge"), on_ridge)
+        assert np.array_equal(
+            evaluated_attribute(result, "material_index"), positions[triangles, 0].sum(axis=1) > 0
+        )
+
+
+def test_linked_duplicates_share_their_splits_and_each_has_its_own_slider():
+    first = add_mesh("Ball", *shapes.sphere(3))
+    select_only(bpy.context, first, add("Twin", first.data))
+    progressive()
+    one, other = bpy.context.selected_objects
+    assert one.data == other.data != first.data
+    assert get_input(one.modifiers[0], "Splits") == get_input(other.modifiers[0], "Splits")
+    assert (len(shown(one, Detail=0.5)[1]), len(shapes.surface(other)[1])) == (160, 80)
 
 
 def test_an_edited_mesh_shows_whole_with_a_warning_and_can_be_simplified_again():

@@ -1,22 +1,30 @@
-"""Which settings the redo panel shows."""
+"""Which settings the redo panel and the sidebar show."""
 
 import bpy
 import pytest
+from simplify import shapes
 
 from headland.addon.simplify import layout
 from headland.core.simplify.methods import METHODS
-from support.scenes import add_camera
+from headland.panels.simplify import HEADLAND_PT_simplify, HEADLAND_PT_simplify_progressive
+from support.scenes import add_camera, add_mesh
 
 
 class Listing(list):
     """Takes a layout's place, and lists the properties drawn. Without a window Blender makes no layout."""
 
-    def row(self):
-        return self
+    def __getattr__(self, _):
+        return lambda *arguments, **keywords: self
 
-    def prop(self, data, name, **_):
-        assert name in data.bl_rna.properties
-        self.append(name)
+    def prop(self, data, name, text=None, **_):
+        data.path_resolve(name)
+        self.append(text or name)
+
+    def prop_search(self, data, name, *_):
+        self.prop(data, name)
+
+    def label(self, text, **_):
+        self.append(text)
 
 
 def drawn(**keywords):
@@ -53,3 +61,15 @@ def test_the_hierarchy_asks_for_a_distance_only_without_a_camera():
     add_camera((0, -5, 0))
     assert "distance" not in drawn(method="HIERARCHY", target="PIXELS")
     assert "distance" in drawn(target="PIXELS")
+
+
+def test_the_sidebar_shows_the_hierarchys_setting_and_a_progressive_meshs_slider(scene):
+    add_mesh("Ball", *shapes.sphere(3))
+    bpy.ops.headland.simplify_preview()
+    HEADLAND_PT_simplify.draw_body(None, names := Listing(), bpy.context)
+    assert names[:4] == ["target", "ratio", "method", "silhouette_share"]
+    assert not HEADLAND_PT_simplify_progressive.poll(bpy.context)
+    shapes.surface(shapes.simplified(method="PROGRESSIVE", ratio=0.5))
+    assert HEADLAND_PT_simplify_progressive.poll(bpy.context)
+    HEADLAND_PT_simplify_progressive.draw_body(None, names := Listing(), bpy.context)
+    assert names == ["Detail", "Geomorph", "Follow Camera", "Shown", "160 triangles"]
