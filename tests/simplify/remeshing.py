@@ -55,6 +55,13 @@ def add_globe():
     return bpy.context.object
 
 
+def add_taller_key(globe):
+    globe.shape_key_add()
+    taller = globe.shape_key_add(name="Taller")
+    taller.points.foreach_set("co", (meshes.read_attribute(globe.data, "position") * (1, 1, 2)).ravel())
+    return taller
+
+
 def widest_uv_span(mesh):
     """Of the faces away from the poles of a globe. A face that is smeared across the seam spans nearly 1."""
     uvs = meshes.read_attribute(mesh, "UVMap").reshape(-1, 3, 2)

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from simplify import shapes
-from simplify.remeshing import add_globe, imported, reduced, topology, widest_uv_span
+from simplify.remeshing import add_globe, add_taller_key, imported, reduced, topology, widest_uv_span
 from simplify.shapes import simplified
 
 from headland.addon import meshes
@@ -107,10 +107,7 @@ def test_flipped_and_doubled_faces_are_refused():
 
 def test_levels_follow_keys_and_bones_and_keep_uvs():
     globe = add_globe()
-    globe.shape_key_add()
-    taller = globe.shape_key_add(name="Taller")
-    taller.points.foreach_set("co", (meshes.read_attribute(globe.data, "position") * (1, 1, 2)).ravel())
-    taller.value = 1
+    add_taller_key(globe).value = 1
     globe.vertex_groups.new(name="Bone").add(range(len(globe.data.vertices)), 1.0, "REPLACE")
     bpy.ops.object.armature_add()
     globe.modifiers.new("Armature", "ARMATURE").object = bpy.context.object

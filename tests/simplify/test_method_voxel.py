@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from simplify import shapes
-from simplify.remeshing import add_globe, imported, reduced, topology, volume, widest_uv_span
+from simplify.remeshing import add_globe, add_taller_key, imported, reduced, topology, volume, widest_uv_span
 from simplify.shapes import simplified
 
 from headland.addon import cli, meshes
@@ -129,10 +129,7 @@ def test_chains_and_the_command_join_objects_too(tmp_path):
 
 def test_an_error_target_is_met_and_uvs_and_keys_survive():
     globe = add_globe()
-    globe.shape_key_add()
-    taller = globe.shape_key_add(name="Taller")
-    taller.points.foreach_set("co", (meshes.read_attribute(globe.data, "position") * (1, 1, 2)).ravel())
-    taller.value = 0
+    add_taller_key(globe).value = 0
     round_globe = shapes.surface(globe)
     result = simplified(method="VOXEL", error=0.03, voxels=32)
     assert len(result.data.polygons) < 1000
