@@ -16,6 +16,7 @@ _POLL_SECONDS = 0.5
 _process: subprocess.Popen[bytes] | None = None
 _group: str | None = None
 _queue: list[str] = []
+_asked_for: set[str] = set()
 
 
 def register() -> None:
@@ -23,8 +24,8 @@ def register() -> None:
         kernel_cache.use_root(Path(bpy.utils.extension_path_user(_ROOT_PACKAGE, path="kernels")))
     # Without a window nothing can freeze, so each kernel compiles when it is first called.
     if not bpy.app.background:
-        bpy.app.timers.register(_keep_compiling, first_interval=_POLL_SECONDS, persistent=True)
-        queue_missing()
+        for group in kernel_cache.groups():
+            _ask_for(group)
 
 
 def unregister() -> None:
@@ -36,10 +37,7 @@ def unregister() -> None:
         _process.wait()
     _process = _group = None
     _queue.clear()
-
-
-def queue_missing() -> None:
-    _queue[:] = [group for group in kernel_cache.groups() if not kernel_cache.is_ready(group)]
+    _asked_for.clear()
 
 
 def is_compiling(group: str) -> bool:
@@ -47,16 +45,31 @@ def is_compiling(group: str) -> bool:
     return any(each == _group or each in _queue for each in (group, kernel_cache.COMMON))
 
 
+def is_ready(group: str) -> bool:
+    """Whether calling a group's kernels cannot freeze a window. Asking starts one that waits to be asked."""
+    if not bpy.app.background:
+        _ask_for(group)
+    return not is_compiling(group)
+
+
 def wait_for(group: str) -> Job[None]:
     """Move a group to the front of the queue, and yield until its kernels are ready."""
-    if not (bpy.app.background or group == _group or group in _queue or kernel_cache.is_ready(group)):
-        _queue.append(group)
-        if not bpy.app.timers.is_registered(_keep_compiling):  # It goes on if the job is cancelled.
-            bpy.app.timers.register(_keep_compiling, first_interval=_POLL_SECONDS, persistent=True)
+    if is_ready(group):
+        return
     _queue.sort(key=lambda each: each not in {kernel_cache.COMMON, group})
     while is_compiling(group):
         yield Step(0.0, "Compiling for this computer (only once)")
         _advance(wait=0.02)
+
+
+def _ask_for(group: str) -> None:
+    if group in _asked_for:
+        return
+    _asked_for.add(group)
+    if not kernel_cache.is_ready(group):
+        _queue.append(group)
+        if not bpy.app.timers.is_registered(_keep_compiling):
+            bpy.app.timers.register(_keep_compiling, first_interval=_POLL_SECONDS, persistent=True)
 
 
 def _advance(wait: float = 0.0) -> None:

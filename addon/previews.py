@@ -23,7 +23,7 @@ class Preview(Protocol):
 
 
 class PreviewType(NamedTuple):
-    tool: str
+    kernel_group: str
     kind: str  # The stamp of the objects that have this preview.
     is_on: Callable[[Any, Any], bool]  # (object, context)
     create: Callable[[], Preview]  # Imports what it needs, so that enabling Headland stays quick.
@@ -110,7 +110,7 @@ def _wanted(context: Any) -> list[tuple[PreviewType, Any]]:
         if obj[KIND] == preview_type.kind and obj.session_uid not in _failures
         if obj.visible_get(view_layer=context.view_layer, viewport=context.space_data)
         if not getattr(obj.data, "is_editmode", False)  # Its arrays cannot be read meanwhile.
-        if preview_type.is_on(obj, context) and not kernels.is_compiling(preview_type.tool)
+        if preview_type.is_on(obj, context) and kernels.is_ready(preview_type.kernel_group)
     ]
 
 

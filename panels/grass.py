@@ -73,6 +73,10 @@ class HEADLAND_PT_grass_placement(FieldPanel):
         column = layout.column(align=True)
         column.active = settings.use_altitude
         _draw_settings(column, field, "min_altitude", "max_altitude", "altitude_fade")
+        _draw_settings(layout, field, "use_focus")
+        column = layout.column(align=True)
+        column.active = settings.use_focus
+        _draw_settings(column, field, "focus", "focus_radius")
         _draw_settings(layout, field, "seed", "auto_update")
         layout.operator("headland.grass_update", icon="FILE_REFRESH")
 

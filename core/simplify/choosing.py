@@ -50,7 +50,9 @@ def _for_looks(model: Traits) -> Choice:
     if model.deforms:
         return Choice("QEM", "It bends, and QEM alone keeps triangles for its weights and shape keys.")
     if model.is_assembly and not model.is_textured:
-        return Choice("IMAGE", "An assembly hides much of itself, and triangles go only where they show.")
+        return Choice(
+            "IMAGE", "Triangles go only where they show. Join an assembly first, so that parts hide others."
+        )
     if model.is_textured:
         return Choice("APPEARANCE", "Its textures stay within a bound, and lost detail goes into maps.")
     return Choice("APPEARANCE", "A normal map keeps the detail that the triangles lose.")
