@@ -208,6 +208,35 @@ def test_a_shader_that_does_not_compile_turns_its_preview_off_with_one_message(w
     assert changed_share(clear, window.viewport()) > 0.005
 
 
+def test_the_scene_hierarchy_compiles_on_its_first_click_and_follows_the_view(window):
+    window.run("bpy.ops.mesh.primitive_ico_sphere_add(subdivisions=5, radius=4)")
+    window.run("bpy.context.scene.headland_simplify.method = 'HIERARCHY'")
+    plain = window.viewport()
+    window.click("simplify_preview")
+    window.wait_for_jobs()
+    fitted = window.viewport()
+    assert changed_share(plain, fitted) > 0.05
+    window.drag("headland_simplify.ratio", -150)
+    assert changed_share(fitted, window.viewport()) > 0.005
+    window.run("bpy.context.scene.property_unset('headland_simplify')")
+
+
+def test_a_progressive_mesh_follows_its_slider_and_has_a_redo_panel(window):
+    window.run("bpy.ops.mesh.primitive_ico_sphere_add(subdivisions=4, radius=4)")
+    window.run("bpy.context.scene.headland_simplify.method = 'PROGRESSIVE'")
+    window.click("simplify")
+    window.wait_for_jobs()
+    window.run("bpy.ops.screen.redo_last('INVOKE_DEFAULT')")
+    window.press("Escape")
+    faces = "len(bpy.context.object.evaluated_get(bpy.context.view_layer.depsgraph).data.polygons)"
+    assert window.run(faces) == 320
+    window.drag(
+        window.run("headland('addon.modifiers').input_path(bpy.context.object.modifiers[0], 'Detail')"), 150
+    )
+    assert window.run(faces) > 400
+    window.run("bpy.context.scene.property_unset('headland_simplify')")
+
+
 def test_fog_is_pale_in_solid_view_under_the_dark_default_world(window):
     add_by_clicking(window, TOOLS["fog"])
     foggy = window.viewport()
