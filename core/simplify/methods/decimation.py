@@ -1,0 +1,184 @@
+"""Schroeder, Zarge and Lorensen, "Decimation of Triangle Meshes"."""
+
+from typing import Any
+
+import numpy as np
+
+from ... import jobs
+from ...jobs import Job
+from ..compiled import inlined, serial
+from ..editable import Editable, can_join, new_editable, normal_at
+from ..holes import (
+    CORNER,
+    FIXED,
+    MOST_FACES,
+    SIMPLE,
+    WAITING,
+    Hole,
+    Survey,
+    loop_facing,
+    loop_of,
+    loss,
+    new_hole,
+    place_point,
+    roundness,
+    survey_hole,
+    to_segment,
+)
+from ..model import Mesh, Reduction
+from ..nearest import build_tree
+from ..options import Options
+from ..planning import Patches, is_full, nearest_heir, plan
+from ..removal import DISTANCE, TOPOLOGY, Goal, corner_values, remove_vertices, tiny_mesh
+from ..vectors import Vector, area_normal, dot, load, minus, plus, scaled, store, unit
+
+_CORNER_COST = 0.25  # Of its shortest edge: a corner stays until its features are that small.
+_WARP_COST = 0.25  # A saddle lies in its average plane, and yet is not flat.
+_INHERITED_SHARE = 0.5  # Of the error that its neighbours left, so that thin parts do not wear away.
+_KEPT = "Vertex Decimation lets no part, hole, seam or non-manifold vertex go"
+
+
+def reduce(mesh: Mesh, target: int, options: Options) -> Job[Reduction]:
+    return _decimate(mesh, Goal(triangles=target), options)
+
+
+def reduce_within(mesh: Mesh, error: float, options: Options) -> Job[Reduction]:
+    """The paper's criteria see only the current mesh, so each removal is also proved against the source."""
+    return _decimate(mesh, Goal(error=error), options)
+
+
+def warm_up() -> None:
+    jobs.run(reduce(tiny_mesh(), 4, Options()))
+
+
+def _decimate(mesh: Mesh, goal: Goal, options: Options) -> Job[Reduction]:
+    editable, values, hole = new_editable(mesh, options.feature_angle), corner_values(mesh), new_hole()
+    flat, loops = np.empty((MOST_FACES + 1, 3)), np.empty((MOST_FACES, MOST_FACES + 2), np.int64)
+    checks, inherited = (TOPOLOGY, _INHERITED_SHARE) if goal.triangles else (DISTANCE, 0.0)
+
+    def planner(vertices: np.ndarray, threshold: float, live: int, patches: Patches) -> int:
+        return _plan_removals(editable, vertices, threshold, inherited, values, hole, flat, loops, patches)
+
+    return remove_vertices(editable, build_tree(mesh.positions, mesh.triangles), planner, checks, goal, _KEPT)
+
+
+@inlined
+def _criterion(mesh: Editable, vertex: int, hole: Hole, survey: Survey) -> Any:
+    """The distance to the average plane, or to the line that would replace a border or a crease."""
+    point = load(mesh.points, vertex)
+    normal, offset, area, shortest = (0.0, 0.0, 0.0), (0.0, 0.0, 0.0), 1e-300, np.inf
+    for face in range(survey.faces):
+        a, b = minus(place_point(mesh, hole, face), point), minus(place_point(mesh, hole, face + 1), point)
+        own = normal_at(mesh.points, mesh.corners.vertices, hole.fan[face])
+        weight = np.sqrt(dot(own, own))
+        normal, offset, area = plus(normal, own), plus(offset, scaled(plus(a, b), weight / 3)), area + weight
+        shortest = min(shortest, dot(a, a), dot(b, b))
+    if survey.kind == SIMPLE:
+        return abs(dot(unit(normal), offset)) / area
+    return max(survey.drift, _CORNER_COST * np.sqrt(shortest) if survey.kind == CORNER else 0.0)
+
+
+@inlined
+def _turn(a: Vector, b: Vector, c: Vector, facing: Vector) -> Any:
+    return dot(area_normal(a, b, c), facing)
+
+
+@inlined
+def _aspect(flat: np.ndarray, loop: np.ndarray, start: int, end: int, facing: Vector, to_beat: float) -> Any:
+    """How far the rest of a loop keeps from a split line, over its length. 0 if the line leaves the loop."""
+    size, a, b = loop[-1], load(flat, loop[start]), load(flat, loop[end])
+    length = np.sqrt(dot(minus(b, a), minus(b, a)))
+    aspect, inner, outer = np.inf, 0.0, 0.0
+    for index in range(size):
+        here, there = load(flat, loop[index]), load(flat, loop[index + 1 if index + 1 < size else 0])
+        if index not in (start, end):
+            aspect = min(aspect, to_segment(here, a, b) / length)
+            if not aspect > to_beat:
+                return 0.0
+        straddles = _turn(a, b, here, facing) * _turn(a, b, there, facing) < 0
+        if straddles and _turn(here, there, a, facing) * _turn(here, there, b, facing) < 0:
+            return 0.0
+        if start <= index < end:
+            inner += _turn(a, here, there, facing)
+        else:
+            outer += _turn(a, here, there, facing)
+    return aspect if min(inner, outer) > 0 else 0.0
+
+
+@inlined
+def _split_loops(
+    mesh: Editable, hole: Hole, survey: Survey, side: int, flat: np.ndarray, loops: np.ndarray
+) -> Any:
+    """Fill one loop by splitting it in two along its best line, and so on down to triangles.
+
+    Returns how far the loop leaves the vertex's plane, or infinity if it cannot be filled.
+    `loops` is the stack of those that are left: rows of places, with their number in the last column.
+    """
+    first, last = loop_of(survey, side)
+    if last - first < 2:
+        return 0.0
+    facing, least_cosine = loop_facing(mesh, hole, survey, side)
+    centre, warp = load(mesh.points, mesh.corners.vertices[hole.fan[0]]), 0.0
+    for place in range(first, last + 1):
+        point = minus(place_point(mesh, hole, place), centre)
+        warp = max(warp, abs(dot(point, facing)))
+        store(flat, place, minus(point, scaled(facing, dot(point, facing))))
+        loops[0, place - first] = place
+    loops[0, -1], top, row = last - first + 1, 0, first - side
+    while top >= 0:
+        loop, size = loops[top], loops[top, -1]
+        if size == 3:
+            a, b, c = loop[0], loop[1], loop[2]
+            corners = place_point(mesh, hole, a), place_point(mesh, hole, b), place_point(mesh, hole, c)
+            if not roundness(corners[0], corners[1], corners[2], facing, least_cosine):
+                return np.inf
+            hole.filling[row, 0], hole.filling[row, 1], hole.filling[row, 2] = a, b, c
+            row, top = row + 1, top - 1
+            continue
+        best, start, end = 0.0, 0, 0
+        for one in range(size - 2):
+            for other in range(one + 2, size - (one == 0)):
+                aspect = _aspect(flat, loop, one, other, facing, best)
+                if aspect > best and can_join(mesh, hole.ring[loop[one]], hole.ring[loop[other]]):
+                    best, start, end = aspect, one, other
+        if best == 0:
+            return np.inf
+        for index in range(start, end + 1):
+            loops[top + 1, index - start] = loop[index]
+        for index in range(end, size):
+            loop[start + 1 + index - end] = loop[index]
+        loops[top + 1, -1], loop[-1] = end - start + 1, size - (end - start - 1)
+        top += 1
+    return warp
+
+
+@serial
+def _plan_removals(
+    mesh: Editable,
+    vertices: np.ndarray,
+    threshold: float,
+    inherited: float,
+    values: np.ndarray,
+    hole: Hole,
+    flat: np.ndarray,
+    loops: np.ndarray,
+    patches: Patches,
+) -> int:
+    for index, vertex in enumerate(vertices):
+        if is_full(patches):
+            return index
+        survey = survey_hole(mesh, vertex, hole)
+        if survey.kind == WAITING:
+            continue
+        history, caution = inherited * mesh.errors[vertex], mesh.cautions[vertex]
+        cost = np.inf if survey.kind == FIXED else _criterion(mesh, vertex, hole, survey)
+        for side in range(2):
+            if (cost + history) * caution <= threshold:
+                cost = max(cost, _WARP_COST * _split_loops(mesh, hole, survey, side, flat, loops))
+        if (cost + history) * caution <= threshold:
+            cost = max(cost, loss(mesh, hole, survey, values))
+        mesh.costs[vertex] = (cost + history) * caution
+        if mesh.costs[vertex] <= threshold:
+            heir = nearest_heir(mesh, vertex, hole, survey)
+            plan(mesh, hole, survey, heir, load(mesh.points, heir), patches)
+    return len(vertices)

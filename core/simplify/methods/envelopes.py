@@ -1,0 +1,143 @@
+"""Cohen and others, "Simplification Envelopes", with the exact offset of the source as the envelope."""
+
+import numpy as np
+
+from ... import jobs
+from ...jobs import Job
+from ..compiled import inlined, serial
+from ..editable import Editable, can_join, new_editable
+from ..holes import (
+    FIXED,
+    MOST_FACES,
+    WAITING,
+    Hole,
+    Survey,
+    loop_facing,
+    loop_of,
+    loss,
+    new_hole,
+    place_point,
+    roundness,
+    survey_hole,
+)
+from ..model import Mesh, Reduction
+from ..nearest import Tree, build_tree
+from ..options import Options
+from ..planning import Patches, is_full, nearest_heir, plan
+from ..removal import CLEAR_OF_ITSELF, Goal, corner_values, remove_vertices, tiny_mesh
+from ..tree_search import ANY_WAY, nearest_facing, new_stack, widened
+from ..vectors import load, plus, scaled
+
+# For the part of a loop between two places: its best filling's penalty, that filling's apex on the chord,
+# and the furthest that the middle of any of its chords is from the source.
+_PENALTY, _APEX, _FURTHEST = range(3)
+_SLIVER_PENALTY = 0.02  # Over a triangle's roundness, where a chord on the envelope costs 1.
+_THINNEST = 0.01
+_KEPT = "Envelopes lets no part, hole or seam go, and no face touch another"
+
+
+def reduce(mesh: Mesh, target: int, options: Options) -> Job[Reduction]:
+    """The envelope widens until the count is reached. The result's `extra` is how far."""
+    return _simplify(mesh, Goal(triangles=target))
+
+
+def reduce_within(mesh: Mesh, error: float, options: Options) -> Job[Reduction]:
+    return _simplify(mesh, Goal(error=error))
+
+
+def warm_up() -> None:
+    jobs.run(reduce(tiny_mesh(), 4, Options()))
+
+
+def _simplify(mesh: Mesh, goal: Goal) -> Job[Reduction]:
+    editable, source = new_editable(mesh), build_tree(mesh.positions, mesh.triangles)
+    values, hole, stack = corner_values(mesh), new_hole(), new_stack()
+    table = np.empty((MOST_FACES + 1, MOST_FACES + 1, 3))
+
+    def planner(vertices: np.ndarray, threshold: float, live: int, patches: Patches) -> int:
+        return _plan_removals(editable, source, vertices, threshold, values, hole, table, stack, patches)
+
+    return remove_vertices(editable, source, planner, CLEAR_OF_ITSELF, goal, _KEPT)
+
+
+@inlined
+def _fill_loop(
+    mesh: Editable,
+    source: Tree,
+    hole: Hole,
+    survey: Survey,
+    side: int,
+    threshold: float,
+    table: np.ndarray,
+    stack: np.ndarray,
+) -> float:
+    """Of all the ways to fill a loop, take the one that keeps closest to the source. Returns how close."""
+    first, last = loop_of(survey, side)
+    if last - first < 2:
+        return 0.0
+    facing, least_cosine = loop_facing(mesh, hole, survey, side)
+    guess = widened(0)
+    for span in range(1, last - first + 1):
+        for start in range(first, last - span + 1):
+            end = start + span
+            best = table[start, end]
+            best[_PENALTY], best[_FURTHEST] = 0.0 if span == 1 else np.inf, 0.0
+            is_chord = 1 < span < last - first
+            if is_chord and not can_join(mesh, hole.ring[start], hole.ring[end]):
+                continue
+            a, c = place_point(mesh, hole, start), place_point(mesh, hole, end)
+            for apex in range(start + 1, end):
+                penalty = table[start, apex, _PENALTY] + table[apex, end, _PENALTY]
+                if penalty < best[_PENALTY]:
+                    shape = roundness(a, place_point(mesh, hole, apex), c, facing, least_cosine)
+                    penalty += _SLIVER_PENALTY / (shape + _THINNEST)
+                    if shape > 0 and penalty < best[_PENALTY]:
+                        best[_PENALTY], best[_APEX] = penalty, apex
+                        best[_FURTHEST] = max(table[start, apex, _FURTHEST], table[apex, end, _FURTHEST])
+            if is_chord and best[_PENALTY] < np.inf:
+                middle = scaled(plus(a, c), 0.5)
+                guess, distance = nearest_facing(source, middle, ANY_WAY, threshold, np.inf, guess, stack)
+                best[_PENALTY] += (distance / threshold) ** 2
+                best[_FURTHEST] = max(best[_FURTHEST], distance)
+    if table[first, last, _PENALTY] == np.inf:
+        return np.inf
+    filling, rows = hole.filling, first - side + 1
+    filling[rows - 1, 0], filling[rows - 1, 2] = first, last
+    for row in range(first - side, last - 1 - side):
+        filling[row, 1] = table[filling[row, 0], filling[row, 2], _APEX]
+        for half in range(2):
+            if filling[row, half + 1] - filling[row, half] > 1:
+                filling[rows, 0], filling[rows, 2] = filling[row, half], filling[row, half + 1]
+                rows += 1
+    return float(table[first, last, _FURTHEST])
+
+
+@serial
+def _plan_removals(
+    mesh: Editable,
+    source: Tree,
+    vertices: np.ndarray,
+    threshold: float,
+    values: np.ndarray,
+    hole: Hole,
+    table: np.ndarray,
+    stack: np.ndarray,
+    patches: Patches,
+) -> int:
+    for index, vertex in enumerate(vertices):
+        if is_full(patches):
+            return index
+        survey = survey_hole(mesh, vertex, hole)
+        if survey.kind == WAITING:
+            continue
+        cost = np.inf if survey.kind == FIXED else survey.drift  # The drift is the tube around a border.
+        for side in range(2):
+            if cost <= threshold:
+                cost = max(cost, _fill_loop(mesh, source, hole, survey, side, threshold, table, stack))
+        if cost <= threshold:
+            cost = max(cost, loss(mesh, hole, survey, values))
+        mesh.costs[vertex] = cost * mesh.cautions[vertex]
+        if mesh.costs[vertex] <= threshold:
+            heir = nearest_heir(mesh, vertex, hole, survey)
+            plan(mesh, hole, survey, heir, load(mesh.points, heir), patches)
+    return len(vertices)
