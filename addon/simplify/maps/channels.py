@@ -1,0 +1,129 @@
+"""What a material gives for each map: a constant, or a copy of itself that emits the answer."""
+
+from collections.abc import Callable
+from typing import Any
+
+import bpy
+
+from ...nodes import Node, Socket, Tree
+from ...versions import node_tree_of
+
+# Each is three numbers. A finish is a roughness and a metalness, and a normal is in world space, from 0 to 1.
+COLOUR, FINISH, EMISSION, ALPHA, NORMAL = CHANNELS = ("colour", "finish", "emission", "alpha", "normal")
+DEFAULTS = {
+    COLOUR: (0.8, 0.8, 0.8),
+    FINISH: (0.5, 0.0, 0.0),
+    EMISSION: (0.0, 0.0, 0.0),
+    ALPHA: (1.0, 1.0, 1.0),
+}
+
+_JOINERS = {"MIX_SHADER", "ADD_SHADER", "GROUP", "GROUP_INPUT", "REROUTE"}
+_METALS = {"BSDF_GLOSSY", "BSDF_ANISOTROPIC", "BSDF_METALLIC"}
+_CLEAR = {"BSDF_TRANSPARENT", "HOLDOUT"}
+_BLACK = (0.0, 0.0, 0.0)
+
+
+def surface_shader(material: Any) -> Any:
+    """The node that feeds the material's output, or None."""
+    has_nodes = material and material.node_tree and (bpy.app.version >= (5, 0) or material.use_nodes)
+    output = material.node_tree.get_output_node("CYCLES") if has_nodes else None
+    links = output.inputs["Surface"].links if output else ()
+    return links[0].from_node if links else None
+
+
+def constant(material: Any, channel: str) -> tuple[float, ...] | None:
+    """None if it may vary. For the normal, () means the mesh's own."""
+    shader = surface_shader(material)
+    if shader is None:
+        plain = DEFAULTS
+        if material:
+            finish = (material.roughness, material.metallic, 0.0)
+            plain = DEFAULTS | {COLOUR: tuple(material.diffuse_color)[:3], FINISH: finish}
+        return plain.get(channel, ())
+    if shader.type in _JOINERS or not _is_shader(shader):
+        return None
+    parts = _parts(shader, channel)
+    if any(isinstance(part, bpy.types.NodeSocket) for part in parts):
+        return None
+    if channel == EMISSION:
+        return tuple(each * parts[1] for each in parts[0])
+    return () if channel == NORMAL else parts[0] if channel == COLOUR else parts
+
+
+def _is_shader(node: Any) -> bool:
+    return bool(node.outputs and node.outputs[0].type == "SHADER")
+
+
+def _parts(shader: Any, channel: str) -> tuple[Any, ...]:
+    """The values, or the linked outputs, from which a shader's channel is made."""
+
+    def given(default: Any, *names: str) -> Any:
+        socket = next((each for each in shader.inputs if each.name in names and each.enabled), None)
+        if socket is None:
+            return default
+        links = [link for link in socket.links if not link.is_muted]
+        if links or socket.type == "VECTOR":
+            return links[0].from_socket if links else default
+        return tuple(socket.default_value)[:3] if socket.type == "RGBA" else socket.default_value
+
+    is_lamp = shader.type == "EMISSION"
+    if channel == COLOUR:
+        return (_BLACK if is_lamp else given(_BLACK, "Base Color", "Color"),)
+    if channel == FINISH:
+        roughness = 1.0 if is_lamp or shader.type == "BSDF_DIFFUSE" else given(1.0, "Roughness")
+        return roughness, given(float(shader.type in _METALS), "Metallic"), 0.0
+    if channel == EMISSION:
+        strength = given(0.0, "Strength" if is_lamp else "Emission Strength")
+        return given(_BLACK, "Color" if is_lamp else "Emission Color") if strength else _BLACK, strength
+    if channel == ALPHA:
+        return (given(float(shader.type not in _CLEAR), "Alpha"),) * 3
+    return (given(None, "Normal"),)
+
+
+def emitting(material: Any, channel: str, scrap: Callable[[Any], Any]) -> Any:
+    """A copy with each shader swapped for its channel's glow, which Mix Shader nodes then blend as before."""
+    copy = scrap(material.copy())
+    _swap_shaders(node_tree_of(copy), channel, scrap)
+    return copy
+
+
+def _swap_shaders(raw: Any, channel: str, scrap: Callable[[Any], Any]) -> None:
+    tree = Tree(raw)
+    for node in list(raw.nodes):
+        if node.type == "MIX_SHADER" and channel != ALPHA:
+            _skip_clear_side(raw, node)
+        if node.type == "OUTPUT_MATERIAL":
+            _light_bare_colour(tree, node)
+    for node in list(raw.nodes):
+        if node.type == "GROUP" and node.node_tree and any(each.type == "SHADER" for each in node.outputs):
+            node.node_tree = scrap(node.node_tree.copy())
+            _swap_shaders(node.node_tree, channel, scrap)
+        elif _is_shader(node) and node.type not in _JOINERS and not node.mute:
+            glow = _glow(tree, _parts(node, channel), channel)
+            for socket in [link.to_socket for link in node.outputs[0].links]:
+                tree.feed(socket, glow)
+
+
+def _skip_clear_side(raw: Any, mix: Any) -> None:
+    """What is see-through keeps its colour, or filtering would darken the edge of each leaf."""
+    _, first, second = mix.inputs
+    for clear, solid in ((first, second), (second, first)):
+        if clear.links and solid.links and clear.links[0].from_node.type in _CLEAR:
+            raw.links.new(solid.links[0].from_socket, clear)
+
+
+def _light_bare_colour(tree: Tree, output: Any) -> None:
+    """A colour that is linked straight to the output is an emission."""
+    surface = output.inputs["Surface"]
+    if surface.links and surface.links[0].from_socket.type != "SHADER":
+        tree.feed(surface, tree.node("ShaderNodeEmission", Socket(tree, surface.links[0].from_socket)).out)
+
+
+def _glow(tree: Tree, parts: tuple[Any, ...], channel: str) -> Socket:
+    values = [Socket(tree, part) if isinstance(part, bpy.types.NodeSocket) else part for part in parts]
+    lamp: Node = tree.node("ShaderNodeEmission")
+    if channel == NORMAL:
+        normal = tree.node("ShaderNodeNewGeometry")["Normal"] if values[0] is None else values[0]
+        unit = tree.node("ShaderNodeVectorMath", normal, operation="NORMALIZE").out
+        return lamp.set(unit * 0.5 + 0.5).out
+    return lamp.set(*([tree.vector(*values)] if channel in {FINISH, ALPHA} else values)).out

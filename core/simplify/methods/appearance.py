@@ -1,0 +1,226 @@
+"""Cohen, Olano and Manocha, "Appearance-Preserving Simplification": the collapses.
+
+Colour and normals go into maps afterwards, so no seam holds the shape back. A collapse is allowed only if
+each point of its faces can show a point of the source that faces the same way and is within the tolerance,
+and no point of the source is left further off than that. `texels.py` then finds those points.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from ... import jobs
+from ...errors import require_memory
+from ...jobs import Job
+from .. import texels
+from ..compiled import inlined, outlined, serial
+from ..distance import areas_of
+from ..editable import Editable, can_join, following, new_editable, normal_at, preceding
+from ..holes import FIXED, MOST_FACES, WAITING, Hole, Survey, new_hole, order_fan, roundness, survey_hole
+from ..model import LOCKED, Guides, Mesh, Reduction
+from ..nearest import Tree, build_tree
+from ..options import Options
+from ..planning import Patches, is_full, plan
+from ..removal import DISTANCE, Goal, remove_vertices, tiny_mesh
+from ..tree_search import ANY_WAY, nearest_facing, new_stack, widened
+from ..vectors import Vector, cross, dot, load, minus, plus, scaled, unit
+
+_BYTES_PER_TEXEL = 150
+_PULL_TO_MIDDLE = 2e-3  # It decides where the planes do not, as on a flat face or along a crease.
+_LEAST_COSINE = 0.3  # Between a face's normals before and after.
+_LEAST_ROUNDNESS = 0.03  # Slivers shade badly and waste the map, so none is made much thinner than it was.
+_USUAL_PROMINENCE = 2.5  # So the smallest details may deviate this many times as far as most faces do.
+_DRIFT_COST = 0.35  # A border that strays shows only along a line, and its drift overstates that.
+_MOST_TRIES = 3
+_KEPT = "Appearance-Preserving lets no part, hole or non-manifold vertex go"
+
+
+def reduce(mesh: Mesh, target: int, options: Options) -> Job[Reduction]:
+    """The result's `extra` is the bound on the deviation."""
+    return _simplify(mesh, Goal(triangles=target), options)
+
+
+def reduce_within(mesh: Mesh, error: float, options: Options) -> Job[Reduction]:
+    return _simplify(mesh, Goal(error=error), options)
+
+
+def warm_up() -> None:
+    mesh = tiny_mesh()
+    jobs.run(reduce(mesh, 4, Options()))
+    jobs.run(texels.rasterise(mesh.positions[mesh.triangles, :2], 4, 1.0))
+    points = np.zeros((1, 3))
+    texels.look_up(build_tree(mesh.positions, mesh.triangles), points, points, points, 1.0)
+
+
+def _simplify(mesh: Mesh, goal: Goal, options: Options) -> Job[Reduction]:
+    size = options.map_size
+    require_memory(_BYTES_PER_TEXEL * size**2, f"Baking maps of {size} pixels", "lower Map Size")
+    editable = new_editable(mesh._replace(guides=Guides(protection=mesh.guides.protection)))
+    source, hole, spare = build_tree(mesh.positions, mesh.triangles), new_hole(), new_hole()
+    choices, stack = np.empty((2 * MOST_FACES + 2, 4)), new_stack()
+    area = float(areas_of(mesh.positions, mesh.triangles).sum())
+
+    def planner(vertices: np.ndarray, threshold: float, live: int, patches: Patches) -> int:
+        usual = area / live if goal.triangles else np.inf
+        return _plan_collapses(
+            editable, source, vertices, threshold, usual, hole, spare, choices, stack, patches
+        )
+
+    return remove_vertices(editable, source, planner, DISTANCE, goal, _KEPT)
+
+
+@inlined
+def _solved(x: Vector, y: Vector, z: Vector, right: Vector) -> Vector:
+    """For the symmetric matrix with these rows."""
+    solution = dot(cross(y, z), right), dot(cross(z, x), right), dot(cross(x, y), right)
+    return scaled(solution, 1 / dot(x, cross(y, z)))
+
+
+@outlined
+def _placement(mesh: Editable, vertex: int, keeper: int, can_move: bool, choice: np.ndarray) -> None:
+    """Where the merged vertex sweeps out least volume and loses none, after Lindstrom and Turk.
+
+    `choice` gets the point, and then the sum of the squared volumes.
+    """
+    vertices, kept = mesh.corners.vertices, load(mesh.points, keeper)
+    middle = scaled(plus(load(mesh.points, vertex), kept), 0.5)
+    x = y = z = right = total = (0.0, 0.0, 0.0)
+    volume, squares = 0.0, 0.0
+    for end in (vertex, keeper):
+        corner, offset = mesh.heads[end], minus(load(mesh.points, end), middle)
+        while corner >= 0:
+            if end == vertex or vertex not in (vertices[following(corner)], vertices[preceding(corner)]):
+                normal = normal_at(mesh.points, vertices, corner)
+                level = dot(normal, offset)
+                x, y = plus(x, scaled(normal, normal[0])), plus(y, scaled(normal, normal[1]))
+                z, right = plus(z, scaled(normal, normal[2])), plus(right, scaled(normal, level))
+                total, volume, squares = plus(total, normal), volume + level, squares + level * level
+            corner = mesh.nexts[corner]
+    pull, offset = _PULL_TO_MIDDLE * (x[0] + y[1] + z[2]), minus(kept, middle)
+    half_edge = dot(offset, offset)
+    if can_move and pull > 0:
+        rows = plus(x, (pull, 0.0, 0.0)), plus(y, (0.0, pull, 0.0)), plus(z, (0.0, 0.0, pull))
+        offset, along = _solved(rows[0], rows[1], rows[2], right), _solved(rows[0], rows[1], rows[2], total)
+        offset = plus(offset, scaled(along, (volume - dot(total, offset)) / (dot(total, along) + 1e-300)))
+        kept = plus(middle, offset)
+    for axis in range(3):
+        choice[axis] = np.float32(kept[axis])
+    swept = dot(offset, (dot(x, offset), dot(y, offset), dot(z, offset))) - 2 * dot(right, offset) + squares
+    choice[3] = swept + 1e-6 * pull * half_edge  # On a plane, the shortest edge.
+
+
+@inlined
+def _deviation(
+    mesh: Editable, source: Tree, vertex: int, keeper: int, place: Vector, threshold: float, stack: np.ndarray
+) -> Any:
+    """How far the merged vertex and its edges' middles are from the source. Infinite if a face folds."""
+    vertices, furthest, guess = mesh.corners.vertices, 0.0, widened(0)
+    ends = 1 if place == load(mesh.points, keeper) else 2
+    for is_measuring in range(2):
+        if is_measuring:
+            guess, furthest = nearest_facing(source, place, ANY_WAY, threshold, np.inf, guess, stack)
+        for index in range(ends):
+            end = keeper if index else vertex
+            corner = mesh.heads[end]
+            while corner >= 0 and furthest <= 4 * threshold:
+                b, c = vertices[following(corner)], vertices[preceding(corner)]
+                if vertex + keeper - end not in (b, c):
+                    second, third = load(mesh.points, b), load(mesh.points, c)
+                    if is_measuring:
+                        middle = scaled(plus(place, second), 0.5)
+                        guess, distance = nearest_facing(
+                            source, middle, ANY_WAY, threshold, np.inf, guess, stack
+                        )
+                        furthest = max(furthest, distance)
+                    else:
+                        facing = unit(normal_at(mesh.points, vertices, corner))
+                        before = roundness(load(mesh.points, end), second, third, facing, _LEAST_COSINE)
+                        after = roundness(place, second, third, facing, _LEAST_COSINE if before else -2.0)
+                        if after <= min(0.5 * before, _LEAST_ROUNDNESS) and (before or after):
+                            return np.inf
+                corner = mesh.nexts[corner]
+    return furthest
+
+
+@inlined
+def _prominence(mesh: Editable, hole: Hole, survey: Survey, usual_area: float) -> Any:
+    """A deviation counts for more on large faces, where it covers more of the picture."""
+    area = 0.0
+    for face in range(survey.faces):
+        normal = normal_at(mesh.points, mesh.corners.vertices, hole.fan[face])
+        area += 0.5 * np.sqrt(dot(normal, normal)) / survey.faces
+    return max(_USUAL_PROMINENCE * np.sqrt(area / usual_area), 1.0)
+
+
+@inlined
+def _fan_from(mesh: Editable, hole: Hole, survey: Survey, apex: int) -> bool:
+    """Fill the hole as a collapse into the neighbour at `apex` does. False if that would pinch the mesh."""
+    size = survey.end + 1
+    for step in range(1, size - 1):
+        a, b, row = (apex + step) % size, (apex + step + 1) % size, step - 1
+        if step > 1 and not can_join(mesh, hole.ring[apex], hole.ring[a]):
+            return False
+        low, high = min(apex, a, b), max(apex, a, b)
+        hole.filling[row, 0], hole.filling[row, 1], hole.filling[row, 2] = (
+            low,
+            apex + a + b - low - high,
+            high,
+        )
+    return True
+
+
+@inlined
+def _list_choices(
+    mesh: Editable, vertex: int, hole: Hole, survey: Survey, spare: Hole, choices: np.ndarray
+) -> None:
+    """Two rows for each neighbour: it stays where it is, or moves. A border collapses only along itself."""
+    is_open = survey.end == survey.faces
+    for apex in range(survey.end + 1):
+        keeper, choices[2 * apex, 3], choices[2 * apex + 1, 3] = widened(hole.ring[apex]), np.inf, np.inf
+        if not is_open or apex in (0, survey.end):
+            is_pinned = is_open or mesh.flags[keeper] & LOCKED
+            faces = 0 if is_pinned else order_fan(mesh, keeper, spare.fan, spare.ring)
+            for moves in range(1 + (faces > 0 and spare.ring[0] == spare.ring[faces])):
+                _placement(mesh, vertex, keeper, moves > 0, choices[2 * apex + moves])
+
+
+@serial
+def _plan_collapses(
+    mesh: Editable,
+    source: Tree,
+    vertices: np.ndarray,
+    threshold: float,
+    usual_area: float,
+    hole: Hole,
+    spare: Hole,
+    choices: np.ndarray,
+    stack: np.ndarray,
+    patches: Patches,
+) -> int:
+    for index, vertex in enumerate(vertices):
+        if is_full(patches):
+            return index
+        survey = survey_hole(mesh, vertex, hole)
+        if survey.kind == WAITING:
+            continue
+        weight = mesh.cautions[vertex] * _prominence(mesh, hole, survey, usual_area)
+        drift = _DRIFT_COST * survey.drift
+        if survey.kind == FIXED or weight * drift > threshold:
+            mesh.costs[vertex] = np.inf if survey.kind == FIXED else weight * drift
+            continue
+        _list_choices(mesh, vertex, hole, survey, spare, choices)
+        allowed, least, tries = threshold / weight, np.inf, 0
+        while tries < _MOST_TRIES and not least <= allowed:
+            best = widened(0)
+            for choice in range(2 * survey.end + 2):
+                best = choice if choices[choice, 3] < choices[best, 3] else best
+            if not choices[best, 3] < np.inf:
+                break
+            keeper, place, choices[best, 3] = widened(hole.ring[best // 2]), load(choices, best), np.inf
+            if _fan_from(mesh, hole, survey, best // 2):
+                deviation = max(_deviation(mesh, source, vertex, keeper, place, allowed, stack), drift)
+                least, tries = min(least, deviation), tries + (deviation < np.inf)
+                if deviation <= allowed and not mesh.claims[keeper]:
+                    plan(mesh, hole, survey, keeper, place, patches)
+        mesh.costs[vertex] = weight * least
+    return len(vertices)
