@@ -8,8 +8,8 @@ from typing import Any
 import bpy
 
 from ..modifiers import modifiers_of_kind
-from ..objects import select_only, stamp
-from . import MULTIRESOLUTION_KIND, RESULT_KIND, SLIDER_KIND, SOURCE
+from ..objects import is_kind, select_only, stamp
+from . import BAKED_MATERIAL_KIND, MULTIRESOLUTION_KIND, RESULT_KIND, SLIDER_KIND, SOURCE
 from .methods import step_of
 from .reduction import Outcome
 
@@ -23,7 +23,7 @@ def stand_in(context: Any, source: Any, mesh: Any, name: str, kind: str) -> Any:
     obj.name, obj.data = name, mesh
     stamp(obj, kind)
     if mesh != source.data:
-        _remove_stored_levels(obj)
+        _fit_to_new_mesh(obj)
     obj[SOURCE] = source.name
     if obj.pop(_HIDDEN_BY_US, False):
         obj.hide_render = False
@@ -34,6 +34,13 @@ def stand_in(context: Any, source: Any, mesh: Any, name: str, kind: str) -> Any:
     if context.scene not in obj.users_scene:
         context.scene.collection.objects.link(obj)
     return obj
+
+
+def _fit_to_new_mesh(obj: Any) -> None:
+    _remove_stored_levels(obj)
+    if any(is_kind(material, BAKED_MATERIAL_KIND) for material in obj.data.materials):
+        for slot in obj.material_slots:  # The object's own materials are in the maps now.
+            slot.link = "DATA"
 
 
 def _remove_stored_levels(obj: Any) -> None:
@@ -84,7 +91,7 @@ def replace_in_place(outcome: Outcome) -> None:
     name = old.name
     for user in outcome.users:
         user.data = outcome.mesh
-        _remove_stored_levels(user)
+        _fit_to_new_mesh(user)
     if old.shape_keys:
         _redirect_drivers(old.shape_keys, outcome.mesh.shape_keys)
     if old.users == old.use_fake_user:
