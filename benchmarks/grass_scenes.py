@@ -99,11 +99,15 @@ def add_hair(ground: Any, count: int) -> Any:
 
 
 def add_scatter(ground: Any) -> None:
-    """One instance for each blade, as scatter add-ons do it."""
+    """One instance for each blade, as scatter add-ons do it. The blade is the patch's most typical one."""
     blades = patch.generate(patch.SPECIES["MEADOW"], 0.0, 0)
+    lengths = np.linalg.norm(np.diff(blades.knots, axis=1), axis=2)
+    areas = (lengths * np.linalg.norm(blades.sides[:, 1:], axis=2)).sum(axis=1)
+    measures = np.column_stack([blades.knots[..., 2].max(axis=1), lengths.sum(axis=1), areas])
+    typical = np.abs(measures / measures.mean(axis=0) - 1.0).max(axis=1).argmin()
     edges = (
-        blades.knots[0, :, None] * MEADOW.height
-        + blades.sides[0, :, None] * np.array([[-1], [1]]) * MEADOW.width
+        blades.knots[typical, :, None] * MEADOW.height
+        + blades.sides[typical, :, None] * np.array([[-1], [1]]) * MEADOW.width
     )
     mesh = meshes.new_mesh("Blade", edges.reshape(-1, 3), meshes.grid_faces(2, KNOTS))
     meshes.write_attribute(

@@ -13,6 +13,7 @@ from .. import inputs, meshes
 from . import habitat, parts
 
 _SURFACE = "SURFACE"  # The kind of a collider that is no rigid body.
+_UNKNOWN = np.full((3, 3), np.inf)
 _WORLD_SETTINGS = ("enabled", "time_scale", "substeps_per_frame", "solver_iterations", "use_split_impulse")
 
 
@@ -80,28 +81,32 @@ class ColliderReader:
     def read(self, field: Any, colliders: list[tuple[Any, str]], depsgraph: Any) -> Bodies:
         evaluated = [obj.evaluated_get(depsgraph) for obj, _ in colliders]
         matrices = [obj.matrix_world for obj in evaluated]
-        placements = np.array([(*each.translation, *each.to_quaternion()) for each in matrices]).reshape(
-            -1, 7
-        )
         linear = np.array([(*each[0], *each[1], *each[2]) for each in matrices]).reshape(-1, 3, 4)
         for (obj, _), is_sound in zip(colliders, np.isfinite(linear).all(axis=(1, 2)), strict=True):
             if not is_sound:
                 raise HeadlandError(
                     f"'{obj.name}' is at no finite place; repair its transform or its physics."
                 )
-        rotations = placements[:, 3:] / np.linalg.norm(placements[:, 3:], axis=1, keepdims=True)
+        rotations = np.array([each.to_quaternion()[:] for each in matrices]).reshape(-1, 4)
+        rotations /= np.linalg.norm(rotations, axis=1, keepdims=True)
         stretches = shapes.axes_of(rotations) @ linear[..., :3]
+        known = (self._known.get(obj.session_uid) for obj, _ in colliders)
+        earlier = np.array([each.stretch if each else _UNKNOWN for each in known]).reshape(-1, 3, 3)
+        are_same_size = np.abs(earlier - stretches).max(axis=(1, 2)) <= 1e-4 * np.abs(stretches[:, 0, 0])
         found = [
-            self._shape(obj, kind, result, stretch)
-            for (obj, kind), result, stretch in zip(colliders, evaluated, stretches, strict=True)
+            self._shape(obj, kind, *state)
+            for (obj, kind), *state in zip(
+                colliders, evaluated, stretches, are_same_size.tolist(), strict=True
+            )
         ]
         kept = [shape is not None for shape in found]
-        origins = placements[:, :3] + habitat.to_field(field)[:3, 3]
+        origins = linear[..., 3] + habitat.to_field(field)[:3, 3]
         return Bodies([shape for shape in found if shape is not None], origins[kept], rotations[kept])
 
-    def _shape(self, obj: Any, kind: str, evaluated: Any, stretch: np.ndarray) -> Shape | None:
+    def _shape(
+        self, obj: Any, kind: str, evaluated: Any, stretch: np.ndarray, is_same_size: bool
+    ) -> Shape | None:
         known = self._known.get(obj.session_uid)
-        is_same_size = known is not None and abs(known.stretch - stretch).max() <= 1e-4 * abs(stretch[0, 0])
         may_deform = kind in {_SURFACE, "MESH"} and bool(
             obj.modifiers or getattr(obj.data, "shape_keys", None)
         )

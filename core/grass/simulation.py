@@ -86,12 +86,16 @@ class Simulation:
         bodies = sweeps.without_trembling(table, before, bodies, self._spacing)
         poses = sweeps.sweep(table, before, bodies, substeps, self._spacing)
         near_tiles, nearby = sweeps.tile_lists(self._grid, table, poses)
-        self._activate(np.unique(near_tiles[self._slots[near_tiles] < 0]))
+        edges = np.flatnonzero(np.diff(near_tiles, prepend=-1, append=-1))
+        reached = near_tiles[edges[:-1]]
+        self._activate(reached[self._slots[reached] < 0])
 
         pool = self._pool
         slots = np.flatnonzero(pool.tiles >= 0)
         slots = slots[np.argsort(pool.phases[slots].astype(np.uint8), kind="stable")]  # Like next to like.
-        starts, ends = (np.searchsorted(near_tiles, pool.tiles[slots], side) for side in ("left", "right"))
+        runs = np.zeros((2, len(pool.tiles)), np.int64)
+        runs[0, self._slots[reached]], runs[1, self._slots[reached]] = edges[:-1], edges[1:]
+        starts, ends = runs[0, slots], runs[1, slots]
         schedule = Schedule(slots, starts, ends, nearby, substeps, bool(self._behaviour.use_timer))
         tuning = self._tuning(seconds, substeps)
         stepping.step_tiles(pool, schedule, self._field, self._patch, self._ground, tuning, table, poses)
@@ -103,7 +107,8 @@ class Simulation:
         pool = self._pool
         used = int(np.flatnonzero(pool.tiles >= 0).max(initial=-1)) + 1
         is_shown = (pool.tiles[:used] >= 0) & (pool.phases[:used] > stepping.UNSEEN)
-        cells = np.where(is_shown[:, None], self._cells[pool.tiles[:used]], VACANT)
+        cells = self._cells.take(pool.tiles[:used], axis=0)
+        cells[~is_shown] = VACANT
         return Frame(cells, pool.pixels[:used].reshape(-1, KNOTS, TILE_BLADES, 4))
 
     def _table(self, bodies: Bodies) -> shapes.ShapeTable:
@@ -129,7 +134,7 @@ class Simulation:
                 min(behaviour.recovery, float(NEVER_PRESSED)),
             ),
             behaviour.height,
-            (5.0 - 2.0 * behaviour.trail) / (behaviour.damping * angular),  # Weak trails swing far.
+            (5.0 - 3.0 * behaviour.trail) / (behaviour.damping * angular),  # Weak trails swing far.
         )
         return Tuning(*map(np.float32, values))
 

@@ -31,7 +31,7 @@ _TIMER_FADE = 0.5
 _GRIP = 0.4  # Seconds after which a body at rest holds still the blades that touch it.
 _SETTLING = 2.5  # Seconds after which a tile that nothing stirs is put to sleep, whatever its energy.
 _CALM_ENERGY = f32(2e-6)
-_SHARES_PER_CORE = 8  # So that a core which is held up does fewer of them.
+_SHARES_PER_CORE = 12  # So that a core which is held up does fewer of them.
 _RUN = 32  # Tiles that a thread takes in a row.
 
 
@@ -71,12 +71,20 @@ def step_tiles(
     cores = numba.get_num_threads()
     shares = min(_SHARES_PER_CORE * cores, len(schedule.slots) // (2 * _RUN) + 1)
 
-    def step_share(share: int) -> None:
+    waiting = iter(range(shares))
+
+    def step_shares() -> None:
         work, stack = aligned((WORK_ROW,)), np.empty(STACK_DEPTH, np.int64)
-        _step_share(pool, schedule, field, patch, ground, tuning, table, poses, share, shares, work, stack)
+        for share in waiting:
+            _step_share(
+                pool, schedule, field, patch, ground, tuning, table, poses, share, shares, work, stack
+            )
 
     with ThreadPoolExecutor(cores) as threads:
-        list(threads.map(step_share, range(shares)))
+        others = [threads.submit(step_shares) for _ in range(1, min(cores, shares))]
+        step_shares()
+        for other in others:
+            other.result()
 
 
 @kernel(fastmath=True, _nrt=False)
@@ -95,12 +103,13 @@ def _step_share(
     stack: np.ndarray,
 ) -> None:
     entries = len(schedule.slots)
-    for entry in range(entries):
-        if entry // _RUN % shares == share:
+    for run in range(share * _RUN, entries, shares * _RUN):
+        for entry in range(run, min(run + _RUN, entries)):
             slot = schedule.slots[entry]
             if pool.phases[slot] == NEW:
                 instantiate(field, patch, ground, pool.tiles[slot], pool.rows[slot])
-            following = schedule.slots[min(entry + 1, entries - 1)]
+            ahead = entry + 1 if (entry + 1) % _RUN else run + shares * _RUN
+            following = schedule.slots[min(ahead, entries - 1)]
             prefetch(pool.rows[following, 0], 0, ROW)
             following = following if MOVING <= pool.phases[following] <= COASTING else slot
             upcoming = pool.rows[following], pool.pixels[following]
