@@ -8,7 +8,15 @@ import bpy
 from ..addon import changes, previews
 from ..addon.modifiers import get_input, modifiers_of_kind
 from ..addon.objects import is_kind
-from ..addon.simplify import HEAT_MAP_KIND, MEASURES, SLIDER_KIND, SOURCE, previewing, triangle_count
+from ..addon.simplify import (
+    HEAT_MAP_KIND,
+    MEASURES,
+    MULTIRESOLUTION_KIND,
+    SLIDER_KIND,
+    SOURCE,
+    previewing,
+    triangle_count,
+)
 from ..addon.simplify.chains import chain_of, switch_of
 from ..addon.simplify.layout import draw_main_option, draw_options, draw_target
 from ..addon.simplify.request import TARGETS
@@ -72,8 +80,27 @@ def _draw_hierarchy(layout: Any, context: Any) -> None:
         draw_message(layout, context, "With no scene camera, all sides count alike.")
 
 
-def _slider_of(obj: Any) -> Any:
-    return next(iter(modifiers_of_kind(obj, SLIDER_KIND)), None) if obj else None
+def _active_modifier(context: Any, kind: str) -> Any:
+    obj = context.active_object
+    return next(iter(modifiers_of_kind(obj, kind)), None) if obj else None
+
+
+def _draw_shown(layout: Any, context: Any) -> None:
+    shown = context.active_object.evaluated_get(context.view_layer.depsgraph).data
+    _draw_figure(layout, "Shown", f"{triangle_count(shown):,} triangles")
+
+
+class HEADLAND_PT_simplify_multiresolution(HeadlandPanel):
+    bl_label = "Multiresolution"
+    bl_parent_id = "HEADLAND_PT_simplify"
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return _active_modifier(context, MULTIRESOLUTION_KIND) is not None
+
+    def draw_body(self, layout: Any, context: Any) -> None:
+        draw_inputs(layout, _active_modifier(context, MULTIRESOLUTION_KIND), "Level")
+        _draw_shown(layout, context)
 
 
 class HEADLAND_PT_simplify_progressive(HeadlandPanel):
@@ -82,10 +109,10 @@ class HEADLAND_PT_simplify_progressive(HeadlandPanel):
 
     @classmethod
     def poll(cls, context: Any) -> bool:
-        return _slider_of(context.active_object) is not None
+        return _active_modifier(context, SLIDER_KIND) is not None
 
     def draw_body(self, layout: Any, context: Any) -> None:
-        slider = _slider_of(context.active_object)
+        slider = _active_modifier(context, SLIDER_KIND)
         follows = get_input(slider, "Follow Camera")
         row = layout.row()
         row.active = not (follows and context.scene.camera)
@@ -95,8 +122,7 @@ class HEADLAND_PT_simplify_progressive(HeadlandPanel):
             draw_inputs(layout, slider, "Pixel Error", "Coarsen Outside View", "Coarsen Back Faces")
         for warning in slider.node_warnings:
             draw_message(layout, context, f"{warning.message}.", "ERROR")
-        shown = context.active_object.evaluated_get(context.view_layer.depsgraph).data
-        _draw_figure(layout, "Shown", f"{triangle_count(shown):,} triangles")
+        _draw_shown(layout, context)
 
 
 class _Subpanel(HeadlandPanel):
@@ -149,6 +175,7 @@ class HEADLAND_PT_simplify_error(_Subpanel):
 CLASSES = (
     HEADLAND_PT_simplify,
     HEADLAND_PT_simplify_progressive,
+    HEADLAND_PT_simplify_multiresolution,
     HEADLAND_PT_simplify_options,
     HEADLAND_PT_simplify_lods,
     HEADLAND_PT_simplify_error,

@@ -1,7 +1,4 @@
-"""Putting simplified meshes into the scene.
-
-In place of `equip`, a method may have `equip_all(objects, outcome)`, for the objects that share one mesh.
-"""
+"""Putting simplified meshes into the scene."""
 
 from typing import Any
 
@@ -78,10 +75,7 @@ def add_results(context: Any, outcomes: list[Outcome]) -> None:
     for outcome in outcomes:
         stand_ins.update({source: [] for source in outcome.absorbed})
         if equip := step_of(outcome.method, "equip"):
-            for source in outcome.users:
-                equip(stand_ins[source][0], outcome)
-        if equip_all := step_of(outcome.method, "equip_all"):
-            equip_all([stand_ins[source][0] for source in outcome.users], outcome)
+            equip([stand_ins[source][0] for source in outcome.users], outcome)
     take_over(context, stand_ins)
 
 

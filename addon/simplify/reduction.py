@@ -1,13 +1,4 @@
-"""Simplifying the meshes of objects. It makes new meshes, and changes nothing that is in the scene.
-
-A method that takes all the objects at once has one of these in its module of `methods`:
-
-    def joined(objects) -> ContextManager[Object]
-    def simplify_together(scene, camera, shared, requests, measured: bool) -> Job[list[list[Outcome]]]
-
-The first lends one object that holds them all and lies where the first does; it is simplified in their place.
-The second does all the work, for the objects as `by_mesh` gathers them.
-"""
+"""Simplifying the meshes of objects. It makes new meshes, and changes nothing that is in the scene."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
@@ -28,6 +19,7 @@ from .writing import write_asset
 
 # These hold data for each vertex of the old mesh, which Python cannot carry over.
 _BOUND_MODIFIERS = {"MULTIRES", "SURFACE_DEFORM", "MESH_DEFORM", "LAPLACIANDEFORM", "SKIN", "MESH_CACHE"}
+_UNNAMED = "The mesh "
 
 
 class Outcome(NamedTuple):
@@ -43,7 +35,7 @@ class Outcome(NamedTuple):
     method: str
     extra: Any  # The reduction's.
     absorbed: Sequence[Any] = ()  # Other objects whose shapes have gone into this mesh.
-    source: Source | None = None  # Kept only for a method that has `equip_all`.
+    source: Source | None = None  # Kept only for a method that has `equip`.
 
     def warnings(self) -> list[str]:
         name = self.users[0].name
@@ -130,7 +122,8 @@ def _targets(request: Request, counts: list[int]) -> list[int]:
     targets, budget, remaining = [0] * len(counts), request.triangles, sum(counts)
     for index in sorted(range(len(counts)), key=counts.__getitem__):
         share = max(budget * counts[index] // remaining, min(pipeline.FEWEST_TRIANGLES, budget), 1)
-        targets[index] = min(share, counts[index])
+        # A method that remeshes may give a mesh more triangles than it had.
+        targets[index] = share if METHODS[request.options.method].always_runs else min(share, counts[index])
         budget, remaining = budget - targets[index], remaining - counts[index]
     return targets
 
@@ -144,7 +137,12 @@ def _simplify(
         job = pipeline.to_count(welded, source.guides, target, options, f"'{obj.name}'")
     else:
         job = pipeline.to_error(welded, source.guides, error / unit, options, f"'{obj.name}'")
-    result = yield from portion(job, 0.0, 0.6 if measured else 0.9)
+    try:
+        result = yield from portion(job, 0.0, 0.6 if measured else 0.9)
+    except HeadlandError as refusal:  # A method does not know what its mesh is called.
+        if not str(refusal).startswith(_UNNAMED):
+            raise
+        raise HeadlandError(f"'{obj.name}' {str(refusal).removeprefix(_UNNAMED)}") from None
     distances = None
     if measured:
         job_to_measure = measure((welded.original, welded.triangles), (result.positions, result.triangles))
@@ -156,4 +154,4 @@ def _simplify(
         mesh = write_asset(transfer(source, result), obj, f"{obj.data.name}_simplified")
     counts = len(welded.triangles), len(result.triangles), target if error is None else None
     outcome = Outcome(users, mesh, *counts, result.obstacle, distances, options.method, result.extra)
-    return outcome._replace(source=source) if step_of(options.method, "equip_all") else outcome
+    return outcome._replace(source=source) if step_of(options.method, "equip") else outcome

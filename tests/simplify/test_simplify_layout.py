@@ -6,7 +6,11 @@ from simplify import shapes
 
 from headland.addon.simplify import layout
 from headland.core.simplify.methods import METHODS
-from headland.panels.simplify import HEADLAND_PT_simplify, HEADLAND_PT_simplify_progressive
+from headland.panels.simplify import (
+    HEADLAND_PT_simplify,
+    HEADLAND_PT_simplify_multiresolution,
+    HEADLAND_PT_simplify_progressive,
+)
 from support.scenes import add_camera, add_mesh
 
 
@@ -73,3 +77,11 @@ def test_the_sidebar_shows_the_hierarchys_setting_and_a_progressive_meshs_slider
     assert HEADLAND_PT_simplify_progressive.poll(bpy.context)
     HEADLAND_PT_simplify_progressive.draw_body(None, names := Listing(), bpy.context)
     assert names == ["Detail", "Geomorph", "Follow Camera", "Shown", "160 triangles"]
+
+
+def test_the_sidebar_shows_a_multiresolution_meshs_level():
+    add_mesh("Ball", *shapes.sphere(3))
+    assert not HEADLAND_PT_simplify_multiresolution.poll(bpy.context)
+    _, triangles = shapes.surface(shapes.simplified(method="MULTIRESOLUTION", triangles=900))
+    HEADLAND_PT_simplify_multiresolution.draw_body(None, names := Listing(), bpy.context)
+    assert names == ["Level", "Shown", f"{len(triangles)} triangles"]

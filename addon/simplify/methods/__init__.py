@@ -1,12 +1,22 @@
 """The Blender side of the methods that make more than a lighter mesh.
 
-Such a method has a module here, named as its module in `core`, with either or both of
+Such a method has a module here, named as its module in `core`, with any of these:
 
     def write_mesh(obj, source: Source, result: Reduction, request: Request) -> Job[Mesh]
-    def equip(obj, outcome: Outcome) -> None
 
-The first makes the new mesh from `obj`'s, in place of the plain copy. The second completes each object that
-shows that mesh in the scene; the levels of a chain and exported files go without it.
+makes the new mesh from `obj`'s, in place of the plain copy.
+
+    def equip(objects, outcome: Outcome) -> None
+
+completes the new objects that share one mesh. The levels of a chain and exported files go without it.
+
+    def joined(objects) -> ContextManager[Object]
+
+lends one object that holds them all and lies where the first does. It is simplified in their place.
+
+    def simplify_together(scene, camera, shared, requests, measured: bool) -> Job[list[list[Outcome]]]
+
+does all the work of `simplify_meshes`, for the objects as `by_mesh` gathers them. `camera` may be None.
 """
 
 import functools

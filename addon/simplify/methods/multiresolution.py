@@ -11,11 +11,11 @@ from ...meshes import read_attribute, write_attribute
 from ...modifiers import add_nodes_modifier
 from ...nodes import Tree, node_group
 from ...objects import stamp
-from .. import MULTIRESOLUTION_KIND, SOURCE
+from .. import MULTIRESOLUTION_KIND
 from ..reduction import Outcome
 from ..remeshed import transfer_remeshed
 from ..request import Request
-from ..source import Source, read_source
+from ..source import Source
 from ..writing import write_asset
 
 LEVEL_KIND = "simplify_multiresolution_level"
@@ -53,15 +53,14 @@ def write_mesh(obj: Any, source: Source, result: Reduction, request: Request) ->
     return write_asset(asset, obj, f"{obj.data.name}_simplified")
 
 
-def equip(obj: Any, outcome: Outcome) -> None:
-    """Objects that share the mesh share its levels, so all are equipped along with the first."""
-    if obj[SOURCE] != outcome.users[0].name:
-        return
-    source = read_source(outcome.users, "")
+def equip(objects: list[Any], outcome: Outcome) -> None:
+    """Objects that share the mesh share its levels."""
+    source = outcome.source
+    assert source is not None
     inputs = {"Level": len(outcome.extra)}
     for index, level in enumerate(outcome.extra):
         inputs[f"Level {index}"] = _level_object(outcome, source, level, index)
-    for user in [each for each in bpy.data.objects if each.data == outcome.mesh]:
+    for user in objects:
         add_nodes_modifier(user, "Multiresolution", levels_group(), inputs)
         user.modifiers.move(len(user.modifiers) - 1, 0)
 

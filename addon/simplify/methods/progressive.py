@@ -28,7 +28,7 @@ _PICTURE = (
 )
 
 
-def equip_all(objects: list[Any], outcome: Outcome) -> None:
+def equip(objects: list[Any], outcome: Outcome) -> None:
     original, source = outcome.users[0], outcome.source
     assert source is not None
     holder = store_splits(original, source, outcome.extra)
