@@ -1,12 +1,12 @@
 """Simplify beside the Decimate modifier, meshoptimizer and MeshLab.
 
-Each row is the worst of the three ratios for one mesh. A peer that stops more than 5% over the target is left
-out of the errors. Errors are in 1/10,000 of the diagonal.
+Each row is the worst of the three ratios for one mesh, and a table of them all comes last. A peer that stops
+more than 5% over the target is left out of the errors. Errors are in 1/10,000 of the diagonal.
 """
 
 import functools
 import tracemalloc
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import bpy
@@ -35,20 +35,28 @@ TARGETS: dict[str, Any] = {
 }
 
 
-def _ours(method: Callable[..., Any], source: Surface, target: int, **options: str) -> peers.Run:
+SPEEDUP: Any = (">=", 8)
+
+_worst_ratios: dict[str, list[float]] = {}
+_speedups: dict[str, list[float]] = {}
+
+
+def _ours(method: Callable[..., Any], source: Surface, target: int, **options: str) -> Callable[[], Surface]:
     def work() -> Surface:
         result = method(*source, target, **options)
         return Surface(result.positions, result.triangles)
 
-    return peers.timed(work)
+    return work
 
 
 def _figures(source: Surface, ratio: float, judge: peers.Judge) -> list[tuple[float, float]]:
     """Ours and the peer's, in the order of `TARGETS`."""
     target = round(ratio * len(source.triangles))
-    fast, best = (_ours(qem, source, target, quality=quality) for quality in ("FAST", "BEST"))
-    clustered = _ours(cluster, source, target)
-    careful, sloppy = (peers.run_meshoptimizer(source, target, sloppy) for sloppy in (False, True))
+    fast, careful = peers.raced(_ours(qem, source, target), peers.meshoptimizer_work(source, target))
+    clustered, sloppy = peers.raced(
+        _ours(cluster, source, target), peers.meshoptimizer_work(source, target, sloppy=True)
+    )
+    (best,) = peers.raced(_ours(qem, source, target, quality="BEST"))
     decimate = peers.run_decimate(source, ratio)
     rivals = (careful.surface, decimate.surface, peers.run_meshlab(source, target))
 
@@ -72,12 +80,14 @@ def _figures(source: Surface, ratio: float, judge: peers.Judge) -> list[tuple[fl
 def _compare(name: str, source: Surface, ratios: tuple[float, ...] = RATIOS) -> None:
     judge = peers.Judge(source)
     columns = zip(*(_figures(source, ratio, judge) for ratio in ratios), strict=True)
+    worst = _worst_ratios[name] = []
     for (measure, goal), pairs in zip(TARGETS.items(), columns, strict=True):
+        worst.append(max(ours / its for ours, its in pairs))
         unit = " ms" if "time" in measure else ""
         details = (
             f"{at:.0%}: {ours:.3g} / {its:.3g}{unit}" for at, (ours, its) in zip(ratios, pairs, strict=True)
         )
-        report(f"{name}: {measure}", max(ours / its for ours, its in pairs), *goal, "; ".join(details))
+        report(f"{name}: {measure}", worst[-1], *goal, "; ".join(details))
 
 
 def _compare_files(is_wanted: Callable[[int], bool]) -> None:
@@ -114,7 +124,8 @@ def operator() -> None:
         if len(peers.load(path).triangles) >= LARGE
     }
     for name, make_scene in scenes.items():
-        speedups, details = [], []
+        speedups = _speedups[name] = []
+        details = []
         for ratio in RATIOS:
             objects = make_scene()
 
@@ -129,7 +140,7 @@ def operator() -> None:
             theirs = peers.apply_decimate(make_scene(), ratio)
             speedups.append(theirs / ours)
             details.append(f"{ratio:.0%}: {theirs * 1e3:.0f} / {ours * 1e3:.0f} ms")
-        report(f"{name}: Decimate's time / the operator's", min(speedups), ">=", 8, "; ".join(details))
+        report(f"{name}: Decimate's time / the operator's", min(speedups), *SPEEDUP, "; ".join(details))
 
 
 def _terrain(triangles: int) -> Surface:
@@ -154,7 +165,7 @@ def scaling() -> None:
             work()
             megabytes.append(tracemalloc.get_traced_memory()[1] / 1e6)
             tracemalloc.stop()
-            seconds.append(peers.timed(work, budget=0.5).seconds)
+            seconds.append(peers.raced(work)[0].seconds)
         for measure, values, unit in (("time", seconds, "s"), ("memory", megabytes, "MB")):
             detail = "; ".join(
                 f"{size:,}: {value:.3g} {unit}" for size, value in zip(sizes, values, strict=True)
@@ -163,6 +174,23 @@ def scaling() -> None:
             report(f"{name}: {measure} for ten times the triangles", growth, "<=", 12, detail)
 
 
+def _print_table(headings: Iterable[str], rows: dict[str, list[float]], goals: list[Any]) -> None:
+    """Misses are in italics."""
+
+    def cell(value: float, goal: Any) -> str:
+        is_met = value <= goal[1] if goal[0] == "<=" else value >= goal[1]
+        return f"{value:.2f}" if is_met else f"*{value:.2f}*"
+
+    if rows:
+        print(f"\n| {' | '.join(headings)} |\n|{'---|' * (len(goals) + 1)}")
+        print(f"| Target | {' | '.join(f'{target:g}' for _, target in goals)} |")
+        for name, values in rows.items():
+            print(f"| {name} | {' | '.join(map(cell, values, goals))} |")
+
+
 if __name__ == "__main__":
     warm_up()
     main([small_meshes, large_meshes, igea, million, operator, scaling])
+    _print_table(["Mesh", *TARGETS], _worst_ratios, list(TARGETS.values()))
+    headings = ["The whole operator, times as fast as applying Decimate", *(f"{at:.0%}" for at in RATIOS)]
+    _print_table(headings, _speedups, [SPEEDUP] * len(RATIOS))

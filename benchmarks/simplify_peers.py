@@ -4,7 +4,7 @@ import functools
 import time
 from collections.abc import Callable
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import bpy
 import igl
@@ -71,17 +71,25 @@ def subdivided(surface: Surface, times: int) -> Surface:
     return Surface(np.ascontiguousarray(positions, np.float32), np.ascontiguousarray(triangles, np.int32))
 
 
-def timed(work: Callable[[], Surface], budget: float = 0.05) -> Run:
-    """The fastest of as many runs as fit the budget, and of four if they are quick."""
-    times: list[float] = []
-    while not times or sum(times) < budget or (len(times) < 4 and sum(times) < 8 * budget):
-        start = time.perf_counter()
-        surface = work()
-        times.append(time.perf_counter() - start)
-    return Run(min(times), surface)
+def raced(*works: Callable[[], Any]) -> list[Run]:
+    """The fastest of several runs of each. They take turns, so a slow spell of the machine falls on all."""
+    times: list[list[float]] = [[] for _ in works]
+    while True:
+        results = []
+        for work, taken in zip(works, times, strict=True):
+            start = time.perf_counter()
+            results.append(work())
+            taken.append(time.perf_counter() - start)
+        if not _wants_more(len(times[0]), sum(map(sum, times))):
+            return [Run(min(taken), result) for taken, result in zip(times, results, strict=True)]
 
 
-def run_meshoptimizer(source: Surface, target: int, sloppy: bool = False) -> Run:
+def _wants_more(turns: int, seconds: float) -> bool:
+    """A first run pays for memory that is new to the process, so there is a second unless it was long."""
+    return seconds < 0.05 or (turns < 5 and seconds < 0.6) or (turns < 2 and seconds < 2.5)
+
+
+def meshoptimizer_work(source: Surface, target: int, sloppy: bool = False) -> Callable[[], Surface]:
     indices = source.triangles.astype(np.uint32).ravel()
     simplify = meshoptimizer.simplify_sloppy if sloppy else meshoptimizer.simplify
 
@@ -90,7 +98,7 @@ def run_meshoptimizer(source: Surface, target: int, sloppy: bool = False) -> Run
         count = simplify(kept, indices, source.positions, target_index_count=3 * target, target_error=1.0)
         return Surface(source.positions, kept[:count].view(np.int32).reshape(-1, 3))
 
-    return timed(work)
+    return work
 
 
 def run_meshlab(source: Surface, target: int) -> Surface:
@@ -110,8 +118,12 @@ def add_object(source: Surface) -> bpy.types.Object:
 
 def run_decimate(source: Surface, ratio: float) -> Run:
     """The time is that of applying the modifier."""
-    obj = add_object(source)
-    return Run(apply_decimate([obj], ratio), meshes.local_surface(obj.data))
+    obj, times = add_object(source), []
+    original = obj.data
+    while not times or _wants_more(len(times), sum(times)):
+        obj.data = original
+        times.append(apply_decimate([obj], ratio))
+    return Run(min(times), meshes.local_surface(obj.data))
 
 
 def apply_decimate(objects: list[bpy.types.Object], ratio: float) -> float:

@@ -21,8 +21,9 @@ def with_shading_made_explicit(asset: Asset, mesh: Any, welded: Welded) -> Asset
         return asset
     normals = read_array(mesh.corner_normals, "vector", np.float32, 3)
     face_normals = read_array(mesh.polygon_normals, "vector", np.float32, 3)
-    corner_normals = normals[asset.loops].reshape(-1, 3, 3)
-    is_bent = (np.einsum("tki,ti->tk", corner_normals, face_normals[asset.faces]) < _FLAT_COSINE).any(axis=1)
+    corner_normals = normals.take(asset.loops, axis=0).reshape(-1, 3, 3)
+    cosines = np.einsum("tki,ti->kt", corner_normals, face_normals.take(asset.faces, axis=0), order="C")
+    is_bent = (cosines < _FLAT_COSINE).any(axis=0)
     looks_flat = np.bincount(asset.faces[is_bent], minlength=len(face_normals)) == 0
     is_flat = _flags(asset, "sharp_face", len(face_normals))
     if mesh.has_custom_normals:

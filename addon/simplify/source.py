@@ -23,7 +23,7 @@ _TEXTURE_SLIDE_COST = 0.2  # Of the distance that the texture slides.
 _SAME_VALUE = 1e-5
 _SAME_NORMAL = 0.02  # Blender stores custom normals in 16 bits, and each corner rounds its own.
 _FACE_REGIONS = ("material_index", "sharp_face", ".sculpt_face_set")
-_EDGE_MARKS = ("sharp_edge", "uv_seam", ".uv_seam", "crease_edge", "bevel_weight_edge", "freestyle_edge")
+EDGE_MARKS = ("sharp_edge", "uv_seam", ".uv_seam", "crease_edge", "bevel_weight_edge", "freestyle_edge")
 
 
 class Source(NamedTuple):
@@ -47,7 +47,9 @@ def read_source(users: list[Any], protect: str) -> Source:
     vertex_seams = steering.vertex_seams(welded, asset.triangles, asset.vertex_values())
     corner_seams = {
         layer.name: steering.corner_seams(
-            welded, _numeric(layer)[asset.loops], _SAME_NORMAL if layer.name == NORMALS else _SAME_VALUE
+            welded,
+            _numeric(layer).take(asset.loops, axis=0),
+            _SAME_NORMAL if layer.name == NORMALS else _SAME_VALUE,
         )
         for layer in asset.on("CORNER")
     }
@@ -82,7 +84,7 @@ def _guides(source: Source, deforming: list[int]) -> Guides:
     for layer in asset.on("FACE"):
         if layer.name in _FACE_REGIONS and layer.values.min() != layer.values.max():
             seams.append(steering.corner_seams(welded, np.repeat(layer.values[asset.faces], 3), 0.0))
-    marks = [layer.values != 0 for layer in asset.on("EDGE") if layer.name in _EDGE_MARKS]
+    marks = [layer.values != 0 for layer in asset.on("EDGE") if layer.name in EDGE_MARKS]
     creases = asset.edges[np.flatnonzero(np.any(marks, axis=0))] if marks else None
     has_seams = any(each is not welded.triangles for each in seams)
     has_channels = asset.key_offsets or deforming or source.corner_seams or any(_colours(asset))
@@ -119,9 +121,9 @@ def _channels(source: Source, deforming: list[int], corners: np.ndarray) -> Iter
         yield layer.values[vertices if layer.domain == "POINT" else loops] * (_COLOUR_COST * size)
     for layer in asset.on("CORNER"):
         if layer.name == NORMALS:
-            yield layer.values[loops] * (_NORMAL_COST * size)
+            yield layer.values.take(loops, axis=0) * (_NORMAL_COST * size)
         elif layer.data_type == "FLOAT2":
             first, second, third = (layer.values.take(asset.loops[side::3], axis=0) for side in range(3))
             (a, b), (c, d) = (second - first).T, (third - first).T
             if uv_size := np.sqrt(np.nansum(np.abs(a * d - b * c)) / 2):
-                yield layer.values[loops] * (_TEXTURE_SLIDE_COST * size / uv_size)
+                yield layer.values.take(loops, axis=0) * (_TEXTURE_SLIDE_COST * size / uv_size)

@@ -8,7 +8,7 @@ from ...core.simplify.model import NO_EDGES, Reduction
 from ...core.simplify.resample import Blend, Readings, take_readings
 from ...core.simplify.topology import edge_keys, edges_of
 from .asset import Asset, Group, Layer
-from .source import Source
+from .source import EDGE_MARKS, Source
 
 _LEAST_WEIGHT = 1e-6
 
@@ -47,7 +47,7 @@ def transfer(source: Source, result: Reduction) -> Asset:
     edges = NO_EDGES
     if any(asset.on("EDGE")):
         edges = np.concatenate([edges_of(triangles), wires])
-        layers += _edge_layers(asset, vertex_ids, owners[edges])
+        layers += _edge_layers(asset, vertex_ids, owners[edges], triangles.size)
     return Asset(
         (result.positions.take(owners, axis=0) / source.scale).astype(np.float32),
         triangles,
@@ -97,7 +97,7 @@ def _blended_group(group: Group, vertex_count: int, blend: Blend) -> Group:
     return Group(members, weights[members])
 
 
-def _edge_layers(asset: Asset, vertex_ids: np.ndarray, edges: np.ndarray) -> list[Layer]:
+def _edge_layers(asset: Asset, vertex_ids: np.ndarray, edges: np.ndarray, side_count: int) -> list[Layer]:
     """An edge has the value of a source edge that became it, and a marked one if there is any."""
     keys, source_keys = edge_keys(edges), edge_keys(vertex_ids[asset.edges])
     layers = []
@@ -109,5 +109,14 @@ def _edge_layers(asset: Asset, vertex_ids: np.ndarray, edges: np.ndarray) -> lis
             found = marked[np.minimum(np.searchsorted(source_keys[marked], keys), len(marked) - 1)]
             is_found = source_keys[found] == keys
             values[is_found] = layer.values[found[is_found]]
+            if layer.name not in EDGE_MARKS and values.dtype.kind in "biuf":
+                _fill_new_edges(values[:side_count], ~np.isin(keys[:side_count], source_keys))
         layers.append(layer._replace(values=values))
     return layers
+
+
+def _fill_new_edges(values: np.ndarray, is_new: np.ndarray) -> None:
+    """A triangle's side that no source edge became, as after a flip, takes the lesser of the other two's."""
+    sides = np.flatnonzero(is_new)
+    first, second = (sides - sides % 3 + (sides + turn) % 3 for turn in (1, 2))
+    values[sides] = np.minimum(values[first], values[second])

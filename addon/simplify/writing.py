@@ -30,11 +30,16 @@ def write_asset(asset: Asset, obj: Any, name: str) -> Any:
     if asset.groups:
         _write_groups(mesh, asset, obj)
     if (normals := asset.values(NORMALS)) is not None:
-        mesh.normals_split_custom_set(
-            normals / np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-9)
-        )
+        _write_normals(mesh, normals)
     mesh.update()
     return mesh
+
+
+def _write_normals(mesh: Any, normals: np.ndarray) -> None:
+    lengths = np.sqrt(np.einsum("ci,ci->c", normals, normals))
+    # This has no bulk call, and Blender reads tuples faster than it does an array's rows.
+    numbers = iter((normals / np.maximum(lengths, 1e-9)[:, None]).ravel().data)
+    mesh.normals_split_custom_set(tuple(zip(numbers, numbers, numbers, strict=True)))
 
 
 def _resize_shape_keys(mesh: Any, vertex_count: int) -> None:

@@ -43,18 +43,19 @@ def _kinds(mesh: Mesh) -> np.ndarray:
     kinds = (mesh.flags & ON_MIRROR) * np.uint8(_MIRRORED // ON_MIRROR)
     if mesh.guides.protection is not None:
         kinds |= np.rint(2 * mesh.guides.protection).astype(np.uint8)
-    used = np.zeros(len(kinds), np.bool_)
-    _mark_used(mesh.triangles, used)
-    kinds[(mesh.flags & LOCKED != 0) | ~used] = _ALONE
+    _set_apart(mesh.triangles, mesh.flags, np.zeros(len(kinds), np.bool_), kinds)
     return kinds
 
 
 @serial
-def _mark_used(triangles: np.ndarray, used: np.ndarray) -> None:
+def _set_apart(triangles: np.ndarray, flags: np.ndarray, used: np.ndarray, kinds: np.ndarray) -> None:
+    """Locked and unused vertices share no cell."""
     for triangle in range(len(triangles)):
         a, b, c = vertices_of(triangles, triangle)
         if is_present(a, b, c):
             used[a] = used[b] = used[c] = True
+    for vertex in range(len(kinds)):
+        kinds[vertex] = kinds[vertex] if used[vertex] & (flags[vertex] & LOCKED == 0) else _ALONE
 
 
 def grid(mesh: Mesh) -> Callable[[float], np.ndarray]:
@@ -73,11 +74,8 @@ def grid(mesh: Mesh) -> Callable[[float], np.ndarray]:
 def _label_grid(positions: np.ndarray, kinds: np.ndarray, per_size: float, labels: np.ndarray) -> None:
     for vertex in range(len(positions)):
         kind = np.int64(kinds[vertex])
-        if kind == _ALONE:
-            labels[vertex] = -2 - vertex
-        else:
-            x, y, z = cell_of(load(positions, vertex), per_size * (1 << (kind & _HALVINGS)))
-            labels[vertex] = cell_key(x, y, z) | kind << 3 * _AXIS_BITS
+        x, y, z = cell_of(load(positions, vertex), per_size * (1 << (kind & _HALVINGS)))
+        labels[vertex] = -2 - vertex if kind == _ALONE else cell_key(x, y, z) | kind << 3 * _AXIS_BITS
 
 
 def floating(mesh: Mesh, importance: Any) -> Callable[[float], np.ndarray]:
@@ -168,6 +166,15 @@ def vertex_importance(mesh: Mesh) -> np.ndarray:
     return pointedness + 0.25 * sizes / max(sizes.max(), 1e-30)
 
 
+@inlined
+def corner_sweep(point: Vector, second: Vector, third: Vector) -> tuple[Vector, Any]:
+    """The integral of the direction over a corner's angle, which no triangulation changes, and that angle."""
+    along, across = unit(minus(second, point)), unit(minus(third, point))
+    chord = minus(along, across)
+    swept = scaled(unit(plus(along, across)), np.sqrt(dot(chord, chord)))
+    return swept, np.arccos(min(max(dot(along, across), -1.0), 1.0))
+
+
 @serial
 def _sum_edges(
     positions: np.ndarray, triangles: np.ndarray, directions: np.ndarray, sizes: np.ndarray
@@ -176,14 +183,9 @@ def _sum_edges(
         a, b, c = vertices_of(triangles, triangle)
         normal = area_normal(load(positions, a), load(positions, b), load(positions, c))
         for vertex, second, third in ((a, b, c), (b, c, a), (c, a, b)):
-            point = load(positions, vertex)
-            along, across = (
-                unit(minus(load(positions, second), point)),
-                unit(minus(load(positions, third), point)),
+            swept, opening = corner_sweep(
+                load(positions, vertex), load(positions, second), load(positions, third)
             )
-            # The integral of the direction over the corner's angle, which no triangulation changes.
-            chord = minus(along, across)
-            swept = scaled(unit(plus(along, across)), np.sqrt(dot(chord, chord)))
             store(directions, vertex, plus(load(directions, vertex), swept))
-            directions[vertex, 3] += np.arccos(min(max(dot(along, across), -1.0), 1.0))
+            directions[vertex, 3] += opening
             sizes[vertex] = max(sizes[vertex], dot(normal, normal) ** 0.25)

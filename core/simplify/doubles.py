@@ -5,14 +5,18 @@ from typing import Any
 import numpy as np
 
 from .compiled import inlined, serial
+from .simd import prefetch
 from .topology import is_present, scrambled, table_size, vertices_of
+
+_AHEAD = 16  # Triangles, between asking for a slot of the table and reading it.
 
 
 def distinct_triangles(triangles: np.ndarray, labels: np.ndarray) -> np.ndarray:
     """The triangles that have three int64 labels, and only the first of those that have the same three."""
     kept = np.empty(len(triangles), np.int32)
     kept = kept[: _list_spanning(triangles, labels, kept)]
-    return kept[: _drop_repeats(triangles, labels, kept, np.zeros(2 * table_size(len(kept)), np.uint32))]
+    hashes, table = np.empty(len(kept) + _AHEAD, np.uint32), np.zeros(table_size(len(kept)), np.uint32)
+    return kept[: _drop_repeats(triangles, labels, kept, hashes, table)]
 
 
 @serial
@@ -33,15 +37,27 @@ def _sorted_labels(triangles: np.ndarray, labels: np.ndarray, triangle: Any) -> 
 
 
 @serial
-def _drop_repeats(triangles: np.ndarray, labels: np.ndarray, kept: np.ndarray, table: np.ndarray) -> int:
+def _drop_repeats(
+    triangles: np.ndarray, labels: np.ndarray, kept: np.ndarray, hashes: np.ndarray, table: np.ndarray
+) -> int:
+    """The table holds places in `kept`, from 1."""
+    for place in range(len(kept)):
+        x, y, z = _sorted_labels(triangles, labels, kept[place])
+        hashes[place] = scrambled(x * 0x2545F491 + y * 0x9E3779B1 + z)
     mask, count = len(table) - 1, 0
-    for triangle in kept:
-        spanned = _sorted_labels(triangles, labels, triangle)
-        slot = np.int64(scrambled(spanned[0] * 0x2545F491 + spanned[1] * 0x9E3779B1 + spanned[2])) & mask
-        while table[slot] and _sorted_labels(triangles, labels, np.int32(table[slot] - 1)) != spanned:
-            slot = (slot + 1) & mask
-        if not table[slot]:
-            table[slot] = triangle + 1
-            kept[count] = triangle
+    for place in range(len(kept)):
+        prefetch(table, hashes[place + _AHEAD] & mask)
+        triangle, code = kept[place], hashes[place]
+        slot = np.uint32(code & mask)
+        while table[slot]:
+            other = np.uint32(table[slot] - 1)
+            if hashes[other] == code and (
+                _sorted_labels(triangles, labels, kept[other]) == _sorted_labels(triangles, labels, triangle)
+            ):
+                break
+            slot = np.uint32((slot + 1) & mask)
+        else:
+            kept[np.uint32(count)], hashes[np.uint32(count)] = triangle, code
             count += 1
+            table[slot] = count
     return count

@@ -28,8 +28,8 @@ _FULL_PROTECTION = 1e6
 _STEEPEST_GRADIENT = 30.0  # A sliver's attribute gradient is noise, and would swamp its neighbours'.
 
 
-def add_error_terms(work: WorkMesh, mesh: Mesh, target: int) -> None:
-    """Fill the quadrics of a new work mesh."""
+def add_error_terms(work: WorkMesh, mesh: Mesh, target: int) -> float:
+    """Fill the quadrics of a new work mesh. Returns about how long the result's edges will be."""
     wedges, channels, creases, protection = mesh.guides
     spacing = float(np.sqrt(2 * _add_faces(work, mesh.positions) / target))
     if wedges is not None:
@@ -44,6 +44,7 @@ def add_error_terms(work: WorkMesh, mesh: Mesh, target: int) -> None:
     if protection is not None:
         importance = (_FULL_PROTECTION**protection).astype(np.float32)
         work.vertices[:, quadrics.COLUMN : FACING] *= importance[:, None]
+    return spacing
 
 
 @serial

@@ -1,83 +1,167 @@
 """Fitting a result to its source, in the spirit of Hoppe and others' "Mesh Optimization".
 
-Quadrics hold vertices to the source's planes, but say nothing of the faces between them, which cut through
-whatever is convex. This moves the vertices to lower the distance between the whole surfaces, both ways.
+Quadrics hold vertices to the source's planes, but say nothing of the faces between them. This flips edges and
+moves vertices to lower the distance between the whole surfaces, both ways.
 """
-
-from typing import Any
 
 import numpy as np
 
 from ..jobs import Job, Step
-from . import quadrics
-from .compiled import inlined, serial
+from . import pulls
+from .compiled import serial
 from .distance import areas_of, spread_samples
-from .model import LOCKED, ON_MIRROR, Mesh, Reduction
-from .topology import present, vertices_of
-from .tracking import Probes, Surface, place_probes, surface_of, track
-from .vectors import Vector, area_normal, dot, load, minus, plus, scaled, store, unit
+from .flips import flip_edges
+from .model import OPEN, Mesh, Reduction
+from .nearest import Tree, build_tree
+from .topology import looked_up, present, vertices_of
+from .tracking import Probes, Surface, place_probes, search_afresh, surface_of, track
+from .vectors import load, plus, scaled, store
 
 _ROUNDS = (5, 8)  # Where the result is fine, each round costs more and there is less to gain.
 _FINE = 0.25  # Of the source's triangles.
 _LEAST_GAIN = 0.03  # Of the squared error, in a round.
-_PROBES_PER_TRIANGLE = (6, 24)  # The fewest and the most, for each triangle of the result.
-_OVERSHOOT = 1.3  # Each vertex is solved alone, which falls short where neighbours pull apart.
-_DAMPING = 3e-3
+_PROBES_PER_TRIANGLE = (7, 24)  # The fewest and the most, for each triangle of the result.
+_DAMPING = 1e-3
 _GUIDED_DAMPING = 0.2  # Attributes chose where a vertex lies along the surface, so it hardly slides.
+_BORDER_WEIGHT = 0.25  # Of a probe on the surface.
 _BACK_SHARE = 0.3  # How much looking back from the result counts beside looking at it.
-_PEAK = 0.6  # From this share of the largest distance on, a probe counts for more.
+_RISKY = 0.85  # No step may raise a distance above this share of the largest.
 _PEAK_WEIGHT = 0.03  # Of what a vertex stands for.
 _WORST_POWER = 0.25  # How much the largest distance counts in choosing the best round.
-_LEAST_COSINE = 0.5
+_FLIP_GAIN = 0.05  # Of two faces' error.
+_GUIDED_FLIP_GAIN = 0.4  # A flip also changes how attributes are interpolated, which it does not see.
 
 
 def fit(mesh: Mesh, result: Reduction, is_marked: np.ndarray) -> Job[Reduction]:
     """`is_marked` is true for the result's vertices on seams and creases."""
-    source = surface_of(mesh.positions, mesh.triangles.compress(present(mesh.triangles), axis=0))
-    surface = surface_of(result.positions.copy(), result.triangles)
-    flags = mesh.flags[result.vertex_sources]
-    damping = np.where(is_marked | (mesh.guides.channels is not None), _GUIDED_DAMPING, _DAMPING)
-    ahead = _probes_ahead(source, surface, result)
-    back = _probes_back(source, surface, result, float(ahead.areas.sum()))
-    rounds = _ROUNDS[len(result.triangles) < _FINE * len(source.triangles)]
-    best, least = result, np.inf
+    fitting = _Fitting(mesh, result, is_marked)
+    rounds = _ROUNDS[len(result.triangles) < _FINE * len(fitting.source.triangles)]
+    best, least = result, fitting.error()
     for round_number in range(rounds):
         yield Step(round_number / rounds, "Fitting to the original")
-        worst = max(float(ahead.found[:, 0].max()), float(back.found[:, 0].max()), 1e-30)
-        emphasis = worst, _PEAK_WEIGHT * float(ahead.areas.sum()) / len(flags)
-        rows = np.zeros((len(flags), quadrics.ROW_WIDTH), np.float32)
-        error = _add_pulls(surface, ahead, emphasis, rows) + _add_back_pulls(
-            surface, source, back, emphasis, rows
-        )
-        error *= worst**_WORST_POWER
+        if round_number == 0:  # First, as vertices that have been fitted favour the edges that they have.
+            corner_sources = result.corner_sources.copy()
+            fitting.flip(corner_sources)
+            result = result._replace(triangles=fitting.surface.triangles, corner_sources=corner_sources)
+        else:
+            fitting.step()
+        error = fitting.error()
         has_stalled = round_number > 2 and error > (1 - _LEAST_GAIN) * least
         if error < least:
-            best, least = result._replace(positions=surface.positions.copy()), error
-        if has_stalled or round_number == rounds - 1:
+            best, least = result._replace(positions=fitting.surface.positions.copy()), error
+        if has_stalled:
             break
-        _move(surface, rows, flags, damping)
-        _fill_back_points(surface, back.points)
-        track(surface, ahead)
-        track(source, back)
     return best
 
 
-def _probes_ahead(source: Surface, surface: Surface, result: Reduction) -> Probes:
-    """Points spread over the source, and those of its vertices that stand furthest from the result."""
+class _Fitting:
+    """A copy of a result, with probes that look at it from the source and probes that look back."""
+
+    def __init__(self, mesh: Mesh, result: Reduction, is_marked: np.ndarray) -> None:
+        self.source = surface_of(mesh.positions, mesh.triangles.compress(present(mesh.triangles), axis=0))
+        self.surface = surface_of(result.positions.copy(), result.triangles.copy())
+        self._flags, self._is_marked = mesh.flags[result.vertex_sources], is_marked
+        self._is_guided = mesh.guides.channels is not None
+        is_held = is_marked | (self._flags & OPEN != 0) | self._is_guided
+        self._damping = np.where(is_held, _GUIDED_DAMPING, _DAMPING)
+        self._tree = build_tree(*self.source[:2])
+        self._ahead = _probes_ahead(self.source, self.surface, result, mesh.flags & OPEN != 0)
+        weight = float(self._ahead.areas.sum())
+        self._back = _probes_back(self.source, self._tree, self.surface, result, weight)
+        self._peak_weight = _PEAK_WEIGHT * weight / len(self._flags)
+        self._sums = pulls.new_sums(len(self._flags))
+
+    def error(self) -> float:
+        (ahead, worst_ahead), (back, worst_back) = _totals(self._ahead), _totals(self._back)
+        return (ahead + back) * max(worst_ahead, worst_back) ** _WORST_POWER
+
+    def _worst(self) -> float:
+        return max(_totals(self._ahead)[1], _totals(self._back)[1], 1e-30)
+
+    def _follow(self) -> None:
+        _fill_back_points(self.surface, self._back.points)
+        track(self.surface, self._ahead)
+        track(self.source, self._back)
+
+    def flip(self, corner_sources: np.ndarray) -> None:
+        ahead, back = self._ahead, self._back
+        peaks = np.maximum(ahead.found[:, 0] / np.float32(self._worst()) - np.float32(pulls.PEAK**2), 0)
+        weights = ahead.areas + np.float32(self._peak_weight / (1 - pulls.PEAK**2)) * peaks
+        gain = _GUIDED_FLIP_GAIN if self._is_guided else _FLIP_GAIN
+        flip_edges(self.surface, corner_sources, self._flags, self._is_marked, ahead, weights, gain)
+        self.surface = surface_of(*self.surface[:2])
+        limits = 4 * back.found[:, 0] + back.found[:, 0].mean()
+        self._follow()
+        search_afresh(self._tree, back, limits)  # The middle of a long face has gone a long way.
+
+    def step(self) -> None:
+        """Move the vertices, then take back the steps that made a large distance larger."""
+        surface, ahead, back, worst = self.surface, self._ahead, self._back, self._worst()
+        start, steps = surface.positions.copy(), np.empty_like(surface.positions)
+        emphasis = worst, self._peak_weight
+        pulls.fill_steps(
+            surface, self.source, ahead, back, emphasis, self._flags, self._damping, self._sums, steps
+        )
+        risky = np.float32(_RISKY**2 * worst)
+        ahead_limits, back_limits = (np.maximum(each.found[:, 0], risky) for each in (ahead, back))
+        pulls.move(surface, steps)
+        self._follow()
+        raised, count = np.flatnonzero(back.found[:, 0] > back_limits), len(start)
+        faces = np.append(ahead.triangles[ahead.found[:, 0] > ahead_limits], raised[raised >= count] - count)
+        blamed = np.append(raised[raised < count], surface.triangles[faces])
+        if len(blamed):
+            steps[:] = 0
+            steps[blamed] = start[blamed] - surface.positions[blamed]
+            pulls.move(surface, steps)
+            self._damping[blamed] = _GUIDED_DAMPING
+            self._follow_only(blamed)
+
+    def _follow_only(self, vertices: np.ndarray) -> None:
+        has_moved = np.zeros(len(self._flags), np.int32)
+        has_moved[vertices] = 1
+        a, b, c = looked_up(has_moved, self.surface.triangles).T
+        has_tilted = a | b | c
+        _fill_back_points(self.surface, self._back.points)
+        for surface, probes, is_stale in (
+            (self.surface, self._ahead, looked_up(has_tilted, self._ahead.triangles)),
+            (self.source, self._back, np.append(has_moved, has_tilted)),
+        ):
+            stale = np.flatnonzero(is_stale != 0)
+            few = Probes(*(array.take(stale, axis=0) for array in probes))
+            track(surface, few)
+            probes.triangles[stale], probes.found[stale] = few.triangles, few.found
+
+
+@serial
+def _totals(probes: Probes) -> tuple[float, float]:
+    """The weighted sum of the squared distances, and the largest."""
+    total = largest = 0.0
+    for probe in range(len(probes.areas)):
+        squared = np.float64(probes.found[probe, 0])
+        total, largest = total + probes.areas[probe] * squared, max(largest, squared)
+    return total, largest
+
+
+def _probes_ahead(source: Surface, surface: Surface, result: Reduction, is_open: np.ndarray) -> Probes:
+    """Points spread over the source, and those of its vertices that are on a border or stand far off."""
     fewest, most = (each * len(result.triangles) for each in _PROBES_PER_TRIANGLE)
     count = min(max(len(source.triangles), fewest), most)
     spread = spread_samples(*source[:2], areas_of(*source[:2]), count)
-    near = np.concatenate([source.triangles[spread.triangles, 0], np.arange(len(source.positions))])
-    near = result.merged_into.take(near)
-    kept = np.flatnonzero(near >= 0)  # Parts that have gone pull on nothing.
-    points = np.concatenate([spread.points, source.positions]).take(kept, axis=0)
-    probes = place_probes(surface, points, (kept < count).astype(np.float32), near.take(kept))
+    homes = looked_up(result.merged_into, source.triangles[:, 0])
+    near = np.append(looked_up(homes, spread.triangles), result.merged_into)
+    points = np.concatenate([spread.points, source.positions])
+    weights = np.append(np.ones(count, np.float32), is_open * np.float32(_BORDER_WEIGHT))
+    if near.min() < 0:  # Parts that have gone pull on nothing.
+        points, weights, near = (each.compress(near >= 0, axis=0) for each in (points, weights, near))
+    probes = place_probes(surface, build_tree(*surface[:2]), points, weights, near)
     squared = probes.found[:, 0]
-    kept = np.flatnonzero((kept < count) | (squared > 4 * squared.mean()))
-    return Probes(*(array.take(kept, axis=0) for array in probes))
+    is_kept = (weights > 0) | (squared > 2 * squared.mean())
+    return Probes(*(array.compress(is_kept, axis=0) for array in probes))
 
 
-def _probes_back(source: Surface, surface: Surface, result: Reduction, weight_ahead: float) -> Probes:
+def _probes_back(
+    source: Surface, tree: Tree, surface: Surface, result: Reduction, weight_ahead: float
+) -> Probes:
     """The result's vertices and the middles of its faces, which notice what stands out from the source."""
     points = np.empty((len(surface.positions) + len(surface.triangles), 3), np.float32)
     _fill_back_points(surface, points)
@@ -87,7 +171,7 @@ def _probes_back(source: Surface, surface: Surface, result: Reduction, weight_ah
     # These weights integrate a quadratic over a triangle exactly.
     weights = np.concatenate([at_vertices / 12, 0.75 * areas]).astype(np.float32)
     near = np.concatenate([result.vertex_sources, result.vertex_sources[surface.triangles[:, 0]]])
-    return place_probes(source, points, weights, near)
+    return place_probes(source, tree, points, weights, near)
 
 
 @serial
@@ -99,93 +183,3 @@ def _fill_back_points(surface: Surface, points: np.ndarray) -> None:
         a, b, c = vertices_of(surface.triangles, triangle)
         total = plus(plus(load(positions, a), load(positions, b)), load(positions, c))
         store(points, len(positions) + triangle, scaled(total, 1 / 3))
-
-
-@inlined
-def _gap(surface: Surface, probes: Probes, probe: int, emphasis: Any) -> tuple[Vector, Any, Any]:
-    """The direction and the distance from the closest point to a probe, and how much that matters."""
-    squared, u, v = load(probes.found, probe)
-    a, b, c = vertices_of(surface.triangles, probes.triangles[probe])
-    p, q, r = load(surface.positions, a), load(surface.positions, b), load(surface.positions, c)
-    worst, peak_weight = emphasis
-    weight = probes.areas[probe] + peak_weight / (1 - _PEAK**2) * max(squared * (1 / worst) - _PEAK**2, 0.0)
-    gap = minus(minus(load(probes.points, probe), p), plus(scaled(minus(q, p), u), scaled(minus(r, p), v)))
-    if squared < 1e-14:  # The gap is only rounding, and has no direction.
-        normal = unit(area_normal(p, q, r))
-        return normal, dot(normal, gap), weight
-    length = np.sqrt(squared)
-    return scaled(gap, 1 / length), length, weight
-
-
-@serial
-def _add_pulls(surface: Surface, probes: Probes, emphasis: Any, rows: np.ndarray) -> float:
-    """Each probe asks the corners of its triangle to move as far as it is away. Returns the error."""
-    error = 0.0
-    for probe in range(len(probes.points)):
-        direction, length, weight = _gap(surface, probes, probe, emphasis)
-        squared, u, v = load(probes.found, probe)
-        a, b, c = vertices_of(surface.triangles, probes.triangles[probe])
-        pull = quadrics.of_plane(direction, -length, weight)
-        quadrics.add_share(rows, a, pull, 1.0 - u - v)
-        quadrics.add_share(rows, b, pull, u)
-        quadrics.add_share(rows, c, pull, v)
-        error += probes.areas[probe] * squared
-    return error
-
-
-@serial
-def _add_back_pulls(
-    surface: Surface, source: Surface, probes: Probes, emphasis: Any, rows: np.ndarray
-) -> float:
-    error = 0.0
-    for probe in range(len(probes.points)):
-        direction, length, weight = _gap(source, probes, probe, emphasis)
-        pull = quadrics.of_plane(direction, length, weight)
-        if probe < len(rows):
-            quadrics.add_share(rows, probe, pull, 1.0)
-        else:
-            for vertex in vertices_of(surface.triangles, probe - len(rows)):
-                quadrics.add_share(rows, vertex, pull, 1 / 3)
-        error += probes.areas[probe] * probes.found[probe, 0]
-    return error
-
-
-@inlined
-def _normal_with(surface: Surface, slot: int, point: Vector) -> Vector:
-    """The area normal of a face of a vertex's ring, with that vertex at `point`."""
-    corner = np.uint32(surface.ring_corners[slot])
-    a, b, c = vertices_of(surface.triangles, corner // np.uint32(3))
-    side = corner % np.uint32(3)
-    second, third = (b, c) if side == 0 else (c, a) if side == 1 else (a, b)
-    return area_normal(point, load(surface.positions, second), load(surface.positions, third))
-
-
-@serial
-def _move(surface: Surface, rows: np.ndarray, flags: np.ndarray, damping: np.ndarray) -> None:
-    """Each vertex goes where it is pulled, or part of the way if a face would shrink or tip too far."""
-    for vertex in range(len(flags)):
-        if flags[vertex] & LOCKED:
-            continue
-        x, y, z = quadrics.minimiser(quadrics.read(rows, vertex), (0.0, 0.0, 0.0), damping[vertex])
-        step = scaled((0.0 if flags[vertex] & ON_MIRROR else x, y, z), _OVERSHOOT)
-        start, first, last = (
-            load(surface.positions, vertex),
-            surface.ring_starts[vertex],
-            surface.ring_starts[vertex + 1],
-        )
-        facing = (0.0, 0.0, 0.0)
-        for slot in range(first, last):
-            facing = plus(facing, _normal_with(surface, slot, start))
-        facing = unit(facing)
-        for _ in range(3):
-            is_sound = True
-            for slot in range(first, last):
-                old, new = _normal_with(surface, slot, start), _normal_with(surface, slot, plus(start, step))
-                is_sound &= dot(old, new) >= _LEAST_COSINE * max(dot(old, old), dot(new, new))
-                # Small turns add up, so a face that already leans may hardly lean further.
-                if dot(new, facing) * abs(dot(new, facing)) < _LEAST_COSINE**2 * dot(new, new):
-                    is_sound &= dot(unit(new), facing) >= dot(unit(old), facing) - 0.02
-            if is_sound:
-                store(surface.positions, vertex, plus(start, step))
-                break
-            step = scaled(step, 0.35)

@@ -3,9 +3,9 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import prange
 
-from .compiled import inlined, outlined, parallel, serial
+from .compiled import inlined, outlined, serial
+from .threads import in_parallel
 from .topology import present, vertices_of
 from .vectors import Vector, dot, load, minus, plus, scaled, store
 
@@ -141,7 +141,8 @@ def _to_triangle(tree: Tree, triangle: Any, point: Vector) -> tuple[Any, Any, An
 
 
 @outlined
-def _query_batch(tree: Tree, points: np.ndarray, first: Any, stack: np.ndarray, hits: Hits) -> None:
+def _query_batch(batch: int, tree: Tree, points: np.ndarray, stacks: np.ndarray, hits: Hits) -> None:
+    first, stack = batch * _BATCH, stacks[batch]
     found = 0  # The last answer is a good first guess, since neighbouring queries are close.
     for query in range(first, min(first + _BATCH, len(points))):
         point = load(points, query)
@@ -167,10 +168,12 @@ def _query_batch(tree: Tree, points: np.ndarray, first: Any, stack: np.ndarray, 
         store(hits.weights, query, (1.0 - u - v, u, v))
 
 
-@parallel
+_query_in_batches = in_parallel(_query_batch)
+
+
+@serial
 def _query(tree: Tree, points: np.ndarray, stacks: np.ndarray, hits: Hits) -> None:
-    for batch in prange(len(stacks)):
-        _query_batch(tree, points, np.int64(batch) * _BATCH, stacks[batch], hits)
+    _query_in_batches(len(stacks), (tree, points, stacks, hits))
 
 
 def closest(tree: Tree, points: np.ndarray) -> Hits:

@@ -7,6 +7,7 @@ import numpy as np
 from .compiled import inlined, serial
 from .model import Guides, Mesh, Reduction
 from .nearest import morton_code
+from .topology import looked_up, vertices_of
 from .vectors import load, load_single, scaled, store
 
 _MORTON_BITS = 30
@@ -22,7 +23,7 @@ def in_space_order(mesh: Mesh) -> tuple[Mesh, Order]:
     order = Order(*(np.empty(len(each), np.int32) for each in (mesh.positions, mesh.triangles, mesh.flags)))
     positions, triangles = np.empty_like(mesh.positions), np.empty_like(mesh.triangles)
     bits = 15 if len(positions) < 100_000 else 18
-    cells, starts = np.empty(len(positions), np.uint32), np.zeros((2, 1 << bits), np.uint32)
+    cells, starts = np.empty(len(positions), np.uint32), np.zeros(1 << bits, np.uint32)
     _sort(mesh.positions, mesh.triangles, _MORTON_BITS - bits, cells, starts, order, positions, triangles)
     wedges, channels, creases, protection = mesh.guides
     guides = Guides(
@@ -39,10 +40,10 @@ def in_old_order(reduction: Reduction, order: Order) -> Reduction:
     corner_sources = reduction.corner_sources.copy()
     _renumber_corners(corner_sources.reshape(-1), order.triangles)
     return reduction._replace(
-        vertex_sources=order.vertices.take(reduction.vertex_sources),
-        triangle_sources=order.triangles.take(reduction.triangle_sources),
+        vertex_sources=looked_up(order.vertices, reduction.vertex_sources),
+        triangle_sources=looked_up(order.triangles, reduction.triangle_sources),
         corner_sources=corner_sources,
-        merged_into=reduction.merged_into.take(order.places),
+        merged_into=looked_up(reduction.merged_into, order.places),
     )
 
 
@@ -71,24 +72,27 @@ def _sort(
     new_positions: np.ndarray,
     new_triangles: np.ndarray,
 ) -> None:
-    """Counting sorts by cell. A triangle goes with its first vertex."""
-    vertex_starts, triangle_starts = starts[0], starts[1]
+    """Counting sorts, of vertices by cell and then of triangles by lowest vertex."""
+    places = order.places
     for vertex in range(len(positions)):
         cells[vertex] = morton_code(scaled(load(positions, vertex), 2.0)) >> dropped_bits
-        vertex_starts[cells[vertex]] += 1
-    for triangle in range(len(triangles)):
-        triangle_starts[cells[np.uint32(triangles[triangle, 0])]] += 1
-    _sizes_to_starts(vertex_starts)
-    _sizes_to_starts(triangle_starts)
     for vertex in range(len(positions)):
-        place = vertex_starts[cells[vertex]]
-        vertex_starts[cells[vertex]] += 1
-        order.vertices[place], order.places[vertex] = vertex, place
+        starts[cells[vertex]] += 1
+    _sizes_to_starts(starts)
+    for vertex in range(len(positions)):
+        place = starts[cells[vertex]]
+        starts[cells[vertex]] += 1
+        order.vertices[place], places[vertex], cells[vertex] = vertex, place, 0
         store(new_positions, place, load_single(positions, vertex))
+    starts = cells
     for triangle in range(len(triangles)):
-        cell = cells[np.uint32(triangles[triangle, 0])]
-        place = triangle_starts[cell]
-        triangle_starts[cell] += 1
+        a, b, c = vertices_of(triangles, triangle)
+        starts[np.uint32(min(places[a], places[b], places[c]))] += 1
+    _sizes_to_starts(starts)
+    for triangle in range(len(triangles)):
+        a, b, c = vertices_of(triangles, triangle)
+        a, b, c = places[a], places[b], places[c]
+        place = starts[np.uint32(min(a, b, c))]
+        starts[np.uint32(min(a, b, c))] += 1
         order.triangles[place] = triangle
-        for side in range(3):
-            new_triangles[place, side] = order.places[np.uint32(triangles[triangle, side])]
+        store(new_triangles, place, (a, b, c))

@@ -4,6 +4,7 @@ A patch is a run of triangles. An edge whose ends have faces in one patch only c
 any other. The division depends on the mesh alone, so the number of threads does not change the result.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +21,7 @@ from .work_mesh import (
     WorkMesh,
 )
 
-SMALLEST_PATCH = 6000  # Triangles.
+SMALLEST_SHARED = 8000  # Triangles, from which there are two patches.
 MOST_FACES = 32  # Around an edge that a patch collapses by itself.
 MARKS = 1024
 _MOST_PATCHES = 64
@@ -42,7 +43,8 @@ class Patches(NamedTuple):
 def divide(work: WorkMesh, most: int = _MOST_PATCHES) -> Patches:
     """Holds until the mesh is next compacted. More than one patch needs a compact mesh."""
     triangle_count = int(work.counts[TRIANGLE_SLOTS])
-    count = min(max(triangle_count // SMALLEST_PATCH, 1), most)
+    # More patches keep more threads busy, but lengthen the frontiers, which are left to one.
+    count = min(math.isqrt(4 * triangle_count // SMALLEST_SHARED), most) or 1
     patches = Patches(
         np.zeros((count, 32), np.int64),
         np.empty(3 * triangle_count, np.uint32),

@@ -12,7 +12,7 @@ from .methods import METHODS
 from .model import LOCKED, OPEN, Guides, Mesh, Reduction, corners_of
 from .options import LENGTHS, Options
 from .search import Search
-from .topology import part_sizes, parts_of, present
+from .topology import has_more_than, part_sizes, parts_of, present
 from .welding import Welded
 
 FEWEST_TRIANGLES = 4  # A tetrahedron.
@@ -62,7 +62,8 @@ def _search_count(mesh: Mesh, allowed: float, options: Options, subject: str) ->
 
 
 def _normalised(options: Options, welded: Welded) -> Options:
-    return dataclasses.replace(options, **{name: getattr(options, name) / welded.size for name in LENGTHS})
+    lengths = {name: length / welded.size for name in LENGTHS if (length := getattr(options, name))}
+    return dataclasses.replace(options, **lengths) if lengths else options
 
 
 def prepare(welded: Welded, guides: Guides, options: Options, subject: str) -> Mesh:
@@ -78,7 +79,7 @@ def prepare(welded: Welded, guides: Guides, options: Options, subject: str) -> M
         flags[protection >= _FULLY_PROTECTED] |= LOCKED
         guides = guides._replace(protection=protection)
     mesh = Mesh(welded.positions, welded.triangles, flags, guides)
-    if not present(mesh.triangles[:64]).any() and not present(mesh.triangles).any():
+    if not has_more_than(mesh.triangles, 0):
         raise HeadlandError(f"{subject} has only faces that are points or lines; give a mesh with a surface.")
     return _pruned(mesh, options.prune_size / welded.size) if options.prune_size else mesh
 
@@ -109,7 +110,7 @@ def _reduce(mesh: Mesh, target: int, options: Options, subject: str) -> Job[Redu
 
 def _run_method(mesh: Mesh, target: int, options: Options) -> Job[Reduction]:
     method = METHODS[options.method]
-    if not method.always_runs and np.count_nonzero(present(mesh.triangles)) <= target:
+    if not method.always_runs and not has_more_than(mesh.triangles, int(target)):
         return _unchanged(mesh)
     return (yield from method.load().reduce(mesh, target, options))
 

@@ -64,7 +64,7 @@ def add_share(rows: np.ndarray, row: Any, q: Quadric, share: Any) -> None:
 
 
 @inlined
-def _times(q: Quadric, x: Vector) -> Vector:
+def times(q: Quadric, x: Vector) -> Vector:
     return dot((q[0], q[1], q[2]), x), dot((q[1], q[3], q[4]), x), dot((q[2], q[4], q[5]), x)
 
 
@@ -72,7 +72,7 @@ def _times(q: Quadric, x: Vector) -> Vector:
 def recentred(q: Quadric, centre: Vector) -> Quadric:
     """The same function, about a point that is at `centre` in its present frame. The last term is q there."""
     linear = (q[6], q[7], q[8])
-    moved = plus(linear, _times(q, centre))
+    moved = plus(linear, times(q, centre))
     constant = q[9] + dot(plus(linear, moved), centre)
     return q[0], q[1], q[2], q[3], q[4], q[5], moved[0], moved[1], moved[2], constant
 

@@ -15,6 +15,8 @@ from .topology import Rings, first_corners, parts_of, rings_of, vertices_of
 from .vectors import Vector, load, store
 from .welding import Welded
 
+_WELL_INSIDE = 0.02  # A closest point with more of each corner than this leaves nowhere downhill to go.
+
 
 class Blend(NamedTuple):
     """New values, each mixed from three rows of the old."""
@@ -69,7 +71,7 @@ def take_readings(source: Welded, wedges: np.ndarray, result: Reduction) -> Read
     firsts = first_corners(source.triangles)
     anchor_corners[: len(firsts)] = firsts
     anchors = flat[anchor_corners[result.vertex_sources]]
-    seeds = anchors[result.triangles]
+    seeds = anchors.take(result.triangles)
     if wedges is not source.triangles:
         # A vertex that took in no seam has one value; the others have one for each side.
         owners = source.triangles.reshape(-1)[first_corners(wedges)]
@@ -106,7 +108,9 @@ def _walk(sheet: _Sheet, wedge: Any, point: Vector, walk: int) -> tuple[int, Any
                     )
                     if squared < best:
                         best, found, u, v = squared, triangle, at_b, at_c
-        if found == before or best == 0.0:
+                        if best == 0.0:
+                            return found, u, v
+        if found == before or min(u, v, 1.0 - u - v) > _WELL_INSIDE:
             return found, u, v
         hubs = vertices_of(sheet.wedges, found)
 

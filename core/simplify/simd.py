@@ -100,3 +100,20 @@ def prefetch(_typing: Any, rows: Any, row: Any) -> Any:
         return context.get_dummy_value()
 
     return types.none(rows, types.int64), generate
+
+
+@intrinsic
+def bits_at_most(_typing: Any, values: Any, first: Any, limit: Any) -> Any:
+    """A bit for each of the 32 floats from `first` on, set if it is within the limit."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        vector_type = ir.VectorType(arguments[2].type, 32)
+        start = _element_pointer(context, builder, values, arguments[0], arguments[1])
+        limits = ir.Constant(vector_type, None)
+        for lane in range(32):
+            limits = builder.insert_element(limits, arguments[2], ir.IntType(32)(lane))
+        vector = builder.load(builder.bitcast(start, vector_type.as_pointer()), align=4)
+        bits = builder.bitcast(builder.fcmp_ordered("<=", vector, limits), ir.IntType(32))
+        return builder.zext(bits, ir.IntType(64))
+
+    return types.int64(values, types.int64, values.dtype), generate

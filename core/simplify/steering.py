@@ -19,8 +19,9 @@ def mixed_down(layers: Iterable[np.ndarray], width: int = _MOST_CHANNELS) -> np.
     generator = np.random.default_rng(0)
     mixed, waiting = None, []
     for layer in layers:
-        columns = np.nan_to_num(layer.reshape(len(layer), -1).T, posinf=0, neginf=0)
-        waiting += [column.astype(np.float32) for column in columns if column.min() < column.max()]
+        columns = np.array(layer.reshape(len(layer), -1).T, np.float32, order="C")
+        columns[~np.isfinite(columns)] = 0
+        waiting += [column for column in columns if column.min() < column.max()]
         if waiting and (mixed is not None or len(waiting) > width):
             directions = generator.normal(size=(len(waiting), width))
             directions /= np.linalg.norm(directions, axis=1, keepdims=True)
@@ -48,9 +49,10 @@ def vertex_seams(source: Welded, triangles: np.ndarray, layers: Iterable[np.ndar
 
 def common_wedges(source: Welded, seams: Iterable[np.ndarray]) -> np.ndarray:
     """The wedges that no seam of any of several attributes runs through."""
-    wedges = split_wedges(source.triangles, np.zeros(source.triangles.size, np.float32))
-    for each in seams:
-        if each is not source.triangles:
-            # In two halves, which single precision holds exactly.
-            wedges = split_wedges(wedges, np.column_stack(np.divmod(each.reshape(-1), 1 << 16)))
+    cut = [each for each in seams if each is not source.triangles]
+    wedges = cut[0] if cut else split_wedges(source.triangles, np.zeros(source.triangles.size, np.float32))
+    for each in cut[1:]:
+        wedges = split_wedges(
+            wedges, each.view(np.uint16)
+        )  # In halves, which single precision holds exactly.
     return wedges

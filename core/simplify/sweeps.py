@@ -13,7 +13,7 @@ from .compiled import inlined, pasted, serial
 from .costs import cost_corners, cost_merged
 from .patches import END_CORNER, END_WAITING, FIRST_CORNER, MERGED, Patches, divide, is_full
 from .plain_edges import NOT_PLAIN, collapse_waiting, open_edge
-from .simd import lowest_bit
+from .simd import bits_at_most, lowest_bit
 from .threads import in_parallel
 from .topology import scrambled
 from .work_mesh import BATCH, LIVE_TRIANGLES, ON_FRONTIER, RING_END, SWEEP, TRIANGLE_SLOTS, WorkMesh
@@ -28,6 +28,7 @@ BINS = 1 << (32 - _BIN_SHIFT)
 _SAMPLES = 1024
 _EDGES_PER_COLLAPSE = 1.4  # Some of the chosen edges lose a vertex to another first.
 _SMALLEST_SHARE = 0.02
+_FEWEST_COMPACTED = 300  # Triangles. Fewer are not worth the way back to Python.
 
 
 @inlined
@@ -74,9 +75,7 @@ def cost_patches(work: WorkMesh, patches: Patches) -> None:
 def _list_cheap_edges(costs: np.ndarray, limit: Any, state: np.ndarray, waiting: np.ndarray) -> None:
     end = state[FIRST_CORNER]
     for first in range(state[FIRST_CORNER], state[END_CORNER], BATCH):
-        cheap = np.int64(0)  # A bit for each edge, found without a branch.
-        for lane in range(BATCH):
-            cheap |= np.int64(costs[np.uint64(first + lane)] <= limit) << lane
+        cheap = bits_at_most(costs, first, limit)
         while cheap:
             waiting[np.uint32(end)] = first + lowest_bit(cheap)
             end += 1
@@ -139,7 +138,7 @@ def sweep_patches(
         live = counts[LIVE_TRIANGLES]
         if live <= target:
             break
-        if 5 * live < 2 * counts[TRIANGLE_SLOTS]:
+        if 5 * live < 2 * counts[TRIANGLE_SLOTS] and live > _FEWEST_COMPACTED:
             return WANTS_COMPACTING
         collapses = 0.5 * min(share * live, max(live - target, _SMALLEST_SHARE * live))
         limit = _cost_limit(costs, 3 * counts[TRIANGLE_SLOTS], _EDGES_PER_COLLAPSE * collapses, histogram)

@@ -94,6 +94,30 @@ def _fill_present(triangles: np.ndarray, found: np.ndarray) -> None:
         found[triangle] = is_present(triangles[triangle, 0], triangles[triangle, 1], triangles[triangle, 2])
 
 
+@serial
+def has_more_than(triangles: np.ndarray, count: int) -> bool:
+    """Whether more than `count` triangles are present."""
+    for triangle in range(len(triangles)):
+        a, b, c = vertices_of(triangles, triangle)
+        count -= is_present(a, b, c)
+        if count < 0:
+            return True
+    return False
+
+
+def looked_up(table: np.ndarray, indices: np.ndarray) -> np.ndarray:
+    """`table[indices]` for int32 arrays, and valid indices from 0 up. NumPy would first widen them."""
+    found = np.empty(indices.shape, np.int32)
+    _look_up(table, indices.ravel(), found.ravel())
+    return found
+
+
+@serial
+def _look_up(table: np.ndarray, indices: np.ndarray, found: np.ndarray) -> None:
+    for place in range(len(indices)):
+        found[place] = table[np.uint32(indices[place])]
+
+
 def parts_of(triangles: np.ndarray, vertex_count: int) -> np.ndarray:
     """For each vertex, the lowest vertex that triangles connect it to."""
     parents = np.arange(vertex_count, dtype=np.int32)
@@ -173,8 +197,14 @@ def first_corners(wedges: np.ndarray) -> np.ndarray:
     """The first corner of each wedge, or 0 for a number that is unused."""
     flat = wedges.reshape(-1)
     firsts = np.zeros(int(flat.max()) + 1, np.int32)
-    firsts[flat[::-1]] = np.arange(len(flat) - 1, -1, -1, dtype=np.int32)
+    _fill_firsts(np.ascontiguousarray(flat, np.int32), firsts)
     return firsts
+
+
+@serial
+def _fill_firsts(wedges: np.ndarray, firsts: np.ndarray) -> None:
+    for corner in range(len(wedges) - 1, -1, -1):
+        firsts[wedges[corner]] = corner
 
 
 def edge_keys(edges: np.ndarray) -> np.ndarray:

@@ -3,11 +3,11 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import prange
 
-from .compiled import inlined, outlined, parallel, serial
-from .nearest import build_tree, closest, closest_on_triangle
-from .topology import Rings, other_corners, rings_of, vertices_of
+from .compiled import inlined, outlined, serial
+from .nearest import Tree, closest, closest_on_triangle
+from .threads import in_parallel
+from .topology import Rings, looked_up, other_corners, rings_of, vertices_of
 from .vectors import Vector, load
 
 _CHECKED = 256
@@ -19,7 +19,7 @@ _MOST_AROUND = 32
 class Surface(NamedTuple):
     positions: np.ndarray  # (v, 3) float32
     triangles: np.ndarray  # (t, 3) int32
-    ring_starts: np.ndarray  # `Rings`, apart: a parallel loop cannot take a tuple of tuples.
+    ring_starts: np.ndarray  # As in `Rings`.
     ring_corners: np.ndarray
     twins: np.ndarray  # (3t,) int32: the corner whose edge runs back along each corner's, or -1
 
@@ -37,16 +37,24 @@ def surface_of(positions: np.ndarray, triangles: np.ndarray) -> Surface:
     return Surface(positions, triangles, *rings, twins)
 
 
-@serial
-def _find_twins(vertices: np.ndarray, rings: Rings, twins: np.ndarray) -> None:
-    for corner in range(len(vertices)):
-        start, end = vertices[corner], vertices[other_corners(corner)[0]]
+@inlined
+def _find_some_twins(batch: int, vertices: np.ndarray, rings: Rings, twins: np.ndarray) -> None:
+    for corner in range(batch * _BATCH, min((batch + 1) * _BATCH, len(vertices))):
+        start, end = vertices[np.uint32(corner)], np.uint32(vertices[other_corners(corner)[0]])
         twin, matches = -1, 0
-        for slot in range(rings.starts[end], rings.starts[end + 1]):
+        for slot in range(np.uint32(rings.starts[end]), np.uint32(rings.starts[end + 1])):
             following, preceding = other_corners(rings.corners[slot])
             twin = rings.corners[slot] if vertices[following] == start else twin
             matches += (vertices[following] == start) + (vertices[preceding] == start)
         twins[corner] = twin if matches == 2 else -1
+
+
+_find_twins_in_batches = in_parallel(_find_some_twins)
+
+
+@serial
+def _find_twins(vertices: np.ndarray, rings: Rings, twins: np.ndarray) -> None:
+    _find_twins_in_batches((len(vertices) + _BATCH - 1) // _BATCH, (vertices, rings, twins))
 
 
 @inlined
@@ -57,8 +65,8 @@ def to_triangle(surface: Surface, triangle: Any, point: Vector) -> tuple[Any, An
 
 
 @outlined
-def _track_batch(surface: Surface, probes: Probes, first: Any) -> None:
-    for probe in range(first, min(first + _BATCH, len(probes.points))):
+def _track_batch(batch: int, surface: Surface, probes: Probes) -> None:
+    for probe in range(batch * _BATCH, min((batch + 1) * _BATCH, len(probes.points))):
         point, found = load(probes.points, probe), np.int64(probes.triangles[probe])
         best, u, v = to_triangle(surface, found, point)
         before = np.int64(-1)
@@ -81,23 +89,31 @@ def _track_batch(surface: Surface, probes: Probes, first: Any) -> None:
         probes.found[probe, 0], probes.found[probe, 1], probes.found[probe, 2] = best, u, v
 
 
-def place_probes(surface: Surface, points: np.ndarray, areas: np.ndarray, near: np.ndarray) -> Probes:
+def place_probes(
+    surface: Surface, tree: Tree, points: np.ndarray, areas: np.ndarray, near: np.ndarray
+) -> Probes:
     """`near` is a vertex of the surface from which each point's walk starts."""
-    homes = surface.ring_corners.take(surface.ring_starts.take(near)) // 3
+    homes = looked_up(surface.ring_corners.take(surface.ring_starts[:-1], mode="clip") // 3, near)
     probes = Probes(points, areas, homes, np.empty((len(points), 3), np.float32))
     track(surface, probes)
     # A long walk can end at a hole in its way, or on the wrong side of a corner. That leaves it far off.
-    tree = build_tree(surface.positions, surface.triangles)
     typical = np.square(closest(tree, points[:: len(points) // _CHECKED + 1]).distances).mean()
-    lost = np.flatnonzero(probes.found[:, 0] > _SUSPECT**2 * typical + 1e-13)
-    hits = closest(tree, points[lost])
-    probes.triangles[lost] = hits.triangles
-    probes.found[lost] = np.column_stack([hits.distances**2, hits.weights[:, 1:]])
+    search_afresh(tree, probes, _SUSPECT**2 * typical)
     return probes
 
 
-@parallel
+def search_afresh(tree: Tree, probes: Probes, limits: Any) -> None:
+    """Look everywhere for the probes whose squared distance is over their limit."""
+    lost = np.flatnonzero(probes.found[:, 0] > limits + 1e-13)
+    hits = closest(tree, probes.points[lost])
+    probes.triangles[lost] = hits.triangles
+    probes.found[lost] = np.column_stack([hits.distances**2, hits.weights[:, 1:]])
+
+
+_track_in_batches = in_parallel(_track_batch)
+
+
+@serial
 def track(surface: Surface, probes: Probes) -> None:
     """Walk each probe downhill from the triangle that it last found."""
-    for batch in prange((len(probes.points) + _BATCH - 1) // _BATCH):
-        _track_batch(surface, probes, np.int64(batch) * _BATCH)
+    _track_in_batches((len(probes.points) + _BATCH - 1) // _BATCH, (surface, probes))

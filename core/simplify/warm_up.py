@@ -33,4 +33,5 @@ def warm_up() -> None:
     take_readings(source, wedges, result)
     in_old_order(result, in_space_order(pipeline.prepare(source, guides, Options(), "The warm-up"))[1])
     start_workers(0, 0, 0)
+    weld(source.original[triangles].reshape(-1, 3), np.arange(triangles.size).reshape(-1, 3))
     jobs.run(measure((source.original, triangles), (result.positions, result.triangles), samples=16))

@@ -8,7 +8,7 @@ import numpy as np
 from ..errors import HeadlandError, require_memory
 from .compiled import inlined, serial
 from .doubles import distinct_triangles
-from .topology import open_vertices, scrambled, table_size, vertices_of
+from .topology import looked_up, open_vertices, scrambled, table_size, vertices_of
 from .vectors import area_normal, dot, load, minus, plus, scaled, store, unit
 
 _TOLERANCE = 1e-6  # Of the mesh's size: a few roundings in single precision.
@@ -34,11 +34,13 @@ def weld(positions: Any, triangles: Any, subject: str = "The mesh") -> Welded:
     original, indices = checked(positions, triangles, subject)
     require_memory(len(indices) * _BYTES_PER_TRIANGLE, subject, "simplify it in pieces")
     low, high = bounds(original, indices)
-    centre, reach = low / 2 + high / 2, float((high / 2 - low / 2).max())
+    halves = [(least / 2, most / 2) for least, most in zip(low.tolist(), high.tolist(), strict=True)]
+    reach = max(most - least for least, most in halves)
     size = 2.0 ** math.ceil(math.log2(reach)) if reach else 1.0  # A power of two scales without rounding.
-    centre = np.round(centre / size * 2**20) / 2**20 * size  # A middle that is 0 but for rounding becomes 0.
+    # A middle that is 0 but for rounding becomes 0.
+    centre = np.rint([(least + most) / size * 2**20 for least, most in halves]) * (size / 2**20)
     normalised = np.empty(original.shape, np.float32)
-    _normalise(original, tuple(centre), 1 / size, normalised)
+    _normalise(original, tuple(centre.tolist()), 1 / size, normalised)
     is_open = open_vertices(indices, len(original))
     joined_to = None
     if len(candidates := np.flatnonzero(is_open)):
@@ -46,10 +48,8 @@ def weld(positions: Any, triangles: Any, subject: str = "The mesh") -> Welded:
         facings = np.zeros_like(normalised)
         _sum_facings(normalised, indices, is_open, facings)
         if _join(normalised, facings, candidates, np.full(table_size(len(candidates)), -1, np.int32), joins):
-            joined_to, indices = joins, joins.take(indices)
-            is_double = np.ones(len(indices), np.bool_)
-            is_double[distinct_triangles(indices, np.arange(len(original), dtype=np.int64))] = False
-            indices[is_double] = indices[is_double, :1]
+            joined_to, indices = joins, looked_up(joins, indices)
+            _flatten_others(indices, distinct_triangles(indices, np.arange(len(original), dtype=np.int64)))
             is_open = open_vertices(indices, len(original))
     return Welded(normalised, indices, is_open, joined_to, original, centre, size)
 
@@ -151,3 +151,14 @@ def _join(
                 slot = (slot + 1) & mask
             table[slot] = vertex
     return joins
+
+
+@serial
+def _flatten_others(triangles: np.ndarray, kept: np.ndarray) -> None:
+    """Make each triangle absent that is not among the ascending `kept`."""
+    seen = 0
+    for triangle in range(len(triangles)):
+        if seen < len(kept) and kept[seen] == triangle:
+            seen += 1
+        else:
+            triangles[triangle, 1] = triangles[triangle, 2] = triangles[triangle, 0]

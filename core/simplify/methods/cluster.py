@@ -2,19 +2,19 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
 from ...jobs import Job, Step
 from .. import cells, quadrics
-from ..compiled import inlined, serial
+from ..compiled import serial
 from ..doubles import distinct_triangles
 from ..model import LOCKED, NO_EDGES, ON_MIRROR, Mesh, Reduction, corners_of
 from ..options import Options
 from ..search import Search
-from ..topology import edge_keys, edges_of, present, scrambled, vertices_of
-from ..vectors import Vector, area_normal, dot, load, load_single, minus, plus, scaled, store
+from ..simd import add_to_row
+from ..topology import edge_keys, edges_of, looked_up, present, scrambled, vertices_of
+from ..vectors import area_normal, dot, load, load_single, minus, plus, scaled, store
 
 _CLOSE_ENOUGH = 0.97  # Of the target.
 _MOST_TRIALS = 14
@@ -38,7 +38,9 @@ def reduce(mesh: Mesh, target: int, options: Options) -> Job[Reduction]:
     positions = mesh.positions.take(members, axis=0)
     if options.placement == "QUADRIC":
         rows = np.zeros((len(members), quadrics.ROW_WIDTH), np.float32)
-        _place(mesh.positions, mesh.triangles, mesh.flags, clusters, members, size, rows, positions)
+        planes = np.zeros((len(clusters), 8), np.float32)
+        _sum_planes(mesh.positions, mesh.triangles, planes)
+        _place(mesh.positions, planes, mesh.flags, clusters, members, size, rows, positions)
     triangles, used = np.empty((len(kept), 3), np.int32), np.zeros(len(members), np.bool_)
     count = _drop_flat(positions, mesh.triangles, clusters, kept, triangles, used)
     kept, triangles = kept[:count], triangles[:count]
@@ -46,21 +48,24 @@ def reduce(mesh: Mesh, target: int, options: Options) -> Job[Reduction]:
         return _largest_triangle(mesh)
     edges = _collapsed_edges(mesh, clusters, triangles) if options.keep_edges else NO_EDGES
     used[edges.reshape(-1)] = True
-    survivors = np.flatnonzero(used)
+    survivors = used.nonzero()[0]
     renumbered = np.full(len(members), -1, np.int32)
     renumbered[survivors] = np.arange(len(survivors), dtype=np.int32)
-    locked = (mesh.flags & LOCKED).any()
-    cause = "locked borders or protected vertices must stay" if locked else "larger cells leave no face"
     return Reduction(
         positions.take(survivors, axis=0),
-        renumbered.take(triangles),
+        looked_up(renumbered, triangles),
         members.take(survivors),
         kept,
         corners_of(kept),
-        renumbered.take(clusters),
+        looked_up(renumbered, clusters),
         renumbered.take(edges),
-        cause if len(kept) > target else "",
+        _obstacle(mesh) if len(kept) > target else "",
     )
+
+
+def _obstacle(mesh: Mesh) -> str:
+    is_locked = (mesh.flags & LOCKED).any()
+    return "locked borders or protected vertices must stay" if is_locked else "larger cells leave no face"
 
 
 def _find_cells(
@@ -123,18 +128,23 @@ def _drop_flat(
     return count
 
 
-@inlined
-def _add_plane(
-    rows: np.ndarray, centres: np.ndarray, cluster: Any, point: Vector, normal: Vector, weight: Any
-) -> None:
-    offset = dot(normal, minus(load_single(centres, cluster), point))
-    quadrics.add_share(rows, np.uint32(cluster), quadrics.of_plane(normal, offset, weight), 1.0)
+@serial
+def _sum_planes(positions: np.ndarray, triangles: np.ndarray, planes: np.ndarray) -> None:
+    """Each vertex's quadric about itself, which has only the six square terms."""
+    for triangle in range(len(triangles)):
+        a, b, c = vertices_of(triangles, triangle)
+        x, y, z = area_normal(load_single(positions, a), load_single(positions, b), load_single(positions, c))
+        weight = np.float32(1.0) / (np.sqrt(x * x + y * y + z * z) + np.float32(1e-30))
+        row = (x * x, x * y, x * z, y * y, y * z, z * z, np.float32(0.0), np.float32(0.0))
+        add_to_row(planes, a, row, weight)
+        add_to_row(planes, b, row, weight)
+        add_to_row(planes, c, row, weight)
 
 
 @serial
 def _place(
     positions: np.ndarray,
-    triangles: np.ndarray,
+    planes: np.ndarray,
     flags: np.ndarray,
     clusters: np.ndarray,
     members: np.ndarray,
@@ -143,18 +153,12 @@ def _place(
     placed: np.ndarray,
 ) -> None:
     """Put each cluster's vertex where the planes of its faces come closest to meeting."""
-    for triangle in range(len(triangles)):
-        a, b, c = vertices_of(triangles, triangle)
-        point = load_single(positions, a)
-        normal = area_normal(point, load_single(positions, b), load_single(positions, c))
-        weight = np.float32(1.0) / (np.sqrt(dot(normal, normal)) + np.float32(1e-30))
-        _add_plane(rows, placed, clusters[a], point, normal, weight)
-        _add_plane(rows, placed, clusters[b], point, normal, weight)
-        _add_plane(rows, placed, clusters[c], point, normal, weight)
     for vertex in range(len(positions)):
-        cluster = np.uint32(clusters[vertex])
-        store(rows, cluster, plus(load(rows, cluster), minus(load(positions, vertex), load(placed, cluster))))
-        rows[cluster, _COUNT] += 1.0
+        cluster, q = np.uint32(clusters[vertex]), planes[vertex]
+        offset = minus(load_single(positions, vertex), load_single(placed, cluster))
+        square = (q[0], q[1], q[2], q[3], q[4], q[5])
+        x, y, z = quadrics.times(square, offset)
+        add_to_row(rows, cluster, (*offset, *square, -x, -y, -z, 0.0, 1.0, 0.0, 0.0), 1.0)
     for index in range(len(rows)):
         if rows[index, _COUNT] > 1.0:
             mean = scaled(load(rows, index), 1.0 / rows[index, _COUNT])

@@ -11,11 +11,14 @@ from ..error_terms import ON_CREASE, ON_SEAM, add_error_terms
 from ..model import LOCKED, OPEN, Mesh, Reduction
 from ..options import Options
 from ..ordering import in_old_order, in_space_order
-from ..patches import SMALLEST_PATCH, divide
+from ..patches import SMALLEST_SHARED, divide
+from ..tips import hold_tips
 from ..topology import parts_of
 from ..work_mesh import LIVE_TRIANGLES, WorkMesh, compact, faces_one_way, new_work_mesh, read_out
 
 _SHARE_PER_SWEEP = {"FAST": 0.16, "BEST": 0.1}
+_FLATTEST_TIP = {"FAST": 0.7, "BEST": 0.97}
+_COARSE = 0.25  # Of the triangles. Below it, small features are at risk.
 _PINCH_PENALTY = 2.0
 _TRIANGLES_PER_LOOP = 16  # What it takes to draw a hole, or half a handle, without starving the rest.
 _SWEEPS_BETWEEN_PAIRS = 3
@@ -23,7 +26,7 @@ _TRIANGLES_PER_STEP = 1_000_000
 
 
 def reduce(mesh: Mesh, target: int, options: Options) -> Job[Reduction]:
-    if len(mesh.triangles) < 2 * SMALLEST_PATCH:
+    if len(mesh.triangles) < SMALLEST_SHARED:
         return (yield from _reduce(mesh, target, options))
     ordered, order = in_space_order(mesh)
     return in_old_order((yield from _reduce(ordered, target, options)), order)
@@ -31,9 +34,9 @@ def reduce(mesh: Mesh, target: int, options: Options) -> Job[Reduction]:
 
 def _reduce(mesh: Mesh, target: int, options: Options) -> Job[Reduction]:
     is_best = options.quality == "BEST"
-    work = new_work_mesh(mesh, by_distance=is_best)
+    work = new_work_mesh(mesh, by_distance=is_best and target < _COARSE * len(mesh.triangles))
     yield Step(0.05, "Weighing edges")
-    add_error_terms(work, mesh, target)
+    hold_tips(work, add_error_terms(work, mesh, target), _FLATTEST_TIP[options.quality])
     parts = parts_of(mesh.triangles, len(mesh.positions))
     job = _collapse(work, parts, target, options)
     yield from portion(job, 0.1, 0.4 if is_best else 1.0)
