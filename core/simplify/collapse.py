@@ -25,6 +25,7 @@ from .work_mesh import (
 )
 
 DONE = -1.0  # What `try_merge` returns in place of a cost.
+FUSED = 128  # A flag: two faces of the vertex have cancelled, and its quadric still has their planes.
 
 _MOST_SHARED = 16  # Faces on one edge. They are listed at the very end of `rings`.
 GENTLE = 0.85  # A patch whose mean normal is this long has no face that looks sideways.
@@ -81,6 +82,8 @@ def _remove_doubles(work: WorkMesh, first: int, last: int, both: bool) -> int:
             ):
                 _remove_triangle(work, rings[slot])
                 if both and work.counts[LIVE_TRIANGLES] > 1:
+                    for vertex in (corners[rings[earlier]], b, c):
+                        work.flags[vertex] |= FUSED
                     _remove_triangle(work, rings[earlier])
                 break
     end = first

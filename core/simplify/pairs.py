@@ -2,26 +2,28 @@
 
 As in Erikson and Manocha's GAPS, the reach grows as the mesh coarsens: a pair merges once it is both within
 the distance and shorter than the edges around it. Each vertex looks at a bounded number of others.
+Edges must be costed afresh afterwards.
 """
 
 from typing import Any
 
 import numpy as np
 
+from . import quadrics
 from .cells import SMALLEST, cell_key, cell_of, find_slot
-from .collapse import Rules, has_room, try_merge
+from .collapse import FUSED, Rules, has_room, try_merge
 from .compiled import inlined, serial
-from .costs import cost_merged
 from .topology import edge_keys, edges_of, open_vertices, other_corners, part_sizes, parts_of, table_size
-from .vectors import dot, load, minus
+from .vectors import area_normal, dot, load, minus, plus, scaled
 from .work_mesh import (
+    DEAD,
     LAST_MARK,
     LIVE_TRIANGLES,
-    RING_END,
     SWEEP,
     VERTEX_SLOTS,
     WorkMesh,
     compact,
+    set_facing,
     triangles_of,
 )
 
@@ -74,21 +76,51 @@ def merge_close_pairs(work: WorkMesh, parts: np.ndarray, distance: float, target
 
 
 def _merge_all(work: WorkMesh, pairs: np.ndarray, target: int, rules: Rules) -> int:
-    return _merge_pairs(work, np.ascontiguousarray(pairs, np.uint32), target, rules)
+    merged = _merge_pairs(work, np.ascontiguousarray(pairs, np.uint32), target, rules)
+    _forget_inner_faces(work)
+    return merged
 
 
 @serial
 def _merge_pairs(work: WorkMesh, pairs: np.ndarray, target: int, rules: Rules) -> int:
     work.counts[SWEEP] += 1
-    merged, ring_end = 0, work.counts[RING_END]
+    merged = 0
     for pair in range(len(pairs)):
         a, b = pairs[pair, 0], pairs[pair, 1]
         if work.counts[LIVE_TRIANGLES] <= target or not has_room(work, a, b):
             break
         if work.marks[a, 1] != work.counts[SWEEP] and work.marks[b, 1] != work.counts[SWEEP]:
             merged += try_merge(work, a, b, np.float32(np.inf), rules) < 0
-    cost_merged(work, ring_end)
     return merged
+
+
+@serial
+def _forget_inner_faces(work: WorkMesh) -> None:
+    """Where solids have fused, the walls between them would still hold their vertices. Start those afresh."""
+    vertices, corners = work.vertices, work.corners
+    for vertex in range(work.counts[VERTEX_SLOTS]):
+        if not work.flags[vertex] & FUSED:
+            continue
+        work.flags[vertex] ^= FUSED
+        old = quadrics.read(vertices, vertex)
+        importance = (old[0] + old[3] + old[5]) / (work.areas[vertex] + 1e-60)  # As from protection.
+        facing, area = (0.0, 0.0, 0.0), 0.0
+        quadric = quadrics.of_plane(facing, 0.0, 0.0)
+        for slot in range(work.spans[vertex, 0], work.spans[vertex, 1]):
+            b, c = other_corners(work.rings[slot])
+            if corners[b] != DEAD:
+                normal = area_normal(
+                    load(vertices, vertex), load(vertices, corners[b]), load(vertices, corners[c])
+                )
+                normal = scaled(normal, 1 / 6)
+                share = np.sqrt(dot(normal, normal))
+                quadric = quadrics.summed(
+                    quadric, quadrics.of_plane(normal, 0.0, importance / (share + 1e-100))
+                )
+                facing, area = plus(facing, normal), area + share
+        quadrics.write(vertices, vertex, quadric)
+        set_facing(vertices, vertex, facing)
+        work.areas[vertex] = area
 
 
 @serial

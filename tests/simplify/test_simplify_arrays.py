@@ -171,6 +171,7 @@ def test_solids_fuse_into_one_closed_solid():
     result = qem(*source, 12, merge_distance=0.05)
     assert shapes.part_count(result.triangles) == 1
     assert result.positions[:, 0].max() - result.positions[:, 0].min() == pytest.approx(2.01, abs=0.02)
+    assert np.linalg.det(result.positions[result.triangles]).sum() / 6 == pytest.approx(2.01, abs=0.02)
 
 
 def test_a_hole_closes_within_the_merge_distance_only():

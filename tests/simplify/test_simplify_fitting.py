@@ -1,6 +1,5 @@
 """What brings a result closer to its source than quadrics alone do."""
 
-import bpy
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -48,7 +47,7 @@ def test_a_spike_keeps_its_length(quality):
     beyond = np.clip((positions[:, 2] - 0.98) / 0.02, 0, 1)
     positions[beyond > 0, :2] *= 0.1 * (1 - beyond[beyond > 0, None]) ** 0.5
     positions[:, 2] += 0.5 * beyond
-    assert qem(positions, triangles, 600, quality=quality).positions[:, 2].max() == pytest.approx(
+    assert qem(positions, triangles, 200, quality=quality).positions[:, 2].max() == pytest.approx(
         1.5, abs=0.01
     )
 
@@ -67,6 +66,4 @@ def test_fitting_leaves_a_lumpy_ball_closed_and_facing_out(seed, target):
 def test_turned_edges_have_the_values_of_those_around_them():
     source = add_mesh("Hills", *shapes.grid(41, shapes.hills))
     write_attribute(source.data, "wear", "FLOAT", "EDGE", np.full(len(source.data.edges), 0.75))
-    bpy.context.view_layer.objects.active = source
-    source.select_set(True)
     assert set(read_attribute(shapes.simplified(ratio=0.2, quality="BEST").data, "wear")) == {0.75}

@@ -77,18 +77,20 @@ def _collapse(work: WorkMesh, parts: np.ndarray, target: int, options: Options) 
         while target < live != live_when_costed:
             if live_when_costed or rules is not stages[0]:
                 compact(work)
-            patches = divide(work)
-            sweeps.cost_patches(work, patches)
             if options.merge_distance:
                 pairs.close_holes(work, options.merge_distance, target, rules)
-            live_when_costed, status = live, sweeps.PAUSED
+            live_when_costed, status, patches = live, sweeps.PAUSED, None
             while live > target and status != sweeps.OUT_OF_EDGES:
                 yield Step((start - live) / (start - target), "Collapsing edges")
                 repeats = 1 + _TRIANGLES_PER_STEP // live
                 if options.merge_distance:
-                    repeats = _SWEEPS_BETWEEN_PAIRS
+                    repeats, patches = _SWEEPS_BETWEEN_PAIRS, None
                     pairs.merge_close_pairs(work, parts, options.merge_distance, target, rules)
-                if status == sweeps.WANTS_COMPACTING or options.merge_distance:
+                    compact(work)
+                if patches is None:
+                    patches = divide(work)
+                    sweeps.cost_patches(work, patches)
+                elif status == sweeps.WANTS_COMPACTING:
                     compact(work)
                     patches = divide(work)
                 status = sweeps.sweep_patches(work, patches, target, share, rules, repeats, histogram)
