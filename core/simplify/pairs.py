@@ -50,10 +50,10 @@ def close_holes(work: WorkMesh, distance: float, target: int, rules: Rules) -> N
             return
 
 
-def merge_close_pairs(work: WorkMesh, parts: np.ndarray, distance: float, target: int, rules: Rules) -> None:
-    """`parts` is the part of each source vertex. Within one part, only borders merge."""
-    merged = True
-    while merged:
+def merge_close_pairs(work: WorkMesh, parts: np.ndarray, distance: float, target: int, rules: Rules) -> bool:
+    """Whether any merged. `parts` is the part of each source vertex. Within one part, only borders merge."""
+    total = 0
+    while True:
         compact(work)
         count = int(work.counts[VERTEX_SLOTS])
         reaches = np.empty(count)
@@ -72,7 +72,10 @@ def merge_close_pairs(work: WorkMesh, parts: np.ndarray, distance: float, target
         )
         found = np.flatnonzero(partners >= 0)
         found = found[np.argsort(gaps[found], kind="stable")]
-        merged = _merge_all(work, np.column_stack([found, partners[found]]), target, rules) > count // 20
+        merged = _merge_all(work, np.column_stack([found, partners[found]]), target, rules)
+        total += merged
+        if merged <= count // 20:
+            return total > 0
 
 
 def _merge_all(work: WorkMesh, pairs: np.ndarray, target: int, rules: Rules) -> int:

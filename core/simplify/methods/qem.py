@@ -79,20 +79,19 @@ def _collapse(work: WorkMesh, parts: np.ndarray, target: int, options: Options) 
                 compact(work)
             if options.merge_distance:
                 pairs.close_holes(work, options.merge_distance, target, rules)
-            live_when_costed, status, patches = live, sweeps.PAUSED, None
+            live_when_costed, status, patches = live, sweeps.PAUSED, divide(work)
+            sweeps.cost_patches(work, patches)
             while live > target and status != sweeps.OUT_OF_EDGES:
                 yield Step((start - live) / (start - target), "Collapsing edges")
-                repeats = 1 + _TRIANGLES_PER_STEP // live
+                repeats, has_fused = 1 + _TRIANGLES_PER_STEP // live, False
                 if options.merge_distance:
-                    repeats, patches = _SWEEPS_BETWEEN_PAIRS, None
-                    pairs.merge_close_pairs(work, parts, options.merge_distance, target, rules)
+                    repeats = _SWEEPS_BETWEEN_PAIRS
+                    has_fused = pairs.merge_close_pairs(work, parts, options.merge_distance, target, rules)
+                if options.merge_distance or status == sweeps.WANTS_COMPACTING:
                     compact(work)
-                if patches is None:
                     patches = divide(work)
+                if has_fused:  # Only then, or an edge that was refused would be tried for ever.
                     sweeps.cost_patches(work, patches)
-                elif status == sweeps.WANTS_COMPACTING:
-                    compact(work)
-                    patches = divide(work)
                 status = sweeps.sweep_patches(work, patches, target, share, rules, repeats, histogram)
                 live = int(work.counts[LIVE_TRIANGLES])
 
