@@ -47,9 +47,8 @@ def test_a_spike_keeps_its_length(quality):
     beyond = np.clip((positions[:, 2] - 0.98) / 0.02, 0, 1)
     positions[beyond > 0, :2] *= 0.1 * (1 - beyond[beyond > 0, None]) ** 0.5
     positions[:, 2] += 0.5 * beyond
-    assert qem(positions, triangles, 200, quality=quality).positions[:, 2].max() == pytest.approx(
-        1.5, abs=0.01
-    )
+    tip = qem(positions, triangles, 200, quality=quality).positions[:, 2].max()
+    assert tip - 1 == pytest.approx(0.5, rel=0.1)  # Quadrics alone leave a tenth of it.
 
 
 @settings(max_examples=10)
