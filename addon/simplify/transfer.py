@@ -25,7 +25,7 @@ def transfer(source: Source, result: Reduction) -> Asset:
         return unseamed() if seams is source.welded.triangles else take_readings(source.welded, seams, result)
 
     result, vertex_ids = _with_wires(source, result)
-    has_vertex_values = bool(asset.key_offsets or asset.groups or any(asset.on("POINT")))
+    has_vertex_values = bool(asset.key_offsets or asset.groups or not all(map(_is_even, asset.on("POINT"))))
     layers: list[Layer] = []
     key_offsets, groups = [], []
     # A vertex is split again where the source's own vertex values differed across a weld.
@@ -38,6 +38,8 @@ def transfer(source: Source, result: Reduction) -> Asset:
         layers += [_blended(layer, blend) for layer in asset.on("POINT")]
         key_offsets = [blend(offsets) for offsets in asset.key_offsets]
         groups = [_blended_group(group, len(asset.positions), blend) for group in asset.groups]
+    else:  # Scans often have one colour throughout, and finding where to read it would take longest.
+        layers += [each._replace(values=each.values[:1].repeat(len(owners), 0)) for each in asset.on("POINT")]
     for layer in asset.on("CORNER"):
         at_corners = readings(source.corner_seams[layer.name])
         values = _blended(layer, at_corners.blend(asset.loops)).values
@@ -59,6 +61,10 @@ def transfer(source: Source, result: Reduction) -> Asset:
         key_offsets,
         groups,
     )
+
+
+def _is_even(layer: Layer) -> bool:
+    return bool((layer.values[1:] == layer.values[:-1]).all())
 
 
 def _with_wires(source: Source, result: Reduction) -> tuple[Reduction, np.ndarray]:

@@ -394,3 +394,12 @@ def test_faces_that_cross_the_mirror_are_welded_in_the_middle(axis):
     assert np.linalg.norm(positions[:, None] - mirrored, axis=2).min(axis=1).max() < 1e-6
     assert shapes.is_closed(triangles)
     assert shapes.euler_number(triangles) == 0
+
+
+def test_a_colour_that_is_the_same_everywhere_survives():
+    source = add_mesh("Hills", *shapes.grid(21, shapes.hills))
+    write_attribute(
+        source.data, "Colour", "FLOAT_COLOR", "POINT", np.tile((0.25, 0.5, 0.75, 1), (21 * 21, 1))
+    )
+    colours = read_attribute(simplified(ratio=0.2).data, "Colour")
+    assert set(map(tuple, colours)) == {(0.25, 0.5, 0.75, 1)}
