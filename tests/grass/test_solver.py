@@ -124,13 +124,15 @@ def test_a_trail_rises_smoothly_without_the_solver(slope):
         x, y, z = roll_through(time)
         return x, y, z + slope * x
 
-    lawn.run([BALL], roll, 1.5)
+    lawn.run([BALL], roll, 0.5)
+    assert lawn.simulation.solved_tiles > 0
+    lawn.run([BALL], roll, 1.5, start=0.55)
     seen, solved = zip(
         *((lawn.knots(), lawn.simulation.solved_tiles) for _ in lawn.play([BALL], roll, 4.6, start=1.55)),
         strict=True,
     )
     seen = np.array(seen)
-    assert solved[0] > 0 == max(solved[-30:])
+    assert not any(solved[-30:])
     assert np.linalg.norm(seen[-1] - seen[-30], axis=2).max() > 0.1
     assert np.linalg.norm(np.diff(seen[12:], 2, axis=0), axis=3).max() < 0.03 * HEIGHT
     np.testing.assert_allclose(lengths_of(seen) / lengths_of(lawn.rest), 1.0, atol=0.003)
