@@ -1,0 +1,64 @@
+"""The distance between a stream and its result, both ways, in one more pass."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...jobs import Job, Step
+from ..distance import DEFAULT_SAMPLES, areas_of, spread_samples
+from ..nearest import build_tree, closest
+from .clustering import Clustered
+from .streams import Stream
+from .surveying import Survey
+
+
+class Errors(NamedTuple):
+    """As `distance.Distances`, in the file's units."""
+
+    hausdorff: float
+    mean: float
+    rms: float
+
+
+def measure(stream: Stream, survey: Survey, result: Clustered, samples: int = DEFAULT_SAMPLES) -> Job[Errors]:
+    """From `samples` points spread over each surface, and for the greatest distance some vertices too."""
+    positions = survey.normalised(result.positions.copy()).astype(np.float32)
+    tree = build_tree(positions, result.triangles)
+    spread = spread_samples(positions, result.triangles, areas_of(positions, result.triangles), samples)
+    points = np.concatenate([spread.points, positions[:: _stride(len(positions), samples)]])
+    back = np.full(len(points), result.reach)
+    there, greatest, area, taken = [], 0.0, 0.0, 0
+    for batch, done in stream.batches():
+        corners = survey.normalised(batch).astype(np.float32)
+        triangles = np.arange(len(corners), dtype=np.int32).reshape(-1, 3)
+        areas = areas_of(corners, triangles)
+        area += float(areas.sum())
+        if (due := min(round(samples * area / survey.area), samples) - taken) > 0:
+            there.append(closest(tree, spread_samples(corners, triangles, areas, due).points).distances)
+            taken += due
+        vertices = corners[:: _stride(3 * survey.triangles, 8 * samples)]
+        greatest = max(greatest, float(closest(tree, vertices).distances.max()))
+        _bring_closer(points, back, corners, triangles)
+        yield Step(done, "Measuring the error")
+    over_area = np.concatenate([*there, back[:samples]])
+    hausdorff = max(greatest, over_area.max(), back.max())
+    errors = hausdorff, over_area.mean(), np.sqrt(np.square(over_area).mean())
+    return Errors(*(float(each) * survey.size for each in errors))
+
+
+def _stride(count: int, most: int) -> int:
+    """Never a multiple of three, which would take the same corner of every triangle."""
+    stride = -(-count // most)
+    return stride + (stride % 3 == 0)
+
+
+def _bring_closer(
+    points: np.ndarray, distances: np.ndarray, corners: np.ndarray, triangles: np.ndarray
+) -> None:
+    """Lower each point's distance to the source, where this batch is nearer than all before it."""
+    squared = np.zeros(len(points))
+    for along, of_points in zip(corners.T, points.T, strict=True):
+        squared += np.square(of_points - of_points.clip(along.min(), along.max()))
+    if len(near := np.flatnonzero(squared < np.square(distances))):
+        found = closest(build_tree(corners, triangles), points[near]).distances
+        distances[near] = np.minimum(distances[near], found)
