@@ -1,20 +1,55 @@
 """Bringing every stale bake in a scene up to date."""
 
-from contextlib import closing
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from typing import Any
 
-from ..core.jobs import Job, Step, portion
+from ..core.jobs import Job, portion
+from .caches import PendingBake, require_all_readable
+from .objects import require_readable
+from .stepping import nth_of
 from .tools import TOOLS
 
+# Has other processes write the frames of some bakes, given the place of their tool in `TOOLS`.
+Spread = Callable[[int, list[PendingBake]], Job[None]]
 
-def bake_all(context: Any, frames: range) -> Job[list[str]]:
-    """Returns what was baked. Each tool is asked in its turn, as one's bake may make the next one's stale."""
-    baked = []
+
+@dataclass
+class Baked:
+    labels: list[str] = field(default_factory=list)
+    linked: list[str] = field(default_factory=list)  # Stale, and not this file's to change.
+    needs_saving: bool = False
+
+    def summary(self) -> str:
+        sentences = [f"Baked {', '.join(self.labels)}"] if self.labels else []
+        return ". ".join([*sentences, *self.warnings()]) or "Everything is up to date"
+
+    def warnings(self) -> list[str]:
+        remedy = "bake it in its own file, or make it local"
+        return [f"Not baked, as it is linked: {label}; {remedy}" for label in self.linked]
+
+
+def bake_all(context: Any, frames: range, spread: Spread | None = None) -> Job[Baked]:
+    """Each tool is asked in its turn, as one's bake may make the next one's stale."""
+    for obj in context.scene.objects:
+        require_readable(obj)
+    require_all_readable()
+    baked = Baked()
     for number, tool in enumerate(TOOLS):
-        pending = list(tool.pending_bakes(context, frames))
-        for index, each in enumerate(pending):
-            start, end = ((number + (index + part) / len(pending)) / len(TOOLS) for part in (0, 1))
-            with closing(portion(each.start(), start, end)) as steps:
-                yield from (Step(step.done, f"{each.label}: {step.label}") for step in steps)
-            baked.append(each.label)
+        stale = list(tool.pending_bakes(context, frames))
+        own = [each for each in stale if not each.is_linked]
+        yield from portion(_bake_each(number, own, spread), number / len(TOOLS), (number + 1) / len(TOOLS))
+        baked.labels += [each.label for each in own]
+        baked.linked += [each.label for each in stale if each.is_linked]
+        baked.needs_saving |= any(each.needs_saving for each in own)
     return baked
+
+
+def _bake_each(tool_number: int, pending: list[PendingBake], spread: Spread | None) -> Job[None]:
+    reached = 0.0
+    if spread and (shared := [each for each in pending if each.sharing]):
+        reached = 0.9
+        yield from portion(spread(tool_number, shared), 0.0, reached)
+    for index, each in enumerate(pending):
+        job = each.sharing.finish() if spread and each.sharing else each.start()
+        yield from portion(nth_of(job, index, len(pending), each.label), reached, 1.0)

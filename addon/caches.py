@@ -8,7 +8,7 @@ Blender keeps those paths right across saving, linking and appending.
 import itertools
 import os
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -27,6 +27,15 @@ _READER = "cache_reader"
 
 _released: set[Path] = set()
 _paths_before_save: dict[int, str] = {}
+_true_names: dict[Path, Path] = {}
+
+
+class Sharing(NamedTuple):
+    """A bake in two halves, so that other processes can do the first."""
+
+    write: Callable[[], Job[Any]]  # Adds the frames to the cache, and changes nothing in the scene.
+    finish: Callable[[], Job[Any]]  # Shows them. It bakes any that are still missing.
+    is_divisible: bool  # Whether a frame can be made without those before it.
 
 
 class PendingBake(NamedTuple):
@@ -34,30 +43,68 @@ class PendingBake(NamedTuple):
 
     label: str
     start: Callable[[], Job[Any]]
+    owner: Any
+    sharing: Sharing | None = None
+    needs_saving: bool = True  # Not if it only adds frames to the cache that the file already reads.
+
+    @property
+    def is_linked(self) -> bool:
+        """An override counts, since it cannot hold all that a bake changes."""
+        return bool(self.owner.library or self.owner.override_library)
 
 
 def cache_root(blend_file: str) -> Path:
     if not blend_file:
         return Path(bpy.app.tempdir) / CACHE_FOLDER
-    blend = Path(blend_file).absolute()
+    blend = _normalised(blend_file)
+    blend = _true_names.get(blend, blend)
     return blend.parent / CACHE_FOLDER / blend.stem
 
 
 @contextmanager
+def standing_in(aside: Path, blend_file: Path) -> Iterator[None]:
+    """Have a file with a temporary name share the bakes of the one that it stands for."""
+    _true_names[_normalised(aside)] = _normalised(blend_file)
+    try:
+        yield
+    finally:
+        del _true_names[_normalised(aside)]
+
+
+def can_continue(current: FrameCache | None, inputs: str, taken: Container[Path] = ()) -> bool:
+    """Whether a resumed bake would add to the cache that is in use."""
+    if current is None or current.folder in taken:
+        return False
+    return current.is_made_from(inputs) and current.folder.parent == cache_root(bpy.data.filepath)
+
+
+@contextmanager
 def baking(
-    tool: str, owner_name: str, inputs: str, details: dict[str, Any] | None = None, resume: bool = False
+    tool: str,
+    owner_name: str,
+    inputs: str,
+    details: dict[str, Any] | None = None,
+    resume: bool = False,
+    current: FrameCache | None = None,
+    taken: Container[Path] = (),
 ) -> Iterator[FrameCache]:
-    """A cache to bake into, apart from the one in use, which so stays whole until the new one is.
+    """A cache to bake into. A stale one, which is in use, so stays whole until the new one is.
 
     Without `resume` the folder is new, and goes again on a failure or a cancel. With it, the same `inputs`
-    fingerprint always gives the same folder, and frames from an earlier or a parallel run are kept.
+    fingerprint gives every machine the same folder, and the frames of an earlier or a parallel run are
+    kept, as are those of the owner's `current` cache. It is never one of the folders that are `taken`.
     """
-    folder = cache_root(bpy.data.filepath) / f"{tool}-{safe_name(owner_name)}-{inputs}"
+    names = _numbered(cache_root(bpy.data.filepath) / f"{tool}-{safe_name(owner_name)}-{inputs}")
     if not resume:
-        numbered = (folder.with_name(f"{folder.name}-{number}") for number in itertools.count(2))
-        folder = next(each for each in itertools.chain([folder], numbered) if not each.exists())
+        folder = next(each for each in names if not each.exists())
+    elif current and can_continue(current, inputs, taken):
+        folder = current.folder
+    else:
+        folder = next(each for each in names if each not in taken)
     cache = FrameCache.create(folder, tool, inputs, details or {})
     try:
+        if resume and current and current != cache and current.is_made_from(inputs):
+            current.copy_to(folder, keep_existing=True)
         yield cache
     except BaseException:
         if not resume:
@@ -86,6 +133,12 @@ def cache_of(reader: Any) -> FrameCache:
     return FrameCache(_path_of(reader).parent)
 
 
+def require_all_readable() -> None:
+    """Refuse a file that reads a bake in a later format."""
+    for reader in _readers():
+        cache_of(reader).require_readable()
+
+
 def release(reader: Any) -> None:
     """Drop an image or a volume that its owner no longer uses, unless a duplicate still does.
 
@@ -101,32 +154,38 @@ def release(reader: Any) -> None:
 def before_save(blend_file: str) -> None:
     """Give the file being written its own copy of each bake."""
     _paths_before_save.clear()
-    copied: set[Path] = set()
-    for reader in _readers():
-        source = _path_of(reader)
-        target = cache_root(blend_file) / source.parent.name
-        if target != source.parent and target not in copied:
-            if not cache_of(reader).files():
-                continue
+    readers, root = _readers(), cache_root(blend_file)
+    folders = sorted({cache_of(reader).folder for reader in readers})
+    targets = {folder: folder for folder in folders if folder.parent == root}
+    for folder in folders:
+        if folder not in targets and FrameCache(folder).files():
+            # A bake that was appended may have the name of one of the file's own.
+            target = next(each for each in _numbered(root / folder.name) if each not in targets.values())
             try:
-                cache_of(reader).copy_to(target)
+                targets[folder] = FrameCache(folder).copy_to(target).folder
             except OSError as error:
-                print(f"Headland: the bake stays in '{source.parent}'. {describe(error)}", file=sys.stderr)
-                continue
-            copied.add(target)
-        _paths_before_save[reader.session_uid] = reader.filepath
-        _set_path(reader, target / source.name, blend_file)
+                print(f"Headland: the bake stays in '{folder}'. {describe(error)}", file=sys.stderr)
+    for reader in readers:
+        if (source := _path_of(reader)).parent in targets:
+            _paths_before_save[reader.session_uid] = reader.filepath
+            _set_path(reader, targets[source.parent] / source.name, blend_file)
 
 
 @persistent
 def after_save(blend_file: str) -> None:
     if Path(blend_file).absolute() != Path(bpy.data.filepath):  # Save Copy
         restore_paths()
-        return
+    else:
+        delete_released(blend_file)
+
+
+def delete_released(blend_file: str) -> None:
+    """Delete the bakes that the file, as it has just been saved, no longer reads."""
     in_use = {cache_of(reader).folder for reader in _readers()}
     for folder in _released - in_use:
         if folder.parent in {cache_root(blend_file), cache_root("")}:
-            FrameCache(folder).delete()
+            with suppress(OSError):  # The save has succeeded, and what stays does no harm.
+                FrameCache(folder).delete()
     _released.intersection_update(in_use)  # Undo brought these back, and redo may release them again.
 
 
@@ -140,6 +199,15 @@ def restore_paths(*_: Any) -> None:
 @persistent
 def on_load(*_: Any) -> None:
     _released.clear()
+
+
+def _numbered(folder: Path) -> Iterator[Path]:
+    yield folder
+    yield from (folder.with_name(f"{folder.name}-{number}") for number in itertools.count(2))
+
+
+def _normalised(path: str | Path) -> Path:
+    return Path(os.path.normpath(Path(path).absolute()))
 
 
 def _readers() -> list[Any]:

@@ -2,16 +2,14 @@
 
 import contextlib
 import json
-import os
 import re
-import shutil
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .errors import HeadlandError
-from .files import ASIDE_PREFIX, written_aside
+from .files import discard_asides, link_or_copy, written_aside
 from .formats import FORMAT_VERSION, require_known_format
 
 if TYPE_CHECKING:
@@ -21,7 +19,17 @@ if TYPE_CHECKING:
 
 MANIFEST = "bake.json"
 _STREAM = re.compile(r"[a-z][a-z0-9-]*")
-_FRAME_FILE = re.compile(rf"{_STREAM.pattern}_\d{{4,}}\.(exr|vdb)|{re.escape(ASIDE_PREFIX)}\w+\.\w+")
+_FRAME_FILE = re.compile(rf"{_STREAM.pattern}_\d{{4,}}\.(exr|vdb)")
+_ABANDONED_AFTER = 3600  # Seconds. No frame takes so long to write.
+
+
+class FramePart(NamedTuple):
+    """One stream's file of a frame."""
+
+    stream: str
+    pixels: "np.ndarray"
+    notes: dict[str, Any] | None = None
+    compress: bool = False
 
 
 @dataclass(frozen=True)
@@ -31,23 +39,37 @@ class FrameCache:
     @classmethod
     def create(cls, folder: Path, tool: str, inputs: str, details: dict[str, Any]) -> "FrameCache":
         """Start a bake, or join one that has begun. `inputs` is the fingerprint of what it is made from."""
+        cls(folder).require_readable()
         folder.mkdir(parents=True, exist_ok=True)
+        discard_asides(folder, older_than=_ABANDONED_AFTER)
         manifest = {"format": FORMAT_VERSION, "tool": tool, "inputs": inputs, "details": details}
         with written_aside(folder / MANIFEST) as aside:
             aside.write_text(json.dumps(manifest, indent=1), encoding="utf-8")
         return cls(folder)
 
     def manifest(self) -> dict[str, Any]:
-        path = self.folder / MANIFEST
+        if manifest := self._read_manifest():
+            return manifest
+        if (self.folder / MANIFEST).exists():
+            raise HeadlandError(f"The cache file '{self.folder / MANIFEST}' is damaged; bake again.")
+        raise HeadlandError(f"The bake in '{self.folder}' is missing; bake again.")
+
+    def is_made_from(self, inputs: str) -> bool:
+        """False too for a bake that is missing or damaged. One in a later format is refused."""
+        return self._read_manifest().get("inputs") == inputs
+
+    def require_readable(self) -> None:
+        """Refuse a bake in a later format, which must be neither misread nor baked over."""
+        self._read_manifest()
+
+    def _read_manifest(self) -> dict[str, Any]:
         try:
-            manifest = json.loads(path.read_text(encoding="utf-8-sig"))
+            manifest = json.loads((self.folder / MANIFEST).read_text(encoding="utf-8-sig"))
             version = manifest["format"]
-        except FileNotFoundError:
-            raise HeadlandError(f"The bake in '{self.folder}' is missing; bake again.") from None
-        except (ValueError, KeyError, TypeError):
-            raise HeadlandError(f"The cache file '{path}' is damaged; bake again.") from None
+        except (FileNotFoundError, NotADirectoryError, ValueError, KeyError, TypeError):
+            return {}
         require_known_format(version, f"The bake in '{self.folder}'")
-        return manifest
+        return manifest if "inputs" in manifest else {}
 
     def path(self, stream: str, frame: int, suffix: str = ".exr") -> Path:
         if not _STREAM.fullmatch(stream) or frame < 0:
@@ -65,10 +87,29 @@ class FrameCache:
         notes: dict[str, Any] | None = None,
         compress: bool = False,
     ) -> None:
+        self.write_together(frame, [FramePart(stream, pixels, notes, compress)])
+
+    def write_together(self, frame: int, parts: Sequence[FramePart], is_replacing: bool = False) -> None:
+        """No file changes until all are written. The last part comes last, and so marks the frame as whole.
+
+        With `is_replacing` that mark goes first, so that a kill cannot leave it on a mix of old and new.
+        """
         from . import exr
 
-        with written_aside(self.path(stream, frame)) as aside:
-            exr.write(aside, pixels, notes, compress)
+        with contextlib.ExitStack() as renames:
+            for part in reversed(parts):
+                aside = renames.enter_context(written_aside(self.path(part.stream, frame)))
+                exr.write(aside, part.pixels, part.notes, part.compress)
+            if is_replacing:
+                self.path(parts[-1].stream, frame).unlink(missing_ok=True)
+
+    def is_whole(self, stream: str, frame: int) -> bool:
+        """Whether a file is there and passes its checksum."""
+        try:
+            self.read(stream, frame)
+        except HeadlandError:
+            return False
+        return True
 
     def read(self, stream: str, frame: int) -> "Picture":
         from . import exr
@@ -77,25 +118,25 @@ class FrameCache:
 
     def files(self) -> list[Path]:
         """What Headland wrote here, the manifest last. A folder without a manifest is not ours."""
-        if not (self.folder / MANIFEST).exists():
+        try:
+            names = sorted(path.name for path in self.folder.iterdir())
+        except (FileNotFoundError, NotADirectoryError):
             return []
-        frames = sorted(path for path in self.folder.iterdir() if _FRAME_FILE.fullmatch(path.name))
-        return [*frames, self.folder / MANIFEST]
+        ours = [*filter(_FRAME_FILE.fullmatch, names), MANIFEST] if MANIFEST in names else []
+        return [self.folder / name for name in ours]
 
-    def copy_to(self, folder: Path) -> "FrameCache":
-        """Files are replaced, never edited, so hard links serve as copies where the disk has them."""
+    def copy_to(self, folder: Path, keep_existing: bool = False) -> "FrameCache":
         folder.mkdir(parents=True, exist_ok=True)
         for source in self.files():
-            with written_aside(folder / source.name) as aside:
-                try:
-                    os.link(source, aside)
-                except OSError:
-                    shutil.copyfile(source, aside)
+            if not (keep_existing and (folder / source.name).exists()):
+                with written_aside(folder / source.name) as aside:
+                    link_or_copy(source, aside)
         return FrameCache(folder)
 
     def delete(self) -> None:
         """Delete Headland's files, and the folder unless it holds someone else's."""
         for path in self.files():
             path.unlink(missing_ok=True)
+        discard_asides(self.folder)
         with contextlib.suppress(OSError):
             self.folder.rmdir()

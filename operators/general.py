@@ -35,7 +35,7 @@ class HEADLAND_OT_bake_all(JobOperator):
 
     def job(self, context: Any) -> Job[str]:
         baked = yield from bake_all(context, frame_range(context.scene))
-        return f"Baked {', '.join(baked)}" if baked else "Everything is up to date"
+        return baked.summary()
 
 
 class HEADLAND_OT_preview_retry(HeadlandOperator):

@@ -1,5 +1,6 @@
 """The command line: `headland ...` after a pip install, and `blender -c headland ...`."""
 
+import signal
 import sys
 
 from ...core.errors import USER_ERRORS, describe
@@ -7,11 +8,17 @@ from ...core.errors import USER_ERRORS, describe
 
 def run(arguments: list[str]) -> int:
     """Run a command and return its exit status."""
+    from .children import SERVE
+    from .interrupts import interrupting
     from .parser import build_parser
+    from .serving import serve
 
     try:
+        if arguments == [SERVE]:
+            return serve()
         options = build_parser().parse_args(arguments)
-        return options.run(options)
+        with interrupting(signal.SIGINT):
+            return options.run(options)
     except SystemExit as stop:  # After --help or a usage error.
         return int(stop.code or 0)
     except KeyboardInterrupt:

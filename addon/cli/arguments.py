@@ -4,6 +4,14 @@ import argparse
 import math
 import re
 
+_LAST_FRAME = 1_048_574  # Blender's.
+
+
+def address(text: str) -> str:
+    if not text.strip():  # Dask would start a cluster of its own.
+        raise argparse.ArgumentTypeError("the address is empty; give one such as tcp://HOST:8786")
+    return text.strip()
+
 
 def count(text: str) -> int:
     if not text.strip().isdecimal() or not 1 <= int(text) <= 65_536:
@@ -19,4 +27,6 @@ def frames(text: str) -> range:
     match = re.fullmatch(r"(\d+)(?:-(\d+))?", text.strip())
     if not match or not (chosen := range(int(match[1]), int(match[2] or match[1]) + 1)):
         raise argparse.ArgumentTypeError(f"'{text}' is not a range of frames, such as 1-120")
+    if chosen[-1] > _LAST_FRAME:
+        raise argparse.ArgumentTypeError(f"'{text}' goes past Blender's last frame, {_LAST_FRAME}")
     return chosen

@@ -1,21 +1,29 @@
 """`headland simplify`: simplify mesh files, one or a folder at a time."""
 
 import argparse
+import dataclasses
+import functools
 import json
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from ...core import jobs
 from ...core.errors import USER_ERRORS, HeadlandError, describe
-from ...core.files import written_aside
+from ...core.files import discard_asides, unique_name, written_aside
 from ...core.formats import FORMAT_VERSION
-from ...core.simplify.options import CHOICES
+from ...core.simplify.options import CHOICES, Options
+from ..blend_files import require_input_file
 from ..console import run_with_progress
 from ..simplify.files import SUFFIXES
 from ..simplify.files.batch import Guard, pair_files
 from ..simplify.request import Request, require_chain
 from ..simplify.settings import option_properties, target_properties
+from . import executors
 from .arguments import degrees
+from .children import Message
+from .executors import Pool
 
 _PLACEHOLDERS = {
     **dict.fromkeys(("ratio", "silhouette_share"), "R"),
@@ -47,6 +55,12 @@ def add_command(commands: Any) -> None:
     )
     files.add_argument("--report", type=Path, metavar="FILE.json", help="write counts, errors and failures")
     files.add_argument("--overwrite", action="store_true", help="allow an output to replace an input")
+    files.add_argument(
+        "--out-of-core",
+        action="store_true",
+        help="cluster binary STL and PLY files as they are read, in memory that depends only on the result",
+    )
+    executors.add_flags(parser, "the files")
     parser.set_defaults(run=_simplify)
 
 
@@ -73,6 +87,8 @@ def _add_setting(group: Any, name: str, declared: Any) -> None:
 def _simplify(options: argparse.Namespace) -> int:
     given = {name: value.upper() if name in CHOICES else value for name, value in vars(options).items()}
     request = Request.from_keywords(given)
+    if options.out_of_core:
+        _require_streamable(request, given)
     if options.lods is not None:
         if request.target != "RATIO":
             raise HeadlandError("Levels of detail are made by ratio; give --ratio with --lods.")
@@ -85,41 +101,117 @@ def _simplify(options: argparse.Namespace) -> int:
             )
         options.report.parent.mkdir(parents=True, exist_ok=True)
     entries: list[dict[str, Any]] = []
-    guard = Guard((source for source, _ in pairs), options.overwrite)
+    guard, batch = Guard((source for source, _ in pairs), options.overwrite), unique_name()
+    keywords = dataclasses.asdict(request)
+    settings = {
+        "keywords": keywords.pop("options") | keywords,
+        "levels": options.lods or 0,
+        "is_streamed": options.out_of_core,
+        "batch": batch,
+    }
     try:
-        for number, (source, destination) in enumerate(pairs, 1):
-            title = f"{source.name} ({number} of {len(pairs)})" if len(pairs) > 1 else source.name
-            entry: dict[str, Any] = {
-                "input": str(source),
-                "output": None,
-                "error": None,
-                "meshes": [],
-                "warnings": [],
-            }
-            try:
-                entry |= _convert(source, destination, request, options.lods or 0, guard, title)
-            except USER_ERRORS as error:
-                entry["error"] = describe(error)
-                print(f"headland: {describe(error)}", file=sys.stderr, flush=True)
-            entries.append(entry)
+        with executors.pool_for(options, (path for pair in pairs for path in pair)) as pool:
+            titles = [
+                f"{source.name} ({number} of {len(pairs)})" for number, (source, _) in enumerate(pairs, 1)
+            ]
+            started = [
+                _start(pool, guard, *pair, settings, title if len(pairs) > 1 else pair[0].name)
+                for pair, title in zip(pairs, titles, strict=True)
+            ]
+            for pair, outcome in zip(pairs, started, strict=True):
+                entries.append(_finish(guard, *pair, outcome, options.lods or 1))
     finally:
+        for folder in {destination.parent for _, destination in pairs}:
+            discard_asides(folder, batch)
         if options.report:
             with written_aside(options.report) as aside:
                 aside.write_text(json.dumps({"format": FORMAT_VERSION, "files": entries}, indent=2) + "\n")
     return int(any(entry["error"] for entry in entries))
 
 
-def _convert(
-    source: Path, destination: Path, request: Request, levels: int, guard: Guard, title: str
-) -> dict[str, Any]:
-    from ..simplify.files.conversion import convert
+def _require_streamable(request: Request, given: dict[str, Any]) -> None:
+    """Refuse what needs the whole mesh at once."""
+    if request.target not in {"RATIO", "TRIANGLES"}:
+        raise HeadlandError("--out-of-core works to a count; give --ratio or --triangles.")
+    allowed = dataclasses.asdict(Options(method="CLUSTER")) | {"protect": "", "lods": None}
+    for name, value in allowed.items():
+        if given.get(name, value) != value:
+            raise HeadlandError(
+                f"--out-of-core only clusters on a plain grid; leave out --{name.replace('_', '-')}."
+            )
 
-    converted = run_with_progress(convert(source, destination, request, levels, guard), title)
-    step = levels or 1  # The last level speaks for a chain.
-    meshes = converted.meshes[step - 1 :: step]
+
+def _start(
+    pool: Pool | None, guard: Guard, source: Path, destination: Path, settings: Message, title: str
+) -> Callable[[], Message]:
+    """A function that gives what `convert_file` does. Without a pool, the work waits until it is called."""
+    task: Message = {"source": str(source), "destination": str(destination), **settings}
+    if pool and guard.is_free(destination):
+        return functools.partial(executors.result_of, pool.submit("simplify", **task), f"'{source}'")
+    return functools.partial(convert_file, **task, title=title)
+
+
+def _finish(
+    guard: Guard, source: Path, destination: Path, outcome: Callable[[], Message], levels: int
+) -> dict[str, Any]:
+    """Only this process places results, and in the inputs' order, so one guard sees them all."""
+    from ..simplify.files.exporting import publish
+
+    entry: dict[str, Any] = {
+        "input": str(source),
+        "output": None,
+        "error": None,
+        "meshes": [],
+        "warnings": [],
+    }
+    try:
+        require_input_file(source)
+        guard.require_free(destination)
+        converted = outcome()
+        guard.add_inputs(map(Path, converted["needed"]))
+        if "error" in converted:
+            raise HeadlandError(converted["error"])
+        guard.add_results(publish(Path(converted["staged"]), destination, guard.require_free))
+    except USER_ERRORS as error:
+        print(f"headland: {describe(error)}", file=sys.stderr, flush=True)
+        return entry | {"error": describe(error)}
+    meshes = converted["meshes"][levels - 1 :: levels]  # The last level speaks for a chain.
     before, after = (sum(mesh[f"triangles_{when}"] for mesh in meshes) for when in ("before", "after"))
-    error = max(mesh["hausdorff"] for mesh in meshes)
-    print(f"{source} -> {destination}: {before:,} to {after:,} triangles, error {error:.3g} m", flush=True)
-    for warning in converted.warnings:
+    worst = max(mesh["hausdorff"] for mesh in meshes)
+    print(f"{source} -> {destination}: {before:,} to {after:,} triangles, error {worst:.3g} m", flush=True)
+    for warning in converted["warnings"]:
         print(f"  {warning}", flush=True)
-    return {"output": str(destination), "meshes": converted.meshes, "warnings": converted.warnings}
+    return entry | {
+        "output": str(destination),
+        "meshes": converted["meshes"],
+        "warnings": converted["warnings"],
+    }
+
+
+def convert_file(
+    source: str,
+    destination: str,
+    keywords: Message,
+    levels: int,
+    is_streamed: bool,
+    batch: str,
+    title: str = "",
+) -> Message:
+    """One file's task. It only stages its result, so it does no harm to run it twice."""
+    from ..simplify.files import conversion
+
+    needed: set[Path] = set()
+    arguments = Path(source), Path(destination), Request.from_keywords(keywords)
+    if is_streamed:
+        from ..simplify.files import streaming
+
+        job = streaming.convert(*arguments, batch)
+    else:
+        job = conversion.convert(*arguments, levels, batch, needed)
+    answer: Message
+    try:
+        converted = run_with_progress(job, title) if title else jobs.run(job)
+        answer = converted._asdict() | {"staged": str(converted.staged)}
+    except USER_ERRORS as error:
+        answer = {"error": describe(error)}
+    return answer | {"needed": [str(path) for path in needed]}

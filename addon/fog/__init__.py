@@ -31,10 +31,8 @@ def pending_bakes(context: Any, frames: range) -> list[PendingBake]:
 
     pending = []
     for fog in filter(is_whole, of_kind(context.scene, FOG)):
-        if fog.library:
-            continue
         if ground.is_stale(fog):
-            pending.append(PendingBake(f"Ground of '{fog.name}'", partial(ground.fit, context, fog)))
+            pending.append(PendingBake(f"Ground of '{fog.name}'", partial(ground.fit, context, fog), fog))
         if lighting.is_stale(context.scene, fog):
-            pending.append(PendingBake(f"Light of '{fog.name}'", partial(lighting.match, context, fog)))
+            pending.append(PendingBake(f"Light of '{fog.name}'", partial(lighting.match, context, fog), fog))
     return pending

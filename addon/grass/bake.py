@@ -1,8 +1,6 @@
 """Baking a field's collisions to an image sequence, which its modifier reads."""
 
 import functools
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 from ...core.errors import HeadlandError
@@ -10,10 +8,12 @@ from ...core.fingerprint import fingerprint
 from ...core.frame_cache import FrameCache
 from ...core.grass import frames as grass_frames
 from ...core.grass.frames import STREAM, Frame
+from ...core.grass.tiles import Tiles
 from ...core.jobs import Job, Step, portion
-from .. import caches, inputs, modifiers
-from ..caches import PendingBake
+from .. import caches, dependencies, inputs, modifiers
+from ..caches import PendingBake, Sharing
 from ..scene import current_frame_kept, frame_range, frames_per_second
+from ..stepping import run_up_to
 from . import colliders, layout, parts, patches
 from .settings import MOTION_SETTINGS
 
@@ -22,35 +22,54 @@ SHAPE_INPUTS = ("Height", "Width", "Height Variation")
 
 def bake(field: Any, context: Any, frames: range, resume: bool = False) -> Job[FrameCache]:
     """Simulate from the scene's first frame, and store `frames`. Stale tiles are brought up to date too."""
-    from .motion import Motion
-
-    scene = context.scene
-    if frames.start < 0:
-        raise HeadlandError(f"'{field.name}' cannot be baked before frame 0; start the scene later.")
-    first = min(scene.frame_start, frames.start)
-    tiles = None
-    if layout.is_stale(field, context):
-        tiles = yield from portion(layout.plant(field, context, patches.read(field)), 0.0, 0.05)
-    made_from = _inputs(field, scene, layout.content_digest(tiles) if tiles else layout.digest(field))
-    with (
-        current_frame_kept(scene),
-        _modifier_off(field),
-        caches.baking("grass", field.name, made_from, resume=resume) as cache,
-    ):
-        yield from _run_physics_up_to(scene, first)
-        motion = Motion(field, context, tiles)
-        motion.start(field, context)
-        for frame in range(first, frames.stop):
-            if frame > first:
-                scene.frame_set(frame)
-                motion.step(field, context, 1.0 / frames_per_second(scene))
-            if frame in frames and not (resume and _is_whole(cache, frame)):
-                cache.write(STREAM, frame, grass_frames.to_picture(motion.simulation.frame()), compress=True)
-            yield Step((frame + 1 - first) / (frames.stop - first), f"Frame {frame}")
+    cache, tiles = yield from _write_frames(field, context, frames, resume)
     if tiles:
         layout.store(field, context, tiles)
     _use(field, caches.load_image(cache, STREAM, frames.start))
     return cache
+
+
+def _write_frames(
+    field: Any, context: Any, frames: range, resume: bool
+) -> Job[tuple[FrameCache, Tiles | None]]:
+    """Changes nothing in the scene. Returns the tiles too, if the field's own are stale."""
+    if frames.start < 0:
+        raise HeadlandError(f"'{field.name}' cannot be baked before frame 0; start the scene later.")
+    tiles = None
+    if layout.is_stale(field, context):
+        tiles = yield from portion(layout.plant(field, context, patches.read(field)), 0.0, 0.05)
+    made_from = _inputs(field, context.scene, layout.content_digest(tiles) if tiles else layout.digest(field))
+    with caches.baking("grass", field.name, made_from, resume=resume, current=cache_of(field)) as cache:
+        if missing := {frame for frame in frames if not cache.is_whole(STREAM, frame)}:
+            yield from portion(_simulate(field, context, tiles, cache, missing), 0.05, 1.0)
+    return cache, tiles
+
+
+def _simulate(
+    field: Any, context: Any, tiles: Tiles | None, cache: FrameCache, wanted: set[int]
+) -> Job[None]:
+    from .motion import Motion
+
+    scene = context.scene
+    frames = range(min(scene.frame_start, *wanted), max(wanted) + 1)
+    touching = [parts.setting(field, "Ground"), *(obj for obj, _ in colliders.collider_objects(field, scene))]
+    with (
+        current_frame_kept(scene),
+        dependencies.paused([parts.modifier_of(field)]),
+        dependencies.others_paused(dependencies.needed_by(touching, scene), scene),
+    ):
+        yield from run_up_to(scene, frames.start)
+        for number, frame in enumerate(frames, 1):
+            scene.frame_set(frame)
+            # The grass is at rest until the scene starts, so a frame is the same whichever others are baked.
+            if frame <= scene.frame_start:
+                motion = Motion(field, context, tiles)
+                motion.start(field, context)
+            else:
+                motion.step(field, context, 1.0 / frames_per_second(scene))
+            if frame in wanted:
+                cache.write(STREAM, frame, grass_frames.to_picture(motion.simulation.frame()), compress=True)
+            yield Step(number / len(frames), f"Frame {frame}")
 
 
 def free(field: Any) -> None:
@@ -73,6 +92,7 @@ def problem(field: Any, context: Any) -> str | None:
     if cache is None:
         return None
     try:
+        cache.manifest()  # Says so if the bake is missing or damaged.
         if _is_stale(field, context, cache):
             return "The grass or its colliders have changed since the bake."
     except HeadlandError as error:
@@ -86,16 +106,17 @@ def problem(field: Any, context: Any) -> str | None:
 def pending(context: Any, frames: range) -> list[PendingBake]:
     found = []
     for field in parts.fields_in(context.scene):
-        if field.library:
-            continue
+        cache = cache_of(field)
         if _needs_bake(field, context, frames):
-            found.append(
-                PendingBake(f"grass '{field.name}'", functools.partial(bake, field, context, frames, True))
+            start = functools.partial(bake, field, context, frames, True)
+            sharing = Sharing(functools.partial(_write_frames, field, context, frames, True), start, False)
+            is_in_use = not layout.is_stale(field, context) and caches.can_continue(
+                cache, _inputs(field, context.scene, layout.digest(field))
             )
+            found.append(PendingBake(f"grass '{field.name}'", start, field, sharing, not is_in_use))
         elif layout.is_stale(field, context):
-            found.append(
-                PendingBake(f"tiles of '{field.name}'", functools.partial(layout.update, field, context))
-            )
+            update = functools.partial(layout.update, field, context)
+            found.append(PendingBake(f"tiles of '{field.name}'", update, field))
     return found
 
 
@@ -103,20 +124,14 @@ def _needs_bake(field: Any, context: Any, frames: range) -> bool:
     cache = cache_of(field)
     if cache is None:
         return bool(colliders.collider_objects(field, context.scene))
-    return not all(_is_whole(cache, frame) for frame in frames) or _is_stale(field, context, cache)
+    return _is_stale(field, context, cache) or not all(
+        cache.is_whole(STREAM, max(each, 0)) for each in frames
+    )
 
 
 def _is_stale(field: Any, context: Any, cache: FrameCache) -> bool:
     made_from = _inputs(field, context.scene, layout.digest(field))
-    return cache.manifest()["inputs"] != made_from or layout.is_stale(field, context)
-
-
-def _is_whole(cache: FrameCache, frame: int) -> bool:
-    try:
-        cache.read(STREAM, max(frame, 0))
-    except HeadlandError:
-        return False
-    return True
+    return not cache.is_made_from(made_from) or layout.is_stale(field, context)
 
 
 def _inputs(field: Any, scene: Any, tiles_digest: str) -> str:
@@ -130,27 +145,8 @@ def _inputs(field: Any, scene: Any, tiles_digest: str) -> str:
     )
 
 
-def _run_physics_up_to(scene: Any, frame: int) -> Job[None]:
-    """Rigid bodies move only when their frames are visited in order."""
-    world = scene.rigidbody_world
-    for earlier in range(min(world.point_cache.frame_start, frame) if world else frame, frame + 1):
-        scene.frame_set(earlier)
-        yield Step(0.0, "Rigid bodies")
-
-
 def _use(field: Any, image: Any) -> None:
     old = parts.setting(field, "Bake")
     modifiers.set_inputs(parts.modifier_of(field), {"Bake": image, "Baked": image is not None})
     if old:
         caches.release(old)
-
-
-@contextmanager
-def _modifier_off(field: Any) -> Iterator[None]:
-    """So that no frame of the bake waits for blades that are shown in the viewport."""
-    modifier = parts.modifier_of(field)
-    was_on, modifier.show_viewport = modifier.show_viewport, False
-    try:
-        yield
-    finally:
-        modifier.show_viewport = was_on

@@ -38,11 +38,13 @@ def pending_bakes(context: Any, frames: range) -> list[PendingBake]:
     """A coast serves every frame."""
     from . import coast, coast_bake
 
-    oceans = [ocean for ocean in kinds.oceans_in(context.scene) if not ocean.library]
+    oceans = kinds.oceans_in(context.scene)
     for ocean in oceans:
         require_readable(ocean)
     return [
-        PendingBake(f"the coast of '{ocean.name}'", partial(coast_bake.bake, context, ocean, resume=True))
+        PendingBake(
+            f"the coast of '{ocean.name}'", partial(coast_bake.bake, context, ocean, resume=True), ocean
+        )
         for ocean in oceans
         if coast.state_of(ocean).needs_bake
     ]

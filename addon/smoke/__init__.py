@@ -1,6 +1,5 @@
 """The smoke tool's Blender data: a shadow object for each smoke, which holds its settings and its bake."""
 
-import functools
 from typing import Any
 
 from ..caches import PendingBake
@@ -34,10 +33,6 @@ def pending_bakes(context: Any, frames: range) -> list[PendingBake]:
     shadows = [each for each in of_kind(context.scene, KIND) if smoke_of(each, context.scene)]
     if not shadows:
         return []
-    from . import bake, staleness
+    from . import bake
 
-    return [
-        PendingBake(shadow.name, functools.partial(bake.bake_shadow, context, shadow, frames))
-        for shadow in shadows
-        if not shadow.library and staleness.reason_to_bake(context, shadow, frames)
-    ]
+    return bake.pending(context, shadows, frames)

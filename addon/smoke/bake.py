@@ -1,35 +1,85 @@
 """Baking a shadow's frames into image sequences."""
 
-from collections.abc import Sequence
-from contextlib import closing
+import functools
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from enum import Enum, auto
+from pathlib import Path
 from typing import Any
 
+import bpy
 import numpy as np
 
-from ...core import jobs
 from ...core.errors import HeadlandError
 from ...core.fingerprint import fingerprint
-from ...core.frame_cache import FrameCache
+from ...core.frame_cache import FrameCache, FramePart
 from ...core.jobs import Job, Step
 from ...core.smoke import record
 from ...core.smoke.layers import Quality, to_atlas
 from ...core.smoke.shadow_map import cast_shadows
-from .. import caches
-from ..objects import require_readable
+from .. import caches, dependencies
+from ..caches import PendingBake, Sharing
+from ..objects import is_kind, require_readable
 from ..scene import current_frame_kept
-from . import shadows, staleness
+from ..stepping import nth_of, run_up_to
+from . import receivers, shadows, staleness
 from .lights import current_light, lights_of
-from .settings import smoke_of
+from .settings import KIND, is_baked, smoke_of
 from .sources import current_source
 from .streams import PROJECTORS, STILL_FRAME, light_stream
 from .volume_material import extinction_of
 
 
-def bake_shadow(context: Any, shadow: Any, frames: range) -> Job[list[str]]:
+class Keep(Enum):
+    """Which of the frames that a cache holds are not baked again."""
+
+    PROVEN = auto()  # Those whose inputs are known to be the same, which modified or live smoke's never are.
+    MATCHING = auto()  # Those whose inputs are not known to differ.
+    WHOLE = auto()  # All, without a look at the scene, if none is missing. They have just been made.
+
+
+def bake_shadow(context: Any, shadow: Any, frames: range, keep: Keep = Keep.PROVEN) -> Job[list[str]]:
     """Bake the frames that are missing or out of date, then show the result. Returns warnings."""
+    cache = yield from _write_frames(context, shadow, frames, keep)
+    lights = lights_of(shadow, context.view_layer)
+    is_still = staleness.is_still(shadow, lights)
+    first = STILL_FRAME if is_still else frames[0]
+    projectors, *atlases = (
+        caches.load_image(cache, each, first, sequence=not is_still) for each in _streams(len(lights))
+    )
+    return shadows.show(context, shadow, projectors, atlases, lights)
+
+
+def pending(context: Any, candidates: Sequence[Any], frames: range) -> list[PendingBake]:
+    found = []
+    for shadow in candidates:
+        if not staleness.reason_to_bake(context, shadow, frames) and _is_sound(context, shadow, frames):
+            continue
+        start, write, finish = (
+            functools.partial(job, context, shadow, frames, keep)
+            for job, keep in (
+                (bake_shadow, Keep.MATCHING),
+                (_write_frames, Keep.MATCHING),
+                (bake_shadow, Keep.WHOLE),
+            )
+        )
+        bake = PendingBake(shadow.name, start, shadow)
+        with suppress(HeadlandError):  # The bake itself will say why it cannot start.
+            lights = lights_of(shadow, context.view_layer)
+            is_divisible = not (
+                staleness.is_still(shadow, lights)
+                or dependencies.has_history(_needed(context, shadow, lights))
+            )
+            sharing = Sharing(write, finish, is_divisible)
+            bake = bake._replace(sharing=sharing, needs_saving=not _is_shown(context, shadow))
+        found.append(bake)
+    return found
+
+
+def _write_frames(context: Any, shadow: Any, frames: range, keep: Keep) -> Job[FrameCache]:
+    """Changes nothing in the scene."""
     require_readable(shadow)
-    scene = context.scene
-    if not smoke_of(shadow, scene):
+    if not smoke_of(shadow, context.scene):
         raise HeadlandError(f"The smoke of '{shadow.name}' is not in the scene; choose another under Smoke.")
     lights = lights_of(shadow, context.view_layer)
     is_still = staleness.is_still(shadow, lights)
@@ -37,25 +87,33 @@ def bake_shadow(context: Any, shadow: Any, frames: range) -> Job[list[str]]:
     details = {"lights": [light.name for light in lights], **quality._asdict()}
     inputs = staleness.inputs_of(context, shadow)
 
-    with caches.baking("smoke", shadow.name, inputs, details, resume=True) as cache:
+    with caches.baking(
+        "smoke", shadow.name, inputs, details, True, _cache_of(shadow), _taken(shadow)
+    ) as cache:
+        if keep is Keep.WHOLE and _are_whole(cache, [STILL_FRAME] if is_still else frames, len(lights)):
+            return cache
+        bake = functools.partial(bake_frame, context, shadow, lights, quality, cache, keep=keep)
         try:
             if is_still:
-                yield from bake_frame(context, shadow, lights, quality, cache, STILL_FRAME)
+                yield from bake(STILL_FRAME)
             else:
-                with current_frame_kept(scene):
-                    yield from _bake_frames(context, shadow, lights, quality, cache, frames)
+                yield from _visit(context.scene, frames, _needed(context, shadow, lights), bake)
         except HeadlandError:
-            if len(cache.files()) == 1:  # Only the manifest: there is nothing to resume from.
+            # A manifest alone is not worth keeping, unless a farm's other runs are about to write by it.
+            if keep is Keep.PROVEN and len(cache.files()) == 1:
                 cache.delete()
             raise
-    first = STILL_FRAME if is_still else frames[0]
-    streams = [PROJECTORS, *map(light_stream, range(len(lights)))]
-    projectors, *atlases = (caches.load_image(cache, each, first, sequence=not is_still) for each in streams)
-    return shadows.show(context, shadow, projectors, atlases, lights)
+    return cache
 
 
 def bake_frame(
-    context: Any, shadow: Any, lights: Sequence[Any], quality: Quality, cache: FrameCache, frame: int
+    context: Any,
+    shadow: Any,
+    lights: Sequence[Any],
+    quality: Quality,
+    cache: FrameCache,
+    frame: int,
+    keep: Keep = Keep.PROVEN,
 ) -> Job[None]:
     """Write the scene as it now is as `frame`, unless the cache holds just that."""
     depsgraph = context.evaluated_depsgraph_get()
@@ -64,39 +122,76 @@ def bake_frame(
     current = [current_light(light, depsgraph) for light in lights]
     # Constraints and drivers can change a frame in ways that the whole bake's fingerprint does not see.
     made_from = fingerprint(source.identity, source.to_world, source.density_scale, extinction, current)
-    if source.identity is not None and _holds(cache, frame, len(lights), made_from):
+    held = _made_from(cache, frame)
+    can_match = source.identity is not None or keep is not Keep.PROVEN
+    if can_match and held == made_from and _are_whole(cache, [frame], len(lights)):
         return
 
     voxels, scale = source.read(), 0.0
     if voxels:
         voxels, scale = extinction.applied(voxels.moved(source.to_world))
     maps = yield from cast_shadows(voxels, scale * source.density_scale, current, quality)
-    cache.path(PROJECTORS, frame).unlink(missing_ok=True)
-    rows = []
+    atlases, rows = [], []
     for index, (each, light) in enumerate(zip(maps, current, strict=True)):
-        cache.write(light_stream(index), frame, to_atlas(each.layers).astype(np.float16), compress=True)
+        atlases.append(
+            FramePart(light_stream(index), to_atlas(each.layers).astype(np.float16), compress=True)
+        )
         rows.append(record.to_row(each.projector, each.spacing, light, np.array(extinction.absorption)))
-    cache.write(PROJECTORS, frame, np.array(rows), {"made_from": made_from})
+    projectors = FramePart(PROJECTORS, np.array(rows), {"made_from": made_from})
+    cache.write_together(frame, [*atlases, projectors], is_replacing=held is not None)
 
 
-def _bake_frames(
-    context: Any, shadow: Any, lights: Sequence[Any], quality: Quality, cache: FrameCache, frames: range
-) -> Job[None]:
-    for number, frame in enumerate(frames):
-        label = f"Frame {frame}"
-        yield Step(number / len(frames), label)
-        context.scene.frame_set(frame)
-        job = bake_frame(context, shadow, lights, quality, cache, frame)
-        with closing(jobs.portion(job, number / len(frames), (number + 1) / len(frames))) as steps:
-            yield from (Step(step.done, label) for step in steps)
+def _visit(scene: Any, frames: range, needed: set[Any], bake: Callable[[int], Job[None]]) -> Job[None]:
+    with current_frame_kept(scene), dependencies.others_paused(needed, scene):
+        if dependencies.has_history(needed):
+            yield from run_up_to(scene, frames.start)
+        for number, frame in enumerate(frames):
+            label = f"Frame {frame}"
+            yield Step(number / len(frames), label)
+            scene.frame_set(frame)
+            yield from nth_of(bake(frame), number, len(frames), label)
 
 
-def _holds(cache: FrameCache, frame: int, light_count: int, made_from: str) -> bool:
-    try:
-        if cache.read(PROJECTORS, frame).notes.get("made_from") != made_from:
-            return False
-        for index in range(light_count):
-            cache.read(light_stream(index), frame)
-    except HeadlandError:  # Missing or damaged.
+def _needed(context: Any, shadow: Any, lights: Sequence[Any]) -> set[Any]:
+    """The shadow counts only if its settings may be driven, since its cards need not follow the frames."""
+    roots = [shadow.headland_smoke.smoke, *lights, shadow if shadow.animation_data else None]
+    return dependencies.needed_by(roots, context.scene)
+
+
+def _streams(light_count: int) -> list[str]:
+    return [PROJECTORS, *map(light_stream, range(light_count))]
+
+
+def _cache_of(shadow: Any) -> FrameCache | None:
+    return caches.cache_of(shadow.headland_smoke.projectors) if is_baked(shadow) else None
+
+
+def _taken(shadow: Any) -> set[Path]:
+    """The folders of other shadows. A duplicate starts with its original's, and a bake replaces frames."""
+    others = (obj for obj in bpy.data.objects if is_kind(obj, KIND) and obj != shadow)
+    return {cache.folder for cache in map(_cache_of, others) if cache}
+
+
+def _is_shown(context: Any, shadow: Any) -> bool:
+    """Whether the scene would show new frames just as it is."""
+    if shadow.headland_smoke.display == "MATERIALS" and receivers.has_unshaded(context, shadow):
         return False
-    return True
+    return caches.can_continue(_cache_of(shadow), staleness.inputs_of(context, shadow), _taken(shadow))
+
+
+def _is_sound(context: Any, shadow: Any, frames: range) -> bool:
+    """Reads every file of a bake that is not stale, which is too slow for the panel."""
+    lights = lights_of(shadow, context.view_layer)
+    wanted = [STILL_FRAME] if staleness.is_still(shadow, lights) else frames
+    return _are_whole(caches.cache_of(shadow.headland_smoke.projectors), wanted, len(lights))
+
+
+def _are_whole(cache: FrameCache, frames: Iterable[int], light_count: int) -> bool:
+    return all(cache.is_whole(stream, frame) for frame in frames for stream in _streams(light_count))
+
+
+def _made_from(cache: FrameCache, frame: int) -> str | None:
+    try:
+        return cache.read(PROJECTORS, frame).notes.get("made_from")
+    except HeadlandError:  # Missing or damaged.
+        return None

@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 from mathutils.bvhtree import BVHTree
 from simplify import shapes
+from simplify.files import MARKED, assert_refused, read, run, surface_in, write_ball
 
-from headland.addon import cli, meshes
-from headland.addon.console import captured_output
+from headland.addon import meshes
 from headland.addon.objects import select_only
 from support.commands import headland_command
 from support.data import real_input
@@ -28,57 +28,6 @@ REAL_FILES = [
     *(f"assets/{name}.gltf" for name in ("MorphStressTest", "oaktree")),
 ]
 SUFFIXES = ["obj", "ply", "stl", "glb", "gltf", "fbx", "blend"]
-MARKED = 0.8125  # A coordinate that is easy to find in a file.
-
-
-def run(*arguments):
-    return cli.run(["simplify", *map(str, arguments)])
-
-
-def read(path):
-    """The file's mesh objects, by Blender's importer alone."""
-    operators, suffix = bpy.ops, path.suffix.lower()[1:]
-    with captured_output():
-        operators.wm.read_homefile(use_empty=True)
-        if suffix == "blend":
-            operators.wm.open_mainfile(filepath=str(path))
-        elif suffix in {"glb", "gltf"}:
-            operators.import_scene.gltf(filepath=str(path), disable_bone_shape=True)
-        else:
-            importer = (
-                operators.import_scene.fbx if suffix == "fbx" else getattr(operators.wm, f"{suffix}_import")
-            )
-            importer(filepath=str(path))
-    return [obj for obj in bpy.context.scene.objects if obj.type == "MESH"]
-
-
-def surface_in(path):
-    return shapes.joined(*map(shapes.surface, read(path)))
-
-
-def write_ball(path, **options):
-    bpy.ops.wm.read_homefile(use_empty=True)
-    positions, triangles = shapes.sphere(3)
-    positions[0, 0] = MARKED
-    add_mesh("Ball", positions, triangles)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    operators, suffix = bpy.ops, path.suffix[1:]
-    exporters = {"glb": operators.export_scene.gltf, "gltf": operators.export_scene.gltf}
-    exporters |= {"fbx": operators.export_scene.fbx, "blend": operators.wm.save_as_mainfile}
-    if suffix == "gltf":
-        options["export_format"] = "GLTF_SEPARATE"
-    with captured_output():
-        (exporters.get(suffix) or getattr(operators.wm, f"{suffix}_export"))(filepath=str(path), **options)
-    return path
-
-
-def assert_refused(capfd, folder, message, *arguments):
-    before = {path: path.is_file() and path.read_bytes() for path in folder.rglob("*")}
-    capfd.readouterr()
-    assert run(*arguments) != 0
-    (line,) = capfd.readouterr().err.splitlines()
-    assert message in line
-    assert {path: path.is_file() and path.read_bytes() for path in folder.rglob("*")} == before
 
 
 def test_the_bunny_in_a_process_of_its_own(tmp_path):

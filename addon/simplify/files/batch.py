@@ -66,6 +66,9 @@ class Guard:
     def add_results(self, paths: Iterable[Path]) -> None:
         self._results.update(_identity(path) for path in paths)
 
+    def is_free(self, path: Path) -> bool:
+        return _identity(path) not in self._inputs and _identity(path) not in self._results
+
     def require_free(self, path: Path) -> None:
         if _identity(path) in self._inputs:
             raise HeadlandError(f"'{path}' is an input; choose another output, or give --overwrite.")

@@ -5,42 +5,44 @@ word. Each check takes a file's content, and returns it as the importer needs it
 """
 
 import base64
+import itertools
 import json
 import re
 import struct
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
 
 import numpy as np
 
-from ....core.errors import HeadlandError
+from ....core.errors import HeadlandError, require_memory
+from ....core.simplify import file_headers
+from ....core.simplify.file_headers import STL_FACE, STL_HEADER, Element, damaged, require_finite
 from .text import plain_text, unmarked
 
 # A number that single precision holds.
 _NUMBER = rb"[ \t]+[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE](?:-\d+|\+?0*(?:[0-2]?\d|3[0-7])))?"
 _NOT_A_POINT = rb"(?!(?:" + _NUMBER + rb"){3}\s)[ \t].*"
-_PLY_TYPES = {
-    "char": "i1",
-    "uchar": "u1",
-    "short": "i2",
-    "ushort": "u2",
-    "int": "i4",
-    "uint": "u4",
-    "float": "f4",
-    "double": "f8",
-}
-_STL_HEADER, _STL_FACE = 84, np.dtype([("normal", "<f4", 3), ("points", "<f4", 9), ("spare", "<u2")])
 _GLTF_FLOAT = 5126
+_MEMORY_A_TRIANGLE = 600  # Bytes, for Blender's mesh and the simplification together.
+_MOST_TEXT_A_TRIANGLE = {".obj": 150, ".ply": 100, ".stl": 300}  # Bytes, with normals and colours.
 
 
-def damaged(path: Path, how: str) -> HeadlandError:
-    return HeadlandError(f"'{path}' {how}; export it again.")
-
-
-def _require_finite(path: Path, coordinates: Any) -> None:
-    if not (np.abs(coordinates) <= np.finfo(np.float32).max).all():
-        raise HeadlandError(f"'{path}' has a coordinate that is not a finite number; repair or delete it.")
+def require_room(path: Path) -> None:
+    """Refuse, from its header or its size, a file that would not fit in memory."""
+    suffix, size = path.suffix.lower(), path.stat().st_size
+    if suffix not in _MOST_TEXT_A_TRIANGLE:
+        return
+    with path.open("rb") as file:
+        start = file.read(file_headers.LONGEST_HEADER)
+    triangles, remedy = size // _MOST_TEXT_A_TRIANGLE[suffix], "save it as binary PLY, and give --out-of-core"
+    with suppress(HeadlandError):  # What is wrong with a smaller file is found in all its content.
+        if suffix == ".stl":
+            triangles, remedy = file_headers.stl_face_count(path, start, size), "give --out-of-core"
+        elif suffix == ".ply" and (header := file_headers.ply_header(path, start, size)).encoding != "ascii":
+            triangles, remedy = header.face_count, "give --out-of-core"
+    require_memory(triangles * _MEMORY_A_TRIANGLE, f"'{path}'", remedy)
 
 
 def _require_points(path: Path, text: bytes, keyword: bytes) -> None:
@@ -62,84 +64,51 @@ def obj_libraries(text: bytes) -> list[str]:
 
 
 def check_stl(path: Path, content: bytes) -> bytes:
-    declared = int.from_bytes(content[_STL_HEADER - 4 : _STL_HEADER], "little")
-    size = _STL_HEADER + declared * _STL_FACE.itemsize
-    text = b"" if len(content) == size else plain_text(content).lstrip().lower()
-    if text.startswith(b"solid") and b"vertex" in text:
+    if file_headers.is_text_stl(unmarked(content[: file_headers.LONGEST_HEADER]), len(content)):
+        text = plain_text(content).lstrip().lower()
         _require_points(path, text, b"vertex")
         if b"endsolid" not in text[text.rindex(b"vertex") :]:
             raise damaged(path, "is cut short")
         return text
-    if len(content) < size:
-        raise damaged(path, "is cut short, or is not an STL file")
-    _require_finite(path, np.frombuffer(content, _STL_FACE, declared, _STL_HEADER)["points"])
-    return content[:size]
+    faces = np.frombuffer(
+        content, STL_FACE, file_headers.stl_face_count(path, content, len(content)), STL_HEADER
+    )
+    require_finite(path, faces["points"])
+    return content[: STL_HEADER + faces.nbytes]
 
 
 def check_ply(path: Path, content: bytes) -> bytes:
-    content = unmarked(content).lstrip()
-    first_line = re.match(rb"ply[ \t]*(\r\n|\r|\n)", content)
-    # A binary body may start with any byte, so the header ends as its first line does.
-    end = first_line and re.search(rb"(?<=[\r\n])end_header[ \t]*(" + first_line[1] + rb"|\r\n|\n)", content)
-    if not end:
-        raise damaged(path, "is not a PLY file")
-    lines = [line.split() for line in content[: end.end()].splitlines() if line.strip()]
-    header = [[word.decode(errors="replace") for word in words] for words in lines]
-    encoding = next(words[1] for words in header if words[0] == "format")
-    elements: list[tuple[str, int, list[list[str]]]] = []
-    for words in header:
-        if words[0] == "element":
-            elements.append((words[1], int(words[2]), []))
-        elif words[0] == "property":
-            elements[-1][2].append(words[1:])
-    body = content[end.end() :]
-    if encoding == "ascii":
-        body = _check_ply_text(path, body, elements)
-    else:
-        _check_ply_binary(path, body, elements, ">" if "big" in encoding else "<")
-    return b"".join(b" ".join(words) + b"\n" for words in lines) + body
+    content = unmarked(content)
+    header = file_headers.ply_header(path, content, len(content))
+    body, start = content[header.length :], 0
+    if header.encoding == "ascii":
+        return header.text + _check_ply_text(path, body, header.elements)
+    for element in itertools.takewhile(lambda each: not each.has_lists, header.elements):
+        if element.name == "vertex":
+            vertices = np.frombuffer(body, element.point_dtype(), element.rows, start)
+            require_finite(path, [vertices[axis] for axis in "xyz"])
+        start += element.rows * element.shortest_row
+    return header.text + body
 
 
-def _check_ply_text(path: Path, body: bytes, elements: list[tuple[str, int, list[list[str]]]]) -> bytes:
+def _check_ply_text(path: Path, body: bytes, elements: list[Element]) -> bytes:
     rows = [row for line in plain_text(body).replace(b"\t", b" ").splitlines() if (row := line.strip())]
-    if len(rows) < sum(count for _, count, _ in elements):
+    if len(rows) < sum(element.rows for element in elements):
         raise damaged(path, "is cut short")
     start = 0
     for name, count, properties in elements:
         if name == "vertex" and count:
-            columns = [[words[-1] for words in properties].index(axis) for axis in "xyz"]
+            columns = [[each.name for each in properties].index(axis) for axis in "xyz"]
             try:
-                _require_finite(path, np.loadtxt(rows[start : start + count], usecols=columns))
+                require_finite(path, np.loadtxt(rows[start : start + count], usecols=columns))
             except ValueError:
                 raise damaged(path, "has a vertex that is not three numbers") from None
-        elif name == "face" and count and properties[0][0] == "list":
+        elif name == "face" and count and properties[0].length_dtype is not None:
             size, *indices = rows[start + count - 1].split()
             if len(indices) < int(size):
                 raise damaged(path, "is cut short")
         start += count
     return b"\n".join(rows) + b"\n"
-
-
-def _check_ply_binary(
-    path: Path, body: bytes, elements: list[tuple[str, int, list[list[str]]]], order: Any
-) -> None:
-    def dtype(name: str) -> np.dtype:
-        return np.dtype(_PLY_TYPES.get(name, name)).newbyteorder(order)
-
-    start = 0
-    for name, count, properties in elements:
-        # The least that it can take: a face's first list has three entries, and others may be empty.
-        lists = [words for words in properties if words[0] == "list"]
-        row = sum(dtype(words[words[0] == "list"]).itemsize for words in properties)
-        row += 3 * dtype(lists[0][2]).itemsize if lists and name == "face" else 0
-        if start + count * row > len(body):
-            raise damaged(path, "is cut short")
-        if name == "vertex" and not lists:
-            vertices = np.frombuffer(
-                body, [(words[1], dtype(words[0])) for words in properties], count, start
-            )
-            _require_finite(path, [vertices[axis] for axis in "xyz"])
-        start += count * row
 
 
 def gltf_parts(content: bytes) -> tuple[dict[str, Any], bytes]:
@@ -166,9 +135,7 @@ def check_gltf(path: Path, content: bytes) -> bytes:
         sparse = accessor.get("sparse")
         for part in (accessor, *([sparse | sparse["values"]] if sparse else [])):
             if accessor["componentType"] == _GLTF_FLOAT and "bufferView" in part:
-                _require_finite(
-                    path, _gltf_points(part, document["bufferViews"][part["bufferView"]], buffers)
-                )
+                require_finite(path, _gltf_points(part, document["bufferViews"][part["bufferView"]], buffers))
     return content
 
 
@@ -201,5 +168,5 @@ def check_fbx(path: Path, content: bytes) -> bytes:
         raise damaged(path, "is damaged or cut short") from None
     for section in root.elems:
         for array in (each for item in section.elems for each in item.elems if each.id == b"Vertices"):
-            _require_finite(path, np.asarray(array.props[0]))
+            require_finite(path, np.asarray(array.props[0]))
     return content

@@ -1,4 +1,4 @@
-"""Simplifying one file into another."""
+"""Simplifying one file into another, which waits aside until the command has checked its place."""
 
 import tempfile
 from pathlib import Path
@@ -8,30 +8,27 @@ import bpy
 
 from ....core.errors import HeadlandError
 from ....core.jobs import Job, Step, portion
-from ... import blend_files
 from ...scene import metres_per_unit
 from .. import MEASURES, levels
 from ..placing import replace_in_place
 from ..reduction import Outcome, by_mesh, simplify_meshes
 from ..request import Request
 from . import exporting, importing
-from .batch import Guard
 
 
 class Converted(NamedTuple):
     meshes: list[dict[str, Any]]  # The report's entry for each mesh, or for each level of each.
     warnings: list[str]
+    staged: Path  # For `exporting.publish`.
 
 
 def convert(
-    source: Path, destination: Path, request: Request, level_count: int, guard: Guard
+    source: Path, destination: Path, request: Request, level_count: int, batch: str, needed: set[Path]
 ) -> Job[Converted]:
-    """With `level_count`, the request's ratio is each level's."""
-    blend_files.require_input_file(source)
-    guard.require_free(destination)
+    """With `level_count`, the request's ratio is each level's. Adds the source's other files to `needed`."""
     with tempfile.TemporaryDirectory() as scratch:
         yield Step(0.0, "Reading")
-        guard.add_inputs(importing.load(source, Path(scratch)))
+        needed |= importing.load(source, Path(scratch))
         scene = bpy.context.scene
         objects = [obj for obj in bpy.data.objects if not obj.library]
         if not by_mesh(objects):
@@ -53,16 +50,25 @@ def convert(
         meshes = [_entry(outcome, metres_per_unit(scene)) for outcome in outcomes]
         warnings = list(dict.fromkeys(warning for outcome in outcomes for warning in outcome.warnings()))
         yield Step(0.9, "Writing")
-        guard.add_results(exporting.save(destination, guard.require_free))
-    return Converted(meshes, warnings)
+        return Converted(meshes, warnings, exporting.stage(destination, batch))
 
 
 def _entry(outcome: Outcome, unit: float) -> dict[str, Any]:
+    errors = [getattr(outcome.distances, name) * unit for name in MEASURES]
+    return report_entry(
+        outcome.mesh.name, outcome.before, outcome.after, outcome.target, outcome.obstacle, errors
+    )
+
+
+def report_entry(
+    name: str, before: int, after: int, target: int | None, obstacle: str, errors: list[float]
+) -> dict[str, Any]:
+    """`errors` are in the order of `MEASURES`."""
     return {
-        "name": outcome.mesh.name,
-        "triangles_before": outcome.before,
-        "triangles_after": outcome.after,
-        "target": outcome.target,
-        "obstacle": outcome.obstacle or None,
-        **{name: getattr(outcome.distances, name) * unit for name in MEASURES},
+        "name": name,
+        "triangles_before": before,
+        "triangles_after": after,
+        "target": target,
+        "obstacle": obstacle or None,
+        **dict(zip(MEASURES, map(float, errors), strict=True)),
     }

@@ -1,7 +1,6 @@
 """Writing the scene to a mesh file, all or nothing."""
 
 import filecmp
-import tempfile
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -9,7 +8,7 @@ from typing import Any
 import bpy
 
 from ....core.errors import HeadlandError
-from ....core.files import ASIDE_PREFIX, safe_name
+from ....core.files import discard, safe_name, staging
 from ... import blend_files
 from ...console import captured_output
 from ...objects import select_only
@@ -17,35 +16,44 @@ from ..chains import all_levels_shown, chain_of
 from . import LEVEL_SUFFIXES
 
 
-def save(
-    path: Path, require_free: Callable[[Path], None] | None = None, only_selected: bool = False
-) -> list[Path]:
-    """Returns all the files written. `require_free` is asked before a companion replaces another file."""
+def stage(path: Path, batch: str = "", only_selected: bool = False) -> Path:
+    """Write beside `path`, under a hidden name: a file, or a folder with the file and its companions."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    if path.suffix.lower() == ".blend":
-        blend_files.save_file(path)
-        return [path]
-    with tempfile.TemporaryDirectory(prefix=ASIDE_PREFIX, dir=path.parent) as folder:
-        aside = Path(folder).absolute()
-        written = aside / (path.stem + path.suffix.lower())
+    with staging(path, batch) as aside:
+        if path.suffix.lower() == ".blend":
+            blend_files.save_copy(aside, path)
+            return aside
+        aside.mkdir()
         try:
             with captured_output(), all_levels_shown(bpy.context.scene, bpy.context.scene.objects):
-                _run_exporter(written, only_selected)
+                _run_exporter(aside.absolute() / _exported_name(path), only_selected)
         except RuntimeError as error:
             cause = str(error).strip().splitlines()[-1]
             raise HeadlandError(f"Blender could not export '{path}' ({cause}); try another format.") from None
-        companions = {
-            each: path.parent / each.relative_to(aside)
-            for each in aside.rglob("*")
-            if each.is_file() and each != written
-        }
-        for new, destination in companions.items():
-            if require_free and destination.exists() and not filecmp.cmp(new, destination, shallow=False):
-                require_free(destination)
-        for new, destination in (*companions.items(), (written, path)):
+        return aside
+
+
+def publish(staged: Path, path: Path, require_free: Callable[[Path], None] | None = None) -> list[Path]:
+    """Put what was staged in place, and return those files. `require_free` is asked first."""
+    try:
+        main = staged / _exported_name(path) if staged.is_dir() else staged
+        others = (each for each in staged.rglob("*") if each.is_file() and each != main)
+        companions = {each: path.parent / each.relative_to(staged) for each in others}
+        if require_free:
+            require_free(path)
+            for new, destination in companions.items():
+                if destination.exists() and not filecmp.cmp(new, destination, shallow=False):
+                    require_free(destination)
+        for new, destination in (*companions.items(), (main, path)):
             destination.parent.mkdir(exist_ok=True)
             new.replace(destination)
+    finally:
+        discard(staged)
     return [path, *companions.values()]
+
+
+def _exported_name(path: Path) -> str:
+    return path.stem + path.suffix.lower()
 
 
 def _run_exporter(path: Path, only_selected: bool) -> None:
@@ -111,7 +119,7 @@ def export_chains(context: Any, path: Path) -> int:
         for obj in hidden:
             obj.hide_set(False)
         select_only(context, *levels, *rigs)
-        save(path, only_selected=True)
+        publish(stage(path, only_selected=True), path)
     finally:
         select_only(context, *selected)
         context.view_layer.objects.active = active

@@ -12,6 +12,7 @@ from urllib.parse import quote, unquote
 import bpy
 
 from ....core.errors import HeadlandError
+from ....core.simplify.file_headers import damaged
 from ... import blend_files
 from ...console import captured_output, flush_output
 from . import SUFFIXES, checks
@@ -52,14 +53,13 @@ def load(path: Path, scratch: Path) -> set[Path]:
         try:
             companions = _import(path, suffix, scratch)
         except _MALFORMED:
-            raise checks.damaged(
-                path, f"is damaged, or is not {suffix[1:].upper()} that Blender reads"
-            ) from None
+            raise damaged(path, f"is damaged, or is not {suffix[1:].upper()} that Blender reads") from None
     images = (Path(bpy.path.abspath(image.filepath)) for image in bpy.data.images if image.filepath)
     return {*companions, *images}
 
 
 def _import(path: Path, suffix: str, scratch: Path) -> set[Path]:
+    checks.require_room(path)
     content = path.read_bytes()
     with captured_output() as log:
         bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
@@ -79,7 +79,7 @@ def _import(path: Path, suffix: str, scratch: Path) -> set[Path]:
         flush_output()
         log.seek(0)
         if _SKIPPED_FACE.search(log.read()):
-            raise checks.damaged(path, "has a face with a vertex that does not exist")
+            raise damaged(path, "has a face with a vertex that does not exist")
     return companions
 
 

@@ -1,0 +1,87 @@
+"""What some objects need in order to be evaluated, so that a bake can leave the rest of the scene alone."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import bpy
+
+from .objects import KIND
+
+_SIMULATIONS = {"CLOTH", "SOFT_BODY", "PARTICLE_SYSTEM", "DYNAMIC_PAINT"}
+_PHYSICS = {*_SIMULATIONS, "COLLISION", "FLUID"}
+_PATH_TO_OBJECT = re.compile(r"objects|camera")
+
+
+def needed_by(roots: Iterable[Any], scene: Any) -> set[Any]:
+    """The data-blocks that `roots` may depend on, themselves included. In doubt, a data-block is in."""
+    uses: dict[Any, set[Any]] = defaultdict(set)
+    for used, users in bpy.data.user_map().items():
+        for user in users:
+            uses[user].add(used)
+    needed, waiting = set(), set(roots) - {None}
+    while waiting:
+        needed |= waiting
+        waiting = {each for data in waiting for each in _inputs_of(data, uses[data], scene)} - {None} - needed
+    return needed
+
+
+def has_history(needed: Iterable[Any]) -> bool:
+    """Whether a simulation is among them, so that frames must be visited in order."""
+    return any(map(_is_simulated, needed))
+
+
+@contextmanager
+def others_paused(needed: set[Any], scene: Any) -> Iterator[None]:
+    """Switch off Headland's modifiers on all other objects. They keep no state, so nothing is lost."""
+    others = (obj for obj in scene.objects if obj not in needed)
+    with paused(each for obj in others for each in obj.modifiers if _is_ours(each)):
+        yield
+
+
+@contextmanager
+def paused(modifiers: Iterable[Any]) -> Iterator[None]:
+    running = [modifier for modifier in modifiers if modifier.show_viewport]
+    try:
+        for modifier in running:
+            modifier.show_viewport = False
+        yield
+    finally:
+        for modifier in running:
+            modifier.show_viewport = True
+
+
+def _inputs_of(data: Any, used: set[Any], scene: Any) -> Iterator[Any]:
+    """Adds what Blender finds without a pointer to it."""
+    animation = getattr(data, "animation_data", None)
+    drivers = (curve.driver for curve in (animation.drivers if animation else ()))
+    targets = [target for driver in drivers for each in driver.variables for target in each.targets]
+    # A scene points at all that is in it, and a driver that reads its frame rate needs none of that.
+    yield from (target.id for target in targets) if isinstance(data, bpy.types.Scene) else used
+    if any(_PATH_TO_OBJECT.search(target.data_path) for target in targets):
+        yield from scene.objects
+    if _has_node(data, "GeometryNodeInputActiveCamera"):
+        yield from (scene.camera, *(marker.camera for marker in scene.timeline_markers))
+    if _is_simulated(data):
+        yield from filter(_takes_part_in_physics, scene.objects)
+
+
+def _is_simulated(data: Any) -> bool:
+    if isinstance(data, bpy.types.Object):
+        return bool(data.rigid_body) or any(modifier.type in _SIMULATIONS for modifier in data.modifiers)
+    return _has_node(data, "GeometryNodeSimulationOutput")
+
+
+def _takes_part_in_physics(obj: Any) -> bool:
+    is_body = obj.rigid_body or obj.rigid_body_constraint or (obj.field and obj.field.type != "NONE")
+    return bool(is_body) or any(modifier.type in _PHYSICS for modifier in obj.modifiers)
+
+
+def _has_node(data: Any, kind: str) -> bool:
+    return isinstance(data, bpy.types.NodeTree) and any(node.bl_idname == kind for node in data.nodes)
+
+
+def _is_ours(modifier: Any) -> bool:
+    return modifier.type == "NODES" and modifier.node_group is not None and KIND in modifier.node_group
