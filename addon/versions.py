@@ -55,6 +55,13 @@ def node_tree_of(owner: Any) -> Any:
     return owner.node_tree
 
 
+def forget_origin(appended: Any) -> None:
+    """Clear the path of the file that a data-block came from, which Blender 4.3 does not allow."""
+    origin = appended.library_weak_reference
+    if origin and not origin.is_property_readonly("filepath"):
+        origin.filepath = ""
+
+
 def light_power(light: Any) -> tuple[float, ...]:
     """A light's energy in each colour, with the exposure and the temperature that came in 4.5."""
     warmth = light.temperature_color if getattr(light, "use_temperature", False) else (1.0, 1.0, 1.0)

@@ -15,6 +15,7 @@ import bpy
 
 from ...core import kernel_cache
 from ...core.files import safe_name, written_aside
+from .. import versions
 
 _PACKAGE = Path(__file__).parents[2]
 
@@ -34,9 +35,7 @@ def load(title: str, is_wanted: Callable[[Any], bool]) -> Any:
     finally:
         bpy.data.batch_remove(set(libraries) - known)
     for group in filter(None, appended.node_groups):
-        # Blender notes where it came from, and tools that gather a shot's files would then look for it.
-        if group.library_weak_reference:
-            group.library_weak_reference.filepath = ""
+        versions.forget_origin(group)  # Tools that gather a shot's files would look for it.
     return next((group for group in appended.node_groups if group and is_wanted(group)), None)
 
 
