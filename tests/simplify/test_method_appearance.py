@@ -245,6 +245,21 @@ def test_cancelling_leaves_nothing(label):
     assert (bpy.context.mode, bpy.context.selected_objects) == ("OBJECT", [obj])
 
 
+def test_each_level_of_a_chain_has_maps_of_its_own():
+    add_mesh("Ball", *shapes.sphere(3))
+    bpy.ops.headland.simplify_lods(method="APPEARANCE", levels=2, level_ratio=0.5, map_size=32)
+    first, *later = (bpy.data.objects[f"Ball_LOD{level}"] for level in range(3))
+    assert not first.data.materials
+    assert [len(each.data.polygons) for each in later] == [160, 80]
+    assert len({maps_of(each)["normal"] for each in later}) == 2
+
+
+@pytest.mark.parametrize("mesh", [(np.eye(3), [(0, 1, 2)]), ([(0, 0, 0), (1, 0, 0), (3, 0, 0)], [(0, 1, 2)])])
+def test_a_single_triangle_even_of_no_area_gets_maps(mesh):
+    add_mesh("Scrap", *mesh)
+    assert linear(read_map(baked(ratio=1, map_size=16), "colour")[1][:, :3]) == pytest.approx(0.8, abs=0.01)
+
+
 def test_a_ramp_does_not_cover_itself_in_the_atlas():
     turn, radius = (axis.ravel() for axis in np.meshgrid(np.linspace(0, 15, 40), (1, 2)))
     positions = np.column_stack([radius * np.cos(turn), radius * np.sin(turn), 0.05 * turn])
