@@ -155,6 +155,15 @@ def test_it_renders_closer_to_the_source_than_qem_does(add_source, count, share)
     assert errors["APPEARANCE"] < share * errors["QEM"]
 
 
+def test_a_mesh_without_a_material_keeps_the_look_that_cycles_gives_it():
+    add_mesh("Sheet", *shapes.grid(5))
+    add_camera((0, -1, 2), ortho_scale=1)
+    add_light((0, 1, 2))
+    original = render(size=(16, 16))
+    baked(triangles=4, map_size=16)
+    assert difference(render(size=(16, 16)), original) < 0.01
+
+
 def test_several_materials_become_one_and_are_not_changed():
     positions, triangles = shapes.grid(17)
     obj = add_mesh("Sign", positions, triangles)
@@ -175,6 +184,8 @@ def test_several_materials_become_one_and_are_not_changed():
     materials = [add_material(obj, build) for build in (metal, leaf, lamp)]
     slots = np.digitize(positions[triangles].mean(axis=1)[:, 0], (-0.5, 0.5))
     meshes.write_attribute(obj.data, "material_index", "INT", "FACE", slots)
+    obj.material_slots[0].link = "OBJECT"
+    obj.material_slots[0].material, obj.data.materials[0] = materials[0], None
     trees = [each.node_tree for each in materials] + [bpy.data.node_groups["Lamp"]]
     before, counts = [(len(tree.nodes), len(tree.links)) for tree in trees], data_block_counts()
 
@@ -192,11 +203,13 @@ def test_several_materials_become_one_and_are_not_changed():
         assert np.abs(values - wanted)[np.abs(np.abs(points[:, 0]) - 0.5) > 0.04].max() < 0.01, name
     shader = result.data.materials[0].node_tree.nodes["Principled BSDF"]
     assert shader.inputs["Emission Strength"].default_value == pytest.approx(4)
-    assert list(obj.data.materials) == materials
+    assert [slot.material for slot in result.material_slots] == list(result.data.materials)
+    assert [slot.material for slot in obj.material_slots] == materials
     assert [(len(tree.nodes), len(tree.links)) for tree in trees] == before
     added = {
         kind: count - counts[kind] for kind, count in data_block_counts().items() if count != counts[kind]
     }
+    added.pop("all_ids", None)  # Blender 5 also lists them together.
     assert added == {"objects": 1, "meshes": 1, "materials": 1, "images": 4}
 
 

@@ -17,6 +17,9 @@ DEFAULTS = {
     ALPHA: (1.0, 1.0, 1.0),
 }
 
+# In Cycles, a face with no material is diffuse before Blender 5, and Principled from then on.
+BARE_SURFACE_SHINES = bpy.app.version >= (5, 0)
+
 _JOINERS = {"MIX_SHADER", "ADD_SHADER", "GROUP", "GROUP_INPUT", "REROUTE"}
 _METALS = {"BSDF_GLOSSY", "BSDF_ANISOTROPIC", "BSDF_METALLIC"}
 _CLEAR = {"BSDF_TRANSPARENT", "HOLDOUT"}

@@ -9,8 +9,9 @@ from ....core.files import safe_name
 from ....core.jobs import Job, Step
 from ...nodes import Node, Tree, build_shader
 from ...objects import stamp
-from . import MAP_KIND, MATERIAL_KIND
-from .channels import ALPHA, COLOUR, EMISSION, FINISH, NORMAL, surface_shader
+from .. import BAKED_MATERIAL_KIND
+from . import MAP_KIND
+from .channels import ALPHA, BARE_SURFACE_SHINES, COLOUR, EMISSION, FINISH, NORMAL, surface_shader
 
 _UNIFORM = 1 / 512  # A channel that varies less needs no map.
 _BAKED_INPUTS = {"Base Color", "Metallic", "Roughness", "Alpha", "Emission Color", "Emission Strength"}
@@ -60,7 +61,7 @@ def baked_material(
         tree.raw.nodes.active = textures[COLOUR].raw  # Solid view's Texture mode shows this one.
 
     material: Any = bpy.data.materials.new(f"{name}_baked")
-    stamp(material, MATERIAL_KIND)
+    stamp(material, BAKED_MATERIAL_KIND)
     build_shader(material, build)
     material.diffuse_color = (*np.clip(values[COLOUR].mean(axis=0, dtype=np.float64), 0, 1), 1.0)
     for setting in _COPIED_SETTINGS if main else ():
@@ -82,7 +83,7 @@ def _copy_other_inputs(original: Any, shader: Node) -> None:
         for old, new in zip(original.inputs, shader.raw.inputs, strict=True):
             if not old.is_linked and old.name not in _BAKED_INPUTS:
                 new.default_value = old.default_value
-    elif original is not None and original.type in {"BSDF_DIFFUSE", "EMISSION"}:
+    elif original.type in {"BSDF_DIFFUSE", "EMISSION"} if original else not BARE_SURFACE_SHINES:
         shader.set(specular_ior_level=0.0)
 
 
