@@ -17,6 +17,9 @@ VOXEL_SHIFT = 0.0 if bpy.app.version >= (5, 0) else 0.5
 
 HAS_FREE_NORMALS = bpy.app.version >= (4, 5)  # A custom_normal attribute may hold plain vectors.
 
+# In Cycles, a face with no material is diffuse before Blender 5, and Principled from then on.
+BARE_SURFACE_SHINES = bpy.app.version >= (5, 0)
+
 # Node properties that became a menu socket of another name.
 RENAMED_NODE_OPTIONS = {("GeometryNodeRaycast", "mapping"): "interpolation"}
 
@@ -60,6 +63,10 @@ def forget_origin(appended: Any) -> None:
     origin = appended.library_weak_reference
     if origin and not origin.is_property_readonly("filepath"):
         origin.filepath = ""
+
+
+def uses_nodes(material: Any) -> bool:
+    return bool(material.node_tree and (bpy.app.version >= (5, 0) or material.use_nodes))
 
 
 def light_power(light: Any) -> tuple[float, ...]:

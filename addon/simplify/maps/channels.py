@@ -6,7 +6,7 @@ from typing import Any
 import bpy
 
 from ...nodes import Node, Socket, Tree
-from ...versions import node_tree_of
+from ...versions import node_tree_of, uses_nodes
 
 # Each is three numbers. A finish is a roughness and a metalness, and a normal is in world space, from 0 to 1.
 COLOUR, FINISH, EMISSION, ALPHA, NORMAL = CHANNELS = ("colour", "finish", "emission", "alpha", "normal")
@@ -17,9 +17,6 @@ DEFAULTS = {
     ALPHA: (1.0, 1.0, 1.0),
 }
 
-# In Cycles, a face with no material is diffuse before Blender 5, and Principled from then on.
-BARE_SURFACE_SHINES = bpy.app.version >= (5, 0)
-
 _JOINERS = {"MIX_SHADER", "ADD_SHADER", "GROUP", "GROUP_INPUT", "REROUTE"}
 _METALS = {"BSDF_GLOSSY", "BSDF_ANISOTROPIC", "BSDF_METALLIC"}
 _CLEAR = {"BSDF_TRANSPARENT", "HOLDOUT"}
@@ -28,8 +25,7 @@ _BLACK = (0.0, 0.0, 0.0)
 
 def surface_shader(material: Any) -> Any:
     """The node that feeds the material's output, or None."""
-    has_nodes = material and material.node_tree and (bpy.app.version >= (5, 0) or material.use_nodes)
-    output = material.node_tree.get_output_node("CYCLES") if has_nodes else None
+    output = material.node_tree.get_output_node("CYCLES") if material and uses_nodes(material) else None
     links = output.inputs["Surface"].links if output else ()
     return links[0].from_node if links else None
 

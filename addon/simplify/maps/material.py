@@ -9,9 +9,10 @@ from ....core.files import safe_name
 from ....core.jobs import Job, Step
 from ...nodes import Node, Tree, build_shader
 from ...objects import stamp
+from ...versions import BARE_SURFACE_SHINES
 from .. import BAKED_MATERIAL_KIND
 from . import MAP_KIND
-from .channels import ALPHA, BARE_SURFACE_SHINES, COLOUR, EMISSION, FINISH, NORMAL, surface_shader
+from .channels import ALPHA, COLOUR, EMISSION, FINISH, NORMAL, surface_shader
 
 _UNIFORM = 1 / 512  # A channel that varies less needs no map.
 _BAKED_INPUTS = {"Base Color", "Metallic", "Roughness", "Alpha", "Emission Color", "Emission Strength"}
