@@ -4,10 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..core.jobs import Job, portion
+from ..core.jobs import Job, nth_of, portion
 from .caches import PendingBake, require_all_readable
 from .objects import require_readable
-from .stepping import nth_of
 from .tools import TOOLS
 
 # Has other processes write the frames of some bakes, given the place of their tool in `TOOLS`.

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from ..core.jobs import Job, Step
+
 
 def metres_per_unit(scene: Any) -> float:
     units = scene.unit_settings
@@ -31,3 +33,11 @@ def current_frame_kept(scene: Any) -> Iterator[None]:
         yield
     finally:
         scene.frame_set(frame, subframe=subframe)
+
+
+def run_up_to(scene: Any, frame: int) -> Job[None]:
+    """Visit the frames before `frame`, since simulations move only when their frames come in order."""
+    world = scene.rigidbody_world
+    for earlier in range(min(scene.frame_start, world.point_cache.frame_start if world else frame), frame):
+        scene.frame_set(earlier)
+        yield Step(0.0, "Running simulations up to the first frame")

@@ -15,9 +15,3 @@ def spheres_visible(planes: np.ndarray, centres: np.ndarray, radii: np.ndarray |
     """For (n, 3) centres, False where the sphere lies wholly outside a plane."""
     distances = centres @ planes[:, :3].T + planes[:, 3]
     return distances.min(axis=1) >= -radii
-
-
-def boxes_visible(planes: np.ndarray, centres: np.ndarray, half_axes: np.ndarray) -> np.ndarray:
-    """For (n, 3) centres and (n, 3, 3) half-axes as rows, False where the box lies wholly outside a plane."""
-    reach = np.abs(half_axes @ planes[:, :3].T).sum(axis=1)
-    return (centres @ planes[:, :3].T + planes[:, 3] + reach >= 0.0).all(axis=1)

@@ -39,3 +39,9 @@ def portion(job: Job[Result], start: float, end: float) -> Job[Result]:
             except StopIteration as finished:
                 return finished.value
             yield Step(start + step.done * (end - start), step.label)
+
+
+def nth_of(job: Job[Result], index: int, count: int, title: str) -> Job[None]:
+    """A job as one of `count` equal parts of a larger one, with a title before its steps' labels."""
+    with closing(portion(job, index / count, (index + 1) / count)) as steps:
+        yield from (Step(step.done, f"{title}: {step.label}") for step in steps)

@@ -192,7 +192,7 @@ class HEADLAND_OT_grass_palette(HeadlandOperator):
     """Take the grass's colours from a photo"""
 
     bl_idname = "headland.grass_palette"
-    bl_label = "Colours from Photo"
+    bl_label = "Colors from Photo"
 
     filepath: StringProperty(name="Photo", description="A photo that shows grass", subtype="FILE_PATH")
     filter_image: bpy.props.BoolProperty(default=True, options={"HIDDEN"})

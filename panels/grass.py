@@ -93,7 +93,7 @@ class HEADLAND_PT_grass_blades(FieldPanel):
 
 
 class HEADLAND_PT_grass_colour(FieldPanel):
-    bl_label = "Colour"
+    bl_label = "Color"
 
     def draw_field(self, layout: Any, field: Any) -> None:
         _draw_data_input(layout, field, "Material", "materials")

@@ -12,8 +12,7 @@ from ...core.grass.tiles import Tiles
 from ...core.jobs import Job, Step, portion
 from .. import caches, dependencies, inputs, modifiers
 from ..caches import PendingBake, Sharing
-from ..scene import current_frame_kept, frame_range, frames_per_second
-from ..stepping import run_up_to
+from ..scene import current_frame_kept, frame_range, frames_per_second, run_up_to
 from . import colliders, layout, parts, patches
 from .settings import MOTION_SETTINGS
 

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 Colour = tuple[float, float, float]
-COLOUR_INPUTS = ("Root Colour", "Blade Colour", "Tip Colour", "Dry Colour")
+COLOUR_INPUTS = ("Root Color", "Blade Color", "Tip Color", "Dry Color")
 
 
 class Preset(NamedTuple):

@@ -19,6 +19,7 @@ from bpy.props import (
 
 from ...core.errors import USER_ERRORS
 from .. import changes, kernels, previews
+from ..settings import AttachedSettings
 from .parts import is_field
 
 SPECIES_ITEMS = (
@@ -71,7 +72,9 @@ def _is_curve(_settings: Any, obj: Any) -> bool:
     return obj.type in {"CURVE", "CURVES"}
 
 
-class GrassSettings(bpy.types.PropertyGroup):
+class GrassSettings(AttachedSettings):
+    attached_as = (bpy.types.Object, "headland_grass")
+
     density: FloatProperty(
         name="Density",
         description="Blades in a square metre, seen from above",
@@ -236,13 +239,3 @@ class GrassSettings(bpy.types.PropertyGroup):
                 setattr(self, name, value)
         finally:
             _quiet.pop()
-
-    @classmethod
-    def register(cls) -> None:
-        owner: Any = bpy.types.Object
-        owner.headland_grass = PointerProperty(type=cls)  # type: ignore[func-returns-value]
-
-    @classmethod
-    def unregister(cls) -> None:
-        owner: Any = bpy.types.Object
-        del owner.headland_grass

@@ -16,7 +16,7 @@ _NOWHERE = Rectangle(0.0, 0.0, 0.0, 0.0, 0.0)
 
 
 class State(Enum):
-    OPEN_SEA = "No land, so the water is deep everywhere."
+    OPEN_SEA = "No coast is baked, so the water is deep everywhere."
     UNBAKED = "The coast is not baked yet."
     STALE = "The land, a box or the water has changed since the coast was baked."
     LOST = "The coast's files are missing."

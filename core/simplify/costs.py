@@ -12,7 +12,7 @@ from .quadrics import Quadric
 from .simd import transpose_rows
 from .topology import other_corners
 from .vectors import Vector, dot, load, minus, scaled
-from .work_mesh import BATCH, DEAD, QUEUE_SIZE, RING_END, TRIANGLE_SLOTS, WorkMesh
+from .work_mesh import BATCH, DEAD, QUEUE_SIZE, RING_END, WorkMesh
 
 _PULL_TO_MIDDLE = 1e-6
 _SUNK_SHARE = 0.75
@@ -123,11 +123,6 @@ def cost_corners(work: WorkMesh, first: Any, end: int, queue: np.ndarray, lanes:
 
 
 @serial
-def cost_all_edges(work: WorkMesh) -> None:
-    """Needs a compact mesh."""
-    cost_corners(work, np.int64(0), 3 * work.counts[TRIANGLE_SLOTS], work.queue, work.lanes)
-
-
 @outlined
 def cost_merged(work: WorkMesh, first: int) -> None:
     """Cost the edges of the vertices whose rings were written from `first` on."""

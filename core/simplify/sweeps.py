@@ -11,7 +11,7 @@ import numpy as np
 from .collapse import DONE, Rules, has_room, try_merge
 from .compiled import inlined, pasted, serial
 from .costs import cost_corners, cost_merged
-from .patches import END_CORNER, END_WAITING, FIRST_CORNER, MERGED, Patches, divide, is_full
+from .patches import END_CORNER, END_WAITING, FIRST_CORNER, MERGED, Patches, is_full
 from .plain_edges import NOT_PLAIN, collapse_waiting, open_edge
 from .simd import bits_at_most, lowest_bit
 from .threads import in_parallel
@@ -67,7 +67,7 @@ _cost_each_patch = in_parallel(_cost_patch)
 
 @serial
 def cost_patches(work: WorkMesh, patches: Patches) -> None:
-    """`cost_all_edges` on all cores."""
+    """Cost every edge of a compact mesh, on all cores."""
     _cost_each_patch(len(patches.states), (work, patches))
 
 
@@ -148,10 +148,3 @@ def sweep_patches(
         if not _collapse_up_to(work, patches, np.float32(limit), target, rules):
             return WANTS_COMPACTING
     return PAUSED
-
-
-def sweep(
-    work: WorkMesh, target: int, share: float, rules: Rules, repeats: int, histogram: np.ndarray
-) -> int:
-    """The same on one core, for a mesh that need not be compact."""
-    return sweep_patches(work, divide(work, most=1), target, share, rules, repeats, histogram)

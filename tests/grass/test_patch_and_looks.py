@@ -67,9 +67,7 @@ def test_a_preset_gives_its_density_height_and_colour(name):
     knots = own_knots(field)
     assert len(knots) == layout.blade_count(field) == pytest.approx(8100, rel=0.05)
     assert knots[..., 2].max(axis=1).mean() == pytest.approx(preset.height, rel=0.15)
-    assert parts.shading_node(field).inputs["Tip Colour"].default_value[:3] == pytest.approx(
-        preset.colours[2]
-    )
+    assert parts.shading_node(field).inputs["Tip Color"].default_value[:3] == pytest.approx(preset.colours[2])
     assert data_block_counts() == before
 
 
@@ -164,7 +162,7 @@ def test_a_field_takes_its_colours_from_a_photo_file(tmp_path):
     bpy.ops.headland.grass_palette(filepath=str(tmp_path / "meadow.png"))
     inputs = parts.shading_node(field).inputs
     np.testing.assert_allclose(
-        inputs["Blade Colour"].default_value[:3], np.array([1 / 3, 1, 1 / 6]) * 0.213, rtol=0.03
+        inputs["Blade Color"].default_value[:3], np.array([1 / 3, 1, 1 / 6]) * 0.213, rtol=0.03
     )
     assert inputs["Dry Blades"].default_value == pytest.approx(0.25)
 

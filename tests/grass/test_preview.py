@@ -133,7 +133,7 @@ def test_the_preview_follows_every_setting_at_once(scene):
         "Thinning Distance": 4.0,
     }
     colours = {
-        "Tip Colour": (1, 0, 0, 1),
+        "Tip Color": (1, 0, 0, 1),
         "Dry Blades": 0.6,
         "Variation": 0.2,
         "Patch Size": 1.0,

@@ -37,12 +37,9 @@ def test_nothing_that_shows_is_culled_and_most_else_is():
     shows = (np.abs(clip[..., :3]) <= clip[..., 3:]).all(axis=2).any(axis=1)
     planes = frustum.planes_of(matrix)
     radii = np.linalg.norm(half_axes, axis=2).sum(axis=1)
-    for kept in (
-        frustum.boxes_visible(planes, centres, half_axes),
-        frustum.spheres_visible(planes, centres, radii),
-    ):
-        assert kept[shows].all()
-        assert kept.sum() < 2 * shows.sum()
+    kept = frustum.spheres_visible(planes, centres, radii)
+    assert kept[shows].all()
+    assert kept.sum() < 2 * shows.sum()
 
 
 def test_an_existing_mesh_is_filled_with_faces_and_loose_edges():

@@ -29,7 +29,7 @@ def new_file(unit_scale=1.0):
 def test_grass_keeps_its_size_in_metres_in_a_file_of_centimetres():
     add_terrain(4.0, vertices=3)
     ops.grass_add(preset="WHEAT", density=90, height=1.1)
-    parts.shading_node(bpy.context.object).inputs["Tip Colour"].default_value = (0.5, 0.25, 0.125, 1)
+    parts.shading_node(bpy.context.object).inputs["Tip Color"].default_value = (0.5, 0.25, 0.125, 1)
     blades = layout.blade_count(bpy.context.object)
     ops.preset_save(tool="GRASS", name="Tall wheat")
     new_file(0.01)
@@ -40,7 +40,7 @@ def test_grass_keeps_its_size_in_metres_in_a_file_of_centimetres():
     assert field.headland_grass.species == "WHEAT"
     assert parts.setting(field, "Height") == pytest.approx(110)
     assert layout.blade_count(field) == pytest.approx(blades, rel=0.05)
-    assert tuple(parts.shading_node(field).inputs["Tip Colour"].default_value) == (0.5, 0.25, 0.125, 1)
+    assert tuple(parts.shading_node(field).inputs["Tip Color"].default_value) == (0.5, 0.25, 0.125, 1)
 
 
 def test_an_ocean_gets_the_same_waves_whatever_its_number_of_trains():

@@ -94,7 +94,7 @@ def test_no_texel_shows_a_point_further_off_than_the_bound(scene, route):
     result = baked(pixels=3, distance=35, map_size=384)
     assert len(result.data.polygons) < 300
     assert bounds.hausdorff(shapes.surface(result), (positions, triangles)) <= bound
-    points, values = read_map(result, "colour")
+    points, values = read_map(result, "color")
     deviations = np.linalg.norm(low + values[:, :3] * extent - points, axis=1)
     half_a_texel_and_rounding = 0.008
     assert 0.5 * bound < deviations.max() <= bound + half_a_texel_and_rounding
@@ -192,7 +192,7 @@ def test_several_materials_become_one_and_are_not_changed():
     bpy.ops.headland.simplify(method="APPEARANCE", triangles=4, map_size=128)
     result = bpy.context.object
     expected = {
-        "colour": [(1, 0.2, 0, 1), (0, 0.5, 0, 0.25), (0, 0, 0, 1)],
+        "color": [(1, 0.2, 0, 1), (0, 0.5, 0, 0.25), (0, 0, 0, 1)],
         "finish": [(1, 0.2, 1, 1), (1, 1, 0, 1), (1, 1, 0, 1)],
         "emission": [(0, 0, 0, 1), (0, 0, 0, 1), (0, 0.5, 1, 1)],
     }
@@ -270,7 +270,7 @@ def test_each_level_of_a_chain_has_maps_of_its_own():
 @pytest.mark.parametrize("mesh", [(np.eye(3), [(0, 1, 2)]), ([(0, 0, 0), (1, 0, 0), (3, 0, 0)], [(0, 1, 2)])])
 def test_a_single_triangle_even_of_no_area_gets_maps(mesh):
     add_mesh("Scrap", *mesh)
-    assert linear(read_map(baked(ratio=1, map_size=16), "colour")[1][:, :3]) == pytest.approx(0.8, abs=0.01)
+    assert linear(read_map(baked(ratio=1, map_size=16), "color")[1][:, :3]) == pytest.approx(0.8, abs=0.01)
 
 
 def test_a_ramp_does_not_cover_itself_in_the_atlas():

@@ -9,7 +9,7 @@ from ...nodes import Node, Socket, Tree
 from ...versions import node_tree_of, uses_nodes
 
 # Each is three numbers. A finish is a roughness and a metalness, and a normal is in world space, from 0 to 1.
-COLOUR, FINISH, EMISSION, ALPHA, NORMAL = CHANNELS = ("colour", "finish", "emission", "alpha", "normal")
+COLOUR, FINISH, EMISSION, ALPHA, NORMAL = CHANNELS = ("color", "finish", "emission", "alpha", "normal")
 DEFAULTS = {
     COLOUR: (0.8, 0.8, 0.8),
     FINISH: (0.5, 0.0, 0.0),

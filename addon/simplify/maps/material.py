@@ -30,7 +30,7 @@ def baked_material(
     glow = max(float(values[EMISSION].max()), 1.0)
     is_opaque = alpha.min() >= 1 - _UNIFORM
     contents = {
-        "colour": lambda: np.column_stack([_srgb(values[COLOUR]), *([] if is_opaque else [alpha])]),
+        "color": lambda: np.column_stack([_srgb(values[COLOUR]), *([] if is_opaque else [alpha])]),
         "normal": lambda: values[NORMAL] * 0.5 + 0.5,
     }
     if _varies(finish):  # In glTF's own order, so that the exporter takes the map as it is.
