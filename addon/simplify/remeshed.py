@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ...core.simplify.anchoring import corner_blend
+from ...core.simplify.geometry.topology import edge_keys, edges_of
 from ...core.simplify.model import NO_EDGES, Reduction
-from ...core.simplify.topology import edge_keys, edges_of
+from ...core.simplify.remeshing.anchoring import corner_blend
 from .asset import Asset, Layer
 from .shading import NORMALS
 from .source import Source

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ...core.simplify.topology import edge_keys, edges_of
+from ...core.simplify.geometry.topology import edge_keys, edges_of
 from ...core.simplify.welding import Welded
 from ..meshes import read_array
 from .asset import Asset, Layer

@@ -7,8 +7,8 @@ import numpy as np
 
 from ...core.simplify import steering
 from ...core.simplify.distance import areas_of
+from ...core.simplify.geometry.topology import first_corners
 from ...core.simplify.model import Guides
-from ...core.simplify.topology import first_corners
 from ...core.simplify.welding import Welded, weld
 from .asset import Asset, Layer, read_asset
 from .shading import NORMALS, with_shading_made_explicit

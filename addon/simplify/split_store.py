@@ -9,8 +9,8 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ...core.simplify.splits import Bounds, Faces, Splits, nested_bounds
-from ...core.simplify.topology import edge_keys, edges_of, first_corners
+from ...core.simplify.geometry.topology import edge_keys, edges_of, first_corners
+from ...core.simplify.refining.splits import Bounds, Faces, Splits, nested_bounds
 from .. import versions
 from ..meshes import ATTRIBUTE_LAYOUTS, read_array, read_attribute, write_attribute
 from ..objects import stamp

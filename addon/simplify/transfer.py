@@ -4,9 +4,9 @@ import functools
 
 import numpy as np
 
+from ...core.simplify.geometry.topology import edge_keys, edges_of
 from ...core.simplify.model import NO_EDGES, Reduction
 from ...core.simplify.resample import Blend, Readings, take_readings
-from ...core.simplify.topology import edge_keys, edges_of
 from .asset import Asset, Group, Layer
 from .source import EDGE_MARKS, Source
 

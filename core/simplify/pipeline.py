@@ -7,12 +7,12 @@ import numpy as np
 
 from ..errors import HeadlandError
 from ..jobs import Job, portion
-from .compiled import serial
+from .geometry.compiled import serial
+from .geometry.topology import has_more_than, part_sizes, parts_of, present
 from .methods import METHODS
 from .model import LOCKED, OPEN, Guides, Mesh, Reduction, corners_of
 from .options import LENGTHS, Options
 from .search import Search
-from .topology import has_more_than, part_sizes, parts_of, present
 from .welding import Welded
 
 FEWEST_TRIANGLES = 4  # A tetrahedron.

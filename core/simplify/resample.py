@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .compiled import inlined, serial
+from .geometry.compiled import inlined, serial
+from .geometry.nearest import closest_on_triangle
+from .geometry.topology import Rings, first_corners, parts_of, rings_of, vertices_of
+from .geometry.vectors import Vector, load, store
 from .model import Reduction
-from .nearest import closest_on_triangle
-from .topology import Rings, first_corners, parts_of, rings_of, vertices_of
-from .vectors import Vector, load, store
 from .welding import Welded
 
 _WELL_INSIDE = 0.02  # A closest point with more of each corner than this leaves nowhere downhill to go.

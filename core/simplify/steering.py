@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from .topology import split_wedges
+from .geometry.topology import split_wedges
 from .welding import Welded
 
 _MOST_CHANNELS = 8

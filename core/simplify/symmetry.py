@@ -6,9 +6,9 @@ import numpy as np
 
 from ..errors import HeadlandError
 from ..jobs import Job
+from .geometry.nearest import build_tree, closest
+from .geometry.topology import open_vertices, present
 from .model import LOCKED, ON_MIRROR, OPEN, Mesh, Reduction, corners_of
-from .nearest import build_tree, closest
-from .topology import open_vertices, present
 
 _ON_PLANE = 1e-5
 _MOST_ASYMMETRY = 0.02  # Of half the mesh's size.

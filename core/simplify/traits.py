@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from .choosing import Traits
-from .manifolds import connectivity_of
-from .topology import edges_of, present
+from .geometry.manifolds import connectivity_of
+from .geometry.topology import edges_of, present
 from .welding import Welded
 
 _SHARP, _FLAT = math.cos(math.radians(60)), math.cos(math.radians(0.1))

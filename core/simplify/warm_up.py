@@ -4,12 +4,12 @@ import numpy as np
 
 from .. import jobs
 from . import pipeline, steering
+from .collapsing.ordering import in_old_order, in_space_order
 from .distance import measure
+from .geometry.threads import start_workers
 from .model import Guides
 from .options import Options
-from .ordering import in_old_order, in_space_order
 from .resample import take_readings
-from .threads import start_workers
 from .welding import weld
 
 _SIDE = 7

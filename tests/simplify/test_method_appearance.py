@@ -18,7 +18,7 @@ from headland.addon.simplify.maps.atlas import make_atlas
 from headland.addon.simplify.reduction import simplify_meshes
 from headland.addon.simplify.request import Request, pixel_size
 from headland.core import jobs
-from headland.core.simplify import swatches
+from headland.core.simplify.maps import swatches
 from support.data import real_input
 from support.rendering import render, render_without_headland
 from support.scenes import add_camera, add_light, add_mesh, data_block_counts

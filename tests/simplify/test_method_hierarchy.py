@@ -23,8 +23,8 @@ from headland.core.simplify import pipeline
 from headland.core.simplify.methods.hierarchy import fit
 from headland.core.simplify.model import Guides
 from headland.core.simplify.options import Options
-from headland.core.simplify.unfolding import Criteria, eye_of
-from headland.core.simplify.vertex_tree import build_vertex_tree
+from headland.core.simplify.refining.unfolding import Criteria, eye_of
+from headland.core.simplify.refining.vertex_tree import build_vertex_tree
 from headland.core.simplify.welding import weld
 from support.data import real_input
 from support.offscreen import camera_view, draw_previews

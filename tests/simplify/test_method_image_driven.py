@@ -14,11 +14,11 @@ from simplify.shapes import simplified
 from headland.addon import meshes
 from headland.addon.objects import select_only
 from headland.core import jobs
-from headland.core.simplify.frame_buffers import NONE
 from headland.core.simplify.methods import image_driven, qem
 from headland.core.simplify.model import Guides, Mesh
 from headland.core.simplify.options import Options
-from headland.core.simplify.pictured_mesh import PicturedMesh, photographed
+from headland.core.simplify.pictures.frame_buffers import NONE
+from headland.core.simplify.pictures.pictured_mesh import PicturedMesh, photographed
 from support.scenes import add_mesh
 
 

@@ -16,7 +16,7 @@ from headland.addon import meshes
 from headland.addon.modifiers import get_input, set_inputs
 from headland.addon.objects import select_only
 from headland.core.errors import HeadlandError
-from headland.core.simplify import wavelets
+from headland.core.simplify.remeshing import wavelets
 from support.rendering import render, render_without_headland
 from support.scenes import add, add_camera, add_mesh, data_block_counts, evaluated
 

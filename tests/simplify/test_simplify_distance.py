@@ -9,7 +9,7 @@ from simplify import shapes
 
 from headland.core import jobs
 from headland.core.simplify.distance import measure
-from headland.core.simplify.nearest import build_tree, closest
+from headland.core.simplify.geometry.nearest import build_tree, closest
 
 
 @given(st.integers(0, 10**6), st.integers(1, 300), st.sampled_from([1.0, 0.01]))

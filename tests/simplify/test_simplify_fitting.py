@@ -9,7 +9,7 @@ from simplify import shapes
 from headland.addon.meshes import read_attribute, write_attribute
 from headland.core import jobs
 from headland.core.simplify import pipeline, qem
-from headland.core.simplify.fit import fit
+from headland.core.simplify.fitting.fit import fit
 from headland.core.simplify.model import Guides, Reduction, corners_of
 from headland.core.simplify.options import Options
 from headland.core.simplify.welding import weld

@@ -7,9 +7,9 @@ import numpy as np
 
 from ....core.errors import HeadlandError
 from ....core.jobs import Job, Step, portion
-from ....core.simplify import swatches
+from ....core.simplify.geometry.nearest import Hits
+from ....core.simplify.maps import swatches
 from ....core.simplify.model import NO_EDGES
-from ....core.simplify.nearest import Hits
 from ....core.simplify.resample import Blend
 from ...meshes import read_array, write_attribute
 from ..asset import Asset, Layer

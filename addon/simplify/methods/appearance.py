@@ -7,12 +7,12 @@ import numpy as np
 
 from ....core.jobs import Job, Step, portion
 from ....core.simplify.distance import areas_of
-from ....core.simplify.manifolds import connectivity_of
+from ....core.simplify.geometry.manifolds import connectivity_of
+from ....core.simplify.geometry.nearest import Hits, build_tree
+from ....core.simplify.geometry.topology import edges_of
+from ....core.simplify.maps.texels import Texels, look_up
 from ....core.simplify.model import Reduction
-from ....core.simplify.nearest import Hits, build_tree
 from ....core.simplify.resample import Blend
-from ....core.simplify.texels import Texels, look_up
-from ....core.simplify.topology import edges_of
 from ...meshes import read_array, read_attribute, write_attribute
 from ..asset import Layer
 from ..maps import ATLAS

@@ -10,11 +10,11 @@ from ....core.errors import HeadlandError
 from ....core.jobs import Job, Step, portion
 from ....core.simplify import pipeline
 from ....core.simplify.distance import Distances, measure
+from ....core.simplify.geometry.nearest import build_tree, closest
 from ....core.simplify.methods.hierarchy import fit
 from ....core.simplify.model import Reduction
-from ....core.simplify.nearest import build_tree, closest
-from ....core.simplify.unfolding import NO_EYE, Criteria, Eye, eye_of
-from ....core.simplify.vertex_tree import build_vertex_tree
+from ....core.simplify.refining.unfolding import NO_EYE, Criteria, Eye, eye_of
+from ....core.simplify.refining.vertex_tree import build_vertex_tree
 from ...scene import metres_per_unit
 from ..reduction import Outcome
 from ..request import Request

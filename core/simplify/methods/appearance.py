@@ -12,18 +12,28 @@ import numpy as np
 from ... import jobs
 from ...errors import require_memory
 from ...jobs import Job
-from .. import texels
-from ..compiled import inlined, outlined, serial
 from ..distance import areas_of
-from ..editable import Editable, can_join, following, new_editable, normal_at, preceding
-from ..holes import FIXED, MOST_FACES, WAITING, Hole, Survey, new_hole, order_fan, roundness, survey_hole
+from ..geometry.compiled import inlined, outlined, serial
+from ..geometry.nearest import Tree, build_tree
+from ..geometry.tree_search import ANY_WAY, nearest_facing, new_stack, widened
+from ..geometry.vectors import Vector, cross, dot, load, minus, plus, scaled, unit
+from ..maps import texels
 from ..model import LOCKED, Guides, Mesh, Reduction
-from ..nearest import Tree, build_tree
 from ..options import Options
-from ..planning import Patches, is_full, plan
-from ..removal import DISTANCE, Goal, remove_vertices, tiny_mesh
-from ..tree_search import ANY_WAY, nearest_facing, new_stack, widened
-from ..vectors import Vector, cross, dot, load, minus, plus, scaled, unit
+from ..removing.editable import Editable, can_join, following, new_editable, normal_at, preceding
+from ..removing.holes import (
+    FIXED,
+    MOST_FACES,
+    WAITING,
+    Hole,
+    Survey,
+    new_hole,
+    order_fan,
+    roundness,
+    survey_hole,
+)
+from ..removing.planning import Patches, is_full, plan
+from ..removing.removal import DISTANCE, Goal, remove_vertices, tiny_mesh
 
 _BYTES_PER_TEXEL = 150
 _PULL_TO_MIDDLE = 2e-3  # It decides where the planes do not, as on a flat face or along a crease.

@@ -6,15 +6,15 @@ from collections.abc import Callable
 import numpy as np
 
 from ...jobs import Job, Step
-from .. import cells, quadrics
-from ..compiled import serial
-from ..doubles import distinct_triangles
+from ..geometry import cells, quadrics
+from ..geometry.compiled import serial
+from ..geometry.doubles import distinct_triangles
+from ..geometry.simd import add_to_row
+from ..geometry.topology import edge_keys, edges_of, looked_up, present, scrambled, vertices_of
+from ..geometry.vectors import area_normal, dot, load, load_single, minus, plus, scaled, store
 from ..model import LOCKED, NO_EDGES, ON_MIRROR, Mesh, Reduction, corners_of
 from ..options import Options
 from ..search import Search
-from ..simd import add_to_row
-from ..topology import edge_keys, edges_of, looked_up, present, scrambled, vertices_of
-from ..vectors import area_normal, dot, load, load_single, minus, plus, scaled, store
 
 _CLOSE_ENOUGH = 0.97  # Of the target.
 _MOST_TRIALS = 14

@@ -6,9 +6,13 @@ import numpy as np
 
 from ... import jobs
 from ...jobs import Job
-from ..compiled import inlined, serial
-from ..editable import Editable, can_join, new_editable, normal_at
-from ..holes import (
+from ..geometry.compiled import inlined, serial
+from ..geometry.nearest import build_tree
+from ..geometry.vectors import Vector, area_normal, dot, load, minus, plus, scaled, store, unit
+from ..model import Mesh, Reduction
+from ..options import Options
+from ..removing.editable import Editable, can_join, new_editable, normal_at
+from ..removing.holes import (
     CORNER,
     FIXED,
     MOST_FACES,
@@ -25,12 +29,8 @@ from ..holes import (
     survey_hole,
     to_segment,
 )
-from ..model import Mesh, Reduction
-from ..nearest import build_tree
-from ..options import Options
-from ..planning import Patches, is_full, nearest_heir, plan
-from ..removal import DISTANCE, TOPOLOGY, Goal, corner_values, remove_vertices, tiny_mesh
-from ..vectors import Vector, area_normal, dot, load, minus, plus, scaled, store, unit
+from ..removing.planning import Patches, is_full, nearest_heir, plan
+from ..removing.removal import DISTANCE, TOPOLOGY, Goal, corner_values, remove_vertices, tiny_mesh
 
 _CORNER_COST = 0.25  # Of its shortest edge: a corner stays until its features are that small.
 _WARP_COST = 0.25  # A saddle lies in its average plane, and yet is not flat.

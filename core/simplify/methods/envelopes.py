@@ -4,9 +4,14 @@ import numpy as np
 
 from ... import jobs
 from ...jobs import Job
-from ..compiled import inlined, serial
-from ..editable import Editable, can_join, new_editable
-from ..holes import (
+from ..geometry.compiled import inlined, serial
+from ..geometry.nearest import Tree, build_tree
+from ..geometry.tree_search import ANY_WAY, nearest_facing, new_stack, widened
+from ..geometry.vectors import load, plus, scaled
+from ..model import Mesh, Reduction
+from ..options import Options
+from ..removing.editable import Editable, can_join, new_editable
+from ..removing.holes import (
     FIXED,
     MOST_FACES,
     WAITING,
@@ -20,13 +25,8 @@ from ..holes import (
     roundness,
     survey_hole,
 )
-from ..model import Mesh, Reduction
-from ..nearest import Tree, build_tree
-from ..options import Options
-from ..planning import Patches, is_full, nearest_heir, plan
-from ..removal import CLEAR_OF_ITSELF, Goal, corner_values, remove_vertices, tiny_mesh
-from ..tree_search import ANY_WAY, nearest_facing, new_stack, widened
-from ..vectors import load, plus, scaled
+from ..removing.planning import Patches, is_full, nearest_heir, plan
+from ..removing.removal import CLEAR_OF_ITSELF, Goal, corner_values, remove_vertices, tiny_mesh
 
 # For the part of a loop between two places: its best filling's penalty, that filling's apex on the chord,
 # and the furthest that the middle of any of its chords is from the source.

@@ -10,14 +10,14 @@ import numpy as np
 
 from ... import jobs
 from ...jobs import Job, portion
-from ..anchoring import summed_at
 from ..distance import DEFAULT_SAMPLES, areas_of, spread_samples
+from ..geometry.nearest import Tree, build_tree, closest
+from ..geometry.topology import edge_keys, edges_of, parts_of, present
 from ..model import LOCKED, Guides, Mesh, Reduction
-from ..nearest import Tree, build_tree, closest
 from ..options import Options
-from ..pictured_mesh import Original, PicturedMesh, photographed
+from ..pictures.pictured_mesh import Original, PicturedMesh, photographed
 from ..pipeline import FEWEST_TRIANGLES
-from ..topology import edge_keys, edges_of, parts_of, present
+from ..remeshing.anchoring import summed_at
 from . import qem
 
 _SIDES = (192, 512)  # Of a picture, in pixels.

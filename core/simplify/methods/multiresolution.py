@@ -10,19 +10,19 @@ import numpy as np
 from ... import jobs
 from ...errors import HeadlandError
 from ...jobs import Job, Step, portion
-from .. import voronoi, wavelets
-from ..anchoring import Apart, Surface, summed_at
-from ..charts import charts_of, points_at
 from ..distance import measure
-from ..fit import fit
-from ..manifolds import connectivity_of
+from ..fitting.fit import fit
+from ..geometry.manifolds import connectivity_of
+from ..geometry.topology import edge_keys, edges_of, first_corners, parts_of, present
+from ..geometry.tracking import Probes, surface_of, track
 from ..model import Guides, Mesh, Reduction
 from ..options import Options
+from ..remeshing import voronoi, wavelets
+from ..remeshing.anchoring import Apart, Surface, summed_at
+from ..remeshing.charts import charts_of, points_at
+from ..remeshing.voronoi import Graph, Manifold, Partition
+from ..remeshing.wavelets import Level
 from ..search import Search
-from ..topology import edge_keys, edges_of, first_corners, parts_of, present
-from ..tracking import Probes, surface_of, track
-from ..voronoi import Graph, Manifold, Partition
-from ..wavelets import Level
 
 _ROOM = 1.5  # Times the faces that the topology needs: a smaller base has none to spare for the shape.
 _MOST_EVENING_ROUNDS = 40

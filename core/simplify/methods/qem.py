@@ -5,16 +5,16 @@ import math
 import numpy as np
 
 from ...jobs import Job, Step, portion
-from .. import pairs, sweeps
-from ..collapse import Rules
-from ..error_terms import ON_CREASE, ON_SEAM, add_error_terms
+from ..collapsing import pairs, sweeps
+from ..collapsing.collapse import Rules
+from ..collapsing.error_terms import ON_CREASE, ON_SEAM, add_error_terms
+from ..collapsing.ordering import in_old_order, in_space_order
+from ..collapsing.patches import SMALLEST_SHARED, divide
+from ..collapsing.tips import hold_tips
+from ..collapsing.work_mesh import LIVE_TRIANGLES, WorkMesh, compact, faces_one_way, new_work_mesh, read_out
+from ..geometry.topology import parts_of
 from ..model import LOCKED, OPEN, Mesh, Reduction
 from ..options import Options
-from ..ordering import in_old_order, in_space_order
-from ..patches import SMALLEST_SHARED, divide
-from ..tips import hold_tips
-from ..topology import parts_of
-from ..work_mesh import LIVE_TRIANGLES, WorkMesh, compact, faces_one_way, new_work_mesh, read_out
 
 _SHARE_PER_SWEEP = {"FAST": 0.16, "BEST": 0.1}
 _FLATTEST_TIP = {"FAST": 0.7, "BEST": 0.97}
@@ -42,7 +42,7 @@ def _reduce(mesh: Mesh, target: int, options: Options) -> Job[Reduction]:
     yield from portion(job, 0.1, 0.4 if is_best else 1.0)
     reduction = read_out(work, mesh)
     if is_best:
-        from ..fit import fit
+        from ..fitting.fit import fit
 
         is_marked = work.flags[: len(reduction.positions)] & (ON_SEAM | ON_CREASE) != 0
         reduction = yield from portion(fit(mesh, reduction, is_marked), 0.4, 1.0)

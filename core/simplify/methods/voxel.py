@@ -11,14 +11,15 @@ import numpy as np
 from ... import jobs
 from ...errors import HeadlandError, require_memory
 from ...jobs import Job, Step, portion
-from .. import lattice, pipeline, voxelising
-from ..anchoring import Surface, anchored
+from .. import pipeline
+from ..geometry.nearest import Tree, build_tree
+from ..geometry.topology import present
 from ..model import Guides, Mesh, Reduction
-from ..nearest import Tree, build_tree
 from ..options import Options
-from ..shrink_wrap import Model, drawn_back
-from ..topology import present
-from ..voxelising import Grid
+from ..remeshing import lattice, voxelising
+from ..remeshing.anchoring import Surface, anchored
+from ..remeshing.shrink_wrap import Model, drawn_back
+from ..remeshing.voxelising import Grid
 from ..welding import bounds, weld
 
 # Lengths in voxels.

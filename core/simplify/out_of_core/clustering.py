@@ -11,14 +11,14 @@ import numpy as np
 
 from ...errors import HeadlandError, require_memory
 from ...jobs import Job, Step, portion
-from .. import cells, quadrics
-from ..cells import cell_key, cell_of, find_slot
-from ..compiled import inlined, serial
 from ..distance import areas_of
-from ..doubles import distinct_triangles
+from ..geometry import cells, quadrics
+from ..geometry.cells import cell_key, cell_of, find_slot
+from ..geometry.compiled import inlined, serial
+from ..geometry.doubles import distinct_triangles
+from ..geometry.topology import is_present, table_size
+from ..geometry.vectors import Vector, area_normal, dot, load, plus, scaled, store
 from ..search import Search
-from ..topology import is_present, table_size
-from ..vectors import Vector, area_normal, dot, load, plus, scaled, store
 from .streams import Stream
 from .surveying import Survey
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...jobs import Job, Step
 from ..distance import DEFAULT_SAMPLES, areas_of, spread_samples
-from ..nearest import build_tree, closest
+from ..geometry.nearest import build_tree, closest
 from .clustering import Clustered
 from .streams import Stream
 from .surveying import Survey

@@ -1,0 +1,1 @@
+"""Edge collapses on a work mesh, in the order of their quadric error."""

@@ -1,0 +1,1 @@
+"""Bringing a finished result closer to its source."""

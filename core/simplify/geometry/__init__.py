@@ -1,0 +1,1 @@
+"""What every method builds on: vectors, connectivity, quadrics and closest points."""

@@ -1,0 +1,191 @@
+"""Dividing vertices among cells of space. A division gives each vertex an int64 label."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ..model import LOCKED, ON_MIRROR, Mesh
+from .compiled import inlined, serial
+from .topology import is_present, scrambled, table_size, vertices_of
+from .vectors import Vector, area_normal, dot, load, minus, plus, scaled, store, unit
+
+SMALLEST, LARGEST = 4e-5, 4.0  # Cell sizes. The smallest, quartered, still numbers its cells in 19 bits.
+_AXIS_BITS = 19
+_CORNER = 2.0137  # The grid starts outside the mesh, and its walls miss round numbers.
+_ALONE = 255
+_HALVINGS = 3  # The bits of a vertex's kind that say how often its cell is halved.
+_MIRRORED = 4
+
+
+@inlined
+def cell_key(x: int, y: int, z: int) -> int:
+    return x | y << _AXIS_BITS | z << 2 * _AXIS_BITS
+
+
+@inlined
+def cell_of(point: Vector, per_size: float) -> tuple[int, int, int]:
+    x, y, z = scaled(plus(point, (_CORNER, _CORNER, _CORNER)), per_size)
+    return int(x), int(y), int(z)
+
+
+@inlined
+def find_slot(keys: np.ndarray, key: int) -> int:
+    """Where a key is in a hash table, or the empty slot, which holds -1, where it belongs."""
+    slot = np.int64(scrambled(key)) & (len(keys) - 1)
+    while keys[slot] != key and keys[slot] != -1:
+        slot = (slot + 1) & (len(keys) - 1)
+    return int(slot)
+
+
+def _kinds(mesh: Mesh) -> np.ndarray:
+    """Only vertices of one kind share a cell. Protected ones have smaller cells."""
+    kinds = (mesh.flags & ON_MIRROR) * np.uint8(_MIRRORED // ON_MIRROR)
+    if mesh.guides.protection is not None:
+        kinds |= np.rint(2 * mesh.guides.protection).astype(np.uint8)
+    _set_apart(mesh.triangles, mesh.flags, np.zeros(len(kinds), np.bool_), kinds)
+    return kinds
+
+
+@serial
+def _set_apart(triangles: np.ndarray, flags: np.ndarray, used: np.ndarray, kinds: np.ndarray) -> None:
+    """Locked and unused vertices share no cell."""
+    for triangle in range(len(triangles)):
+        a, b, c = vertices_of(triangles, triangle)
+        if is_present(a, b, c):
+            used[a] = used[b] = used[c] = True
+    for vertex in range(len(kinds)):
+        kinds[vertex] = kinds[vertex] if used[vertex] & (flags[vertex] & LOCKED == 0) else _ALONE
+
+
+def grid(mesh: Mesh) -> Callable[[float], np.ndarray]:
+    """A function from a cell size to labels, for a uniform grid."""
+    kinds = _kinds(mesh)
+
+    def divide(size: float) -> np.ndarray:
+        labels = np.empty(len(kinds), np.int64)
+        _label_grid(mesh.positions, kinds, 1 / size, labels)
+        return labels
+
+    return divide
+
+
+@serial
+def _label_grid(positions: np.ndarray, kinds: np.ndarray, per_size: float, labels: np.ndarray) -> None:
+    for vertex in range(len(positions)):
+        kind = np.int64(kinds[vertex])
+        x, y, z = cell_of(load(positions, vertex), per_size * (1 << (kind & _HALVINGS)))
+        labels[vertex] = -2 - vertex if kind == _ALONE else cell_key(x, y, z) | kind << 3 * _AXIS_BITS
+
+
+def floating(mesh: Mesh, importance: Any) -> Callable[[float], np.ndarray]:
+    """The same for round cells, each centred on the most important vertex that is still free."""
+    kinds = _kinds(mesh)
+    order = np.argsort(-importance, kind="stable")
+
+    def divide(size: float) -> np.ndarray:
+        labels, slots = np.empty(len(kinds), np.int64), table_size(len(kinds))
+        keys, newest = np.full(slots, -1, np.int64), np.full(slots, -1, np.int32)
+        older = np.empty(len(kinds), np.int32)
+        _label_floating(mesh.positions, kinds, order, 0.7 * size, keys, newest, older, labels)
+        return labels
+
+    return divide
+
+
+@serial
+def _label_floating(
+    positions: np.ndarray,
+    kinds: np.ndarray,
+    order: np.ndarray,
+    radius: float,
+    keys: np.ndarray,
+    newest: np.ndarray,
+    older: np.ndarray,
+    labels: np.ndarray,
+) -> None:
+    """The first round chooses centres, and the second gives each other vertex to the nearest of them."""
+    per_size = 0.5 / radius
+    for round_number in range(2):
+        for vertex in order:
+            if round_number == 0:
+                labels[vertex] = vertex
+            elif labels[vertex] == vertex:
+                continue
+            if kinds[vertex] == _ALONE:
+                continue
+            point = load(positions, vertex)
+            nearest = (radius / (1 << (kinds[vertex] & _HALVINGS))) ** 2
+            x, y, z = cell_of(point, 2 * per_size)  # Half cells: the ball reaches the eight nearest cells.
+            for octant in range(8):
+                key = cell_key(
+                    (x + 1) // 2 + (octant & 1),
+                    (y + 1) // 2 + (octant >> 1 & 1),
+                    (z + 1) // 2 + (octant >> 2),
+                )
+                centre = newest[find_slot(keys, key)]
+                while centre >= 0:
+                    gap = minus(load(positions, centre), point)
+                    if dot(gap, gap) < nearest and kinds[centre] == kinds[vertex]:
+                        nearest, labels[vertex] = dot(gap, gap), centre
+                    centre = older[centre]
+            if labels[vertex] == vertex:
+                key = cell_key(x // 2 + 1, y // 2 + 1, z // 2 + 1)
+                slot = find_slot(keys, key)
+                keys[slot], older[vertex], newest[slot] = key, newest[slot], vertex
+
+
+def numbered(labels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each vertex's cluster, counted from 0, and one member of each cluster."""
+    clusters, members = np.empty(len(labels), np.int32), np.empty(len(labels), np.int32)
+    count = _number(labels, np.zeros(table_size(len(labels)), np.uint32), clusters, members)
+    return clusters, members[:count]
+
+
+@serial
+def _number(labels: np.ndarray, table: np.ndarray, clusters: np.ndarray, members: np.ndarray) -> int:
+    mask, count = len(table) - 1, 0
+    for vertex in range(len(labels)):
+        slot = np.int64(scrambled(labels[vertex])) & mask
+        while table[slot] and labels[table[slot] - 1] != labels[vertex]:
+            slot = (slot + 1) & mask
+        if table[slot]:
+            clusters[vertex] = clusters[table[slot] - 1]
+        else:
+            table[slot], clusters[vertex], members[count] = vertex + 1, count, vertex
+            count += 1
+    return count
+
+
+def vertex_importance(mesh: Mesh) -> np.ndarray:
+    """High where the surface comes to a point, and where faces are large, as Rossignac and Borrel grade."""
+    directions, sizes = np.zeros((len(mesh.positions), 4)), np.zeros(len(mesh.positions))
+    _sum_edges(mesh.positions, mesh.triangles, directions, sizes)
+    # Edges that all leave one way are a tip; on a plane they cancel.
+    pointedness = np.linalg.norm(directions[:, :3], axis=1) / np.maximum(directions[:, 3], 1e-30)
+    return pointedness + 0.25 * sizes / max(sizes.max(), 1e-30)
+
+
+@inlined
+def corner_sweep(point: Vector, second: Vector, third: Vector) -> tuple[Vector, Any]:
+    """The integral of the direction over a corner's angle, which no triangulation changes, and that angle."""
+    along, across = unit(minus(second, point)), unit(minus(third, point))
+    chord = minus(along, across)
+    swept = scaled(unit(plus(along, across)), np.sqrt(dot(chord, chord)))
+    return swept, np.arccos(min(max(dot(along, across), -1.0), 1.0))
+
+
+@serial
+def _sum_edges(
+    positions: np.ndarray, triangles: np.ndarray, directions: np.ndarray, sizes: np.ndarray
+) -> None:
+    for triangle in range(len(triangles)):
+        a, b, c = vertices_of(triangles, triangle)
+        normal = area_normal(load(positions, a), load(positions, b), load(positions, c))
+        for vertex, second, third in ((a, b, c), (b, c, a), (c, a, b)):
+            swept, opening = corner_sweep(
+                load(positions, vertex), load(positions, second), load(positions, third)
+            )
+            store(directions, vertex, plus(load(directions, vertex), swept))
+            directions[vertex, 3] += opening
+            sizes[vertex] = max(sizes[vertex], dot(normal, normal) ** 0.25)

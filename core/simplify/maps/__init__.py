@@ -1,0 +1,1 @@
+"""Texels, for baking a source's look into maps."""

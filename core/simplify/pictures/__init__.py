@@ -1,0 +1,1 @@
+"""Rendering a mesh as it is edited, for the image-driven method."""

@@ -1,0 +1,1 @@
+"""Hierarchies that give any level of detail: vertex splits, and the vertex tree."""

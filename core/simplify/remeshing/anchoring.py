@@ -1,0 +1,89 @@
+"""Tying a surface that was made anew, and shares no vertex with its source, back to that source."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...jobs import Job, Step
+from ..geometry.nearest import Hits, Tree, build_tree, closest
+from ..geometry.topology import first_corners, parts_of, present
+from ..model import Mesh, Reduction, corners_of
+from ..resample import Blend, take_readings
+from ..welding import Welded
+
+_QUERIES_PER_STEP = 100_000
+
+
+class Surface(NamedTuple):
+    positions: np.ndarray  # (v, 3) float32
+    triangles: np.ndarray  # (t, 3) int32
+
+
+def closest_in_steps(tree: Tree, points: np.ndarray, label: str) -> Job[Hits]:
+    batches = []
+    for start in range(0, len(points), _QUERIES_PER_STEP):
+        yield Step(start / len(points), label)
+        batches.append(closest(tree, points[start : start + _QUERIES_PER_STEP]))
+    return Hits(*map(np.concatenate, zip(*batches, strict=True)))
+
+
+def blend_at(hits: Hits, triangles: np.ndarray) -> Blend:
+    """Reads values of the vertices, or wedges, of `triangles` at the points that were hit."""
+    return Blend(triangles[hits.triangles], hits.weights)
+
+
+def anchored(mesh: Mesh, tree: Tree, surface: Surface) -> Job[Reduction]:
+    """The surface as a reduction of `mesh`, whose tree this is: each part comes from what is closest."""
+    label, used = "Matching the original", np.unique(mesh.triangles[present(mesh.triangles)])
+    at_vertices = yield from closest_in_steps(tree, surface.positions, label)
+    at_faces = yield from closest_in_steps(tree, surface.positions[surface.triangles].mean(axis=1), label)
+    back = yield from closest_in_steps(build_tree(*surface), mesh.positions[used], label)
+    merged_into = np.full(len(mesh.positions), -1, np.int32)
+    merged_into[used] = blend_at(back, surface.triangles).nearest
+    vertex_sources = blend_at(at_vertices, mesh.triangles).nearest
+    faces = at_faces.triangles
+    return Reduction(*surface, vertex_sources, faces, corners_of(faces), merged_into)
+
+
+class Apart:
+    """A mesh with its parts moved away from each other, so that a point of one is never tied to another."""
+
+    def __init__(self, mesh: Mesh) -> None:
+        parts = parts_of(mesh.triangles, len(mesh.positions))
+        roots = np.unique(parts[mesh.triangles[present(mesh.triangles), 0]])
+        side = int(np.ceil(np.cbrt(len(roots))))
+        cells = np.unravel_index(np.minimum(np.searchsorted(roots, parts), len(roots) - 1), (side,) * 3)
+        self._scale, self._offsets = 0.5 / side, (4 * np.column_stack(cells) + 2) / side - 2
+        self._mesh = mesh._replace(positions=self._moved(mesh.positions, np.arange(len(parts))))
+        self._tree = build_tree(*self._mesh[:2])
+
+    def _moved(self, points: np.ndarray, kin: np.ndarray) -> np.ndarray:
+        return (self._scale * points + self._offsets[kin]).astype(np.float32)
+
+    def anchored(self, surface: Surface, kin: np.ndarray) -> Job[Reduction]:
+        """`kin` is, for each of the surface's vertices, any vertex of its part of the mesh."""
+        moved = surface._replace(positions=self._moved(surface.positions, kin))
+        return (yield from anchored(self._mesh, self._tree, moved))._replace(positions=surface.positions)
+
+
+def corner_blend(source: Welded, wedges: np.ndarray, result: Reduction) -> Blend:
+    """For each corner of an anchored result, the source corners to mix.
+
+    Its edges do not follow the seams, so each face reads all its corners on the side where its middle lies.
+    """
+    owners = source.triangles.reshape(-1)[first_corners(wedges)]
+    cut_open = source._replace(positions=source.positions[owners], triangles=wedges)
+    corners = np.arange(result.triangles.size, dtype=np.int32).reshape(-1, 3)
+    apart = result._replace(
+        positions=result.positions[result.triangles.reshape(-1)],
+        triangles=corners,
+        vertex_sources=wedges.reshape(-1)[result.corner_sources.reshape(-1)],
+    )
+    readings = take_readings(cut_open, wedges, apart)
+    order = readings.of_corners.reshape(-1)
+    return Blend(readings.corners[order], readings.weights[order])
+
+
+def summed_at(rows: np.ndarray, values: np.ndarray, count: int) -> np.ndarray:
+    """The (count, k) totals of (r, k) values, each added to its row."""
+    return np.column_stack([np.bincount(rows, column, count) for column in values.T])

@@ -1,0 +1,1 @@
+"""Taking vertices out within a proved tolerance, for decimation, envelopes and appearance."""
