@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..geometry import quadrics
-from ..geometry.compiled import inlined, outlined, serial
+from ..geometry.compiled import inlined, outlined
 from ..geometry.quadrics import Quadric
 from ..geometry.simd import transpose_rows
 from ..geometry.topology import other_corners
@@ -122,7 +122,6 @@ def cost_corners(work: WorkMesh, first: Any, end: int, queue: np.ndarray, lanes:
             queued = 0
 
 
-@serial
 @outlined
 def cost_merged(work: WorkMesh, first: int) -> None:
     """Cost the edges of the vertices whose rings were written from `first` on."""
