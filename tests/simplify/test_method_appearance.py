@@ -240,7 +240,7 @@ def test_the_command_writes_the_maps_and_the_skin_to_gltf(tmp_path):
     assert content.count(b"IHDR" + struct.pack(">II", 64, 64)) == 2
 
 
-@pytest.mark.parametrize("label", ["Packing the atlas", "Baking the colour", "Packing the maps"])
+@pytest.mark.parametrize("label", ["Packing the atlas", "Baking the color", "Packing the maps"])
 def test_cancelling_leaves_nothing(label):
     obj = add_mesh("Ball", *shapes.sphere(3))
     add_material(

@@ -1,6 +1,7 @@
 """The scene hierarchy: one budget, one tree and one view for all the objects, and its live preview."""
 
 import itertools
+import json
 
 import bpy
 import igl
@@ -12,12 +13,9 @@ from mathutils import Matrix
 from mathutils.bvhtree import BVHTree
 from simplify import shapes
 
-from headland.addon import meshes, previews
+from headland.addon import cli, meshes, previews
 from headland.addon.objects import select_only
 from headland.addon.simplify import previewing
-from headland.addon.simplify.files.batch import Guard
-from headland.addon.simplify.files.conversion import convert
-from headland.addon.simplify.request import Request
 from headland.core import jobs
 from headland.core.simplify import pipeline
 from headland.core.simplify.methods.hierarchy import fit
@@ -179,9 +177,11 @@ def test_a_file_keeps_its_uvs_and_reports_an_object_that_has_gone(tmp_path):
     whole = shapes.surface(shapes.add_monkey(1))
     add_mesh("Speck", *shapes.cube((0, 0, 3), 1e-3))
     bpy.ops.wm.obj_export(filepath=str(tmp_path / "in.obj"))
-    request = Request("TRIANGLES", triangles=1000, options=Options(method="HIERARCHY"))
     paths = tmp_path / "in.obj", tmp_path / "out.glb"
-    entries, warnings = jobs.run(convert(*paths, request, 0, Guard([paths[0]], False)))
+    flags = ["--method", "hierarchy", "--triangles", "1000", "--report", str(tmp_path / "report.json")]
+    assert cli.run(["simplify", *map(str, paths), *flags]) == 0
+    (report,) = json.loads((tmp_path / "report.json").read_text())["files"]
+    entries, warnings = report["meshes"], report["warnings"]
     assert 980 <= entries[0]["triangles_after"] <= 1000
     assert entries[1]["triangles_after"] == 0
     gap = np.sqrt(
