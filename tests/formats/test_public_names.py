@@ -15,9 +15,9 @@ LISTING = Path(__file__).with_name("public_names.txt")
 ops = bpy.ops.headland
 
 
-def properties(prefix, struct):
+def properties(prefix, struct, inherited=()):
     for each in struct.properties:
-        if each.is_runtime and not each.identifier.startswith("filter_"):
+        if each.is_runtime and each.identifier not in inherited and not each.identifier.startswith("filter_"):
             name, default = f"{prefix}.{each.identifier}", getattr(each, "default", None)
             yield f"{name} = {default:g}" if isinstance(default, float) else f"{name} = {default!r}"
             yield from (f"{name} takes {item.identifier}" for item in getattr(each, "enum_items", ()))
@@ -33,7 +33,9 @@ def settings():
     for owner in (bpy.types.Scene, bpy.types.Object, bpy.types.Material):
         for group in owner.bl_rna.properties:
             if group.identifier.startswith("headland_"):
-                yield from properties(f"property {owner.__name__}.{group.identifier}", group.fixed_type)
+                yield from properties(
+                    f"property {owner.__name__}.{group.identifier}", group.fixed_type, ["name"]
+                )
 
 
 def flags():

@@ -32,7 +32,18 @@ def add_volume(path, density=1.0):
 def set_shader(obj, shader):
     material = bpy.data.materials.new(obj.name)
     socket = "volume" if obj.type == "VOLUME" else "surface"
-    build_shader(material, lambda tree: tree.node("ShaderNodeOutputMaterial", **{socket: shader(tree)}))
+
+    def build(tree):
+        result = shader(tree)
+        if socket == "volume" and bpy.app.version >= (5, 3):
+            # There Cycles loads no grid that only a Principled Volume names, so a faint glow asks for it.
+            glow = tree.node(
+                "ShaderNodeEmission", strength=tree.node("ShaderNodeVolumeInfo")["Density"] * 1e-9
+            )
+            result = tree.node("ShaderNodeAddShader", result, glow.out).out
+        tree.node("ShaderNodeOutputMaterial", **{socket: result})
+
+    build_shader(material, build)
     obj.data.materials.clear()
     obj.data.materials.append(material)
     return material
