@@ -34,7 +34,7 @@ def add_model(subdivisions: int) -> Any:
     ridges.texture.noise_scale, ridges.texture.turbulence = 0.3, 14
     bpy.ops.object.convert(target="MESH")
     model.data.shade_smooth()
-    model.data.materials.append(_common.plain_material("Clay", (0.5, 0.3, 0.18), roughness=0.4))
+    model.data.materials.append(_common.plain_material("Clay", (0.3, 0.11, 0.04), roughness=0.3))
     return model
 
 
@@ -57,6 +57,7 @@ def exhibit(obj: Any, place: int, caption: str) -> None:
     obj.location = ((column - (_COLUMNS - 1) / 2) * _CELL[0], 0, (1 - row) * _CELL[1] + 0.2)
     obj.rotation_euler.z, obj.hide_render = math.radians(20), False
     bpy.ops.object.text_add(location=obj.location + Vector((0, -1, -1.3)), rotation=(math.pi / 2, 0, 0))
+    bpy.context.object.visible_shadow = False
     text = bpy.context.object.data
     text.body, text.size, text.align_x = caption, 0.3, "CENTER"
     text.materials.append(_common.plain_material("Ink", (0, 0, 0)))
@@ -83,7 +84,7 @@ def main() -> None:
     print("| Method | Triangles | Time | RMS | Hausdorff |\n|---|---|---|---|---|", *rows, sep="\n")
 
     exhibit(model, 0, "Original")
-    _common.add_daylight((-0.6, -0.7, 0.7), strength=3)
+    _common.add_daylight((-0.9, -0.55, 0.6), strength=5)
     camera = _common.add_camera((0, -30, 0), (0, 0, 0))
     camera.data.type, camera.data.ortho_scale = "ORTHO", _COLUMNS * _CELL[0]
     _common.finish("methods")
