@@ -37,6 +37,7 @@ def _demo(options: argparse.Namespace) -> int:
             scene.render.resolution_x, scene.render.resolution_y = options.width, options.width * 9 // 16
         scene.cycles.samples = options.samples or scene.cycles.samples
         scene.render.filepath = f"//{picture.name}"
+        scene.render.use_stamp_filename = False  # A picture that is shared should not give away its folder.
         blend_files.save_file(blend)
         print(f"Saved '{blend}'. Rendering…", flush=True)
         with captured_output():
