@@ -6,6 +6,8 @@ from typing import Any
 
 from ..core.jobs import Job, Step
 
+LAST_FRAME = 1_048_574  # Blender's.
+
 
 def metres_per_unit(scene: Any) -> float:
     units = scene.unit_settings

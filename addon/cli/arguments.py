@@ -4,7 +4,7 @@ import argparse
 import math
 import re
 
-_LAST_FRAME = 1_048_574  # Blender's.
+from ..scene import LAST_FRAME
 
 
 def address(text: str) -> str:
@@ -27,6 +27,6 @@ def frames(text: str) -> range:
     match = re.fullmatch(r"(\d+)(?:-(\d+))?", text.strip())
     if not match or not (chosen := range(int(match[1]), int(match[2] or match[1]) + 1)):
         raise argparse.ArgumentTypeError(f"'{text}' is not a range of frames, such as 1-120")
-    if chosen[-1] > _LAST_FRAME:
-        raise argparse.ArgumentTypeError(f"'{text}' goes past Blender's last frame, {_LAST_FRAME}")
+    if chosen[-1] > LAST_FRAME:
+        raise argparse.ArgumentTypeError(f"'{text}' goes past Blender's last frame, {LAST_FRAME}")
     return chosen

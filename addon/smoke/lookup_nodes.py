@@ -9,8 +9,7 @@ from ...core.smoke import record
 from ...core.smoke.layers import LAYERS_PER_TILE, shade
 from ...core.smoke.projector import Projector, locate
 from ..nodes import Node, Socket, Tree, node_group
-
-_LAST_FRAME = 1_048_574  # Blender's own, so that a file's number is always the scene's frame.
+from ..scene import LAST_FRAME
 
 
 class StoredRow:
@@ -75,6 +74,7 @@ def _image_node(tree: Tree, image: Any, where: Socket, interpolation: str) -> No
         "ShaderNodeTexImage", where, image=image, interpolation=interpolation, extension="EXTEND"
     )
     user = node.raw.image_user
-    user.frame_duration, user.frame_start, user.frame_offset = _LAST_FRAME, 1, 0
+    # So that a file's number is always the scene's frame.
+    user.frame_duration, user.frame_start, user.frame_offset = LAST_FRAME, 1, 0
     user.use_auto_refresh = image.source == "SEQUENCE"
     return node

@@ -64,13 +64,6 @@ def _drive_view(obj: Any, modifier: Any) -> None:
     paths |= {name: f"render.{path}" for name, path in _RENDER.items()}
     driven = [("Picture", axis, expression) for axis, expression in enumerate(_PICTURE)]
     for name, axis, expression in (*driven, ("Camera Type", -1, "kind")):
-        words, path = re.findall(r"\w+", expression), input_path(modifier, name)
-        drive(
-            obj,
-            path,
-            expression,
-            axis,
-            **{word: (ACTIVE_SCENE, paths[word]) for word in paths if word in words},
-        )
-        for variable in obj.animation_data.drivers.find(path, index=max(axis, 0)).driver.variables:
-            variable.targets[0].use_fallback_value, variable.targets[0].fallback_value = True, NO_VIEW
+        used = paths.keys() & re.findall(r"\w+", expression)
+        variables = {word: (ACTIVE_SCENE, path, NO_VIEW) for word, path in paths.items() if word in used}
+        drive(obj, input_path(modifier, name), expression, axis, **variables)
