@@ -7,8 +7,12 @@ from typing import Any
 
 import bpy
 
-from . import caches, changes, cli, kernels, previews, versions
+from . import cli
+from .bakes import caches
+from .blender import versions
+from .scene import changes
 from .tools import TOOLS
+from .viewport import kernels, previews
 
 _DATA_REPLACED = ("load_pre", "load_post", "undo_post", "redo_post")
 _HANDLERS: tuple[tuple[str, Callable[..., None]], ...] = (

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 from typing import Any, Protocol
 
 from . import fog, grass, ocean, simplify, smoke
-from .caches import PendingBake
-from .previews import PreviewType
+from .bakes.caches import PendingBake
+from .viewport.previews import PreviewType
 
 
 class Tool(Protocol):

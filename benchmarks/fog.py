@@ -11,8 +11,8 @@ import numpy as np
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from harness import best_seconds, empty_scene, main, report
 
-from headland.addon import versions
-from headland.addon.console import captured_output
+from headland.addon.blender import versions
+from headland.addon.blender.console import captured_output
 from headland.addon.fog.parts import inputs_of
 from headland.addon.nodes import Tree, build_shader
 from headland.core.fog import streams, tea

@@ -8,12 +8,12 @@ import numpy as np
 from harness import empty_scene
 from mathutils import Vector
 
-from headland.addon import meshes, modifiers, versions
+from headland.addon.blender import meshes, modifiers, versions
+from headland.addon.blender.parts import select_only
 from headland.addon.grass import material
 from headland.addon.grass.nodes.attributes import BLADE
 from headland.addon.grass.presets import PRESETS
 from headland.addon.nodes import Tree, build_shader, node_group
-from headland.addon.objects import select_only
 from headland.core.grass import patch
 from headland.core.grass.sizes import KNOTS
 

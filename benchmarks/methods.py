@@ -13,8 +13,8 @@ import bpy
 from mathutils import Vector
 from simplify_peers import Judge
 
-from headland.addon import meshes
-from headland.addon.objects import select_only
+from headland.addon.blender import meshes
+from headland.addon.blender.parts import select_only
 from headland.core.simplify.methods import METHODS
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "examples"))

@@ -10,9 +10,9 @@ import bpy
 import harness
 import numpy as np
 
-from headland.addon import meshes, modifiers
-from headland.addon.console import captured_output
-from headland.addon.objects import select_only
+from headland.addon.blender import meshes, modifiers
+from headland.addon.blender.console import captured_output
+from headland.addon.blender.parts import select_only
 from headland.addon.ocean import kinds
 
 SIZE = 1000.0

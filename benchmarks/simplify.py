@@ -14,9 +14,9 @@ import numpy as np
 import simplify_peers as peers
 from harness import best_seconds, main, report
 
-from headland.addon.console import captured_output
-from headland.addon.meshes import Surface
-from headland.addon.objects import select_only
+from headland.addon.blender.console import captured_output
+from headland.addon.blender.meshes import Surface
+from headland.addon.blender.parts import select_only
 from headland.core.simplify import cluster, qem
 from headland.core.simplify.warm_up import warm_up
 

@@ -13,10 +13,10 @@ import numpy as np
 import pymeshlab
 from harness import empty_scene
 
-from headland.addon import meshes
-from headland.addon.console import captured_output
-from headland.addon.meshes import Surface
-from headland.addon.objects import select_only
+from headland.addon.blender import meshes
+from headland.addon.blender.console import captured_output
+from headland.addon.blender.meshes import Surface
+from headland.addon.blender.parts import select_only
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 _SAMPLES = 20_000

@@ -7,9 +7,9 @@ from typing import Any
 import bpy
 import harness
 
-from headland.addon.console import captured_output
-from headland.addon.modifiers import set_inputs
-from headland.addon.objects import select_only
+from headland.addon.blender.console import captured_output
+from headland.addon.blender.modifiers import set_inputs
+from headland.addon.blender.parts import select_only
 
 MESH = Path(__file__).resolve().parents[2] / "shared" / "data" / "meshes" / "armadillo.obj"
 RATIOS = (0.01, 0.05, 0.25, 0.5, 0.9)

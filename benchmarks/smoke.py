@@ -10,17 +10,17 @@ import bpy
 import numpy as np
 from harness import best_seconds, empty_scene, main, report
 
-from headland.addon.console import captured_output
+from headland.addon.blender.console import captured_output
+from headland.addon.blender.parts import select_only
 from headland.addon.nodes import build_shader
-from headland.addon.objects import select_only
 from headland.addon.smoke import bake, staleness
 from headland.core import jobs
-from headland.core.frame_cache import FrameCache
 from headland.core.smoke import layers, record
 from headland.core.smoke.lights import Light
 from headland.core.smoke.projector import Projector
 from headland.core.smoke.shadow_map import ShadowMap, cast_shadows
 from headland.core.smoke.voxels import from_array
+from headland.core.storage.frame_cache import FrameCache
 
 CLOUD = Path(__file__).resolve().parents[2] / "shared/data/smoke/wdas_cloud_sixteenth.vdb"
 # Table 1 of the paper: the grid's side, the texture's side, and milliseconds on a 3.2 GHz Pentium.

@@ -12,7 +12,7 @@ from typing import Any
 import bpy
 from harness import best_seconds, empty_scene, main, report
 
-from headland.addon import changes
+from headland.addon.scene import changes
 
 _TIME_ENABLING = """
 import sys, time, bpy, addon_utils

@@ -5,9 +5,10 @@ from typing import Any
 
 import bpy
 
-from ..addon import changes, kernels, previews
-from ..addon.console import run_with_progress
-from ..addon.objects import new_data_removed_on_failure, require_readable
+from ..addon.blender.console import run_with_progress
+from ..addon.blender.parts import new_data_removed_on_failure, require_readable
+from ..addon.scene import changes
+from ..addon.viewport import kernels, previews
 from ..core import estimates
 from ..core.errors import USER_ERRORS, describe
 from ..core.jobs import Job, Step

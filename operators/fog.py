@@ -6,11 +6,11 @@ from typing import Any
 import bpy
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, StringProperty
 
-from ..addon import wind
 from ..addon.fog import drivers, presets, render_settings, scene_wind
 from ..addon.fog.parts import inputs_of, is_whole
 from ..addon.fog.settings import LIES, VISIBILITY_DEPTH
-from ..addon.scene import metres_per_unit
+from ..addon.scene import wind
+from ..addon.scene.units import metres_per_unit
 from ..core.errors import HeadlandError
 from ..core.jobs import Job
 from .base import HeadlandOperator, JobOperator

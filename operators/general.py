@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from ..addon import previews
-from ..addon.baking import bake_all
-from ..addon.scene import frame_range
+from ..addon.bakes.baking import bake_all
+from ..addon.scene.clock import frame_range
+from ..addon.viewport import previews
 from ..core.jobs import Job
 from .base import HeadlandOperator, JobOperator
 

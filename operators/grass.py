@@ -7,12 +7,13 @@ from typing import Any
 import bpy
 from bpy.props import EnumProperty, FloatProperty, IntProperty, StringProperty
 
-from ..addon import wind
+from ..addon.blender.parts import require_readable
 from ..addon.grass import parts, scene_wind
 from ..addon.grass.presets import PRESETS
 from ..addon.grass.settings import SPECIES_ITEMS
-from ..addon.objects import require_readable
-from ..addon.scene import frame_range, metres_per_unit
+from ..addon.scene import wind
+from ..addon.scene.clock import frame_range
+from ..addon.scene.units import metres_per_unit
 from ..core import estimates
 from ..core.jobs import Job
 from .base import HeadlandOperator, JobOperator

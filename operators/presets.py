@@ -4,9 +4,10 @@ from typing import Any
 
 from bpy.props import EnumProperty, StringProperty
 
-from ..addon import kernels, presets
+from ..addon import presets
 from ..addon.presets import files
 from ..addon.presets.contents import CONTENTS
+from ..addon.viewport import kernels
 from ..core.jobs import Job
 from .base import HeadlandOperator, JobOperator
 

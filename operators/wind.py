@@ -4,11 +4,11 @@ from typing import Any
 
 from bpy.props import BoolProperty, EnumProperty, FloatProperty
 
-from ..addon import wind
+from ..addon.blender.parts import select_only
 from ..addon.fog import scene_wind as fog_wind
 from ..addon.grass import scene_wind as grass_wind
-from ..addon.objects import select_only
 from ..addon.ocean import scene_wind as ocean_wind
+from ..addon.scene import wind
 from ..core.errors import HeadlandError
 from .base import HeadlandOperator
 

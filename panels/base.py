@@ -5,7 +5,8 @@ from typing import Any
 
 import bpy
 
-from ..addon import kernels, modifiers, previews
+from ..addon.blender import modifiers
+from ..addon.viewport import kernels, previews
 
 _CHARACTER_WIDTH = 6.2  # Pixels at scale 1, a little over the interface font's average.
 _MESSAGE_MARGIN = 90

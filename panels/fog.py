@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from ..addon import changes
+from ..addon.blender.parts import is_kind
 from ..addon.fog import drivers, render_settings, scene_wind
 from ..addon.fog.parts import FOG, inputs_of, is_whole, material_of
-from ..addon.objects import is_kind
+from ..addon.scene import changes
 from .base import HeadlandPanel, ToolPanel, draw_message, draw_preview_failure
 from .wind import draw_follow_switch
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import bpy
 
-from ..addon import modifiers
+from ..addon.blender import modifiers
 from ..addon.grass import parts, scene_wind, status
 from ..addon.grass.presets import COLOUR_INPUTS
 from .base import HeadlandPanel, ToolPanel, draw_inputs, draw_message, draw_preview_failure

@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from ..addon import changes, modifiers, versions
-from ..addon.objects import is_kind
+from ..addon.blender import modifiers, versions
+from ..addon.blender.parts import is_kind
 from ..addon.ocean import kinds, scene_wind
+from ..addon.scene import changes
 from .base import HeadlandPanel, ToolPanel, draw_inputs, draw_message, draw_preview_failure
 from .wind import draw_follow_switch
 

@@ -5,9 +5,9 @@ from typing import Any
 
 import bpy
 
-from ..addon import changes, previews
-from ..addon.modifiers import get_input, modifiers_of_kind
-from ..addon.objects import is_kind
+from ..addon.blender.modifiers import get_input, modifiers_of_kind
+from ..addon.blender.parts import is_kind
+from ..addon.scene import changes
 from ..addon.simplify import (
     HEAT_MAP_KIND,
     MEASURES,
@@ -21,6 +21,7 @@ from ..addon.simplify.chains import chain_of, switch_of
 from ..addon.simplify.layout import draw_main_option, draw_options, draw_target
 from ..addon.simplify.request import TARGETS
 from ..addon.simplify.settings import button_keywords
+from ..addon.viewport import previews
 from .base import HeadlandPanel, ToolPanel, draw_inputs, draw_message
 
 _MEASURE_LABELS = ("Largest", "Mean", "RMS")

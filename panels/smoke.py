@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ..addon import changes
-from ..addon.scene import frame_range
+from ..addon.scene import changes
+from ..addon.scene.clock import frame_range
 from ..addon.smoke import settings
 from .base import HeadlandPanel, ToolPanel, draw_message, draw_preview_failure
 

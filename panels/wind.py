@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..addon import changes, wind
+from ..addon.scene import changes, wind
 
 
 def _arrow(context: Any) -> Any:

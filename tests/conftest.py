@@ -14,8 +14,8 @@ import hypothesis
 import pytest
 
 import headland
-from headland.addon import versions
-from headland.core import kernel_cache
+from headland.addon.blender import versions
+from headland.core.kernels import cache
 from headland.core.simplify.methods import METHODS
 from tooling import extension
 
@@ -48,7 +48,7 @@ def gpu_started():
 def gpu_context(gpu_started):
     """For tests that draw. See `support.offscreen`."""
     yield
-    headland.addon.previews.on_data_replaced()
+    headland.addon.viewport.previews.on_data_replaced()
     gc.collect()
 
 
@@ -56,17 +56,17 @@ def gpu_context(gpu_started):
 def kernels_were_all_warmed_up():
     """A kernel called with types that its `warm_up` lacks would compile on a click, and freeze Blender."""
     yield
-    jit = sys.modules.get("headland.core.jit")
+    jit = sys.modules.get("headland.core.kernels.decorators")
     cold = set(jit.signatures()) if jit else set()
     optional = [each for each in ON_DEMAND_GROUPS if f"headland.core.{each}" in sys.modules]
-    for group in (*kernel_cache.groups(), *optional):
-        package = "headland.core." + ("" if group == kernel_cache.COMMON else group.partition(".")[0])
+    for group in (*cache.groups(), *optional):
+        package = "headland.core." + ("" if group == cache.COMMON else group.partition(".")[0])
         if not any(each.startswith(package) for each in cold):
             continue
-        if not kernel_cache.is_ready(group):
-            script = kernel_cache.CORE / "precompile.py"
+        if not cache.is_ready(group):
+            script = cache.CORE / "kernels" / "precompile.py"
             subprocess.run([sys.executable, "-P", script, "headland.core", group], check=True)
-        cold -= set(json.loads(kernel_cache.ready_file(group).read_text()))
+        cold -= set(json.loads(cache.ready_file(group).read_text()))
     assert not cold, "Not compiled by warm_up:\n" + "\n".join(sorted(cold))
 
 

@@ -4,7 +4,7 @@ import argparse
 import math
 import re
 
-from ..scene import LAST_FRAME
+from ..scene.clock import LAST_FRAME
 
 
 def address(text: str) -> str:

@@ -11,11 +11,12 @@ import bpy
 from ...core import jobs
 from ...core.errors import HeadlandError
 from ...core.jobs import Job, Step
-from .. import blend_files, caches
-from ..baking import Baked, bake_all
-from ..caches import PendingBake
-from ..console import run_with_progress
-from ..scene import frame_range
+from ..bakes import caches
+from ..bakes.baking import Baked, bake_all
+from ..bakes.caches import PendingBake
+from ..blender import blend_files
+from ..blender.console import run_with_progress
+from ..scene.clock import frame_range
 from ..tools import TOOLS
 from . import arguments, executors
 from .children import Message

@@ -6,9 +6,9 @@ from typing import Any
 
 import bpy
 
-from ...core.files import written_aside
-from .. import blend_files
-from ..console import captured_output, run_with_progress
+from ...core.storage.files import written_aside
+from ..blender import blend_files
+from ..blender.console import captured_output, run_with_progress
 from .arguments import count
 
 

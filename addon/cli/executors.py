@@ -15,8 +15,8 @@ from typing import Any, NamedTuple
 import bpy
 
 from ...core.errors import HeadlandError
-from ...core.files import unique_name
-from .. import versions
+from ...core.storage.files import unique_name
+from ..blender import versions
 from . import children
 from .arguments import address, count
 from .children import Message, Run

@@ -10,7 +10,7 @@ import time
 from collections.abc import Callable
 
 from ...core.errors import USER_ERRORS, HeadlandError, describe
-from ..console import flush_output
+from ..blender.console import flush_output
 from . import bake, simplify
 from .children import ANSWER, GRACE_SECONDS, Message
 

@@ -11,11 +11,11 @@ from typing import Any
 
 from ...core import jobs
 from ...core.errors import USER_ERRORS, HeadlandError, describe
-from ...core.files import discard_asides, unique_name, written_aside
-from ...core.formats import FORMAT_VERSION
 from ...core.simplify.options import CHOICES, Options
-from ..blend_files import require_input_file
-from ..console import run_with_progress
+from ...core.storage.files import discard_asides, unique_name, written_aside
+from ...core.storage.formats import FORMAT_VERSION
+from ..blender.blend_files import require_input_file
+from ..blender.console import run_with_progress
 from ..simplify.files import SUFFIXES
 from ..simplify.files.batch import Guard, pair_files
 from ..simplify.request import Request, require_chain

@@ -8,9 +8,10 @@ import numpy as np
 from mathutils import Vector
 
 from ...core.demo import shapes
-from ...core.fingerprint import fingerprint
-from .. import caches, meshes, vdb
-from ..objects import add_object
+from ...core.storage.fingerprint import fingerprint
+from ..bakes import caches
+from ..blender import meshes, vdb
+from ..blender.parts import add_object
 from . import materials
 
 _KIND = "demo_scenery"

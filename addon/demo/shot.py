@@ -9,11 +9,11 @@ import bpy
 
 from ...core.demo import shapes
 from ...core.jobs import Job, Step, portion
-from .. import modifiers, versions
-from ..baking import bake_all
-from ..console import captured_output
-from ..objects import new_data_removed_on_failure, select_only
-from ..scene import frame_range
+from ..bakes.baking import bake_all
+from ..blender import modifiers, versions
+from ..blender.console import captured_output
+from ..blender.parts import new_data_removed_on_failure, select_only
+from ..scene.clock import frame_range
 from . import materials, scenery
 
 _FRAMES = 48

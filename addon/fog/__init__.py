@@ -3,9 +3,9 @@
 from functools import partial
 from typing import Any
 
-from ..caches import PendingBake
-from ..objects import of_kind
-from ..previews import Preview, PreviewType
+from ..bakes.caches import PendingBake
+from ..blender.parts import of_kind
+from ..viewport.previews import Preview, PreviewType
 from .parts import FOG, is_whole
 from .settings import FogNoiseSettings, FogSettings
 

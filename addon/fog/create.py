@@ -6,9 +6,9 @@ import numpy as np
 
 from ...core.errors import HeadlandError
 from ...core.jobs import Job, portion
-from .. import meshes, modifiers
-from ..objects import KIND, add_object, select_only
-from ..scene import metres_per_unit
+from ..blender import meshes, modifiers
+from ..blender.parts import KIND, add_object, select_only
+from ..scene.units import metres_per_unit
 from . import drivers, ground, hull, lighting, presets, shader
 from .parts import FOG, set_inputs
 from .reading import read_volume

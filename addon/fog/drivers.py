@@ -4,8 +4,8 @@ from typing import Any
 
 import bpy
 
-from .. import modifiers
-from ..drivers import ACTIVE_SCENE, drive
+from ..blender import modifiers
+from ..blender.drivers import ACTIVE_SCENE, drive
 from .parts import HULL, inputs_of, material_of
 
 

@@ -5,11 +5,12 @@ from pathlib import Path
 from typing import Any
 
 from ...core.errors import HeadlandError
-from ...core.files import written_aside
 from ...core.fog.volume import voxelise
 from ...core.jobs import Job, portion
-from .. import vdb
-from ..scene import current_frame_kept, frame_range, metres_per_unit
+from ...core.storage.files import written_aside
+from ..blender import vdb
+from ..scene.clock import current_frame_kept, frame_range
+from ..scene.units import metres_per_unit
 from .reading import read_shape, read_volume
 
 _DEFAULT_VOXELS_ACROSS = 256

@@ -5,10 +5,11 @@ from typing import Any
 import numpy as np
 
 from ...core.errors import HeadlandError
-from ...core.fingerprint import fingerprint
 from ...core.fog import ground
 from ...core.jobs import Job, Step
-from .. import inputs, meshes
+from ...core.storage.fingerprint import fingerprint
+from ..bakes import inputs
+from ..blender import meshes
 from . import drivers, hull, images
 from .parts import material_of
 
@@ -33,7 +34,7 @@ def fit(context: Any, fog: Any) -> Job[None]:
 
 
 def _base_map(context: Any, fog: Any) -> np.ndarray:
-    from ...core.heightfield import Lattice, top_heights
+    from ...core.geometry.heightfield import Lattice, top_heights
 
     settings = fog.headland_fog
     if settings.ground is None:

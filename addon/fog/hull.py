@@ -13,7 +13,7 @@ from ...core.errors import HeadlandError
 from ...core.fog.field import UNDERLAP
 from ...core.fog.ground import hull_around
 from ...core.maths import mix
-from .. import meshes
+from ..blender import meshes
 from ..nodes import Socket, Tree, node_group
 from .parts import HULL
 

@@ -7,9 +7,9 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ...core import exr
 from ...core.fog import noise
-from ..objects import is_kind, stamp
+from ...core.storage import exr
+from ..blender.parts import is_kind, stamp
 from .parts import settings_node
 from .shader import GROUND_NODE, GROUND_SWITCH, NOISE_NODE
 

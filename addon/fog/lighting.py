@@ -7,10 +7,11 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ...core.fingerprint import fingerprint
 from ...core.jobs import Job, Step
-from .. import inputs, meshes
-from ..console import captured_output
+from ...core.storage.fingerprint import fingerprint
+from ..bakes import inputs
+from ..blender import meshes
+from ..blender.console import captured_output
 from .drivers import drive
 from .parts import inputs_of, material_of
 

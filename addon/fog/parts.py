@@ -3,7 +3,7 @@
 from typing import Any
 
 from ...core.errors import HeadlandError
-from ..objects import is_kind
+from ..blender.parts import is_kind
 
 FOG = "fog"
 SHADER = "fog_shader"

@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from ..scene import metres_per_unit
+from ..scene.units import metres_per_unit
 from .parts import inputs_of, set_inputs
 from .shader_inputs import DEFAULTS
 

@@ -5,7 +5,7 @@ from typing import Any
 from ...core.fog.field import Settings
 from ...gpu_shaders.fog.marcher import FogMarcher
 from ...gpu_shaders.view import View
-from .. import changes
+from ..scene import changes
 from . import images
 from .parts import material_of
 from .reading import Shape, read_shape, read_volume

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..wind import Follower
+from ..scene.wind import Follower
 from .parts import inputs_of, is_whole
 
 _SHARE = 0.1  # Fog lies where the air is stillest. A moderate breeze gives its default.

@@ -6,8 +6,8 @@ from typing import Any
 import bpy
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, PointerProperty
 
-from ..scene import metres_per_unit
-from ..settings import AttachedSettings
+from ..blender.properties import AttachedSettings
+from ..scene.units import metres_per_unit
 from .parts import inputs_of, is_whole
 
 # Koschmieder's law: a black object fades from sight when its contrast falls to 2%.

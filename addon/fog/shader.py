@@ -9,9 +9,9 @@ import bpy
 
 from ...core.fog import field
 from ...core.fog.ground import MAP_SAMPLES
+from ..blender.parts import stamp
 from ..nodes import Node, Socket, Tree, build_shader, node_group
 from ..nodes.layout import arrange
-from ..objects import stamp
 from . import shader_inputs
 from .fusing import fuse
 from .hull import SHEET_LEVEL, SHEETS

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ..caches import PendingBake
-from ..previews import Preview, PreviewType
+from ..bakes.caches import PendingBake
+from ..viewport.previews import Preview, PreviewType
 from . import parts
 from .settings import GrassSettings
 

@@ -4,15 +4,17 @@ import functools
 from typing import Any
 
 from ...core.errors import HeadlandError
-from ...core.fingerprint import fingerprint
-from ...core.frame_cache import FrameCache
 from ...core.grass import frames as grass_frames
 from ...core.grass.frames import STREAM, Frame
 from ...core.grass.tiles import Tiles
 from ...core.jobs import Job, Step, portion
-from .. import caches, dependencies, inputs, modifiers
-from ..caches import PendingBake, Sharing
-from ..scene import current_frame_kept, frame_range, frames_per_second, run_up_to
+from ...core.storage.fingerprint import fingerprint
+from ...core.storage.frame_cache import FrameCache
+from ..bakes import caches, inputs
+from ..bakes.caches import PendingBake, Sharing
+from ..blender import modifiers
+from ..scene import dependencies
+from ..scene.clock import current_frame_kept, frame_range, frames_per_second, run_up_to
 from . import colliders, layout, parts, patches
 from .settings import MOTION_SETTINGS
 

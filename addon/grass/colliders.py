@@ -9,7 +9,8 @@ from ...core.errors import HeadlandError
 from ...core.grass import shapes
 from ...core.grass.shapes import Shape
 from ...core.grass.sweeps import Bodies
-from .. import inputs, meshes
+from ..bakes import inputs
+from ..blender import meshes
 from . import habitat, parts
 
 _SURFACE = "SURFACE"  # The kind of a collider that is no rigid body.

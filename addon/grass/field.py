@@ -9,9 +9,9 @@ import numpy as np
 from ...core.errors import HeadlandError
 from ...core.grass.tiles import tile_size
 from ...core.jobs import Job
-from .. import drivers, meshes, modifiers
-from ..objects import add_object, select_only
-from ..scene import metres_per_unit
+from ..blender import drivers, meshes, modifiers
+from ..blender.parts import add_object, select_only
+from ..scene.units import metres_per_unit
 from . import habitat, layout, material, parts, patches
 from .nodes.field import field_group
 from .presets import PRESETS, Preset

@@ -6,11 +6,13 @@ import bpy
 import numpy as np
 
 from ...core.errors import HeadlandError
-from ...core.fingerprint import fingerprint
 from ...core.grass.ground import Ground, sort_triangles
 from ...core.grass.tiles import Habitat
-from .. import changes, inputs, meshes
-from ..scene import metres_per_unit
+from ...core.storage.fingerprint import fingerprint
+from ..bakes import inputs
+from ..blender import meshes
+from ..scene import changes
+from ..scene.units import metres_per_unit
 from . import parts
 from .settings import LAYOUT_SETTINGS
 

@@ -6,14 +6,14 @@ import bpy
 import numpy as np
 
 from ...core.errors import HeadlandError
-from ...core.fingerprint import fingerprint
 from ...core.grass import ground, tiles
 from ...core.grass.cells import Focus
 from ...core.grass.patch import Patch
 from ...core.grass.tiles import Tiles
 from ...core.jobs import Job
-from .. import meshes, modifiers
-from ..scene import metres_per_unit
+from ...core.storage.fingerprint import fingerprint
+from ..blender import meshes, modifiers
+from ..scene.units import metres_per_unit
 from . import habitat, parts, patches
 from .nodes import attributes
 

@@ -3,8 +3,8 @@
 from typing import Any
 
 from ...core.grass.frames import NO_TILES, STREAM, Frame
-from .. import changes
-from ..scene import frames_per_second
+from ..scene import changes
+from ..scene.clock import frames_per_second
 from . import bake, layout, patches
 from .motion import Motion, behaviour_of, known_colliders
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from ...core.grass.simulation import Behaviour, Simulation
 from ...core.grass.tiles import Tiles
-from .. import changes
+from ..scene import changes
 from . import habitat, layout, parts, patches
 from .colliders import ColliderReader, collider_objects
 

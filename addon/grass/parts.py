@@ -3,8 +3,8 @@
 from typing import Any
 
 from ...core.errors import HeadlandError
-from .. import modifiers
-from ..objects import is_kind, of_kind
+from ..blender import modifiers
+from ..blender.parts import is_kind, of_kind
 
 FIELD = "grass_field"
 PATCH = "grass_patch"

@@ -6,12 +6,12 @@ import bpy
 import numpy as np
 
 from ...core.errors import HeadlandError
-from ...core.fingerprint import fingerprint
 from ...core.grass import patch as core_patch
 from ...core.grass.patch import BladeType, Patch
 from ...core.grass.sizes import KNOTS, UNTURNED_BLADES
-from .. import meshes
-from ..objects import is_kind, require_readable, stamp
+from ...core.storage.fingerprint import fingerprint
+from ..blender import meshes
+from ..blender.parts import is_kind, require_readable, stamp
 from . import parts
 from .nodes.attributes import DRYNESS, ROOT, SIDE
 

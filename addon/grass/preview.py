@@ -13,8 +13,9 @@ from ...core.grass.frames import Frame
 from ...core.grass.sizes import TILE_BLADES
 from ...gpu_shaders.grass.blades import BladeDrawer
 from ...gpu_shaders.view import View
-from .. import changes, modifiers
-from ..scene import seconds
+from ..blender import modifiers
+from ..scene import changes
+from ..scene.clock import seconds
 from . import layout, parts, patches
 from .live import LiveFrames
 from .presets import COLOUR_INPUTS

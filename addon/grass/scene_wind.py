@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from .. import modifiers
-from ..wind import Follower
+from ..blender import modifiers
+from ..scene.wind import Follower
 from . import parts
 
 _SHARE = 0.375  # The air is slower near the ground. A moderate breeze gives a field's default.

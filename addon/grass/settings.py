@@ -18,8 +18,9 @@ from bpy.props import (
 )
 
 from ...core.errors import USER_ERRORS
-from .. import changes, kernels, previews
-from ..settings import AttachedSettings
+from ..blender.properties import AttachedSettings
+from ..scene import changes
+from ..viewport import kernels, previews
 from .parts import is_field
 
 SPECIES_ITEMS = (

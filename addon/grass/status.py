@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 from ...core import estimates
 from ...core.errors import USER_ERRORS, describe
-from .. import changes
-from ..scene import frame_range
+from ..scene import changes
+from ..scene.clock import frame_range
 
 _BYTES_PER_TILE = 4500  # In a frame of a bake, after compression.
 _SECONDS_PER_TILE = 3e-4  # To simulate, compress and write.

@@ -7,8 +7,8 @@ from typing import Any
 
 import bpy
 
-from ..objects import is_kind, stamp
-from ..versions import node_tree_of
+from ..blender.parts import is_kind, stamp
+from ..blender.versions import node_tree_of
 from . import library
 from .layout import arrange
 from .tree import Tree

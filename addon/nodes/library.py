@@ -13,9 +13,9 @@ from typing import Any
 
 import bpy
 
-from ...core import kernel_cache
-from ...core.files import safe_name, written_aside
-from .. import versions
+from ...core.kernels import cache
+from ...core.storage.files import safe_name, written_aside
+from ..blender import versions
 
 _PACKAGE = Path(__file__).parents[2]
 
@@ -48,7 +48,7 @@ def save(title: str, group: Any) -> None:
 
 
 def _path(title: str) -> Path:
-    return kernel_cache.root() / f"nodes-{_source_digest()}" / f"{safe_name(title)}.blend"
+    return cache.root() / f"nodes-{_source_digest()}" / f"{safe_name(title)}.blend"
 
 
 @functools.cache

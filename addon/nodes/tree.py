@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from numbers import Real
 from typing import Any
 
-from ..versions import RENAMED_NODE_OPTIONS
+from ..blender.versions import RENAMED_NODE_OPTIONS
 from .sockets import Socket
 
 _NEUTRAL_OPERAND = {"ADD": 0, "SUBTRACT": 0, "MULTIPLY": 1, "DIVIDE": 1, "POWER": 1}

@@ -3,9 +3,9 @@
 from functools import partial
 from typing import Any
 
-from ..caches import PendingBake
-from ..objects import require_readable
-from ..previews import Preview, PreviewType
+from ..bakes.caches import PendingBake
+from ..blender.parts import require_readable
+from ..viewport.previews import Preview, PreviewType
 from . import kinds
 from .settings import HeadlandOceanLand, HeadlandOceanSettings
 

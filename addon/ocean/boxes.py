@@ -12,9 +12,9 @@ from ...core.errors import HeadlandError
 from ...core.jobs import Job, Step
 from ...core.ocean.boxes import Rectangle
 from ...core.ocean.spectrum import Train, generate_trains
-from .. import modifiers
-from ..objects import add_object, is_kind
-from ..scene import metres_per_unit
+from ..blender import modifiers
+from ..blender.parts import add_object, is_kind
+from ..scene.units import metres_per_unit
 from . import kinds, material, water
 from .nodes.boxes import wave_box_group
 from .nodes.surface import surface_group

@@ -4,10 +4,11 @@ from enum import Enum
 from typing import Any
 
 from ...core import estimates
-from ...core.fingerprint import fingerprint
 from ...core.ocean.boxes import Rectangle
 from ...core.ocean.coast_layers import DEPTH_LAYER
-from .. import caches, inputs, meshes, modifiers
+from ...core.storage.fingerprint import fingerprint
+from ..bakes import caches, inputs
+from ..blender import meshes, modifiers
 from . import kinds, land
 
 STREAM = "coast"

@@ -7,15 +7,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...core.errors import HeadlandError, require_memory
-from ...core.fingerprint import fingerprint
 from ...core.jobs import Job, Step, portion
 from ...core.ocean import coast
 from ...core.ocean.coast import BoxPlan, Placement
 from ...core.ocean.coast_layers import DEPTH_LAYER
 from ...core.ocean.sampling import sample
 from ...core.ocean.seabed import Land
-from .. import caches, meshes, modifiers
-from ..scene import current_frame_kept
+from ...core.storage.fingerprint import fingerprint
+from ..bakes import caches
+from ..blender import meshes, modifiers
+from ..scene.clock import current_frame_kept
 from . import boxes, kinds, land, water
 from .coast import STREAM, area_inputs, free, inputs_of, is_stored_on_vertices
 

@@ -11,8 +11,8 @@ import bpy
 import numpy as np
 
 from ...core.errors import HeadlandError
-from .. import meshes, modifiers
-from ..objects import add_object, is_kind, stamp
+from ..blender import meshes, modifiers
+from ..blender.parts import add_object, is_kind, stamp
 from . import kinds, water
 from .nodes.floats import float_group
 

@@ -4,8 +4,8 @@ from typing import Any
 
 import bpy
 
-from .. import modifiers
-from ..objects import KIND, is_kind
+from ..blender import modifiers
+from ..blender.parts import KIND, is_kind
 
 # Objects.
 OCEAN = "ocean"

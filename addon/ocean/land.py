@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...core.errors import require_memory
-from .. import meshes
+from ..blender import meshes
 from . import kinds
 
 _SURFACE_TYPES = {"MESH", "CURVE", "SURFACE", "FONT", "META"}

@@ -6,8 +6,8 @@ import bpy
 import numpy as np
 
 from ...core.maths import clamp, mix, smoothstep
+from ..blender.parts import is_kind, stamp
 from ..nodes import Socket, Tree, build_shader, node_group
-from ..objects import is_kind, stamp
 from . import kinds
 from .nodes import shading
 

@@ -12,7 +12,7 @@ from ...core.ocean.rays import Action, Layer
 from ...core.ocean.sea import Sea, WaveBox
 from ...gpu_shaders.ocean.lines import LineDrawer
 from ...gpu_shaders.view import View
-from .. import changes
+from ..scene import changes
 from . import water
 from .snapshot import Bake, snapshot
 

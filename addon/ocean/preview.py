@@ -9,7 +9,8 @@ from ...core.ocean.horizon import LEAD
 from ...gpu_shaders.ocean.patches import Colours, Drawn, Grid, PatchDrawer
 from ...gpu_shaders.ocean.sea import Layers
 from ...gpu_shaders.view import View
-from .. import changes, modifiers
+from ..blender import modifiers
+from ..scene import changes
 from . import kinds, material, water
 from .snapshot import Bake, snapshot
 

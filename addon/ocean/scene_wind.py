@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from .. import modifiers
-from ..wind import Follower
+from ..blender import modifiers
+from ..scene.wind import Follower
 from . import kinds
 
 

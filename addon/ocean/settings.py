@@ -5,7 +5,7 @@ from typing import Any
 import bpy
 from bpy.props import BoolProperty, CollectionProperty, IntProperty, PointerProperty, StringProperty
 
-from ..settings import AttachedSettings
+from ..blender.properties import AttachedSettings
 from . import kinds
 
 

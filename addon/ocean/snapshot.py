@@ -5,13 +5,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...core.frame_cache import FrameCache
 from ...core.ocean.boxes import Rectangle, wake_of, wind_of
 from ...core.ocean.coast_layers import DEPTH_LAYER
 from ...core.ocean.sea import Sea, WakeBox, WaveBox
 from ...core.ocean.waves import Clock
-from .. import caches, modifiers
-from ..scene import seconds
+from ...core.storage.frame_cache import FrameCache
+from ..bakes import caches
+from ..blender import modifiers
+from ..scene.clock import seconds
 from . import boxes, coast, kinds
 
 

@@ -4,8 +4,8 @@ import time
 from typing import Any
 
 from ...core.ocean import economy
-from .. import modifiers
-from ..drivers import ACTIVE_SCENE, drive
+from ..blender import modifiers
+from ..blender.drivers import ACTIVE_SCENE, drive
 from . import kinds
 
 _VIEW_INPUTS = ("View Slopes", "View Widths")

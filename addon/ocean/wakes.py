@@ -7,8 +7,9 @@ import numpy as np
 
 from ...core.errors import HeadlandError
 from ...core.maths import GRAVITY
-from .. import meshes
-from ..scene import current_frame_kept, frames_per_second, metres_per_unit
+from ..blender import meshes
+from ..scene.clock import current_frame_kept, frames_per_second
+from ..scene.units import metres_per_unit
 from . import boxes, kinds
 from .nodes.boxes import wake_box_group
 

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from ...core.errors import HeadlandError, require_memory
-from .. import meshes, modifiers
-from ..objects import KIND, add_object, stamp
-from ..scene import metres_per_unit
+from ..blender import meshes, modifiers
+from ..blender.parts import KIND, add_object, stamp
+from ..scene.units import metres_per_unit
 from . import kinds, material
 from .nodes.horizon import horizon_group
 from .nodes.surface import surface_group

@@ -4,8 +4,8 @@ from typing import Any
 
 from ...core.errors import HeadlandError
 from ...core.jobs import Job
-from ..objects import require_readable
-from ..scene import metres_per_unit
+from ..blender.parts import require_readable
+from ..scene.units import metres_per_unit
 from . import files
 from .contents import CONTENTS
 from .controls import Controls

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ...core.jobs import Job
-from .. import modifiers
+from ..blender import modifiers
 from ..fog import parts as fog_parts
 from ..grass import parts as grass_parts
 from ..grass.presets import COLOUR_INPUTS

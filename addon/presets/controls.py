@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any, NamedTuple
 
-from .. import modifiers
+from ..blender import modifiers
 
 
 class Control(NamedTuple):

@@ -8,8 +8,8 @@ from typing import Any
 import bpy
 
 from ...core.errors import HeadlandError
-from ...core.files import safe_name, written_aside
-from ...core.formats import FORMAT_VERSION, require_known_format
+from ...core.storage.files import safe_name, written_aside
+from ...core.storage.formats import FORMAT_VERSION, require_known_format
 
 
 def folder(tool: str) -> Path:

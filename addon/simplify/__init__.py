@@ -3,8 +3,8 @@
 from typing import Any
 
 from ...core.simplify.methods import METHODS
-from ..caches import PendingBake
-from ..previews import PreviewType
+from ..bakes.caches import PendingBake
+from ..viewport.previews import PreviewType
 from . import previewing
 from .settings import HeadlandSimplifySettings
 

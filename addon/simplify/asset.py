@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...core.errors import HeadlandError
-from ..meshes import ATTRIBUTE_LAYOUTS, read_array, read_attribute
+from ..blender.meshes import ATTRIBUTE_LAYOUTS, read_array, read_attribute
 from . import triangle_count
 
 # Topology, editing state, and what is carried in another way.

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from ..modifiers import get_input, modifiers_of_kind
-from ..objects import is_kind
-from ..scene import metres_per_unit
+from ..blender.modifiers import get_input, modifiers_of_kind
+from ..blender.parts import is_kind
+from ..scene.units import metres_per_unit
 from . import LEVEL_KIND, SWITCH_KIND
 
 EXPORTED_DISTANCE = "lod_distance"  # In metres.

@@ -8,7 +8,7 @@ from ...core.simplify import traits
 from ...core.simplify.choosing import PRIORITIES, Traits
 from ...core.simplify.methods import METHODS
 from ...core.simplify.welding import weld
-from ..meshes import local_surface
+from ..blender.meshes import local_surface
 from .reduction import by_mesh
 
 

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from ...core.jobs import Job
-from ..meshes import read_attribute
-from ..modifiers import add_nodes_modifier
+from ..blender.meshes import read_attribute
+from ..blender.modifiers import add_nodes_modifier
+from ..blender.parts import stamp
 from ..nodes import Tree, node_group
-from ..objects import stamp
 from . import LEVEL_KIND, SWITCH_KIND
 from .chains import link_of, switch_of
 from .placing import full_detail, remove_absorbed, stand_in, take_over

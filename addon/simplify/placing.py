@@ -4,8 +4,8 @@ from typing import Any
 
 import bpy
 
-from ..modifiers import modifiers_of_kind
-from ..objects import is_kind, select_only, stamp
+from ..blender.modifiers import modifiers_of_kind
+from ..blender.parts import is_kind, select_only, stamp
 from . import BAKED_MATERIAL_KIND, MULTIRESOLUTION_KIND, RESULT_KIND, SLIDER_KIND, SOURCE
 from .methods import step_of
 from .reduction import Outcome

@@ -10,9 +10,9 @@ from ...core.simplify.refining.unfolding import eye_of, unfold
 from ...core.simplify.refining.vertex_tree import build_vertex_tree
 from ...gpu_shaders.simplify.facets import FacetDrawer
 from ...gpu_shaders.view import View
-from .. import changes
-from ..meshes import local_surface
-from ..scene import metres_per_unit
+from ..blender.meshes import local_surface
+from ..scene import changes
+from ..scene.units import metres_per_unit
 from .asset import read_asset
 from .methods.hierarchy import criteria_of
 from .previewing import previewed_objects

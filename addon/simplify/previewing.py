@@ -5,9 +5,9 @@ from typing import Any
 
 import bpy
 
-from .. import changes
-from ..objects import add_object, of_kind
-from ..previews import Preview
+from ..blender.parts import add_object, of_kind
+from ..scene import changes
+from ..viewport.previews import Preview
 
 PREVIEW_KIND = "simplify_hierarchy_preview"
 _OBJECTS = "headland_objects"  # Their names, which do not keep a deleted object alive.

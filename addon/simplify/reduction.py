@@ -8,8 +8,8 @@ from ...core.jobs import Job, Step, portion
 from ...core.simplify import pipeline
 from ...core.simplify.distance import Distances, measure
 from ...core.simplify.methods import METHODS
-from .. import kernels
-from ..scene import metres_per_unit
+from ..scene.units import metres_per_unit
+from ..viewport import kernels
 from . import triangle_count
 from .methods import step_of
 from .request import Request

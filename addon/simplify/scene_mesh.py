@@ -8,7 +8,7 @@ import numpy as np
 from ...core.errors import HeadlandError, require_memory
 from ...core.simplify.model import Guides, Reduction, corners_of
 from ...core.simplify.welding import Welded, weld
-from ..meshes import require_finite, transformed
+from ..blender.meshes import require_finite, transformed
 from .source import Source
 
 SUBJECT = "The selection"

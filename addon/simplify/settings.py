@@ -7,8 +7,8 @@ import bpy
 
 from ...core.simplify.methods import METHODS
 from ...core.simplify.options import LENGTHS, RANGES
-from ..scene import metres_per_unit
-from ..settings import AttachedSettings
+from ..blender.properties import AttachedSettings
+from ..scene.units import metres_per_unit
 from .request import MOST_LEVELS, Request
 
 props: Any = bpy.props  # The stubs say that its functions return nothing.

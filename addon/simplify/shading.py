@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core.simplify.geometry.topology import edge_keys, edges_of
 from ...core.simplify.welding import Welded
-from ..meshes import read_array
+from ..blender.meshes import read_array
 from .asset import Asset, Layer
 
 NORMALS = ".normals"  # A corner layer of custom normals, in which zero means automatic.

@@ -11,9 +11,9 @@ import numpy as np
 
 from ...core.simplify.geometry.topology import edge_keys, edges_of, first_corners
 from ...core.simplify.refining.splits import Bounds, Faces, Splits, nested_bounds
-from .. import versions
-from ..meshes import ATTRIBUTE_LAYOUTS, read_array, read_attribute, write_attribute
-from ..objects import stamp
+from ..blender import versions
+from ..blender.meshes import ATTRIBUTE_LAYOUTS, read_array, read_attribute, write_attribute
+from ..blender.parts import stamp
 from . import SPLITS_KIND
 from . import slider_nodes as names
 from .asset import Layer

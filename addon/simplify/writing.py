@@ -7,8 +7,8 @@ import bpy
 import numpy as np
 
 from ...core.simplify.geometry.topology import edge_keys
-from ..console import captured_output
-from ..meshes import fill_mesh, read_attribute, write_attribute
+from ..blender.console import captured_output
+from ..blender.meshes import fill_mesh, read_attribute, write_attribute
 from .asset import Asset, Layer
 from .shading import NORMALS
 

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from ..caches import PendingBake
-from ..objects import of_kind
-from ..previews import Preview, PreviewType
+from ..bakes.caches import PendingBake
+from ..blender.parts import of_kind
+from ..viewport.previews import Preview, PreviewType
 from .settings import KIND, SmokeShadowPart, SmokeShadowSettings, is_baked, smoke_of
 
 

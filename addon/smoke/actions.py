@@ -3,8 +3,8 @@
 from typing import Any
 
 from ...core.jobs import Job
-from ..objects import select_only
-from ..scene import frame_range
+from ..blender.parts import select_only
+from ..scene.clock import frame_range
 from .bake import bake_shadow
 from .settings import shadow_of
 from .shadows import add_shadow

@@ -11,16 +11,17 @@ import bpy
 import numpy as np
 
 from ...core.errors import HeadlandError
-from ...core.fingerprint import fingerprint
-from ...core.frame_cache import FrameCache, FramePart
 from ...core.jobs import Job, Step, nth_of
 from ...core.smoke import record
 from ...core.smoke.layers import Quality, to_atlas
 from ...core.smoke.shadow_map import cast_shadows
-from .. import caches, dependencies
-from ..caches import PendingBake, Sharing
-from ..objects import is_kind, require_readable
-from ..scene import current_frame_kept, run_up_to
+from ...core.storage.fingerprint import fingerprint
+from ...core.storage.frame_cache import FrameCache, FramePart
+from ..bakes import caches
+from ..bakes.caches import PendingBake, Sharing
+from ..blender.parts import is_kind, require_readable
+from ..scene import dependencies
+from ..scene.clock import current_frame_kept, run_up_to
 from . import receivers, shadows, staleness
 from .lights import current_light, lights_of
 from .settings import KIND, is_baked, smoke_of

@@ -10,7 +10,7 @@ from typing import Any
 
 import bpy
 
-from ..objects import is_kind, stamp
+from ..blender.parts import is_kind, stamp
 
 _JITTER_BEFORE = "headland_jitter_before"
 _BLOCKERS_KIND = "smoke_shadow_blockers"

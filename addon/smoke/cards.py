@@ -10,9 +10,9 @@ import numpy as np
 from ...core.maths import clamp, mix
 from ...core.smoke.layers import tile_count
 from ...core.smoke.projector import SURROUND_RADIUS
-from .. import meshes, modifiers
+from ..blender import meshes, modifiers
+from ..blender.parts import stamp
 from ..nodes import Socket, Tree, build_shader, node_group
-from ..objects import stamp
 from .look import is_eevee
 from .lookup_nodes import StoredRow, layer_reader, shaded, stored_row
 from .settings import CARDS_KIND

@@ -9,14 +9,15 @@ from typing import Any
 import numpy as np
 
 from ...core.errors import HeadlandError
-from ...core.files import written_aside
-from ...core.formats import FORMAT_VERSION
-from ...core.frame_cache import FrameCache
 from ...core.smoke import record
 from ...core.smoke.layers import Spacing
 from ...core.smoke.projector import Projector
-from .. import caches
-from ..scene import frame_range, frames_per_second, metres_per_unit
+from ...core.storage.files import written_aside
+from ...core.storage.formats import FORMAT_VERSION
+from ...core.storage.frame_cache import FrameCache
+from ..bakes import caches
+from ..scene.clock import frame_range, frames_per_second
+from ..scene.units import metres_per_unit
 from .streams import PROJECTORS, STILL_FRAME, light_stream
 
 

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from ...core.errors import HeadlandError
-from ...core.fingerprint import fingerprint
 from ...core.smoke.lights import Light
-from .. import versions
-from ..inputs import describe_motion, describe_settings
+from ...core.storage.fingerprint import fingerprint
+from ..bakes.inputs import describe_motion, describe_settings
+from ..blender import versions
 
 MAX_LIGHTS = 8  # Each takes one of the few textures that EEVEE allows a material.
 _SIZE = ("angle", "shadow_soft_size", "shape", "size", "size_y")

@@ -4,10 +4,10 @@ from typing import Any
 
 import bpy
 
-from ..drivers import ACTIVE_SCENE, drive
+from ..blender.drivers import ACTIVE_SCENE, drive
+from ..blender.parts import is_kind, stamp
 from ..nodes import Socket, Tree, node_group
 from ..nodes.layout import arrange
-from ..objects import is_kind, stamp
 from .settings import KIND, LOOK_KIND
 
 _INPUTS = "Inputs"

@@ -9,7 +9,7 @@ from ...core.smoke import record
 from ...core.smoke.layers import LAYERS_PER_TILE, shade
 from ...core.smoke.projector import Projector, locate
 from ..nodes import Node, Socket, Tree, node_group
-from ..scene import LAST_FRAME
+from ..scene.clock import LAST_FRAME
 
 
 class StoredRow:

@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 
 from ...core import jobs
-from ...core.fingerprint import fingerprint
 from ...core.smoke.layers import Quality
 from ...core.smoke.lights import Light, exposure, towards
 from ...core.smoke.shadow_map import cast_shadows
 from ...core.smoke.voxels import Voxels, coarsened
+from ...core.storage.fingerprint import fingerprint
 from ...gpu_shaders.smoke.projection import Look, ShadowProjection
 from ...gpu_shaders.view import View
-from .. import changes
+from ..scene import changes
 from .lights import current_light, lights_of
 from .look import look_inputs
 from .sources import current_source

@@ -8,9 +8,9 @@ import numpy as np
 
 from ...core.smoke.layers import LAYERS_PER_TILE, light_at_depth
 from ...core.smoke.lights import exposure
+from ..blender.parts import is_kind, stamp
 from ..nodes import Socket, Tree, node_group
 from ..nodes.layout import arrange
-from ..objects import is_kind, stamp
 from .lookup_nodes import layer_reader, located, shaded, stored_row
 from .settings import CARDS_KIND, KIND, PROJECTION_KIND
 

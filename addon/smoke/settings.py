@@ -13,9 +13,10 @@ from bpy.props import (
     StringProperty,
 )
 
-from .. import changes, previews
-from ..objects import is_kind, of_kind
-from ..settings import AttachedSettings
+from ..blender.parts import is_kind, of_kind
+from ..blender.properties import AttachedSettings
+from ..scene import changes
+from ..viewport import previews
 
 KIND = "smoke_shadow"
 CARDS_KIND = "smoke_shadow_cards"

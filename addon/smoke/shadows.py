@@ -5,8 +5,8 @@ from typing import Any
 
 import bpy
 
-from .. import caches
-from ..objects import add_object, is_kind, select_only
+from ..bakes import caches
+from ..blender.parts import add_object, is_kind, select_only
 from . import card_lights, cards, look, receivers
 from .settings import CARDS_KIND, KIND, abandoned_projections, parts_in_use
 

@@ -4,10 +4,11 @@ from typing import Any
 
 from ...core import estimates
 from ...core.errors import USER_ERRORS, describe
-from ...core.fingerprint import fingerprint
 from ...core.smoke.layers import LAYERS_PER_TILE, Quality, tile_count
-from .. import caches, versions
-from ..inputs import describe_motion, describe_settings, describe_shape
+from ...core.storage.fingerprint import fingerprint
+from ..bakes import caches
+from ..bakes.inputs import describe_motion, describe_settings, describe_shape
+from ..blender import versions
 from . import receivers
 from .lights import describe_light, lights_of
 from .settings import gas_modifier, is_baked

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...core.errors import HeadlandError
 from ...core.smoke.voxels import Block, Voxels, as_density, trimmed
-from .. import versions
+from ..blender import versions
 
 BLOCK = 128  # The span of a node in OpenVDB's tree, so that clearing a block drops the node whole.
 _MOST_HELD = 2**25  # Voxels that may be in memory at once.

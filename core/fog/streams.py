@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..errors import HeadlandError, require_memory
-from ..jit import helper, kernel
+from ..kernels.decorators import helper, kernel
 from .tea import Key, encrypt, require_rounds
 
 _STREAM_BLOCKS = 2**32

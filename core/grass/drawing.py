@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..frustum import planes_of, spheres_visible
+from ..geometry.frustum import planes_of, spheres_visible
 from . import detail
 from .sizes import KNOTS, TILE_BLADES
 from .tiles import Tiles

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..jit import kernel
+from ..kernels.decorators import kernel
 from .lanes import exactly_inlined
 
 _EDGE_TOLERANCE = 1e-9  # In barycentric units: a root on a shared edge must not fall between triangles.

@@ -12,7 +12,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from ..jit import helper
+from ..kernels.decorators import helper
 from .sizes import TILE_BLADES
 
 Real: TypeAlias = Any

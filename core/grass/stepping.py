@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numba
 import numpy as np
 
-from ..jit import kernel
+from ..kernels.decorators import kernel
 from . import shelter, trails
 from .distances import STACK_DEPTH
 from .ground import Ground

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..jit import kernel
+from ..kernels.decorators import kernel
 from .distances import FAR, MOMENT, ORIGIN, STACK_DEPTH, box_distance, mesh_distance, to_local
 from .lanes import exactly_inlined, minus, triple
 from .shapes import SOLID, Shape, ShapeTable, axes_of

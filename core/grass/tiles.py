@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numba import prange
 
-from ..jit import kernel
 from ..jobs import Job, Step
+from ..kernels.decorators import kernel
 from ..maths import smoothstep
 from .cells import Focus, covering
 from .ground import Ground, probe, root_lift, slopes

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..jit import kernel
+from ..kernels.decorators import kernel
 
 UNREACHED = 1e30
 _MOST_ROUNDS = 12

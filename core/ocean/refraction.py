@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..jit import kernel
+from ..kernels.decorators import kernel
 from . import dispersion
 from .eikonal import UNREACHED, spread, travel_directions
 from .seabed import Seabed

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..jit import kernel
+from ..kernels.decorators import kernel
 from .boxes import Rectangle
 
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..heightfield import Lattice, top_heights
-from ..jit import kernel
+from ..geometry.heightfield import Lattice, top_heights
+from ..kernels.decorators import kernel
 from .boxes import Rectangle
 from .eikonal import UNREACHED, spread
 from .surf import DEEP

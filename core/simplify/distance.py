@@ -6,10 +6,10 @@ import numpy as np
 
 from ..errors import HeadlandError
 from ..jobs import Job, Step, portion
-from .geometry.compiled import serial
+from ..kernels.compiled import serial
+from ..kernels.vectors import area_normal, dot, load, minus, plus, scaled, store
 from .geometry.nearest import Tree, build_tree, closest
 from .geometry.topology import present, vertices_of
-from .geometry.vectors import area_normal, dot, load, minus, plus, scaled, store
 from .welding import bounds, checked
 
 DEFAULT_SAMPLES = 50_000

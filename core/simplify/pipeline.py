@@ -7,7 +7,7 @@ import numpy as np
 
 from ..errors import HeadlandError
 from ..jobs import Job, portion
-from .geometry.compiled import serial
+from ..kernels.compiled import serial
 from .geometry.topology import has_more_than, part_sizes, parts_of, present
 from .methods import METHODS
 from .model import LOCKED, OPEN, Guides, Mesh, Reduction, corners_of

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .geometry.compiled import inlined, serial
+from ..kernels.compiled import inlined, serial
+from ..kernels.vectors import Vector, load, store
 from .geometry.nearest import closest_on_triangle
 from .geometry.topology import Rings, first_corners, parts_of, rings_of, vertices_of
-from .geometry.vectors import Vector, load, store
 from .model import Reduction
 from .welding import Welded
 

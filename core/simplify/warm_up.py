@@ -3,10 +3,10 @@
 import numpy as np
 
 from .. import jobs
+from ..kernels.threads import start_workers
 from . import pipeline, steering
 from .collapsing.ordering import in_old_order, in_space_order
 from .distance import measure
-from .geometry.threads import start_workers
 from .model import Guides
 from .options import Options
 from .resample import take_readings

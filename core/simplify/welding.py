@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..errors import HeadlandError, require_memory
-from .geometry.compiled import inlined, serial
+from ..kernels.compiled import inlined, serial
+from ..kernels.vectors import area_normal, dot, load, minus, plus, scaled, store, unit
 from .geometry.doubles import distinct_triangles
 from .geometry.topology import looked_up, open_vertices, scrambled, table_size, vertices_of
-from .geometry.vectors import area_normal, dot, load, minus, plus, scaled, store, unit
 
 _TOLERANCE = 1e-6  # Of the mesh's size: a few roundings in single precision.
 _CELL = 32 * _TOLERANCE

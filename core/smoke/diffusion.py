@@ -7,7 +7,7 @@ out, so the sum is kept, and no value leaves the range of the input at any stren
 import numpy as np
 from numba import prange
 
-from ..jit import helper, kernel
+from ..kernels.decorators import helper, kernel
 from .transposing import transpose
 
 # One implicit step has a sharp peak and long tails. A few shorter ones come close to a Gaussian.

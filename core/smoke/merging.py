@@ -3,7 +3,7 @@
 import numpy as np
 from numba import prange
 
-from ..jit import helper, kernel
+from ..kernels.decorators import helper, kernel
 from .transposing import transpose
 
 _LEAST_BAND = 16

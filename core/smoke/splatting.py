@@ -10,7 +10,7 @@ import math
 import numpy as np
 from numba import prange
 
-from ..jit import helper, kernel
+from ..kernels.decorators import helper, kernel
 from .merging import merge
 from .projector import Projector, buffer_axes, inverse
 from .voxels import Block

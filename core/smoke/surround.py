@@ -8,7 +8,7 @@ import math
 import numpy as np
 from numba import prange
 
-from ..jit import helper, kernel
+from ..kernels.decorators import helper, kernel
 from .projector import SURROUND_RADIUS, Projector, inverse
 from .voxels import Block
 

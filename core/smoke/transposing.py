@@ -8,7 +8,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from ..jit import helper
+from ..kernels.decorators import helper
 
 _TILE = 8
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import gpu
 import numpy as np
 
-from ...core import frustum
+from ...core.geometry import frustum
 from ...core.ocean.horizon import graded
 from ...core.ocean.sea import Sea, visible_boxes
 from .. import buffers

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ...addon.objects import require_readable
+from ...addon.blender.parts import require_readable
 from ...addon.ocean import kinds
 
 

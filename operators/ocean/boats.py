@@ -4,7 +4,7 @@ from typing import Any
 
 from bpy.props import FloatProperty
 
-from ...addon.objects import select_only
+from ...addon.blender.parts import select_only
 from ...addon.ocean import kinds
 from ..base import HeadlandOperator
 from .base import NeedsOcean

@@ -4,9 +4,10 @@ from typing import Any
 
 from bpy.props import BoolProperty, FloatProperty, IntProperty, StringProperty
 
-from ...addon import modifiers, wind
-from ...addon.objects import is_kind, select_only
+from ...addon.blender import modifiers
+from ...addon.blender.parts import is_kind, select_only
 from ...addon.ocean import kinds, scene_wind
+from ...addon.scene import wind
 from ...core.errors import HeadlandError
 from ...core.jobs import Job
 from ..base import HeadlandOperator, JobOperator

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ...addon.objects import is_kind
+from ...addon.blender.parts import is_kind
 from ...addon.simplify import HEAT_MAP_KIND, SOURCE
 from ...core.jobs import Job
 from ..base import JobOperator

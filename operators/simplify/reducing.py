@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from ...addon import kernels
 from ...addon.simplify import layout, previewing
 from ...addon.simplify.settings import option_properties, target_properties
+from ...addon.viewport import kernels
 from ...core.jobs import Job
 from ...core.simplify.methods import METHODS
 from .base import OnSelectedMeshes

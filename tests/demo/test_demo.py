@@ -2,8 +2,8 @@ import bpy
 import numpy as np
 import pytest
 
+from headland.addon.blender.parts import KIND
 from headland.addon.demo import shot
-from headland.addon.objects import KIND
 from support.commands import headland_command
 from support.rendering import read_picture, render_without_headland
 from support.scenes import add_mesh, data_block_counts

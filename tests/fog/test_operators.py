@@ -2,11 +2,11 @@ import bpy
 import numpy as np
 import pytest
 
-from headland.addon import versions
+from headland.addon.blender import versions
+from headland.addon.blender.parts import select_only
 from headland.addon.fog import lighting, presets, render_settings
 from headland.addon.fog.parts import inputs_of, set_inputs, settings_node
 from headland.addon.fog.reading import read_volume
-from headland.addon.objects import select_only
 from support.scenes import add_light, add_mesh, add_terrain, data_block_counts, evaluated
 
 POINTS = np.random.default_rng(0).uniform((-8, -8, 0), (8, 8, 1), (200, 3))

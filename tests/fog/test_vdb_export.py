@@ -2,7 +2,7 @@ import bpy
 import numpy as np
 import pytest
 
-from headland.addon import versions
+from headland.addon.blender import versions
 from headland.addon.fog.export import export_vdb
 from support.rendering import render
 from support.scenes import add_camera

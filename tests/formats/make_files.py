@@ -16,9 +16,9 @@ from formats import readings
 from smoke import scenes as smoke_scenes
 
 import headland
-from headland.addon.objects import select_only
+from headland.addon.blender.parts import select_only
 from headland.addon.presets import files as preset_files
-from headland.core.formats import FORMAT_VERSION
+from headland.core.storage.formats import FORMAT_VERSION
 from support import grass
 from support.scenes import add_camera, add_light, add_terrain
 

@@ -3,7 +3,7 @@
 import bpy
 import numpy as np
 
-from headland.addon import meshes
+from headland.addon.blender import meshes
 from headland.addon.fog.reading import read_volume
 from headland.core.fog import noise
 from support.rendering import render

@@ -6,9 +6,9 @@ from pathlib import Path
 import bpy
 import numpy as np
 
-from headland.addon import modifiers, vdb
+from headland.addon.blender import modifiers, vdb
+from headland.addon.blender.parts import KIND, select_only
 from headland.addon.cli.parser import build_parser
-from headland.addon.objects import KIND, select_only
 from support.scenes import add, add_light, add_terrain
 
 LISTING = Path(__file__).with_name("public_names.txt")

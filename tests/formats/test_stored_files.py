@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 from formats import readings
 
-from headland.addon.objects import FORMAT, KIND, select_only
-from headland.addon.scene import frame_range
+from headland.addon.blender.parts import FORMAT, KIND, select_only
+from headland.addon.scene.clock import frame_range
 from headland.addon.tools import TOOLS
-from headland.core.formats import FORMAT_VERSION
+from headland.core.storage.formats import FORMAT_VERSION
 from support.scenes import data_block_counts
 
 ops = bpy.ops.headland

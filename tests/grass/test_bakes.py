@@ -4,11 +4,12 @@ import bpy
 import numpy as np
 import pytest
 
-from headland.addon import caches, grass
+from headland.addon import grass
+from headland.addon.bakes import caches
+from headland.addon.blender.parts import select_only
 from headland.addon.grass import bake as bakes
 from headland.addon.grass import layout, parts, status
 from headland.addon.grass.live import LiveFrames
-from headland.addon.objects import select_only
 from headland.core import jobs
 from headland.core.errors import HeadlandError
 from support.grass import EVERY_BLADE, add_ball, add_field, bake, own_knots, set_inputs, simulated_knots

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from mathutils.bvhtree import BVHTree
 
-from headland.addon import meshes
+from headland.addon.blender import meshes
 from headland.addon.grass import parts
 from support.data import real_input
 from support.grass import (

@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from headland.addon.blender.parts import select_only
 from headland.addon.grass import layout, parts, patches
 from headland.addon.grass.presets import PRESETS
-from headland.addon.objects import select_only
 from headland.core.grass import palette, patch
 from support.grass import EVERY_BLADE, add_field, lengths_of, own_edges, own_knots
 from support.rendering import render

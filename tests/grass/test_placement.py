@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from mathutils.bvhtree import BVHTree
 
-from headland.addon import meshes
+from headland.addon.blender import meshes
+from headland.addon.blender.parts import select_only
 from headland.addon.grass import habitat, layout, parts
-from headland.addon.objects import select_only
 from headland.core.grass import detail
 from headland.core.grass.sizes import TILE_BLADES
 from support.data import add_okushiri_terrain

@@ -2,9 +2,9 @@ import bpy
 import numpy as np
 import pytest
 
-from headland.addon import previews
 from headland.addon.grass import bake as bakes
 from headland.addon.grass import layout, parts
+from headland.addon.viewport import previews
 from headland.core.grass import detail, variation, wind
 from headland.core.grass.wind import Wind
 from support.grass import add_ball, add_field, bake, set_inputs

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
-from headland.addon import meshes
+from headland.addon.blender import meshes
 from headland.core import errors
 from headland.core.errors import HeadlandError
 from headland.core.grass import frames, shapes

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from mathutils import Vector
 
-from headland.addon import modifiers, versions
-from headland.addon.objects import select_only
+from headland.addon.blender import modifiers, versions
+from headland.addon.blender.parts import select_only
 from headland.addon.ocean import kinds
 from support.ocean import GRAVITY, add_sea, go_to, motion, rest, set_surface, set_trains
 from support.scenes import data_block_counts, evaluated, evaluated_attribute

@@ -6,8 +6,9 @@ import bpy
 import numpy as np
 import pytest
 
-from headland.addon import caches, modifiers
-from headland.addon.objects import select_only
+from headland.addon.bakes import caches
+from headland.addon.blender import modifiers
+from headland.addon.blender.parts import select_only
 from headland.addon.ocean import coast, coast_bake, kinds, land, pending_bakes
 from headland.addon.ocean.coast import State
 from headland.core import jobs

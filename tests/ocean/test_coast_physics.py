@@ -4,7 +4,7 @@ import bpy
 import numpy as np
 import pytest
 
-from headland.addon import meshes, modifiers
+from headland.addon.blender import meshes, modifiers
 from support.data import add_okushiri_terrain
 from support.ocean import (
     add_island,

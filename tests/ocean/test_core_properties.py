@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from headland.core import frustum
+from headland.core.geometry import frustum
 from headland.core.ocean import dispersion, economy, eikonal, horizon, refraction, spectrum, surf, waves
 from headland.core.ocean.boxes import Rectangle
 from headland.core.ocean.sampling import sample

@@ -6,7 +6,7 @@ import pytest
 from bpy_extras.object_utils import world_to_camera_view
 from mathutils import Vector
 
-from headland.addon import modifiers
+from headland.addon.blender import modifiers
 from headland.core.ocean import economy
 from support.ocean import add_box, add_sea, motion, place, rest, set_surface, set_trains
 from support.rendering import render

@@ -5,9 +5,10 @@ import gpu
 import numpy as np
 import pytest
 
-from headland.addon import modifiers, previews
+from headland.addon.blender import modifiers
 from headland.addon.ocean import kinds, overlay
 from headland.addon.ocean.snapshot import snapshot
+from headland.addon.viewport import previews
 from headland.core.ocean.rays import Action
 from headland.gpu_shaders.ocean import sea as sea_shader
 from support.ocean import add_box, add_island, add_sea, bake, go_to, motion, place, rest, set_surface

@@ -4,8 +4,8 @@ import bpy
 import numpy as np
 import pytest
 
-from headland.addon import modifiers
-from headland.addon.objects import select_only
+from headland.addon.blender import modifiers
+from headland.addon.blender.parts import select_only
 from headland.addon.ocean import boxes, kinds
 from support.ocean import (
     GRAVITY,

@@ -5,7 +5,8 @@ import bpy
 import numpy as np
 import pytest
 
-from headland.addon import caches, modifiers
+from headland.addon.bakes import caches
+from headland.addon.blender import modifiers
 from headland.addon.nodes import node_group
 from headland.core.errors import HeadlandError
 from support.scenes import add_mesh, evaluated_attribute

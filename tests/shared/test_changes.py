@@ -1,6 +1,6 @@
 import bpy
 
-from headland.addon import changes
+from headland.addon.scene import changes
 from support.scenes import add_mesh
 
 

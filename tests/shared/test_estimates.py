@@ -4,7 +4,7 @@ import bpy
 import numpy as np
 import pytest
 
-from headland.addon import caches
+from headland.addon.bakes import caches
 from headland.addon.ocean import coast
 from headland.core import estimates
 from support.scenes import add_terrain

@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from headland.core import exr
 from headland.core.errors import HeadlandError
+from headland.core.storage import exr
 from support.rendering import read_picture
 
 SHAPES = st.tuples(st.integers(1, 40), st.integers(1, 9), st.sampled_from([3, 4]))

@@ -3,9 +3,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from mathutils.bvhtree import BVHTree
 
-from headland.addon import meshes
-from headland.core import frustum
-from headland.core.heightfield import Lattice, top_heights
+from headland.addon.blender import meshes
+from headland.core.geometry import frustum
+from headland.core.geometry.heightfield import Lattice, top_heights
 from support.offscreen import camera_view
 from support.scenes import add_camera
 

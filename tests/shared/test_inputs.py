@@ -1,9 +1,9 @@
 import bpy
 import pytest
 
-from headland.addon import inputs
-from headland.addon.drivers import drive
-from headland.core.fingerprint import fingerprint
+from headland.addon.bakes import inputs
+from headland.addon.blender.drivers import drive
+from headland.core.storage.fingerprint import fingerprint
 from support.scenes import add, add_terrain
 
 

@@ -5,8 +5,8 @@ import pytest
 
 from headland.core import jobs
 from headland.core.errors import HeadlandError, require_memory
-from headland.core.files import written_aside
 from headland.core.jobs import Step
+from headland.core.storage.files import written_aside
 from headland.operators.base import JobOperator
 from support.scenes import add_mesh, data_block_counts
 

@@ -1,15 +1,15 @@
 import bpy
 import pytest
 
-from headland.addon import modifiers
+from headland.addon.blender import modifiers
 from headland.addon.nodes import node_group
-from headland.core import kernel_cache
+from headland.core.kernels import cache
 from support.scenes import add_terrain, evaluated_attribute
 
 
 @pytest.mark.parametrize("damaged", [False, True])
 def test_a_large_group_is_built_once_unless_its_file_is_damaged(damaged, tmp_path, monkeypatch):
-    monkeypatch.setenv(kernel_cache.ROOT_VARIABLE, str(tmp_path))
+    monkeypatch.setenv(cache.ROOT_VARIABLE, str(tmp_path))
     builds = []
 
     @node_group("Lift", "lift", modifier=True, large=True)

@@ -2,7 +2,7 @@ import bpy
 import numpy as np
 import pytest
 
-from headland.addon import modifiers
+from headland.addon.blender import modifiers
 from headland.addon.nodes import build_shader, node_group
 from headland.core import maths
 from support.rendering import render

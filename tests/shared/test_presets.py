@@ -4,7 +4,7 @@ import bpy
 import numpy as np
 import pytest
 
-from headland.addon import modifiers, vdb
+from headland.addon.blender import modifiers, vdb
 from headland.addon.fog.parts import inputs_of
 from headland.addon.grass import layout, parts
 from headland.addon.ocean import kinds

@@ -2,7 +2,7 @@ import bpy
 import numpy as np
 import pytest
 
-from headland.addon import vdb, versions
+from headland.addon.blender import vdb, versions
 
 
 def test_blender_places_a_written_grid_by_its_matrix(tmp_path):

@@ -6,9 +6,9 @@ import bpy
 import numpy as np
 import pytest
 
-from headland.addon import modifiers
+from headland.addon.blender import modifiers
+from headland.addon.blender.parts import select_only
 from headland.addon.fog.parts import inputs_of
-from headland.addon.objects import select_only
 from headland.addon.ocean import coast
 from support.scenes import add_terrain
 

@@ -4,7 +4,7 @@ import bpy
 from simplify import shapes
 
 from headland.addon import cli
-from headland.addon.console import captured_output
+from headland.addon.blender.console import captured_output
 from support.scenes import add_mesh
 
 MARKED = 0.8125  # A coordinate that is easy to find in a file.

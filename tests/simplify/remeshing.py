@@ -5,9 +5,9 @@ import igl
 import numpy as np
 from simplify import shapes
 
-from headland.addon import meshes
-from headland.addon.console import captured_output
-from headland.addon.objects import select_only
+from headland.addon.blender import meshes
+from headland.addon.blender.console import captured_output
+from headland.addon.blender.parts import select_only
 from headland.core import jobs
 from headland.core.simplify import pipeline
 from headland.core.simplify.model import Guides

@@ -7,7 +7,7 @@ import bpy
 import numpy as np
 from mathutils.bvhtree import BVHTree
 
-from headland.addon import meshes
+from headland.addon.blender import meshes
 from support.scenes import add, evaluated
 
 METHODS = ("QEM", "CLUSTER")

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from headland.addon.meshes import local_surface
-from headland.addon.objects import select_only
+from headland.addon.blender.meshes import local_surface
+from headland.addon.blender.parts import select_only
 from headland.addon.simplify.files.importing import load
 from headland.core.simplify.geometry.manifolds import connectivity_of
 from support.data import real_input

@@ -10,10 +10,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from simplify import bounds, shapes
 
-from headland.addon import cli, meshes
-from headland.addon.console import captured_output
+from headland.addon import cli
+from headland.addon.blender import meshes
+from headland.addon.blender.console import captured_output
+from headland.addon.blender.parts import new_data_removed_on_failure, select_only
 from headland.addon.nodes import build_shader
-from headland.addon.objects import new_data_removed_on_failure, select_only
 from headland.addon.simplify.maps.atlas import make_atlas
 from headland.addon.simplify.reduction import simplify_meshes
 from headland.addon.simplify.request import Request, pixel_size

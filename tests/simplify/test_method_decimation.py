@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from mathutils import Euler
 from simplify import bounds, shapes
 
-from headland.addon import meshes
+from headland.addon.blender import meshes
 from headland.core.simplify.model import Guides
 from support.scenes import add_mesh
 

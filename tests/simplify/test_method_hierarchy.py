@@ -13,9 +13,11 @@ from mathutils import Matrix
 from mathutils.bvhtree import BVHTree
 from simplify import shapes
 
-from headland.addon import cli, meshes, previews
-from headland.addon.objects import select_only
+from headland.addon import cli
+from headland.addon.blender import meshes
+from headland.addon.blender.parts import select_only
 from headland.addon.simplify import previewing
+from headland.addon.viewport import previews
 from headland.core import jobs
 from headland.core.simplify import pipeline
 from headland.core.simplify.methods.hierarchy import fit

@@ -11,8 +11,8 @@ from simplify.pictures import difference, pictures
 from simplify.remeshing import add_globe, imported, reduced, widest_uv_span
 from simplify.shapes import simplified
 
-from headland.addon import meshes
-from headland.addon.objects import select_only
+from headland.addon.blender import meshes
+from headland.addon.blender.parts import select_only
 from headland.core import jobs
 from headland.core.simplify.methods import image_driven, qem
 from headland.core.simplify.model import Guides, Mesh

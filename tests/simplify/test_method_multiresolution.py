@@ -12,9 +12,9 @@ from simplify import shapes
 from simplify.remeshing import add_globe, add_taller_key, imported, reduced, topology, widest_uv_span
 from simplify.shapes import simplified
 
-from headland.addon import meshes
-from headland.addon.modifiers import get_input, set_inputs
-from headland.addon.objects import select_only
+from headland.addon.blender import meshes
+from headland.addon.blender.modifiers import get_input, set_inputs
+from headland.addon.blender.parts import select_only
 from headland.core.errors import HeadlandError
 from headland.core.simplify.remeshing import wavelets
 from support.rendering import render, render_without_headland

@@ -11,9 +11,9 @@ from mathutils import Vector
 from simplify import shapes
 from simplify.shapes import simplified
 
-from headland.addon import meshes
-from headland.addon.modifiers import get_input, input_property, set_inputs
-from headland.addon.objects import select_only
+from headland.addon.blender import meshes
+from headland.addon.blender.modifiers import get_input, input_property, set_inputs
+from headland.addon.blender.parts import select_only
 from headland.core import jobs
 from headland.core.simplify import pipeline
 from headland.core.simplify.model import Guides

@@ -9,8 +9,9 @@ from simplify import shapes
 from simplify.remeshing import add_globe, add_taller_key, imported, reduced, topology, volume, widest_uv_span
 from simplify.shapes import simplified
 
-from headland.addon import cli, meshes
-from headland.addon.objects import select_only
+from headland.addon import cli
+from headland.addon.blender import meshes
+from headland.addon.blender.parts import select_only
 from headland.core.errors import HeadlandError
 from support.scenes import add, add_mesh, data_block_counts
 

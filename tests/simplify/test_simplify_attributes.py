@@ -9,8 +9,8 @@ from mathutils.interpolate import poly_3d_calc
 from simplify import shapes
 from simplify.shapes import simplified
 
-from headland.addon import meshes
-from headland.addon.meshes import read_attribute, write_attribute
+from headland.addon.blender import meshes
+from headland.addon.blender.meshes import read_attribute, write_attribute
 from support.scenes import add, add_mesh
 
 both_methods = pytest.mark.parametrize("method", shapes.METHODS)

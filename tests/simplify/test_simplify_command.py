@@ -11,8 +11,8 @@ from mathutils.bvhtree import BVHTree
 from simplify import shapes
 from simplify.files import MARKED, assert_refused, read, run, surface_in, write_ball
 
-from headland.addon import meshes
-from headland.addon.objects import select_only
+from headland.addon.blender import meshes
+from headland.addon.blender.parts import select_only
 from support.commands import headland_command
 from support.data import real_input
 from support.scenes import add, add_mesh, evaluated

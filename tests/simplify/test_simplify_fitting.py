@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from simplify import shapes
 
-from headland.addon.meshes import read_attribute, write_attribute
+from headland.addon.blender.meshes import read_attribute, write_attribute
 from headland.core import jobs
 from headland.core.simplify import pipeline, qem
 from headland.core.simplify.fitting.fit import fit

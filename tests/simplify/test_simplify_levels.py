@@ -8,9 +8,9 @@ import pytest
 from simplify import shapes
 from simplify.shapes import simplified
 
-from headland.addon import meshes, modifiers
+from headland.addon.blender import meshes, modifiers
+from headland.addon.blender.parts import select_only
 from headland.addon.nodes import build_shader
-from headland.addon.objects import select_only
 from support.rendering import render_without_headland, set_up_render
 from support.scenes import add_camera, add_mesh, data_block_counts, evaluated
 

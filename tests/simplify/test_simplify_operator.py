@@ -8,8 +8,8 @@ from mathutils import Vector
 from simplify import shapes
 from simplify.shapes import simplified
 
-from headland.addon import meshes
-from headland.addon.objects import new_data_removed_on_failure, select_only
+from headland.addon.blender import meshes
+from headland.addon.blender.parts import new_data_removed_on_failure, select_only
 from headland.addon.simplify.reduction import simplify_meshes
 from headland.addon.simplify.request import Request
 from headland.addon.simplify.settings import button_keywords

@@ -5,9 +5,10 @@ import shutil
 import bpy
 import numpy as np
 
-from headland.addon import caches, vdb, versions
+from headland.addon.bakes import caches
+from headland.addon.blender import vdb, versions
+from headland.addon.blender.parts import select_only
 from headland.addon.nodes import build_shader
-from headland.addon.objects import select_only
 from headland.addon.smoke.settings import shadow_of
 from headland.addon.smoke.streams import PROJECTORS, STILL_FRAME, light_stream
 from headland.core.smoke import record

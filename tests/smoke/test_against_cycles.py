@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from smoke import scenes
 
-from headland.addon import meshes, vdb, versions
+from headland.addon.blender import meshes, vdb, versions
 from headland.addon.smoke.sources import current_source
 from support.data import real_input
 from support.rendering import render

@@ -10,9 +10,10 @@ import pytest
 from smoke import scenes
 
 from headland.addon import smoke as tool
-from headland.addon.objects import new_data_removed_on_failure, select_only
+from headland.addon.blender.parts import new_data_removed_on_failure, select_only
 from headland.addon.smoke import actions
-from headland.core import exr, jobs
+from headland.core import jobs
+from headland.core.storage import exr
 from support.commands import headland_command
 from support.scenes import add_light, data_block_counts
 

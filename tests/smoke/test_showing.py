@@ -6,8 +6,8 @@ import pytest
 from smoke import scenes
 
 from headland.addon import smoke as tool
-from headland.addon import versions
-from headland.addon.objects import select_only
+from headland.addon.blender import versions
+from headland.addon.blender.parts import select_only
 from headland.addon.smoke.look import look_inputs
 from support.rendering import render
 from support.scenes import add, add_light, data_block_counts, evaluated, evaluated_attribute

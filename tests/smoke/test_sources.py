@@ -9,7 +9,8 @@ import pytest
 from mathutils import Vector
 from smoke import scenes
 
-from headland.addon import caches, meshes, versions
+from headland.addon.bakes import caches
+from headland.addon.blender import meshes, versions
 from headland.addon.smoke.sources import current_source, live_voxels
 from headland.addon.smoke.vdb_grids import BLOCK, read_voxels
 from headland.core.errors import HeadlandError

@@ -9,10 +9,10 @@ import pytest
 from smoke import scenes as smoke_scenes
 from studio import shots
 
-from headland.addon import caches
-from headland.addon.baking import bake_all
+from headland.addon.bakes import caches
+from headland.addon.bakes.baking import bake_all
+from headland.addon.blender.parts import select_only
 from headland.addon.fog.reading import read_volume
-from headland.addon.objects import select_only
 from headland.addon.ocean.land import add_land
 from headland.core import jobs
 from headland.core.fog import noise

@@ -14,7 +14,7 @@ from smoke import scenes as smoke_scenes
 from studio import shots
 from studio.processes import Gate, command_started, finish
 
-from headland.core.frame_cache import FrameCache, FramePart
+from headland.core.storage.frame_cache import FrameCache, FramePart
 
 
 @contextlib.contextmanager

@@ -11,7 +11,7 @@ from simplify import shapes
 from simplify.files import assert_refused, run, surface_in, write_ball
 from studio import mesh_bytes
 
-from headland.addon import meshes
+from headland.addon.blender import meshes
 from headland.core import jobs, simplify
 from headland.core.errors import physical_memory
 from headland.core.simplify import out_of_core

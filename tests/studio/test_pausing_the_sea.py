@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from studio import shots
 
+from headland.addon.blender.parts import select_only
 from headland.addon.grass import bake as grass_bake
-from headland.addon.objects import select_only
 from headland.addon.ocean import kinds
 from headland.addon.smoke import bake as smoke_bake
 from headland.core import jobs

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from headland.addon import meshes
+from headland.addon.blender import meshes
 from support.scenes import add_mesh
 
 PROJECT = Path(__file__).resolve().parents[2]

@@ -6,11 +6,11 @@ from pathlib import Path
 import bpy
 import numpy as np
 
-from headland.addon import meshes, modifiers
+from headland.addon.blender import meshes, modifiers
+from headland.addon.blender.parts import select_only
 from headland.addon.grass import parts
 from headland.addon.grass.material import shading_group
 from headland.addon.grass.nodes.field import field_group
-from headland.addon.objects import select_only
 from headland.core import jobs
 from headland.core.grass import ground, patch, tiles
 from headland.core.grass.sizes import KNOTS, TILE_BLADES

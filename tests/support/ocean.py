@@ -3,8 +3,8 @@
 import bpy
 import numpy as np
 
-from headland.addon import meshes, modifiers
-from headland.addon.objects import select_only
+from headland.addon.blender import meshes, modifiers
+from headland.addon.blender.parts import select_only
 from headland.addon.ocean import kinds
 from support.scenes import add_mesh, add_terrain, evaluated_attribute
 

@@ -4,7 +4,8 @@ import bpy
 import gpu
 import numpy as np
 
-from headland.addon import meshes, previews
+from headland.addon.blender import meshes
+from headland.addon.viewport import previews
 from headland.gpu_shaders import buffers
 from headland.gpu_shaders.depth import screen_cover
 from headland.gpu_shaders.program import Program, source

@@ -8,8 +8,8 @@ from pathlib import Path
 import bpy
 import numpy as np
 
-from headland.addon import versions
-from headland.addon.console import captured_output
+from headland.addon.blender import versions
+from headland.addon.blender.console import captured_output
 
 _PLAIN_RENDER = """
 import sys

@@ -4,8 +4,8 @@ import bpy
 import numpy as np
 from mathutils import Vector
 
-from headland.addon import meshes
-from headland.addon.objects import select_only
+from headland.addon.blender import meshes
+from headland.addon.blender.parts import select_only
 
 
 def add(name, data):

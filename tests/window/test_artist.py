@@ -15,7 +15,7 @@ SMOKE = f"""
 import numpy as np
 bpy.ops.object.light_add(type="SUN", rotation=(0.7, 0, 0.8))
 path = FOLDER / "smoke.vdb"
-headland("addon.vdb").write_density(path, np.full((12, 12, 4), 2.0), np.diag([0.3, 0.3, 0.3, 1]))
+headland("addon.blender.vdb").write_density(path, np.full((12, 12, 4), 2.0), np.diag([0.3, 0.3, 0.3, 1]))
 bpy.ops.object.volume_import(filepath=str(path), location=(0, -3, 4))
 bpy.context.scene.view_layers[0].objects.active = bpy.context.selected_objects[0]
 """
@@ -39,14 +39,14 @@ TOOLS = {
         GROUND,
         "grass_add",
         "made.headland_grass",
-        "headland('addon.modifiers').input_path(made.modifiers[0], 'Height')",
+        "headland('addon.blender.modifiers').input_path(made.modifiers[0], 'Height')",
         60,
     ),
     "ocean": Tool(
         "bpy.context.space_data.region_3d.view_distance = 150",
         "ocean_add",
         "made.headland_ocean",
-        "headland('addon.modifiers').input_path(made.modifiers['Wave Box'], 'Wind Speed')",
+        "headland('addon.blender.modifiers').input_path(made.modifiers['Wave Box'], 'Wind Speed')",
         60,
     ),
     "smoke": Tool(
@@ -81,7 +81,7 @@ def changed_share(before, after):
 
 def test_a_first_click_waits_for_the_kernels_without_freezing(window):
     window.run("bpy.ops.mesh.primitive_ico_sphere_add(subdivisions=4)")
-    assert window.run("headland('addon.kernels').is_compiling('simplify')")
+    assert window.run("headland('addon.viewport.kernels').is_compiling('simplify')")
     window.click("simplify")
     window.settle()
     # Blender answers while the job waits, and has compiled nothing itself.
@@ -96,7 +96,7 @@ def test_a_first_click_waits_for_the_kernels_without_freezing(window):
 def test_a_preview_draws_and_follows_its_slider(window, name):
     tool = TOOLS[name]
     add_by_clicking(window, tool)
-    window.wait_until(f"not headland('addon.kernels').is_compiling({name!r})")
+    window.wait_until(f"not headland('addon.viewport.kernels').is_compiling({name!r})")
     drawn = window.viewport()
     window.drag(window.run(tool.slider), tool.drag)
     moved = window.viewport()
@@ -124,13 +124,15 @@ def test_a_tool_survives_everyday_edits(window, name):
     ):
         window.run(edit)
         window.viewport()
-    assert window.run("len(headland('addon.previews').live_previews(bpy.data.objects['Renamed']))") > 0
+    assert (
+        window.run("len(headland('addon.viewport.previews').live_previews(bpy.data.objects['Renamed']))") > 0
+    )
 
 
 @pytest.mark.parametrize("name", ["grass", "smoke", "fog"])
 def test_the_ground_can_be_edited_under_a_preview(window, name):
     add_by_clicking(window, TOOLS[name])
-    window.run("headland('addon.objects').select_only(bpy.context, ground)")
+    window.run("headland('addon.blender.parts').select_only(bpy.context, ground)")
     for edit in (
         "object.editmode_toggle()",
         "transform.resize(value=(0.5, 1, 1))",
@@ -138,7 +140,7 @@ def test_the_ground_can_be_edited_under_a_preview(window, name):
     ):
         window.run(f"bpy.ops.{edit}")
         window.viewport()
-    assert window.run("len(headland('addon.previews').live_previews(made))") == 1
+    assert window.run("len(headland('addon.viewport.previews').live_previews(made))") == 1
 
 
 def test_playing_bends_the_grass_and_escape_cancels_its_bake(window):
@@ -149,16 +151,18 @@ def test_playing_bends_the_grass_and_escape_cancels_its_bake(window):
     window.wait_until("bpy.context.scene.frame_current > 4")
     window.run("bpy.ops.screen.animation_cancel(restore_frame=False)")
     window.settle()
-    (*_, active) = window.run("headland('addon.previews').live_previews(made)[0].counts(made)")
+    (*_, active) = window.run("headland('addon.viewport.previews').live_previews(made)[0].counts(made)")
     assert not active.startswith("Active: 0 ")
 
-    frames_on_disk = "len(list(headland('addon.caches').cache_root(bpy.data.filepath).glob('grass*/*.exr')))"
+    frames_on_disk = (
+        "len(list(headland('addon.bakes.caches').cache_root(bpy.data.filepath).glob('grass*/*.exr')))"
+    )
     window.click("grass_bake")
     window.wait_until(frames_on_disk)
     window.press("Escape")
     window.wait_for_jobs()
     assert window.run(frames_on_disk) == 0
-    assert window.run("headland('addon.modifiers').get_input(made.modifiers[0], 'Bake') is None")
+    assert window.run("headland('addon.blender.modifiers').get_input(made.modifiers[0], 'Bake') is None")
     window.run("bpy.context.scene.frame_end = 250")
 
 
@@ -231,7 +235,10 @@ def test_a_progressive_mesh_follows_its_slider_and_has_a_redo_panel(window):
     faces = "len(bpy.context.object.evaluated_get(bpy.context.view_layer.depsgraph).data.polygons)"
     assert window.run(faces) == 320
     window.drag(
-        window.run("headland('addon.modifiers').input_path(bpy.context.object.modifiers[0], 'Detail')"), 150
+        window.run(
+            "headland('addon.blender.modifiers').input_path(bpy.context.object.modifiers[0], 'Detail')"
+        ),
+        150,
     )
     assert window.run(faces) > 400
     window.run("bpy.context.scene.property_unset('headland_simplify')")

@@ -8,7 +8,7 @@ import bpy
 
 from ....core.errors import HeadlandError
 from ....core.jobs import Job, Step, portion
-from ...scene import metres_per_unit
+from ...scene.units import metres_per_unit
 from .. import MEASURES, levels
 from ..placing import replace_in_place
 from ..reduction import Outcome, by_mesh, simplify_meshes

@@ -8,10 +8,10 @@ from typing import Any
 import bpy
 
 from ....core.errors import HeadlandError
-from ....core.files import discard, safe_name, staging
-from ... import blend_files
-from ...console import captured_output
-from ...objects import select_only
+from ....core.storage.files import discard, safe_name, staging
+from ...blender import blend_files
+from ...blender.console import captured_output
+from ...blender.parts import select_only
 from ..chains import all_levels_shown, chain_of
 from . import LEVEL_SUFFIXES
 

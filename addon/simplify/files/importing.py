@@ -13,8 +13,8 @@ import bpy
 
 from ....core.errors import HeadlandError
 from ....core.simplify.file_headers import damaged
-from ... import blend_files
-from ...console import captured_output, flush_output
+from ...blender import blend_files
+from ...blender.console import captured_output, flush_output
 from . import SUFFIXES, checks
 from .text import plain_text
 

@@ -4,12 +4,12 @@ from pathlib import Path
 
 import bpy
 
-from ....core import files
 from ....core.jobs import Job, Step, portion
 from ....core.simplify import out_of_core
-from ... import meshes
-from ...console import captured_output
-from ...objects import select_only
+from ....core.storage import files
+from ...blender import meshes
+from ...blender.console import captured_output
+from ...blender.parts import select_only
 from .. import MEASURES
 from ..request import Request
 from . import exporting

@@ -11,7 +11,7 @@ import numpy as np
 from ....core.jobs import Job, Step, portion
 from ....core.simplify.geometry.topology import parts_of, split_wedges
 from ....core.simplify.maps.texels import Texels, rasterise
-from ...meshes import new_mesh, read_attribute, write_attribute
+from ...blender.meshes import new_mesh, read_attribute, write_attribute
 from . import ATLAS
 from .workshop import Workshop, workshop_for
 

@@ -5,11 +5,11 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ....core.files import safe_name
 from ....core.jobs import Job, Step
+from ....core.storage.files import safe_name
+from ...blender.parts import stamp
+from ...blender.versions import BARE_SURFACE_SHINES
 from ...nodes import Node, Tree, build_shader
-from ...objects import stamp
-from ...versions import BARE_SURFACE_SHINES
 from .. import BAKED_MATERIAL_KIND
 from . import MAP_KIND
 from .channels import ALPHA, COLOUR, EMISSION, FINISH, NORMAL, surface_shader

@@ -11,7 +11,7 @@ from ....core.simplify.geometry.nearest import Hits
 from ....core.simplify.maps import swatches
 from ....core.simplify.model import NO_EDGES
 from ....core.simplify.resample import Blend
-from ...meshes import read_array, write_attribute
+from ...blender.meshes import read_array, write_attribute
 from ..asset import Asset, Layer
 from ..shading import NORMALS
 from ..source import Source

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import bpy
 
-from ...console import captured_output
+from ...blender.console import captured_output
 
 
 class Workshop(NamedTuple):

@@ -13,7 +13,7 @@ from ....core.simplify.geometry.topology import edges_of
 from ....core.simplify.maps.texels import Texels, look_up
 from ....core.simplify.model import Reduction
 from ....core.simplify.resample import Blend
-from ...meshes import read_array, read_attribute, write_attribute
+from ...blender.meshes import read_array, read_attribute, write_attribute
 from ..asset import Layer
 from ..maps import ATLAS
 from ..maps.atlas import Atlas, make_atlas

@@ -15,7 +15,7 @@ from ....core.simplify.methods.hierarchy import fit
 from ....core.simplify.model import Reduction
 from ....core.simplify.refining.unfolding import NO_EYE, Criteria, Eye, eye_of
 from ....core.simplify.refining.vertex_tree import build_vertex_tree
-from ...scene import metres_per_unit
+from ...scene.units import metres_per_unit
 from ..reduction import Outcome
 from ..request import Request
 from ..scene_mesh import SUBJECT, Part, SceneMesh, gather, share_of

@@ -7,10 +7,10 @@ import bpy
 from ....core.jobs import Job, Step
 from ....core.simplify.model import Reduction
 from ....core.simplify.options import RANGES
-from ...meshes import read_attribute, write_attribute
-from ...modifiers import add_nodes_modifier
+from ...blender.meshes import read_attribute, write_attribute
+from ...blender.modifiers import add_nodes_modifier
+from ...blender.parts import stamp
 from ...nodes import Tree, node_group
-from ...objects import stamp
 from .. import MULTIRESOLUTION_KIND
 from ..reduction import Outcome
 from ..remeshed import transfer_remeshed

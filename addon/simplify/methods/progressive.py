@@ -6,8 +6,8 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ...drivers import ACTIVE_SCENE, drive
-from ...modifiers import add_nodes_modifier, input_path
+from ...blender.drivers import ACTIVE_SCENE, drive
+from ...blender.modifiers import add_nodes_modifier, input_path
 from .. import triangle_count
 from ..reduction import Outcome
 from ..slider_nodes import NO_VIEW, slider_group

@@ -9,7 +9,7 @@ import bpy
 from ....core.errors import HeadlandError
 from ....core.jobs import Job, Step
 from ....core.simplify.model import Reduction
-from ...meshes import read_attribute, require_finite
+from ...blender.meshes import read_attribute, require_finite
 from ..remeshed import transfer_remeshed
 from ..request import Request
 from ..source import Source

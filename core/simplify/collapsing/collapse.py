@@ -4,11 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...kernels.compiled import inlined, outlined
+from ...kernels.vectors import Vector, dot, load, minus, plus, scaled, store
 from ..geometry import quadrics
-from ..geometry.compiled import inlined, outlined
 from ..geometry.quadrics import Quadric
 from ..geometry.topology import other_corners
-from ..geometry.vectors import Vector, dot, load, minus, plus, scaled, store
 from ..model import LOCKED, ON_MIRROR, OPEN
 from .costs import best_offset, cost_of, error_at, joint_quadric
 from .error_terms import ON_SEAM, merge_fits, with_scatter

@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from ...kernels.compiled import inlined, outlined
+from ...kernels.simd import transpose_rows
+from ...kernels.vectors import Vector, dot, load, minus, scaled
 from ..geometry import quadrics
-from ..geometry.compiled import inlined, outlined
 from ..geometry.quadrics import Quadric
-from ..geometry.simd import transpose_rows
 from ..geometry.topology import other_corners
-from ..geometry.vectors import Vector, dot, load, minus, scaled
 from ..model import OPEN
 from .error_terms import with_scatter
 from .work_mesh import BATCH, DEAD, QUEUE_SIZE, RING_END, WorkMesh

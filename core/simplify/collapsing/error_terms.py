@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from ...kernels.compiled import inlined, outlined, serial
+from ...kernels.simd import add_to_row
+from ...kernels.vectors import Vector, area_normal, cross, dot, load, minus, plus, scaled, unit
 from ..geometry import quadrics
-from ..geometry.compiled import inlined, outlined, serial
 from ..geometry.quadrics import Quadric
-from ..geometry.simd import add_to_row
 from ..geometry.topology import first_corners, other_corners
-from ..geometry.vectors import Vector, area_normal, cross, dot, load, minus, plus, scaled, unit
 from ..model import OPEN, Mesh
 from .work_mesh import FACING, TRIANGLE_SLOTS, WorkMesh, facing_of
 

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ..geometry.compiled import inlined, outlined
+from ...kernels.compiled import inlined, outlined
+from ...kernels.vectors import Vector, area_normal, dot, load, load_single, minus
 from ..geometry.topology import other_corners
-from ..geometry.vectors import Vector, area_normal, dot, load, load_single, minus
 from ..model import OPEN
 from .work_mesh import WorkMesh
 

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..geometry.compiled import inlined, serial
+from ...kernels.compiled import inlined, serial
+from ...kernels.vectors import load, load_single, scaled, store
 from ..geometry.nearest import morton_code
 from ..geometry.topology import looked_up, vertices_of
-from ..geometry.vectors import load, load_single, scaled, store
 from ..model import Guides, Mesh, Reduction
 
 _MORTON_BITS = 30

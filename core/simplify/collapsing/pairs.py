@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from ...kernels.compiled import inlined, serial
+from ...kernels.vectors import area_normal, dot, load, minus, plus, scaled
 from ..geometry import quadrics
 from ..geometry.cells import SMALLEST, cell_key, cell_of, find_slot
-from ..geometry.compiled import inlined, serial
 from ..geometry.topology import (
     edge_keys,
     edges_of,
@@ -21,7 +22,6 @@ from ..geometry.topology import (
     parts_of,
     table_size,
 )
-from ..geometry.vectors import area_normal, dot, load, minus, plus, scaled
 from .collapse import FUSED, Rules, has_room, try_merge
 from .work_mesh import (
     DEAD,

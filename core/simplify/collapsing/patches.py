@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..geometry.compiled import inlined, serial
+from ...kernels.compiled import inlined, serial
 from .work_mesh import (
     BATCH,
     LANE_ROWS,

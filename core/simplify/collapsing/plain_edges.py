@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from ...kernels.compiled import inlined, outlined, pasted
+from ...kernels.simd import prefetch
+from ...kernels.vectors import Vector, cross, dot, load, load_single, minus, plus, scaled, store
 from ..geometry import quadrics
-from ..geometry.compiled import inlined, outlined, pasted
-from ..geometry.simd import prefetch
 from ..geometry.topology import other_corners
-from ..geometry.vectors import Vector, cross, dot, load, load_single, minus, plus, scaled, store
 from ..model import LOCKED, ON_MIRROR, OPEN
 from .collapse import DONE, GENTLE, remove_triangle
 from .costs import best_offset, cost_edges, cost_of, error_at, joint_quadric

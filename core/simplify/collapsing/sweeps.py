@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ..geometry.compiled import inlined, pasted, serial
-from ..geometry.simd import bits_at_most, lowest_bit
-from ..geometry.threads import in_parallel
+from ...kernels.compiled import inlined, pasted, serial
+from ...kernels.simd import bits_at_most, lowest_bit
+from ...kernels.threads import in_parallel
 from ..geometry.topology import scrambled
 from .collapse import DONE, Rules, has_room, try_merge
 from .costs import cost_corners, cost_merged

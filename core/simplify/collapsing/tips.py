@@ -6,11 +6,11 @@ square to the way that it points.
 
 import numpy as np
 
+from ...kernels.compiled import serial
+from ...kernels.vectors import dot, load, plus, unit
 from ..geometry import quadrics
 from ..geometry.cells import corner_sweep
-from ..geometry.compiled import serial
 from ..geometry.topology import other_corners
-from ..geometry.vectors import dot, load, plus, unit
 from ..model import OPEN
 from .work_mesh import VERTEX_SLOTS, WorkMesh, facing_of
 

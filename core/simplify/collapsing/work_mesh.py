@@ -4,10 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...kernels.compiled import inlined, serial
+from ...kernels.vectors import Vector, dot, load, plus, store
 from ..geometry import quadrics
-from ..geometry.compiled import inlined, serial
 from ..geometry.topology import first_corners, is_present, root_of, vertices_of
-from ..geometry.vectors import Vector, dot, load, plus, store
 from ..model import Mesh, Reduction, corners_of
 
 BATCH = 32  # Edges that are costed, or scanned, at once.

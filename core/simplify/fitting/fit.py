@@ -7,12 +7,12 @@ moves vertices to lower the distance between the whole surfaces, both ways.
 import numpy as np
 
 from ...jobs import Job, Step
+from ...kernels.compiled import serial
+from ...kernels.vectors import load, plus, scaled, store
 from ..distance import areas_of, spread_samples
-from ..geometry.compiled import serial
 from ..geometry.nearest import Tree, build_tree
 from ..geometry.topology import looked_up, present, vertices_of
 from ..geometry.tracking import Probes, Surface, place_probes, search_afresh, surface_of, track
-from ..geometry.vectors import load, plus, scaled, store
 from ..model import OPEN, Mesh, Reduction
 from . import pulls
 from .flips import flip_edges

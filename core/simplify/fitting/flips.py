@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..geometry.compiled import inlined, serial
+from ...kernels.compiled import inlined, serial
+from ...kernels.vectors import Vector, area_normal, cross, dot, load, minus, plus, scaled, unit
 from ..geometry.topology import other_corners, rings_of, vertices_of
 from ..geometry.tracking import Probes, Surface
-from ..geometry.vectors import Vector, area_normal, cross, dot, load, minus, plus, scaled, unit
 from ..model import LOCKED, ON_MIRROR, OPEN
 
 _MARGIN = 0.05  # The diagonals cross this far from the old one's ends, or a face would be a sliver.

@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from ...kernels.compiled import inlined, serial
+from ...kernels.threads import in_parallel
+from ...kernels.vectors import Vector, area_normal, dot, load, minus, plus, scaled, store, unit
 from ..geometry import quadrics
-from ..geometry.compiled import inlined, serial
-from ..geometry.threads import in_parallel
 from ..geometry.topology import vertices_of
 from ..geometry.tracking import Probes, Surface
-from ..geometry.vectors import Vector, area_normal, dot, load, minus, plus, scaled, store, unit
 from ..model import LOCKED, ON_MIRROR
 
 PEAK = 0.6  # From this share of the largest distance on, a probe counts for more.

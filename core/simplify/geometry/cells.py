@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from ...kernels.compiled import inlined, serial
+from ...kernels.vectors import Vector, area_normal, dot, load, minus, plus, scaled, store, unit
 from ..model import LOCKED, ON_MIRROR, Mesh
-from .compiled import inlined, serial
 from .topology import is_present, scrambled, table_size, vertices_of
-from .vectors import Vector, area_normal, dot, load, minus, plus, scaled, store, unit
 
 SMALLEST, LARGEST = 4e-5, 4.0  # Cell sizes. The smallest, quartered, still numbers its cells in 19 bits.
 _AXIS_BITS = 19

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from .compiled import inlined, serial
-from .simd import prefetch
+from ...kernels.compiled import inlined, serial
+from ...kernels.simd import prefetch
 from .topology import is_present, scrambled, table_size, vertices_of
 
 _AHEAD = 16  # Triangles, between asking for a slot of the table and reading it.

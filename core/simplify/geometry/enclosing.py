@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from .compiled import outlined
-from .vectors import Vector, cross, dot, load, minus, plus, scaled, store, unit
+from ...kernels.compiled import outlined
+from ...kernels.vectors import Vector, cross, dot, load, minus, plus, scaled, store, unit
 
 
 def empty_bounds(count: int) -> np.ndarray:

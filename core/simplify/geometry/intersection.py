@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from .compiled import inlined, outlined
-from .vectors import Vector, area_normal, cross, dot, load, minus, unit
+from ...kernels.compiled import inlined, outlined
+from ...kernels.vectors import Vector, area_normal, cross, dot, load, minus, unit
 
 CLEARANCE = 4e-7  # Closer than this counts as touching, since rounding to single precision could close it.
 _FOLDED_COSINE = 0.9998  # About a degree.

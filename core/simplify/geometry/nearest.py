@@ -4,10 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .compiled import inlined, outlined, serial
-from .threads import in_parallel
+from ...kernels.compiled import inlined, outlined, serial
+from ...kernels.threads import in_parallel
+from ...kernels.vectors import Vector, dot, load, minus, plus, scaled, store
 from .topology import present, vertices_of
-from .vectors import Vector, dot, load, minus, plus, scaled, store
 
 _LEAF_SIZE = 4
 _DEEPEST = 96  # 30 bits of Morton code, then halving.

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from .compiled import inlined
-from .simd import add_to_row
-from .vectors import Vector, cross, dot, minus, plus, scaled
+from ...kernels.compiled import inlined
+from ...kernels.simd import add_to_row
+from ...kernels.vectors import Vector, cross, dot, minus, plus, scaled
 
 Quadric = tuple[Any, ...]
 

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .compiled import inlined, serial
+from ...kernels.compiled import inlined, serial
 
 _MOST_WEDGES_COMPARED = 64  # Keeps a vertex with thousands of distinct corners from taking quadratic time.
 

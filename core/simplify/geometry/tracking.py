@@ -4,11 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .compiled import inlined, outlined, serial
+from ...kernels.compiled import inlined, outlined, serial
+from ...kernels.threads import in_parallel
+from ...kernels.vectors import Vector, load
 from .nearest import Tree, closest, closest_on_triangle
-from .threads import in_parallel
 from .topology import Rings, looked_up, other_corners, rings_of, vertices_of
-from .vectors import Vector, load
 
 _CHECKED = 256
 _SUSPECT = 2.5  # Times the RMS distance.

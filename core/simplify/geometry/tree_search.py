@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from .compiled import inlined, outlined
+from ...kernels.compiled import inlined, outlined
+from ...kernels.vectors import Vector, area_normal, dot, load, minus
 from .nearest import Tree, closest_on_triangle
-from .vectors import Vector, area_normal, dot, load, minus
 
 ANY_WAY = (0.0, 0.0, 0.0)  # As a facing.
 _DEEPEST = 128

@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...jobs import Job, Step
-from ..geometry.compiled import inlined, serial
+from ...kernels.compiled import inlined, serial
+from ...kernels.vectors import Vector, cross, dot, load, minus, plus, scaled, store
 from ..geometry.nearest import Hits, Tree
 from ..geometry.tree_search import (
     counts_for,
@@ -18,7 +19,6 @@ from ..geometry.tree_search import (
     triangle_at,
     widened,
 )
-from ..geometry.vectors import Vector, cross, dot, load, minus, plus, scaled, store
 
 _TEXELS_PER_STEP = 1 << 20
 _RAY_REACH = 3.0  # Times the distance to the closest point. A ray that needs more has missed its mark.

@@ -12,11 +12,11 @@ import numpy as np
 from ... import jobs
 from ...errors import require_memory
 from ...jobs import Job
+from ...kernels.compiled import inlined, outlined, serial
+from ...kernels.vectors import Vector, cross, dot, load, minus, plus, scaled, unit
 from ..distance import areas_of
-from ..geometry.compiled import inlined, outlined, serial
 from ..geometry.nearest import Tree, build_tree
 from ..geometry.tree_search import ANY_WAY, nearest_facing, new_stack, widened
-from ..geometry.vectors import Vector, cross, dot, load, minus, plus, scaled, unit
 from ..maps import texels
 from ..model import LOCKED, Guides, Mesh, Reduction
 from ..options import Options

@@ -6,12 +6,12 @@ from collections.abc import Callable
 import numpy as np
 
 from ...jobs import Job, Step
+from ...kernels.compiled import serial
+from ...kernels.simd import add_to_row
+from ...kernels.vectors import area_normal, dot, load, load_single, minus, plus, scaled, store
 from ..geometry import cells, quadrics
-from ..geometry.compiled import serial
 from ..geometry.doubles import distinct_triangles
-from ..geometry.simd import add_to_row
 from ..geometry.topology import edge_keys, edges_of, looked_up, present, scrambled, vertices_of
-from ..geometry.vectors import area_normal, dot, load, load_single, minus, plus, scaled, store
 from ..model import LOCKED, NO_EDGES, ON_MIRROR, Mesh, Reduction, corners_of
 from ..options import Options
 from ..search import Search

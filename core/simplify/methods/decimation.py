@@ -6,9 +6,9 @@ import numpy as np
 
 from ... import jobs
 from ...jobs import Job
-from ..geometry.compiled import inlined, serial
+from ...kernels.compiled import inlined, serial
+from ...kernels.vectors import Vector, area_normal, dot, load, minus, plus, scaled, store, unit
 from ..geometry.nearest import build_tree
-from ..geometry.vectors import Vector, area_normal, dot, load, minus, plus, scaled, store, unit
 from ..model import Mesh, Reduction
 from ..options import Options
 from ..removing.editable import Editable, can_join, new_editable, normal_at

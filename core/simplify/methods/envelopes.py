@@ -4,10 +4,10 @@ import numpy as np
 
 from ... import jobs
 from ...jobs import Job
-from ..geometry.compiled import inlined, serial
+from ...kernels.compiled import inlined, serial
+from ...kernels.vectors import load, plus, scaled
 from ..geometry.nearest import Tree, build_tree
 from ..geometry.tree_search import ANY_WAY, nearest_facing, new_stack, widened
-from ..geometry.vectors import load, plus, scaled
 from ..model import Mesh, Reduction
 from ..options import Options
 from ..removing.editable import Editable, can_join, new_editable

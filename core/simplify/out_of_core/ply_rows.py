@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from ...kernels.compiled import inlined, serial
 from ..file_headers import Element, damaged
-from ..geometry.compiled import inlined, serial
 
 MOST_CORNERS = 2**16  # Of one face, and entries of any other list.
 _BYTES_A_TRIANGLE = 16

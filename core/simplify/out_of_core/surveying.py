@@ -6,8 +6,8 @@ import numpy as np
 
 from ...errors import HeadlandError
 from ...jobs import Job, Step
-from ..geometry.compiled import serial
-from ..geometry.vectors import area_normal, dot, load
+from ...kernels.compiled import serial
+from ...kernels.vectors import area_normal, dot, load
 from .streams import Stream
 
 _SMALLEST_MESH = 1e-30

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..geometry.compiled import inlined, outlined, serial
-from ..geometry.vectors import Vector, area_normal, dot, load, minus, scaled, unit
+from ...kernels.compiled import inlined, outlined, serial
+from ...kernels.vectors import Vector, area_normal, dot, load, minus, scaled, unit
 
 VIEWS = 20
 NONE = -1

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numba
 import numpy as np
 
-from ..geometry.compiled import inlined, outlined, serial
-from ..geometry.vectors import area_normal, dot, load
+from ...kernels.compiled import inlined, outlined, serial
+from ...kernels.vectors import area_normal, dot, load
 from .frame_buffers import (
     NONE,
     VIEWS,

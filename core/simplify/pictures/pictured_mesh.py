@@ -6,16 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ...jobs import Job, Step
+from ...kernels.compiled import serial
+from ...kernels.vectors import load, minus, plus, store
 from ..collapsing.collapse import DONE, Rules, has_room, try_merge
 from ..collapsing.costs import best_offset, joint_quadric
 from ..collapsing.error_terms import ON_SEAM, add_error_terms
 from ..collapsing.work_mesh import LIVE_TRIANGLES, WorkMesh, compact, new_work_mesh, read_out, triangles_of
 from ..distance import areas_of
 from ..geometry import quadrics
-from ..geometry.compiled import serial
 from ..geometry.nearest import build_tree, closest
 from ..geometry.topology import first_corners, open_vertices, parts_of, present, rings_of, split_wedges
-from ..geometry.vectors import load, minus, plus, store
 from ..model import LOCKED, OPEN, Guides, Mesh, Reduction
 from ..remeshing.anchoring import blend_at, corner_blend
 from ..welding import Welded

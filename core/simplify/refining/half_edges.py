@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...kernels.compiled import inlined, outlined, serial
+from ...kernels.vectors import area_normal, dot, load, minus, scaled
 from ..collapsing.error_terms import add_error_terms, with_scatter
 from ..collapsing.work_mesh import new_work_mesh
 from ..geometry import quadrics
-from ..geometry.compiled import inlined, outlined, serial
 from ..geometry.quadrics import Quadric
 from ..geometry.topology import other_corners, present
-from ..geometry.vectors import area_normal, dot, load, minus, scaled
 from ..model import LOCKED, Mesh
 
 END = -1  # Of a linked list.

@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...jobs import Job, Step
+from ...kernels.compiled import inlined, outlined, serial
+from ...kernels.vectors import load
 from ..collapsing.error_terms import merge_fits
 from ..geometry import quadrics
-from ..geometry.compiled import inlined, outlined, serial
 from ..geometry.nearest import closest_on_triangle
 from ..geometry.topology import other_corners, present
-from ..geometry.vectors import load
 from ..model import Mesh
 from .half_edges import (
     END,

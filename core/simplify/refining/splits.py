@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..geometry.compiled import serial
+from ...kernels.compiled import serial
+from ...kernels.vectors import area_normal, load, unit
 from ..geometry.enclosing import empty_bounds, grow_cone, grow_sphere
-from ..geometry.vectors import area_normal, load, unit
 
 NO_SPLIT = -1
 # A split's bounds exceed those of what waits on it by more than single precision can blur.

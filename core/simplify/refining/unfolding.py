@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...errors import HeadlandError
-from ...frustum import planes_of
-from ...jit import kernel
+from ...geometry.frustum import planes_of
+from ...kernels.compiled import outlined, serial
+from ...kernels.decorators import kernel
+from ...kernels.vectors import area_normal, dot, load, minus, plus, scaled, unit
 from ..collapsing.work_mesh import facing_of
-from ..geometry.compiled import outlined, serial
 from ..geometry.doubles import distinct_triangles
 from ..geometry.enclosing import angle_between
-from ..geometry.vectors import area_normal, dot, load, minus, plus, scaled, unit
 from .vertex_tree import Nodes, VertexTree
 
 # How a node lies in the view.

@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...jobs import Job, Step
+from ...kernels.compiled import inlined, serial
+from ...kernels.vectors import area_normal, dot, load, minus, plus, scaled, store, unit
 from ..collapsing.error_terms import add_error_terms
 from ..collapsing.work_mesh import facing_of, new_work_mesh, set_facing
 from ..geometry import quadrics
-from ..geometry.compiled import inlined, serial
 from ..geometry.enclosing import empty_bounds, grow_cone, grow_sphere
 from ..geometry.topology import present
-from ..geometry.vectors import area_normal, dot, load, minus, plus, scaled, store, unit
 from ..model import LOCKED, OPEN, Guides, Mesh
 
 _TYPICAL_RATIO = 0.05  # Borders are weighed for this level, so that one tree serves every view.

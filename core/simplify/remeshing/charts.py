@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...jobs import Job, Step, portion
+from ...kernels.compiled import serial
 from ..distance import areas_of
-from ..geometry.compiled import serial
 from ..geometry.manifolds import connectivity_of
 from ..geometry.nearest import build_tree
 from ..geometry.topology import edges_of

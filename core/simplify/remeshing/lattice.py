@@ -10,7 +10,7 @@ import itertools
 import numpy as np
 
 from ...jobs import Job, Step
-from ..geometry.compiled import serial
+from ...kernels.compiled import serial
 
 _CUBE = np.indices((2, 2, 2)).reshape(3, -1).T  # A corner's number has one bit for each axis.
 _NEIGHBOURS = np.concatenate([_CUBE[1:], -_CUBE[1:]])

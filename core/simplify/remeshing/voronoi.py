@@ -10,7 +10,7 @@ import numpy as np
 
 from ...errors import HeadlandError
 from ...jobs import Job, Step
-from ..geometry.compiled import serial
+from ...kernels.compiled import serial
 from ..geometry.topology import edge_keys, edges_of, parts_of
 from .anchoring import summed_at
 

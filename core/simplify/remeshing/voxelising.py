@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...jobs import Job, Step, portion
-from ..geometry.compiled import inlined, serial
+from ...kernels.compiled import inlined, serial
+from ...kernels.vectors import Vector, load
 from ..geometry.nearest import Tree, closest
 from ..geometry.topology import vertices_of
-from ..geometry.vectors import Vector, load
 
 BAND = 2.0  # Distances are known this far from the surface.
 _MARGIN = (3.0137, 3.0291, 3.0419)  # The odd fractions keep nodes off a model's round numbers.

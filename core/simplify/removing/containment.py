@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..geometry.compiled import inlined, outlined
+from ...kernels.compiled import inlined, outlined
+from ...kernels.vectors import Vector, area_normal, cross, dot, load, minus, plus, scaled, store, unit
 from ..geometry.nearest import Tree
 from ..geometry.tree_search import counts_for, nearest_facing, new_stack, to_place, triangle_at, widened
-from ..geometry.vectors import Vector, area_normal, cross, dot, load, minus, plus, scaled, store, unit
 
 _MOST_PIECES, _MOST_CORNERS = 256, 16
 _UNDECIDED = 1.05  # Times the tolerance: the answer when the proof gives up.

@@ -4,11 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..geometry.compiled import inlined, outlined, serial
+from ...kernels.compiled import inlined, outlined, serial
+from ...kernels.vectors import Vector, area_normal, load
 from ..geometry.manifolds import connectivity_of
 from ..geometry.topology import edge_keys, edges_of, other_corners, present
 from ..geometry.tree_search import widened
-from ..geometry.vectors import Vector, area_normal, load
 from ..model import ON_MIRROR, Mesh, Reduction, corners_of
 
 # An edge's mark.

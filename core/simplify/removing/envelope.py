@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..geometry.compiled import inlined, outlined, serial
+from ...kernels.compiled import inlined, outlined, serial
+from ...kernels.vectors import area_normal, dot, load, minus, plus, scaled, store
 from ..geometry.intersection import CLEARANCE, triangles_meet
 from ..geometry.nearest import Tree, build_tree
 from ..geometry.tree_search import ANY_WAY, highest, lowest, near_box, to_place, triangle_at, widened
-from ..geometry.vectors import area_normal, dot, load, minus, plus, scaled, store
 from .containment import Pieces, new_pieces, straying
 from .editable import GONE, Editable, points_of
 from .planning import Patches

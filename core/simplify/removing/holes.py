@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..geometry.compiled import inlined, outlined
+from ...kernels.compiled import inlined, outlined
+from ...kernels.vectors import Vector, area_normal, cross, dot, load, minus, plus, scaled, unit
 from ..geometry.nearest import closest_on_triangle
 from ..geometry.tree_search import widened
-from ..geometry.vectors import Vector, area_normal, cross, dot, load, minus, plus, scaled, unit
 from ..model import LOCKED, ON_MIRROR
 from .editable import SEAM, Editable, faces_on_edge, following, normal_at, preceding
 

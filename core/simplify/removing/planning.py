@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..geometry.compiled import inlined, outlined
-from ..geometry.vectors import Vector, dot, load, minus, store
+from ...kernels.compiled import inlined, outlined
+from ...kernels.vectors import Vector, dot, load, minus, store
 from .editable import GONE, UNKNOWN, Corners, Editable, faces_on_edge, following
 from .holes import MOST_FACES, Hole, Survey, corner_at, corner_beyond_ear
 

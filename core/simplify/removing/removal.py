@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...jobs import Job, Step
-from ..geometry.compiled import serial
+from ...kernels.compiled import serial
+from ...kernels.vectors import load, store
 from ..geometry.nearest import Tree
-from ..geometry.vectors import load, store
 from ..model import LOCKED, Guides, Mesh, Reduction
 from .editable import UNKNOWN, Editable, read_out
 from .envelope import Envelope, admit, crosses_surface, new_envelope, withdraw

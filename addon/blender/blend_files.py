@@ -10,9 +10,10 @@ from typing import Any
 
 import bpy
 
-from ..core import files
-from ..core.errors import HeadlandError
-from . import caches, fluid_guard
+from ...core.errors import HeadlandError
+from ...core.storage import files
+from ..bakes import caches
+from . import fluid_guard
 from .console import captured_output
 
 _ABANDONED_AFTER = 7 * 24 * 3600  # Seconds. Another run's snapshot lasts as long as its bake.

@@ -8,7 +8,7 @@ from typing import Any
 
 import bpy
 
-from ..core.errors import HeadlandError
+from ...core.errors import HeadlandError
 
 EEVEE: Any = "BLENDER_EEVEE" if bpy.app.version >= (5, 0) else "BLENDER_EEVEE_NEXT"
 

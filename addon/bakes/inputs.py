@@ -10,7 +10,7 @@ from typing import Any
 import bpy
 import numpy as np
 
-from . import meshes, modifiers, versions
+from ..blender import meshes, modifiers, versions
 
 _TRANSFORM = (
     *("location", "rotation_mode", "rotation_euler", "rotation_quaternion", "rotation_axis_angle", "scale"),

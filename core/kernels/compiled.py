@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ...jit import Function, helper, kernel
+from .decorators import Function, helper, kernel
 
 # No `fastmath`: it rounds differently from one processor to the next, which would reorder the collapses.
 _OPTIONS: dict[str, Any] = {"_nrt": False}

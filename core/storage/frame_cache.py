@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from .errors import HeadlandError
+from ..errors import HeadlandError
 from .files import discard_asides, link_or_copy, written_aside
 from .formats import FORMAT_VERSION, require_known_format
 

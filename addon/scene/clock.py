@@ -1,17 +1,12 @@
-"""The scene's units and time."""
+"""The scene's frames and seconds."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from ..core.jobs import Job, Step
+from ...core.jobs import Job, Step
 
 LAST_FRAME = 1_048_574  # Blender's.
-
-
-def metres_per_unit(scene: Any) -> float:
-    units = scene.unit_settings
-    return 1.0 if units.system == "NONE" else units.scale_length
 
 
 def frames_per_second(scene: Any) -> float:

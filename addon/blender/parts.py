@@ -7,7 +7,7 @@ from typing import Any
 import bpy
 from bpy.types import ID, Context, Object
 
-from ..core.formats import FORMAT_VERSION, require_known_format
+from ...core.storage.formats import FORMAT_VERSION, require_known_format
 
 # Plain custom properties, which a Blender without Headland keeps.
 KIND = "headland_kind"

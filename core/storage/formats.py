@@ -1,6 +1,6 @@
 """The version of everything that Headland stores: objects, node groups and caches."""
 
-from .errors import HeadlandError
+from ..errors import HeadlandError
 
 FORMAT_VERSION = 1
 

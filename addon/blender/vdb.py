@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ..core.errors import HeadlandError
-from ..core.files import written_aside
-from ..core.formats import FORMAT_VERSION
+from ...core.errors import HeadlandError
+from ...core.storage.files import written_aside
+from ...core.storage.formats import FORMAT_VERSION
 from . import versions
-from .objects import FORMAT
+from .parts import FORMAT
 
 
 def write_density(path: Path, density: np.ndarray, index_to_object: np.ndarray) -> None:

@@ -8,7 +8,8 @@ from typing import Any, TypeVar, overload
 import numba
 from numba.extending import register_jitable
 
-from . import kernel_cache, maths
+from .. import maths
+from . import cache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -30,7 +31,7 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
     if function is None:
         return functools.partial(kernel, **options)
     dispatcher = numba.njit(**_OPTIONS, **options)(function)
-    _enable_caching(dispatcher, kernel_cache.folder(function.__code__.co_filename))
+    _enable_caching(dispatcher, cache.folder(function.__code__.co_filename))
     kernels.append(dispatcher)
     return dispatcher
 

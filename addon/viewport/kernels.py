@@ -7,10 +7,10 @@ from pathlib import Path
 
 import bpy
 
-from ..core import kernel_cache
-from ..core.jobs import Job, Step
+from ...core.jobs import Job, Step
+from ...core.kernels import cache
 
-_ROOT_PACKAGE = __name__.rsplit(".", 2)[0]
+_ROOT_PACKAGE = __name__.rsplit(".", 3)[0]
 _POLL_SECONDS = 0.5
 
 _process: subprocess.Popen[bytes] | None = None
@@ -21,10 +21,10 @@ _asked_for: set[str] = set()
 
 def register() -> None:
     if _ROOT_PACKAGE.startswith("bl_ext."):
-        kernel_cache.use_root(Path(bpy.utils.extension_path_user(_ROOT_PACKAGE, path="kernels")))
+        cache.use_root(Path(bpy.utils.extension_path_user(_ROOT_PACKAGE, path="kernels")))
     # Without a window nothing can freeze, so each kernel compiles when it is first called.
     if not bpy.app.background:
-        for group in kernel_cache.groups():
+        for group in cache.groups():
             _ask_for(group)
 
 
@@ -42,7 +42,7 @@ def unregister() -> None:
 
 def is_compiling(group: str) -> bool:
     """Whether a tool's kernels, or the common ones, are still to come."""
-    return any(each == _group or each in _queue for each in (group, kernel_cache.COMMON))
+    return any(each == _group or each in _queue for each in (group, cache.COMMON))
 
 
 def is_ready(group: str) -> bool:
@@ -56,7 +56,7 @@ def wait_for(group: str) -> Job[None]:
     """Move a group to the front of the queue, and yield until its kernels are ready."""
     if is_ready(group):
         return
-    _queue.sort(key=lambda each: each not in {kernel_cache.COMMON, group})
+    _queue.sort(key=lambda each: each not in {cache.COMMON, group})
     while is_compiling(group):
         yield Step(0.0, "Compiling for this computer (only once)")
         _advance(wait=0.02)
@@ -66,7 +66,7 @@ def _ask_for(group: str) -> None:
     if group in _asked_for:
         return
     _asked_for.add(group)
-    if not kernel_cache.is_ready(group):
+    if not cache.is_ready(group):
         _queue.append(group)
         if not bpy.app.timers.is_registered(_keep_compiling):
             bpy.app.timers.register(_keep_compiling, first_interval=_POLL_SECONDS, persistent=True)
@@ -91,11 +91,11 @@ def _advance(wait: float = 0.0) -> None:
 
 
 def _launch(group: str) -> subprocess.Popen[bytes]:
-    script = kernel_cache.CORE / "precompile.py"
+    script = cache.CORE / "kernels" / "precompile.py"
     # Blender adds the extensions' wheels to its own search path, which a plain Python lacks.
     environment = {
         "PYTHONPATH": os.pathsep.join(sys.path),
-        kernel_cache.ROOT_VARIABLE: str(kernel_cache.root()),
+        cache.ROOT_VARIABLE: str(cache.root()),
     }
     return subprocess.Popen(
         [sys.executable, "-P", str(script), f"{_ROOT_PACKAGE}.core", group],

@@ -3,7 +3,7 @@
 from typing import Any
 
 from . import versions
-from .objects import is_kind
+from .parts import is_kind
 
 
 def add_nodes_modifier(obj: Any, name: str, group: Any, inputs: dict[str, Any] | None = None) -> Any:

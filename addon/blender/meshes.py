@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import bpy
 import numpy as np
 
-from ..core.errors import HeadlandError
+from ...core.errors import HeadlandError
 
 # An attribute's type: the field that holds its values, their NumPy type, and how many there are.
 ATTRIBUTE_LAYOUTS: dict[str, tuple[str, type, int]] = {

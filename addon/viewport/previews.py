@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 import bpy
 from bpy.app.handlers import persistent
 
-from ..core.errors import USER_ERRORS, describe
-from . import changes, kernels
-from .objects import KIND, require_readable
+from ...core.errors import USER_ERRORS, describe
+from ..blender.parts import KIND, require_readable
+from ..scene import changes
+from . import kernels
 
 if TYPE_CHECKING:
-    from ..gpu_shaders.view import View
+    from ...gpu_shaders.view import View
 
 
 class Preview(Protocol):
@@ -81,7 +82,7 @@ def redraw_viewports() -> None:
 
 def draw_all(context: Any, view: "View") -> None:
     """Draw every preview that is on into the active framebuffer."""
-    from ..gpu_shaders.view import gpu_state_kept
+    from ...gpu_shaders.view import gpu_state_kept
 
     for preview_type, obj in _wanted(context):
         key = (preview_type, obj.session_uid)
@@ -124,6 +125,6 @@ def _stamped_objects(scene: Any) -> list[Any]:
 def _draw_viewport() -> None:
     context: Any = bpy.context
     if _wanted(context):
-        from ..gpu_shaders.view import View
+        from ...gpu_shaders.view import View
 
         draw_all(context, View.current())

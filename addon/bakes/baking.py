@@ -4,10 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..core.jobs import Job, nth_of, portion
+from ...core.jobs import Job, nth_of, portion
+from ..blender.parts import require_readable
+from ..tools import TOOLS
 from .caches import PendingBake, require_all_readable
-from .objects import require_readable
-from .tools import TOOLS
 
 # Has other processes write the frames of some bakes, given the place of their tool in `TOOLS`.
 Spread = Callable[[int, list[PendingBake]], Job[None]]

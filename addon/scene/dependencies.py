@@ -8,7 +8,7 @@ from typing import Any
 
 import bpy
 
-from .objects import KIND
+from ..blender.parts import KIND
 
 _SIMULATIONS = {"CLOTH", "SOFT_BODY", "PARTICLE_SYSTEM", "DYNAMIC_PAINT"}
 _PHYSICS = {*_SIMULATIONS, "COLLISION", "FLUID"}

@@ -1,6 +1,6 @@
 """Where compiled kernels are kept, and whether a group of them is ready. Never imports Numba.
 
-A group is what compiles in one go: a tool's package in `core`, "common" for the kernels directly in `core`,
+A group is what compiles in one go: a tool's package in `core`, "geometry" for those that the tools share,
 or a module such as "simplify.methods.voxel" that most people never need. Its `warm_up` calls each of its
 kernels once.
 """
@@ -13,8 +13,10 @@ import sys
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-CORE = Path(__file__).parent
-COMMON = "common"
+from ..tools import TOOL_NAMES
+
+CORE = Path(__file__).parents[1]
+COMMON = "geometry"
 ROOT_VARIABLE = "HEADLAND_KERNEL_CACHE"
 
 _installation_root: Path | None = None
@@ -35,19 +37,19 @@ def root() -> Path:
 
 def groups() -> list[str]:
     """Those that compile when Headland is first enabled. The others wait until they are asked for."""
-    return [COMMON, *sorted(path.parent.name for path in CORE.glob("*/warm_up.py"))]
+    return [COMMON, *sorted(tool for tool in TOOL_NAMES if (CORE / tool / "warm_up.py").exists())]
 
 
 def warm_up_module(group: str) -> str:
     """The name within `core` of the module that has a group's `warm_up`."""
-    if group == COMMON:
-        return "warm_up"
     return group if "." in group else f"{group}.warm_up"
 
 
 @functools.cache
 def _tool_digest(tool: str) -> str:
-    return _digest([*CORE.glob("*.py"), *(CORE / tool).rglob("*.py")])
+    """Of a tool's source, and of all that the tools share."""
+    others = {*TOOL_NAMES, "demo"} - {tool}
+    return _digest(path for path in CORE.rglob("*.py") if path.relative_to(CORE).parts[0] not in others)
 
 
 def ready_file(group: str) -> Path:

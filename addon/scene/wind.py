@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import bpy
 
-from ..core.errors import HeadlandError
-from . import versions
-from .drivers import drive
-from .objects import add_object, is_kind, of_kind, require_readable
-from .scene import metres_per_unit
+from ...core.errors import HeadlandError
+from ..blender import versions
+from ..blender.drivers import drive
+from ..blender.parts import add_object, is_kind, of_kind, require_readable
+from .units import metres_per_unit
 
 WIND = "wind"
 SPEED = "Wind Speed"  # The arrow's custom property: metres a second, 10 m above the sea.

@@ -16,11 +16,11 @@ from typing import Any, NamedTuple
 import bpy
 from bpy.app.handlers import persistent
 
-from ..core.errors import describe
-from ..core.files import safe_name
-from ..core.frame_cache import FrameCache
-from ..core.jobs import Job
-from .objects import is_kind, stamp
+from ...core.errors import describe
+from ...core.jobs import Job
+from ...core.storage.files import safe_name
+from ...core.storage.frame_cache import FrameCache
+from ..blender.parts import is_kind, stamp
 
 CACHE_FOLDER = "headland_cache"
 _READER = "cache_reader"

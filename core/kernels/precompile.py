@@ -9,12 +9,13 @@ from pathlib import Path
 
 def compile_group(core_package: str, group: str) -> None:
     """Compile a group's kernels, then mark it ready with the list of what was compiled."""
-    cache, files, jit = (
-        importlib.import_module(f"{core_package}.{name}") for name in ("kernel_cache", "files", "jit")
+    cache, files, decorators = (
+        importlib.import_module(f"{core_package}.{name}")
+        for name in ("kernels.cache", "storage.files", "kernels.decorators")
     )
     importlib.import_module(f"{core_package}.{cache.warm_up_module(group)}").warm_up()
     with files.written_aside(cache.ready_file(group)) as aside:
-        aside.write_text(json.dumps(jit.signatures(), indent=1), encoding="utf-8")
+        aside.write_text(json.dumps(decorators.signatures(), indent=1), encoding="utf-8")
 
 
 def _stand_in_for_parents(core_package: str) -> None:
@@ -22,7 +23,7 @@ def _stand_in_for_parents(core_package: str) -> None:
     *parents, _ = core_package.split(".")
     for depth in range(1, len(parents) + 1):
         module = types.ModuleType(".".join(parents[:depth]))
-        module.__path__ = [str(Path(__file__).parents[1])]
+        module.__path__ = [str(Path(__file__).parents[2])]
         sys.modules[module.__name__] = module
 
 

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .errors import HeadlandError
+from ..errors import HeadlandError
 from .formats import FORMAT_VERSION, require_known_format
 
 _MAGIC = b"\x76\x2f\x31\x01\x02\x00\x00\x00"

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numba import prange
 
-from .jit import kernel
+from ..kernels.decorators import kernel
 
 _BANDS = 8  # Threads share the rows, so that no two write the same sample.
 _EDGE_TOLERANCE = 1e-7  # In barycentric units: a sample on a shared edge must not fall between triangles.

@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import IO
 
-from ..core import jobs
-from ..core.jobs import Job, Result, Step
+from ...core import jobs
+from ...core.jobs import Job, Result, Step
 
 _BAR_WIDTH = 24
 

@@ -1,0 +1,1 @@
+"""Reading the scene, for every tool: objects, camera, clock, lights, units and wind."""

@@ -1,0 +1,1 @@
+"""The draw handler, and waiting for kernels."""

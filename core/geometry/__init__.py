@@ -1,0 +1,1 @@
+"""Geometry that the tools share: BVH, frustum, height field and signed distance."""
