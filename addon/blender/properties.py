@@ -1,6 +1,6 @@
 """What every tool's group of settings shares."""
 
-from typing import Any
+from typing import Any, Self
 
 import bpy
 
@@ -9,6 +9,11 @@ class AttachedSettings(bpy.types.PropertyGroup):
     """Appears on a type of Blender's while it is registered, as `Object.headland_fog` does."""
 
     attached_as = (bpy.types.ID, "")
+
+    @classmethod
+    def of(cls, owner: bpy.types.ID) -> Self:
+        """The settings on a data-block, with their type, which Blender's stubs cannot know."""
+        return getattr(owner, cls.attached_as[1])
 
     @classmethod
     def register(cls) -> None:
