@@ -13,13 +13,12 @@ from pathlib import Path
 import bpy
 import numpy as np
 from formats import readings
-from smoke import scenes as smoke_scenes
 
 import headland
 from headland.addon.blender.parts import select_only
 from headland.addon.presets import files as preset_files
 from headland.core.storage.formats import FORMAT_VERSION
-from support import grass
+from support import grass, smoke_scenes
 from support.scenes import add_camera, add_light, add_terrain
 
 ops = bpy.ops.headland

@@ -1,7 +1,8 @@
 """`--jobs` and `--scheduler` under `blender -c headland`, whose children are Blender too."""
 
 import pytest
-from simplify.files import surface_in, write_ball
+
+from support.simplify.files import surface_in, write_ball
 
 pytestmark = pytest.mark.window
 

@@ -1,0 +1,1 @@
+"""Meshes to simplify, and independent ways to measure the results."""

@@ -1,0 +1,1 @@
+"""Shots, batches and processes, for the tests of the command line."""
