@@ -13,7 +13,7 @@ from harness import best_seconds, empty_scene, main, report
 
 from headland.addon.blender import versions
 from headland.addon.blender.console import captured_output
-from headland.addon.fog.parts import inputs_of
+from headland.addon.fog.find import inputs_of
 from headland.addon.nodes import Tree, build_shader
 from headland.core.fog import streams, tea
 from support import offscreen, rendering, scenes

@@ -10,7 +10,7 @@ from mathutils import Vector
 
 from headland.addon.blender import meshes, modifiers, versions
 from headland.addon.blender.parts import select_only
-from headland.addon.grass import material
+from headland.addon.grass.nodes import material
 from headland.addon.grass.nodes.attributes import BLADE
 from headland.addon.grass.presets import PRESETS
 from headland.addon.nodes import Tree, build_shader, node_group

@@ -15,6 +15,7 @@ from simplify_peers import Judge
 
 from headland.addon.blender import meshes
 from headland.addon.blender.parts import select_only
+from headland.addon.scene import objects
 from headland.core.simplify.methods import METHODS
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "examples"))
@@ -49,7 +50,7 @@ def simplified(model: Any, method: str, triangles: int) -> tuple[Any, float]:
 
 
 def surface_of(obj: Any) -> meshes.Surface:
-    return meshes.world_surface(obj, bpy.context.evaluated_depsgraph_get())
+    return objects.world_surface(obj, bpy.context.evaluated_depsgraph_get())
 
 
 def exhibit(obj: Any, place: int, caption: str) -> None:

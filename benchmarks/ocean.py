@@ -13,7 +13,7 @@ import numpy as np
 from headland.addon.blender import meshes, modifiers
 from headland.addon.blender.console import captured_output
 from headland.addon.blender.parts import select_only
-from headland.addon.ocean import kinds
+from headland.addon.ocean import find
 
 SIZE = 1000.0
 _frames = itertools.cycle(range(2, 200))
@@ -55,8 +55,8 @@ def papers_scene(side: int) -> Any:
     bpy.ops.headland.ocean_add(size=SIZE, resolution=side, trains=1)
     ocean = bpy.context.object
     bpy.ops.headland.wave_box_add(trains=2)
-    modifiers.set_inputs(kinds.surface_of(ocean), {"Shading": False, "Capillary Noise": False})
-    for box, heading in zip(kinds.boxes_of(ocean), (0.2, -0.4), strict=True):
+    modifiers.set_inputs(find.surface_of(ocean), {"Shading": False, "Capillary Noise": False})
+    for box, heading in zip(find.boxes_of(ocean), (0.2, -0.4), strict=True):
         modifiers.set_inputs(box, {"Height Variation": False})
         obj = modifiers.get_input(box, "Box")
         obj.rotation_euler.z, obj.scale.xy = heading, (SIZE, SIZE)
@@ -99,8 +99,8 @@ def _default_box_over_calm() -> tuple[Any, float, float]:
     harness.empty_scene()
     bpy.ops.headland.ocean_add(size=SIZE, resolution=1024)
     ocean = bpy.context.object
-    (box,) = kinds.boxes_of(ocean)
-    modifiers.set_inputs(kinds.surface_of(ocean), {"Shading": False, "Capillary Noise": False})
+    (box,) = find.boxes_of(ocean)
+    modifiers.set_inputs(find.surface_of(ocean), {"Shading": False, "Capillary Noise": False})
     obj = modifiers.get_input(box, "Box")
     obj.scale.xy = (SIZE, SIZE)
     box.show_viewport = False

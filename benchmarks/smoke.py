@@ -13,7 +13,7 @@ from harness import best_seconds, empty_scene, main, report
 from headland.addon.blender.console import captured_output
 from headland.addon.blender.parts import select_only
 from headland.addon.nodes import build_shader
-from headland.addon.smoke import bake, staleness
+from headland.addon.smoke import bake, status
 from headland.core import jobs
 from headland.core.smoke import layers, record
 from headland.core.smoke.lights import Light
@@ -68,7 +68,7 @@ def against_cycles() -> None:
     shadow = bpy.context.object
     with tempfile.TemporaryDirectory() as folder:
         cache, frames = FrameCache(Path(folder)), itertools.count()
-        arguments = bpy.context, shadow, [sun], staleness.quality_of(shadow), cache
+        arguments = bpy.context, shadow, [sun], status.quality_of(shadow), cache
         ours = best_seconds(lambda: jobs.run(bake.bake_frame(*arguments, next(frames))), repeats=9)
         row, atlas = cache.read("projectors", 0).pixels[0], cache.read("light1", 0).pixels
     projector, spacing = record.from_row(row, Projector), record.from_row(row, layers.Spacing)

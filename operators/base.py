@@ -8,7 +8,7 @@ import bpy
 from ..addon.blender.console import run_with_progress
 from ..addon.blender.parts import new_data_removed_on_failure, require_readable
 from ..addon.scene import changes
-from ..addon.viewport import kernels, previews
+from ..addon.viewport import areas, kernels
 from ..core import estimates
 from ..core.errors import USER_ERRORS, describe
 from ..core.jobs import Job, Step
@@ -58,7 +58,7 @@ class HeadlandOperator(bpy.types.Operator):
         if message:
             self.report({"INFO"}, message)
         changes.forget()
-        previews.redraw_viewports()
+        areas.redraw_viewports()
         return {"FINISHED"}
 
     def _fail(self, error: BaseException) -> set[Any]:

@@ -7,7 +7,7 @@ import bpy
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, StringProperty
 
 from ..addon.fog import drivers, presets, render_settings, scene_wind
-from ..addon.fog.parts import inputs_of, is_whole
+from ..addon.fog.find import inputs_of, is_whole
 from ..addon.fog.settings import LIES, VISIBILITY_DEPTH
 from ..addon.scene import wind
 from ..addon.scene.units import metres_per_unit
@@ -88,9 +88,9 @@ class HEADLAND_OT_fog_fit(_OnActiveFog, JobOperator):
     tools = ("fog",)
 
     def job(self, context: Any) -> Job[None]:
-        from ..addon.fog import ground
+        from ..addon.fog import bake
 
-        return ground.fit(context, context.active_object)
+        return bake.fit(context, context.active_object)
 
 
 class HEADLAND_OT_fog_match_light(_OnActiveFog, JobOperator):

@@ -8,7 +8,7 @@ import bpy
 from bpy.props import EnumProperty, FloatProperty, IntProperty, StringProperty
 
 from ..addon.blender.parts import require_readable
-from ..addon.grass import parts, scene_wind
+from ..addon.grass import find, scene_wind
 from ..addon.grass.presets import PRESETS
 from ..addon.grass.settings import SPECIES_ITEMS
 from ..addon.scene import wind
@@ -22,14 +22,14 @@ _NO_LIMIT = 1e6
 
 
 def _why_no_field(context: Any) -> str | None:
-    field = parts.active_field(context)
+    field = find.active_field(context)
     if field is None:
         return "Select a grass field, or its ground"
     return f"'{field.name}' is linked from another file" if field.library else None
 
 
 def _field(context: Any) -> Any:
-    field = parts.active_field(context)
+    field = find.active_field(context)
     require_readable(field)
     return field
 
@@ -93,12 +93,12 @@ class HEADLAND_OT_grass_add(JobOperator):
     @classmethod
     def why_not(cls, context: Any) -> str | None:
         active = context.view_layer.objects.active
-        if active is None or active.type != "MESH" or parts.is_field(active):
+        if active is None or active.type != "MESH" or find.is_field(active):
             return "Select the mesh that the grass is to grow on"
         return None
 
     def job(self, context: Any) -> Job[str | None]:
-        from ..addon.grass import field, layout
+        from ..addon.grass import create, layout
 
         metres = metres_per_unit(context.scene)
         settings = {"seed": self.seed, "vertex_group": self.vertex_group, "max_slope": self.max_slope}
@@ -108,7 +108,9 @@ class HEADLAND_OT_grass_add(JobOperator):
             settings |= {"use_altitude": True, **limits}
         preset = PRESETS[self.preset]
         preset = preset._replace(density=self.density or preset.density, height=self.height or preset.height)
-        made = yield from field.add(context, context.view_layer.objects.active, self.preset, preset, settings)
+        made = yield from create.add(
+            context, context.view_layer.objects.active, self.preset, preset, settings
+        )
         wind.follow_if_windy(context.scene, scene_wind.follower(made))
         return f"Planted {layout.blade_count(made):,} blades"
 
@@ -124,9 +126,9 @@ class HEADLAND_OT_grass_preset(FieldJob):
     )
 
     def job(self, context: Any) -> Job[str | None]:
-        from ..addon.grass import field
+        from ..addon.grass import create
 
-        yield from field.apply_preset(_field(context), context, self.preset, PRESETS[self.preset])
+        yield from create.apply_preset(_field(context), context, self.preset, PRESETS[self.preset])
         return None
 
 
@@ -150,9 +152,9 @@ class HEADLAND_OT_grass_generate_patch(FieldJob):
     bl_label = "Generate Patch"
 
     def job(self, context: Any) -> Job[str | None]:
-        from ..addon.grass import field
+        from ..addon.grass import create
 
-        yield from field.generate_patch(_field(context), context)
+        yield from create.generate_patch(_field(context), context)
         return None
 
 
@@ -180,7 +182,7 @@ class HEADLAND_OT_grass_free_bake(HeadlandOperator):
     @classmethod
     def why_not(cls, context: Any) -> str | None:
         return _why_no_field(context) or (
-            None if parts.setting(parts.active_field(context), "Bake") else "The field is not baked"
+            None if find.setting(find.active_field(context), "Bake") else "The field is not baked"
         )
 
     def act(self, context: Any) -> None:
@@ -208,9 +210,9 @@ class HEADLAND_OT_grass_palette(HeadlandOperator):
         return {"RUNNING_MODAL"}
 
     def act(self, context: Any) -> None:
-        from ..addon.grass import material
+        from ..addon.grass import colours
 
-        material.take_palette(_field(context), Path(bpy.path.abspath(self.filepath)))
+        colours.take_palette(_field(context), Path(bpy.path.abspath(self.filepath)))
 
 
 CLASSES: tuple[type, ...] = (

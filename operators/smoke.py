@@ -6,19 +6,20 @@ from typing import Any
 import bpy
 from bpy.props import StringProperty
 
-from ..addon.smoke import settings
+from ..addon.blender import fluids
+from ..addon.smoke import find, settings
 from ..core.jobs import Job
 from .base import HeadlandOperator, JobOperator
 
 
 def _active_shadow(context: Any) -> Any:
-    return settings.shadow_of(context.active_object, context.scene)
+    return find.shadow_of(context.active_object, context.scene)
 
 
 def _why_no_smoke(context: Any) -> str | None:
     if shadow := _active_shadow(context):
         return None if shadow.is_editable else f"'{shadow.name}' is linked; change it in its own file"
-    return None if settings.is_smoke(context.active_object) else "Select a volume or a gas domain"
+    return None if fluids.is_smoke(context.active_object) else "Select a volume or a gas domain"
 
 
 class HEADLAND_OT_smoke_shadow_bake(JobOperator):
@@ -73,12 +74,12 @@ class HEADLAND_OT_smoke_shadow_remove(HeadlandOperator):
     def why_not(cls, context: Any) -> str | None:
         if _active_shadow(context):
             return _why_no_smoke(context)
-        return None if settings.abandoned_projections() else "Select a smoke shadow, or its smoke"
+        return None if find.abandoned_projections() else "Select a smoke shadow, or its smoke"
 
     def act(self, context: Any) -> None:
-        from ..addon.smoke import shadows
+        from ..addon.smoke import create
 
-        shadows.remove_shadow(context, _active_shadow(context))
+        create.remove_shadow(context, _active_shadow(context))
 
 
 class HEADLAND_OT_smoke_shadow_export(HeadlandOperator):
@@ -94,7 +95,7 @@ class HEADLAND_OT_smoke_shadow_export(HeadlandOperator):
     @classmethod
     def why_not(cls, context: Any) -> str | None:
         shadow = _active_shadow(context)
-        return None if shadow and settings.is_baked(shadow) else "Select a baked smoke shadow"
+        return None if shadow and find.is_baked(shadow) else "Select a baked smoke shadow"
 
     def invoke(self, context: Any, event: Any) -> set[Any]:
         context.window_manager.fileselect_add(self)

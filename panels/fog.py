@@ -4,7 +4,7 @@ from typing import Any
 
 from ..addon.blender.parts import is_kind
 from ..addon.fog import drivers, render_settings, scene_wind
-from ..addon.fog.parts import FOG, inputs_of, is_whole, material_of
+from ..addon.fog.find import FOG, inputs_of, is_whole, material_of
 from ..addon.scene import changes
 from .base import HeadlandPanel, ToolPanel, draw_message, draw_preview_failure
 from .wind import draw_follow_switch
@@ -19,10 +19,10 @@ def _draw_sockets(layout: Any, fog: Any, *names: str) -> None:
 
 def _notices(scene: Any, fog: Any) -> list[tuple[str, str]]:
     """What needs the artist's attention, each with the operator that mends it."""
-    from ..addon.fog import ground, lighting
+    from ..addon.fog import bake, lighting
 
     notices = [(problem, "headland.fog_tune_render") for problem in render_settings.problems(scene)]
-    if ground.is_stale(fog):
+    if bake.is_stale(fog):
         notices.append(("The fog does not fit the ground as it is now.", "headland.fog_fit"))
     if lighting.is_stale(scene, fog):
         notices.append(("The world or the sun has changed.", "headland.fog_match_light"))

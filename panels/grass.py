@@ -5,7 +5,7 @@ from typing import Any
 import bpy
 
 from ..addon.blender import modifiers
-from ..addon.grass import parts, scene_wind, status
+from ..addon.grass import find, scene_wind, status
 from ..addon.grass.presets import COLOUR_INPUTS
 from .base import HeadlandPanel, ToolPanel, draw_inputs, draw_message, draw_preview_failure
 from .wind import draw_follow_switch
@@ -16,7 +16,7 @@ class HEADLAND_PT_grass(ToolPanel):
     tool = "grass"
 
     def draw_body(self, layout: Any, context: Any) -> None:
-        field = parts.active_field(context)
+        field = find.active_field(context)
         row = layout.row(align=True)
         row.operator("headland.grass_add", icon="STRANDS")
         row.operator_menu_enum("headland.grass_add", "preset", text="", icon="DOWNARROW_HLT")
@@ -30,7 +30,7 @@ class HEADLAND_PT_grass(ToolPanel):
             box.operator("headland.grass_update", icon="FILE_REFRESH")
         draw_preview_failure(layout, context, field)
         layout.prop(field.headland_grass, "density")
-        draw_inputs(layout, parts.modifier_of(field), "Height", "Width", "Height Variation")
+        draw_inputs(layout, find.modifier_of(field), "Height", "Width", "Height Variation")
 
         row = layout.row(align=True)
         row.operator("headland.grass_bake", text="Bake", icon="PHYSICS")
@@ -44,10 +44,10 @@ class FieldPanel(HeadlandPanel):
 
     @classmethod
     def poll(cls, context: Any) -> bool:
-        return parts.active_field(context) is not None
+        return find.active_field(context) is not None
 
     def draw_body(self, layout: Any, context: Any) -> None:
-        self.draw_field(layout, parts.active_field(context))
+        self.draw_field(layout, find.active_field(context))
 
     def draw_field(self, layout: Any, field: Any) -> None:
         raise NotImplementedError
@@ -62,7 +62,7 @@ class HEADLAND_PT_grass_placement(FieldPanel):
     bl_label = "Placement"
 
     def draw_field(self, layout: Any, field: Any) -> None:
-        settings, ground = field.headland_grass, parts.setting(field, "Ground")
+        settings, ground = field.headland_grass, find.setting(field, "Ground")
         _draw_data_input(layout, field, "Ground", "objects")
         if ground:
             row = layout.row(align=True)
@@ -97,7 +97,7 @@ class HEADLAND_PT_grass_colour(FieldPanel):
 
     def draw_field(self, layout: Any, field: Any) -> None:
         _draw_data_input(layout, field, "Material", "materials")
-        if node := parts.shading_node(field):
+        if node := find.shading_node(field):
             for name in (*COLOUR_INPUTS, "Dry Blades", "Variation", "Patch Size", "Translucency", "Sheen"):
                 layout.prop(node.inputs[name], "default_value", text=name)
             layout.operator("headland.grass_palette", icon="IMAGE_DATA")
@@ -107,9 +107,9 @@ class HEADLAND_PT_grass_wind(FieldPanel):
     bl_label = "Wind"
 
     def draw_body(self, layout: Any, context: Any) -> None:
-        field = parts.active_field(context)
+        field = find.active_field(context)
         draw_follow_switch(layout, context, "GRASS", scene_wind.follower(field))
-        draw_inputs(layout, parts.modifier_of(field), *parts.WIND_INPUTS)
+        draw_inputs(layout, find.modifier_of(field), *find.WIND_INPUTS)
 
 
 class HEADLAND_PT_grass_collisions(FieldPanel):
@@ -128,16 +128,16 @@ class HEADLAND_PT_grass_detail(FieldPanel):
 
     def draw_field(self, layout: Any, field: Any) -> None:
         names = "Detail Distance", "Thinning Distance", "Camera Culling", "Shadow Margin"
-        draw_inputs(layout, parts.modifier_of(field), *names)
+        draw_inputs(layout, find.modifier_of(field), *names)
 
 
 class HEADLAND_PT_grass_viewport(FieldPanel):
     bl_label = "Viewport"
 
     def draw_field(self, layout: Any, field: Any) -> None:
-        draw_inputs(layout, parts.modifier_of(field), "Render in Viewport")
+        draw_inputs(layout, find.modifier_of(field), "Render in Viewport")
         column = layout.column()
-        column.active = not parts.setting(field, "Render in Viewport")
+        column.active = not find.setting(field, "Render in Viewport")
         _draw_settings(column, field, "show_preview")
         overlays = column.column(heading="Overlays")
         _draw_settings(overlays, field, "show_active_tiles", "show_bands", "show_counts")
@@ -145,7 +145,7 @@ class HEADLAND_PT_grass_viewport(FieldPanel):
 
 def _draw_data_input(layout: Any, field: Any, name: str, collection: str) -> None:
     layout.prop_search(
-        *modifiers.input_property(parts.modifier_of(field), name), bpy.data, collection, text=name
+        *modifiers.input_property(find.modifier_of(field), name), bpy.data, collection, text=name
     )
 
 

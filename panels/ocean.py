@@ -4,7 +4,7 @@ from typing import Any
 
 from ..addon.blender import modifiers, versions
 from ..addon.blender.parts import is_kind
-from ..addon.ocean import kinds, scene_wind
+from ..addon.ocean import find, scene_wind
 from ..addon.scene import changes
 from .base import HeadlandPanel, ToolPanel, draw_inputs, draw_message, draw_preview_failure
 from .wind import draw_follow_switch
@@ -25,11 +25,11 @@ _BEAUFORT = {
 def _ocean(context: Any) -> Any:
     active = context.view_layer.objects.active
     key = ("ocean", context.scene.session_uid, active and active.session_uid)
-    return changes.remembered(key, lambda: kinds.ocean_for(context))
+    return changes.remembered(key, lambda: find.ocean_for(context))
 
 
 def _box(context: Any) -> Any:
-    return kinds.active_box(context, _ocean(context))
+    return find.active_box(context, _ocean(context))
 
 
 def _draw_switched(layout: Any, modifier: Any, switch: str, *names: str) -> None:
@@ -40,7 +40,7 @@ def _draw_switched(layout: Any, modifier: Any, switch: str, *names: str) -> None
 
 
 def _draw_clipping(layout: Any, context: Any, ocean: Any) -> None:
-    camera, horizon = context.scene.camera, kinds.horizon_of(ocean)
+    camera, horizon = context.scene.camera, find.horizon_of(ocean)
     is_watched = horizon and camera and camera.type == "CAMERA"
     if is_watched and camera.data.clip_end < 0.25 * modifiers.get_input(horizon, "Horizon Distance"):
         box = layout.box()
@@ -59,16 +59,16 @@ class HEADLAND_PT_ocean(ToolPanel):
         ocean = _ocean(context)
         if ocean is None:
             return
-        surface = kinds.surface_of(ocean)
+        surface = find.surface_of(ocean)
         if any(
             ocean.modifiers.find(box.name) > ocean.modifiers.find(surface.name)
-            for box in kinds.boxes_of(ocean)
+            for box in find.boxes_of(ocean)
         ):
             draw_message(
                 layout, context, f"Boxes after '{surface.name}' do nothing; move it below them.", "ERROR"
             )
         active = context.active_object
-        if is_kind(active, kinds.BOX) and not kinds.box_modifier(ocean, active):
+        if is_kind(active, find.BOX) and not find.box_modifier(ocean, active):
             draw_message(layout, context, "This box makes no waves yet; Add Box gives it a wind.")
         _draw_clipping(layout, context, ocean)
         self._draw_coast_state(layout, context, ocean)
@@ -79,10 +79,10 @@ class HEADLAND_PT_ocean(ToolPanel):
         draw_preview_failure(layout, context, ocean)
 
     def _draw_coast_state(self, layout: Any, context: Any, ocean: Any) -> None:
-        from ..addon.ocean import coast
+        from ..addon.ocean import status
 
         state, cost = changes.remembered(
-            ("coast", ocean.session_uid), lambda: (coast.state_of(ocean), coast.cost(ocean))
+            ("coast", ocean.session_uid), lambda: (status.state_of(ocean), status.cost(ocean))
         )
         row = layout.row(align=True)
         row.alert = state.needs_bake
@@ -117,7 +117,7 @@ class HEADLAND_PT_ocean_box(_OceanPanel):
         row = layout.row()
         row.label(text=box.name if box else "Its object is deleted", icon="FORCE_WIND" if box else "ERROR")
         row.operator("headland.wave_box_remove", text="", icon="X", emboss=False).box = modifier.name
-        if kinds.is_wake(modifier):
+        if find.is_wake(modifier):
             draw_inputs(layout, modifier, "Boat Speed", "Height", "Beam", "Foam")
         else:
             draw_follow_switch(layout, context, "OCEAN", scene_wind.follower(modifier))
@@ -150,7 +150,7 @@ class _WaveBoxPanel(_OceanPanel):
     @classmethod
     def poll(cls, context: Any) -> bool:
         modifier = _box(context)
-        return modifier is not None and not kinds.is_wake(modifier)
+        return modifier is not None and not find.is_wake(modifier)
 
 
 class HEADLAND_PT_ocean_effects(_WaveBoxPanel):
@@ -181,9 +181,9 @@ class HEADLAND_PT_ocean_trains(_WaveBoxPanel):
         modifier = _box(context)
         layout.use_property_split = False
         table = layout.grid_flow(
-            row_major=True, columns=len(kinds.TRAIN_FIELDS), even_columns=True, align=True
+            row_major=True, columns=len(find.TRAIN_FIELDS), even_columns=True, align=True
         )
-        for field in kinds.TRAIN_FIELDS:
+        for field in find.TRAIN_FIELDS:
             table.label(text=field)
         for socket in modifiers.input_sockets(modifier):
             if socket.name.startswith("Train "):
@@ -204,22 +204,22 @@ class HEADLAND_PT_ocean_land(_OceanPanel):
             row.operator("headland.coast_land_remove", text="", icon="X").index = index
         for name in ("land_collection", "coast_resolution", "coast_on_vertices"):
             layout.prop(settings, name)
-        draw_inputs(layout, kinds.surface_of(ocean), "Run-up")
+        draw_inputs(layout, find.surface_of(ocean), "Run-up")
 
 
 class HEADLAND_PT_ocean_look(_OceanPanel):
     bl_label = "Foam and Color"
 
     def draw_header(self, context: Any) -> None:
-        self.layout.prop(*modifiers.input_property(kinds.surface_of(_ocean(context)), "Shading"), text="")
+        self.layout.prop(*modifiers.input_property(find.surface_of(_ocean(context)), "Shading"), text="")
 
     def draw_body(self, layout: Any, context: Any) -> None:
         ocean = _ocean(context)
-        surface = kinds.surface_of(ocean)
+        surface = find.surface_of(ocean)
         draw_inputs(layout, surface, "Crest Foam", "Surf Foam", "Shore Foam")
         _draw_switched(layout, surface, "Spray", "Drop Size")
-        if water := kinds.water_node(ocean):
-            for name in kinds.WATER_INPUTS:
+        if water := find.water_node(ocean):
+            for name in find.WATER_INPUTS:
                 layout.prop(water.inputs[name], "default_value", text=name)
 
 
@@ -228,9 +228,9 @@ class HEADLAND_PT_ocean_surface(_OceanPanel):
 
     def draw_body(self, layout: Any, context: Any) -> None:
         ocean = _ocean(context)
-        draw_inputs(layout, kinds.surface_of(ocean), "Loop")
-        _draw_switched(layout, kinds.surface_of(ocean), "Capillary Noise", "Noise Amplitude", "Noise Size")
-        if horizon := kinds.horizon_of(ocean):
+        draw_inputs(layout, find.surface_of(ocean), "Loop")
+        _draw_switched(layout, find.surface_of(ocean), "Capillary Noise", "Noise Amplitude", "Noise Size")
+        if horizon := find.horizon_of(ocean):
             layout.prop_search(
                 *modifiers.input_property(horizon, "Focus"), context.blend_data, "objects", text="Focus"
             )
@@ -244,16 +244,16 @@ class HEADLAND_PT_ocean_boats(_OceanPanel):
         layout.operator("headland.wake_add", icon="FORCE_HARMONIC")
         active = context.active_object
         floater = changes.remembered(
-            ("floater", active and active.session_uid), lambda: kinds.floater_for(active)
+            ("floater", active and active.session_uid), lambda: find.floater_for(active)
         )
         if floater is None:
             layout.operator("headland.ocean_float", icon="CON_FLOOR")
             return
         layout.operator("headland.ocean_float_remove", icon="X")
-        if course := kinds.followed(floater, kinds.COURSE):
+        if course := find.followed(floater, find.COURSE):
             draw_message(layout, context, f"Move or keyframe '{course.name}' to steer it.")
-        probe = kinds.followed(floater, kinds.PROBE)
-        for modifier in modifiers.modifiers_of_kind(probe, kinds.FLOAT) if probe else ():
+        probe = find.followed(floater, find.PROBE)
+        for modifier in modifiers.modifiers_of_kind(probe, find.FLOAT) if probe else ():
             draw_inputs(layout, modifier, "Waterline", "Footprint", "Tilt")
 
 
@@ -261,7 +261,7 @@ class HEADLAND_PT_ocean_viewport(_OceanPanel):
     bl_label = "Viewport"
 
     def draw_body(self, layout: Any, context: Any) -> None:
-        surface = kinds.surface_of(_ocean(context))
+        surface = find.surface_of(_ocean(context))
         draw_inputs(layout, surface, "Budget")
         layout.operator("headland.ocean_budget", icon="TIME").milliseconds = (
             modifiers.get_input(surface, "Budget") or 30

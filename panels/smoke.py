@@ -2,23 +2,24 @@
 
 from typing import Any
 
+from ..addon.blender import fluids
 from ..addon.scene import changes
 from ..addon.scene.clock import frame_range
-from ..addon.smoke import settings
+from ..addon.smoke import find
 from .base import HeadlandPanel, ToolPanel, draw_message, draw_preview_failure
 
 
 def _active_shadow(context: Any) -> Any:
-    return settings.shadow_of(context.active_object, context.scene)
+    return find.shadow_of(context.active_object, context.scene)
 
 
 def _status(context: Any, shadow: Any) -> tuple[str | None, str]:
-    from ..addon.smoke import staleness
+    from ..addon.smoke import status
 
     frames = frame_range(context.scene)
     return changes.remembered(
         ("smoke status", shadow.session_uid),
-        lambda: (staleness.reason_to_bake(context, shadow, frames), staleness.cost(context, shadow, frames)),
+        lambda: (status.reason_to_bake(context, shadow, frames), status.cost(context, shadow, frames)),
     )
 
 
@@ -36,25 +37,23 @@ class HEADLAND_PT_smoke(ToolPanel):
             self._draw_shadow(layout, context, shadow)
             return
         row.operator("headland.smoke_shadow_add", text="Preview", icon="HIDE_OFF")
-        if not settings.is_smoke(context.active_object):
+        if not fluids.is_smoke(context.active_object):
             draw_message(layout, context, "Select a volume or a gas domain.")
-        if changes.remembered("smoke leftovers", lambda: bool(settings.abandoned_projections())):
+        if changes.remembered("smoke leftovers", lambda: bool(find.abandoned_projections())):
             draw_message(layout, context, "A deleted shadow still shades some materials.", "ERROR")
             layout.operator("headland.smoke_shadow_remove", text="Remove It", icon="X")
 
     def _draw_shadow(self, layout: Any, context: Any, shadow: Any) -> None:
-        from ..addon.smoke.look import look_inputs
+        from ..addon.smoke.nodes.look import look_inputs
 
         own = shadow.headland_smoke
-        if not settings.smoke_of(shadow, context.scene):
+        if not find.smoke_of(shadow, context.scene):
             draw_message(layout, context, "Its smoke is not in the scene.", "ERROR")
             layout.prop(own, "smoke")
             return
         reason, cost = _status(context, shadow)
         if reason:
-            draw_message(
-                layout, context, f"{reason} {cost}", "ERROR" if settings.is_baked(shadow) else "INFO"
-            )
+            draw_message(layout, context, f"{reason} {cost}", "ERROR" if find.is_baked(shadow) else "INFO")
         elif context.scene.render.engine == "CYCLES":
             draw_message(layout, context, "Baked for EEVEE. Cycles casts the shadow itself.", "CHECKMARK")
         draw_preview_failure(layout, context, shadow)

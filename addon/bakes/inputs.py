@@ -127,3 +127,24 @@ def _describe_custom(target: Any) -> Any:
         return [list(_describe_curve(curve)) for curve in curves if not curve.driver]
     value = target.id.get(target.data_path[2:-2])
     return value if isinstance(value, int | float) else None
+
+
+def describe_nodes(tree: Any) -> Iterator[Any]:
+    generic = bpy.types.ShaderNode.bl_rna.properties
+    for node in sorted(tree.nodes, key=lambda node: node.name):
+        options = [
+            each.identifier
+            for each in node.bl_rna.properties
+            if each.identifier not in generic and each.type not in {"POINTER", "COLLECTION"}
+        ]
+        yield node.bl_idname, node.mute, describe_settings(node, options)
+        for socket in (*node.inputs, *node.outputs):
+            if socket.enabled and socket.type in {"VALUE", "VECTOR", "RGBA"}:
+                yield describe_settings(socket, ["default_value"])
+        if ramp := getattr(node, "color_ramp", None):
+            yield [(stop.position, tuple(stop.color)) for stop in ramp.elements]
+        if image := getattr(node, "image", None):
+            yield bpy.path.basename(image.filepath)
+        if group := getattr(node, "node_tree", None):
+            yield list(describe_nodes(group))
+    yield sorted((link.from_node.name, link.to_node.name, link.to_socket.identifier) for link in tree.links)

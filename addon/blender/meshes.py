@@ -55,20 +55,6 @@ def local_surface(mesh: Any) -> Surface:
     return Surface(read_attribute(mesh, "position"), read_array(mesh.loop_triangles, "vertices", np.int32, 3))
 
 
-def world_surface(obj: Any, depsgraph: Any) -> Surface:
-    """An object's surface with its modifiers, as float64 world positions in Blender units."""
-    evaluated = obj.evaluated_get(depsgraph)
-    mesh = evaluated.to_mesh() if obj.type in {"MESH", "CURVE", "SURFACE", "FONT", "META"} else None
-    if mesh is None:
-        return Surface(np.empty((0, 3)), np.empty((0, 3), np.int32))
-    try:
-        positions, triangles = local_surface(mesh)
-    finally:
-        evaluated.to_mesh_clear()
-    require_finite(positions, obj)
-    return Surface(transformed(positions, evaluated.matrix_world), triangles)
-
-
 def require_finite(positions: np.ndarray, obj: Any) -> None:
     if not np.isfinite(positions).all():
         raise HeadlandError(f"'{obj.name}' has a vertex that is not a finite number; repair or delete it.")

@@ -11,7 +11,7 @@ import bpy
 from ...core import jobs
 from ...core.errors import HeadlandError
 from ...core.jobs import Job, Step
-from ..bakes import caches
+from ..bakes import caches, saving
 from ..bakes.baking import Baked, bake_all
 from ..bakes.caches import PendingBake
 from ..blender import blend_files
@@ -42,7 +42,7 @@ def _bake(options: argparse.Namespace) -> int:
     blend_files.require_input_file(options.file)
     with executors.pool_for(options) as pool:
         for _ in range(_MOST_ATTEMPTS):
-            file = blend_files.SharedFile(options.file)
+            file = saving.SharedFile(options.file)
             results = [_bake_scene(scene, options.frames, pool) for scene in _own_scenes()]
             if not any(each.labels or each.linked for each in results):
                 print(f"Everything in '{options.file}' is up to date.")
@@ -66,7 +66,7 @@ def _bake_scene(scene: Any, chosen: range | None, pool: Pool | None) -> Baked:
 
 def _spread(pool: Pool, scene: Any, frames: range, tool: int, pending: list[PendingBake]) -> Job[None]:
     """The children read a snapshot, which has the bakes so far and which no artist will save over."""
-    with blend_files.snapshot() as snapshot:
+    with saving.snapshot() as snapshot:
         common = {"snapshot": str(snapshot), "blend": bpy.data.filepath, "scene": scene.name, "tool": tool}
         waiting = {
             pool.submit("bake", **common, label=each.label, first=share[0], last=share[-1]): each.label

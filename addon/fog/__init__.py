@@ -6,7 +6,7 @@ from typing import Any
 from ..bakes.caches import PendingBake
 from ..blender.parts import of_kind
 from ..viewport.previews import Preview, PreviewType
-from .parts import FOG, is_whole
+from .find import FOG, is_whole
 from .settings import FogNoiseSettings, FogSettings
 
 
@@ -27,12 +27,12 @@ PREVIEWS: tuple[PreviewType, ...] = (PreviewType("fog", FOG, _preview_is_on, _cr
 
 
 def pending_bakes(context: Any, frames: range) -> list[PendingBake]:
-    from . import ground, lighting
+    from . import bake, lighting
 
     pending = []
     for fog in filter(is_whole, of_kind(context.scene, FOG)):
-        if ground.is_stale(fog):
-            pending.append(PendingBake(f"Ground of '{fog.name}'", partial(ground.fit, context, fog), fog))
+        if bake.is_stale(fog):
+            pending.append(PendingBake(f"Ground of '{fog.name}'", partial(bake.fit, context, fog), fog))
         if lighting.is_stale(context.scene, fog):
             pending.append(PendingBake(f"Light of '{fog.name}'", partial(lighting.match, context, fog), fog))
     return pending

@@ -8,9 +8,12 @@ from ...core.errors import HeadlandError
 from ...core.jobs import Job, portion
 from ..blender import meshes, modifiers
 from ..blender.parts import KIND, add_object, select_only
+from ..scene import objects
 from ..scene.units import metres_per_unit
-from . import drivers, ground, hull, lighting, presets, shader
-from .parts import FOG, set_inputs
+from . import bake, drivers, hull, lighting, presets
+from .find import FOG, set_inputs
+from .nodes.hull import hull_group
+from .nodes.material import new_material
 from .reading import read_volume
 
 _CURSOR_WIDTH, _CURSOR_HEIGHT = 50.0, 3.0  # Metres.
@@ -47,14 +50,14 @@ def add_fog(context: Any, request: Request) -> Job[Any]:
         raise HeadlandError("This fog needs ground to lie on; select a mesh, or let it pool.")
     box = _box_over(context, terrain, request.lie) if terrain else _box_at_cursor(context)
 
-    material = shader.new_material()
+    material = new_material()
     material.headland_fog.seed = request.seed  # Which bakes the noise.
     fog: Any = add_object(context, "Fog", hull.new_mesh(None), FOG)
     fog.data.materials.append(material)
     fog.location, fog.scale = box.floor_centre, (*box.half_sides, 1.0)
     fog.lock_rotation, fog.lock_scale = (True, True, False), (False, False, True)
     fog.display_type = "BOUNDS"
-    modifiers.add_nodes_modifier(fog, "Fog Hull", hull.hull_group())
+    modifiers.add_nodes_modifier(fog, "Fog Hull", hull_group())
     drivers.follow_scene(fog)
 
     settings = fog.headland_fog
@@ -64,7 +67,7 @@ def add_fog(context: Any, request: Request) -> Job[Any]:
     presets.apply(context, fog, request.preset)
     if request.density is not None:
         set_inputs(fog, {"Density": request.density})
-    yield from portion(ground.fit(context, fog), 0.1, 0.6)
+    yield from portion(bake.fit(context, fog), 0.1, 0.6)
     set_inputs(fog, {"EEVEE Sheets": _suits_sheets(context, fog)})
     yield from portion(lighting.match(context, fog), 0.6, 1.0)
     select_only(context, fog)
@@ -95,7 +98,7 @@ def _box_at_cursor(context: Any) -> _Box:
 
 def _box_over(context: Any, terrain: Any, lie: str) -> _Box:
     evaluated = terrain.evaluated_get(context.evaluated_depsgraph_get())
-    positions = meshes.world_surface(terrain, context.evaluated_depsgraph_get()).positions
+    positions = objects.world_surface(terrain, context.evaluated_depsgraph_get()).positions
     if not len(positions):  # It may be all instances, as a field of grass is.
         positions = meshes.transformed(np.array(evaluated.bound_box), evaluated.matrix_world)
     low, high = positions.min(axis=0), positions.max(axis=0)

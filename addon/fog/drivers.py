@@ -6,7 +6,7 @@ import bpy
 
 from ..blender import modifiers
 from ..blender.drivers import ACTIVE_SCENE, drive
-from .parts import HULL, inputs_of, material_of
+from .find import HULL, inputs_of, material_of
 
 
 def follow_scene(fog: Any) -> None:

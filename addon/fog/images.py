@@ -10,8 +10,8 @@ import numpy as np
 from ...core.fog import noise
 from ...core.storage import exr
 from ..blender.parts import is_kind, stamp
-from .parts import settings_node
-from .shader import GROUND_NODE, GROUND_SWITCH, NOISE_NODE
+from .find import settings_node
+from .nodes.material import GROUND_NODE, GROUND_SWITCH, NOISE_NODE
 
 _IMAGE = "fog_image"
 

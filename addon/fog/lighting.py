@@ -1,22 +1,15 @@
 """The light on Fast fog: the sky's is measured once, and the sun's follows the lamp through drivers."""
 
-from collections.abc import Iterator
-from contextlib import ExitStack
 from typing import Any
-
-import bpy
-import numpy as np
 
 from ...core.jobs import Job, Step
 from ...core.storage.fingerprint import fingerprint
-from ..bakes import inputs
-from ..blender import meshes
-from ..blender.console import captured_output
+from ..bakes.inputs import describe_nodes
+from ..scene.sky import sky_radiance
 from .drivers import drive
-from .parts import inputs_of, material_of
+from .find import inputs_of, material_of
 
 _MATCHED_TO = "headland_fog_light"
-_SKY_SAMPLES = 256
 
 
 def is_stale(scene: Any, fog: Any) -> bool:
@@ -53,29 +46,6 @@ def release_sun(fog: Any) -> None:
         inputs_of(fog)[name].driver_remove("default_value")
 
 
-def sky_radiance(context: Any, world: Any) -> np.ndarray:
-    """The colour of a white, level card under the world. A bake finds it and leaves the last render alone."""
-    if world is None:
-        return np.zeros(3)
-    if "cycles" not in context.preferences.addons:
-        return np.array(world.color)
-    with ExitStack() as temporary:
-        scene: Any = bpy.data.scenes.new("Headland Sky")
-        card = meshes.new_mesh("Headland Sky", np.diag([1.0, 1.0, 0.0]), np.array([(0, 1, 2)]))
-        probe = bpy.data.objects.new("Headland Sky", card)
-        temporary.callback(bpy.data.batch_remove, [probe, card, scene])
-        card.color_attributes.active_color = card.color_attributes.new("Light", "FLOAT_COLOR", "POINT")
-        scene.collection.objects.link(probe)
-        scene.world, scene.render.engine, scene.cycles.samples = world, "CYCLES", _SKY_SAMPLES
-        scene.cycles.use_denoising = scene.cycles.use_adaptive_sampling = False
-        layer = scene.view_layers[0]
-        layer.update()
-        chosen = {"active_object": probe, "object": probe, "selected_objects": [probe]}
-        with context.temp_override(scene=scene, view_layer=layer, **chosen), captured_output():
-            bpy.ops.object.bake(type="DIFFUSE", pass_filter={"DIRECT"}, target="VERTEX_COLORS")
-        return meshes.read_attribute(card, "Light")[:, :3].mean(axis=0)
-
-
 def _brightest_sun(scene: Any) -> Any:
     suns = (obj for obj in scene.objects if obj.type == "LIGHT" and obj.data.type == "SUN")
     return max(suns, key=lambda sun: (not sun.hide_render, sun.data.energy), default=None)
@@ -90,26 +60,5 @@ def _followed_sun(fog: Any) -> Any:
 
 def _fingerprint(scene: Any) -> str:
     world = scene.world
-    sky = world and (list(_describe_nodes(world.node_tree)) if world.node_tree else tuple(world.color))
+    sky = world and (list(describe_nodes(world.node_tree)) if world.node_tree else tuple(world.color))
     return fingerprint(sky, _brightest_sun(scene) is None)
-
-
-def _describe_nodes(tree: Any) -> Iterator[Any]:
-    generic = bpy.types.ShaderNode.bl_rna.properties
-    for node in sorted(tree.nodes, key=lambda node: node.name):
-        options = [
-            each.identifier
-            for each in node.bl_rna.properties
-            if each.identifier not in generic and each.type not in {"POINTER", "COLLECTION"}
-        ]
-        yield node.bl_idname, node.mute, inputs.describe_settings(node, options)
-        for socket in (*node.inputs, *node.outputs):
-            if socket.enabled and socket.type in {"VALUE", "VECTOR", "RGBA"}:
-                yield inputs.describe_settings(socket, ["default_value"])
-        if ramp := getattr(node, "color_ramp", None):
-            yield [(stop.position, tuple(stop.color)) for stop in ramp.elements]
-        if image := getattr(node, "image", None):
-            yield bpy.path.basename(image.filepath)
-        if group := getattr(node, "node_tree", None):
-            yield list(_describe_nodes(group))
-    yield sorted((link.from_node.name, link.to_node.name, link.to_socket.identifier) for link in tree.links)

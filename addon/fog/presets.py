@@ -3,8 +3,8 @@
 from typing import Any, NamedTuple
 
 from ..scene.units import metres_per_unit
-from .parts import inputs_of, set_inputs
-from .shader_inputs import DEFAULTS
+from .find import inputs_of, set_inputs
+from .nodes.inputs import DEFAULTS
 
 _SHAPE = ("Falloff", "Decay", "Soft Edges", "Patchiness", "Wisps", "Billows")
 _STEPS_PER_BANK, _PREVIEW_STEPS_PER_BANK = 2.5, 16

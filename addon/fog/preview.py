@@ -7,7 +7,7 @@ from ...gpu_shaders.fog.marcher import FogMarcher
 from ...gpu_shaders.view import View
 from ..scene import changes
 from . import images
-from .parts import material_of
+from .find import material_of
 from .reading import Shape, read_shape, read_volume
 
 _SOLID_VIEW_LIGHT = 1.2

@@ -7,8 +7,8 @@ import numpy as np
 from ...core.fog.field import Settings
 from ...core.fog.volume import FogVolume
 from . import hull, images
-from .parts import inputs_of, material_of, settings_node
-from .shader_inputs import input_name
+from .find import inputs_of, material_of, settings_node
+from .nodes.inputs import input_name
 
 _SHORTEST = 1e-6
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..scene.wind import Follower
-from .parts import inputs_of, is_whole
+from .find import inputs_of, is_whole
 
 _SHARE = 0.1  # Fog lies where the air is stillest. A moderate breeze gives its default.
 

@@ -8,7 +8,7 @@ from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, Po
 
 from ..blender.properties import AttachedSettings
 from ..scene.units import metres_per_unit
-from .parts import inputs_of, is_whole
+from .find import inputs_of, is_whole
 
 # Koschmieder's law: a black object fades from sight when its contrast falls to 2%.
 VISIBILITY_DEPTH = -math.log(0.02)

@@ -4,14 +4,14 @@ from typing import Any
 
 from ..bakes.caches import PendingBake
 from ..viewport.previews import Preview, PreviewType
-from . import parts
+from . import find
 from .settings import GrassSettings
 
 
 def _is_previewed(field: Any, _context: Any) -> bool:
-    if not field.headland_grass.show_preview or not parts.is_field(field):
+    if not field.headland_grass.show_preview or not find.is_field(field):
         return False
-    return parts.modifier_of(field).show_viewport and not parts.setting(field, "Render in Viewport")
+    return find.modifier_of(field).show_viewport and not find.setting(field, "Render in Viewport")
 
 
 def _new_preview() -> Preview:
@@ -21,7 +21,7 @@ def _new_preview() -> Preview:
 
 
 CLASSES: tuple[type, ...] = (GrassSettings,)
-PREVIEWS = (PreviewType("grass", parts.FIELD, _is_previewed, _new_preview),)
+PREVIEWS = (PreviewType("grass", find.FIELD, _is_previewed, _new_preview),)
 
 
 def pending_bakes(context: Any, frames: range) -> list[PendingBake]:

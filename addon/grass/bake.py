@@ -15,7 +15,7 @@ from ..bakes.caches import PendingBake, Sharing
 from ..blender import modifiers
 from ..scene import dependencies
 from ..scene.clock import current_frame_kept, frame_range, frames_per_second, run_up_to
-from . import colliders, layout, parts, patches
+from . import colliders, find, layout, patches
 from .settings import MOTION_SETTINGS
 
 SHAPE_INPUTS = ("Height", "Width", "Height Variation")
@@ -53,10 +53,10 @@ def _simulate(
 
     scene = context.scene
     frames = range(min(scene.frame_start, *wanted), max(wanted) + 1)
-    touching = [parts.setting(field, "Ground"), *(obj for obj, _ in colliders.collider_objects(field, scene))]
+    touching = [find.setting(field, "Ground"), *(obj for obj, _ in colliders.collider_objects(field, scene))]
     with (
         current_frame_kept(scene),
-        dependencies.paused([parts.modifier_of(field)]),
+        dependencies.paused([find.modifier_of(field)]),
         dependencies.others_paused(dependencies.needed_by(touching, scene), scene),
     ):
         yield from run_up_to(scene, frames.start)
@@ -78,7 +78,7 @@ def free(field: Any) -> None:
 
 
 def cache_of(field: Any) -> FrameCache | None:
-    image = parts.setting(field, "Bake")
+    image = find.setting(field, "Bake")
     return caches.cache_of(image) if image else None
 
 
@@ -106,7 +106,7 @@ def problem(field: Any, context: Any) -> str | None:
 
 def pending(context: Any, frames: range) -> list[PendingBake]:
     found = []
-    for field in parts.fields_in(context.scene):
+    for field in find.fields_in(context.scene):
         cache = cache_of(field)
         if _needs_bake(field, context, frames):
             start = functools.partial(bake, field, context, frames, True)
@@ -139,7 +139,7 @@ def _inputs(field: Any, scene: Any, tiles_digest: str) -> str:
     return fingerprint(
         tiles_digest,
         patches.digest(field),
-        inputs.describe_modifier_inputs(parts.modifier_of(field), SHAPE_INPUTS),
+        inputs.describe_modifier_inputs(find.modifier_of(field), SHAPE_INPUTS),
         inputs.describe_settings(field.headland_grass, MOTION_SETTINGS),
         colliders.describe(field, scene),
         (frames_per_second(scene), scene.frame_start),
@@ -147,7 +147,7 @@ def _inputs(field: Any, scene: Any, tiles_digest: str) -> str:
 
 
 def _use(field: Any, image: Any) -> None:
-    old = parts.setting(field, "Bake")
-    modifiers.set_inputs(parts.modifier_of(field), {"Bake": image, "Baked": image is not None})
+    old = find.setting(field, "Bake")
+    modifiers.set_inputs(find.modifier_of(field), {"Bake": image, "Baked": image is not None})
     if old:
         caches.release(old)

@@ -11,7 +11,7 @@ from ...core.grass.shapes import Shape
 from ...core.grass.sweeps import Bodies
 from ..bakes import inputs
 from ..blender import meshes
-from . import habitat, parts
+from . import find, habitat
 
 _SURFACE = "SURFACE"  # The kind of a collider that is no rigid body.
 _UNKNOWN = np.full((3, 3), np.inf)
@@ -30,11 +30,11 @@ def collider_objects(field: Any, scene: Any) -> list[tuple[Any, str]]:
         kinds |= {
             obj: _SURFACE for obj in settings.colliders.all_objects if obj.type in habitat.SURFACE_TYPES
         }
-    ground, present = parts.setting(field, "Ground"), set(scene.objects)
+    ground, present = find.setting(field, "Ground"), set(scene.objects)
     return [
         (obj, kind)
         for obj, kind in kinds.items()
-        if kind != "COMPOUND" and obj != ground and obj in present and not parts.is_field(obj)
+        if kind != "COMPOUND" and obj != ground and obj in present and not find.is_field(obj)
     ]
 
 
@@ -50,7 +50,7 @@ def describe(field: Any, scene: Any) -> list[Any]:
             for obj in scene.objects
             if obj.rigid_body_constraint or (obj.field and obj.field.type != "NONE")
         )
-        ground = parts.setting(field, "Ground")
+        ground = find.setting(field, "Ground")
         described += [
             inputs.describe_settings(world, _WORLD_SETTINGS),
             inputs.describe_settings(scene, ("gravity", "use_gravity")),

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import bpy
 import numpy as np
 
 from ...core.errors import HeadlandError
@@ -11,9 +10,11 @@ from ...core.grass.tiles import Habitat
 from ...core.storage.fingerprint import fingerprint
 from ..bakes import inputs
 from ..blender import meshes
+from ..blender.images import read_pixels
 from ..scene import changes
+from ..scene.objects import world_surface
 from ..scene.units import metres_per_unit
-from . import parts
+from . import find
 from .settings import LAYOUT_SETTINGS
 
 SURFACE_TYPES = {"MESH", "CURVE", "SURFACE", "FONT", "META"}
@@ -25,15 +26,15 @@ _weight_digests: dict[int, tuple[tuple[int, int, int], str]] = {}
 
 
 def ground_of(field: Any) -> Any:
-    ground = parts.setting(field, "Ground")
-    if ground is None or ground.type != "MESH" or parts.is_field(ground):
+    ground = find.setting(field, "Ground")
+    if ground is None or ground.type != "MESH" or find.is_field(ground):
         raise HeadlandError(f"'{field.name}' has no ground; choose a mesh as its Ground.")
     return ground
 
 
 def field_corners(obj: Any, field: Any, depsgraph: Any) -> np.ndarray:
     """An object's triangles as (n, 3, 3) corners in the field's space."""
-    positions, triangles = meshes.world_surface(obj, depsgraph)
+    positions, triangles = world_surface(obj, depsgraph)
     return meshes.transformed(positions, to_field(field))[triangles]
 
 
@@ -87,7 +88,7 @@ def describe(field: Any, context: Any) -> list[Any]:
 def _clearings(field: Any) -> list[Any]:
     collection, ground = field.headland_grass.clearings, ground_of(field)
     objects = collection.all_objects if collection else ()
-    return [obj for obj in objects if obj.type in SURFACE_TYPES and obj != ground and not parts.is_field(obj)]
+    return [obj for obj in objects if obj.type in SURFACE_TYPES and obj != ground and not find.is_field(obj)]
 
 
 def _corner_values(ground: Any, settings: Any, depsgraph: Any) -> np.ndarray:
@@ -137,19 +138,6 @@ def _group_weights(mesh: Any, group: int) -> np.ndarray:
             if membership.group == group:
                 weights[index] = membership.weight
     return weights
-
-
-def read_pixels(image: bpy.types.Image) -> np.ndarray:
-    """(height, width, 4) values as the image stores them."""
-    width, height = image.size[:]
-    if not width * height:
-        raise HeadlandError(f"The image '{image.name}' cannot be read; check its file.")
-    pixels = np.empty((height, width, image.channels), np.float32)
-    source: Any = image.pixels
-    source.foreach_get(pixels.ravel())
-    return (
-        pixels if image.channels == 4 else np.dstack([pixels[..., :3] * np.ones(3), np.ones((height, width))])
-    )
 
 
 def _weights_of(image: Any) -> np.ndarray:

@@ -14,7 +14,7 @@ from ...core.jobs import Job
 from ...core.storage.fingerprint import fingerprint
 from ..blender import meshes, modifiers
 from ..scene.units import metres_per_unit
-from . import habitat, parts, patches
+from . import find, habitat, patches
 from .nodes import attributes
 
 _INPUTS, _CONTENT, _BLADES = "headland_inputs", "headland_content", "headland_blades"
@@ -53,7 +53,7 @@ def store(field: Any, context: Any, laid: Tiles) -> None:
         bpy.data.meshes.remove(old)
         mesh.name = field.name
     scales = {"Tile Size": laid.size, "Unit Scale": metres_per_unit(context.scene)}
-    modifiers.set_inputs(parts.modifier_of(field), scales)
+    modifiers.set_inputs(find.modifier_of(field), scales)
 
 
 def update(field: Any, context: Any) -> Job[None]:
@@ -61,7 +61,7 @@ def update(field: Any, context: Any) -> Job[None]:
 
 
 def read(field: Any) -> Tiles:
-    mesh, size = field.data, parts.setting(field, "Tile Size")
+    mesh, size = field.data, find.setting(field, "Tile Size")
     names = ("position", attributes.PLANE, attributes.WINDOW, attributes.GROWTH, attributes.CUTS)
     if not len(mesh.vertices):
         centres, planes, windows, growth, cuts = (

@@ -6,16 +6,16 @@ from typing import Any
 from ...core.grass.simulation import Behaviour, Simulation
 from ...core.grass.tiles import Tiles
 from ..scene import changes
-from . import habitat, layout, parts, patches
+from . import find, habitat, layout, patches
 from .colliders import ColliderReader, collider_objects
 
 
 def behaviour_of(field: Any) -> Behaviour:
     settings = field.headland_grass
     return Behaviour(
-        height=max(parts.setting(field, "Height"), 1e-6),
-        width=parts.setting(field, "Width"),
-        height_variation=parts.setting(field, "Height Variation"),
+        height=max(find.setting(field, "Height"), 1e-6),
+        width=find.setting(field, "Width"),
+        height_variation=find.setting(field, "Height Variation"),
         frequency=settings.stiffness,
         damping=settings.damping,
         trail=settings.trail,

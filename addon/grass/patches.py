@@ -12,7 +12,7 @@ from ...core.grass.sizes import KNOTS, UNTURNED_BLADES
 from ...core.storage.fingerprint import fingerprint
 from ..blender import meshes
 from ..blender.parts import is_kind, require_readable, stamp
-from . import parts
+from . import find
 from .nodes.attributes import DRYNESS, ROOT, SIDE
 
 _DIGEST = "headland_inputs"
@@ -33,24 +33,24 @@ def new_object(patch: Patch) -> Any:
     meshes.write_attribute(mesh, ROOT, "FLOAT_VECTOR", "POINT", roots)
     meshes.write_attribute(mesh, DRYNESS, "FLOAT", "POINT", patch.dryness)
     obj = bpy.data.objects.new("Grass Patch", mesh)
-    stamp(obj, parts.PATCH)
+    stamp(obj, find.PATCH)
     obj[_DIGEST] = fingerprint(patch)
     return obj
 
 
 def remove_if_unused(obj: Any) -> None:
-    if is_kind(obj, parts.PATCH) and not bpy.data.user_map(subset=[obj])[obj]:
+    if is_kind(obj, find.PATCH) and not bpy.data.user_map(subset=[obj])[obj]:
         bpy.data.batch_remove([obj, obj.data] if obj.data.users == 1 else [obj])
 
 
 def digest(field: Any) -> str:
-    obj = parts.setting(field, "Patch")
+    obj = find.setting(field, "Patch")
     return obj.get(_DIGEST, "") if obj else ""
 
 
 def read(field: Any) -> Patch:
-    obj = parts.setting(field, "Patch")
-    is_whole = is_kind(obj, parts.PATCH) and len(obj.data.vertices) == UNTURNED_BLADES * KNOTS
+    obj = find.setting(field, "Patch")
+    is_whole = is_kind(obj, find.PATCH) and len(obj.data.vertices) == UNTURNED_BLADES * KNOTS
     if not is_whole or any(name not in obj.data.attributes for name in (SIDE, ROOT, DRYNESS)):
         raise HeadlandError(f"'{field.name}' has lost its patch of blades; click Generate Patch.")
     require_readable(obj)

@@ -16,7 +16,7 @@ from ...gpu_shaders.view import View
 from ..blender import modifiers
 from ..scene import changes
 from ..scene.clock import seconds
-from . import layout, parts, patches
+from . import find, layout, patches
 from .live import LiveFrames
 from .presets import COLOUR_INPUTS
 from .rooting import Rooting
@@ -40,7 +40,7 @@ class GrassPreview:
     def draw(self, obj: Any, context: Any, view: View) -> None:
         if not len(obj.data.vertices):
             return
-        values = modifiers.get_inputs(parts.modifier_of(obj))
+        values = modifiers.get_inputs(find.modifier_of(obj))
         to_eye = view.matrix @ np.array(obj.matrix_world)
         self._upload(obj, context, to_eye, view.projection, values)
         settings, near = obj.headland_grass, values["Detail Distance"]
@@ -119,12 +119,12 @@ class GrassPreview:
 
 
 def _look(field: Any) -> dict[str, Any]:
-    if node := parts.shading_node(field):
+    if node := find.shading_node(field):
         return {
             "colours": [node.inputs[name].default_value[:] for name in COLOUR_INPUTS],
             "look": [node.inputs[name].default_value for name in _LOOK_INPUTS],
         }
-    material = parts.setting(field, "Material")
+    material = find.setting(field, "Material")
     return {
         "colours": [material.diffuse_color[:] if material else (0.8, 0.8, 0.8, 1.0)] * 4,
         "look": (0.0, 0.5, 1.0, 0.5),
@@ -132,10 +132,10 @@ def _look(field: Any) -> dict[str, Any]:
 
 
 def _towards_sun(scene: Any) -> Any:
-    def find() -> Any:
+    def first() -> Any:
         return next((obj for obj in scene.objects if obj.type == "LIGHT" and obj.data.type == "SUN"), None)
 
-    sun = changes.remembered(("grass sun", scene.session_uid), find)
+    sun = changes.remembered(("grass sun", scene.session_uid), first)
     return sun.matrix_world.col[2].xyz.normalized()[:] if sun else _DEFAULT_SUN
 
 

@@ -20,8 +20,8 @@ from bpy.props import (
 from ...core.errors import USER_ERRORS
 from ..blender.properties import AttachedSettings
 from ..scene import changes
-from ..viewport import kernels, previews
-from .parts import is_field
+from ..viewport import areas, kernels
+from .find import is_field
 
 SPECIES_ITEMS = (
     ("LAWN", "Lawn", "Short, dense and mown"),
@@ -58,7 +58,7 @@ def _replant(settings: Any, context: Any) -> None:
 
 def _redraw(_settings: Any, _context: Any) -> None:
     changes.forget()
-    previews.redraw_viewports()
+    areas.redraw_viewports()
 
 
 def _planting(**options: Any) -> dict[str, Any]:

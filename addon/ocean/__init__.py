@@ -6,7 +6,7 @@ from typing import Any
 from ..bakes.caches import PendingBake
 from ..blender.parts import require_readable
 from ..viewport.previews import Preview, PreviewType
-from . import kinds
+from . import find
 from .settings import HeadlandOceanLand, HeadlandOceanSettings
 
 CLASSES: tuple[type, ...] = (HeadlandOceanLand, HeadlandOceanSettings)
@@ -25,26 +25,24 @@ def _overlay() -> Preview:
 
 
 def _is_on(setting: str, ocean: Any, _context: Any) -> bool:
-    return getattr(ocean.headland_ocean, setting) and kinds.surface_of(ocean) is not None
+    return getattr(ocean.headland_ocean, setting) and find.surface_of(ocean) is not None
 
 
 PREVIEWS = (
-    PreviewType("ocean", kinds.OCEAN, partial(_is_on, "show_preview"), _surface_preview),
-    PreviewType("ocean", kinds.OCEAN, partial(_is_on, "show_overlay"), _overlay, order=100),
+    PreviewType("ocean", find.OCEAN, partial(_is_on, "show_preview"), _surface_preview),
+    PreviewType("ocean", find.OCEAN, partial(_is_on, "show_overlay"), _overlay, order=100),
 )
 
 
 def pending_bakes(context: Any, frames: range) -> list[PendingBake]:
     """A coast serves every frame."""
-    from . import coast, coast_bake
+    from . import bake, status
 
-    oceans = kinds.oceans_in(context.scene)
+    oceans = find.oceans_in(context.scene)
     for ocean in oceans:
         require_readable(ocean)
     return [
-        PendingBake(
-            f"the coast of '{ocean.name}'", partial(coast_bake.bake, context, ocean, resume=True), ocean
-        )
+        PendingBake(f"the coast of '{ocean.name}'", partial(bake.bake, context, ocean, resume=True), ocean)
         for ocean in oceans
-        if coast.state_of(ocean).needs_bake
+        if status.state_of(ocean).needs_bake
     ]

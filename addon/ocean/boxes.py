@@ -15,7 +15,8 @@ from ...core.ocean.spectrum import Train, generate_trains
 from ..blender import modifiers
 from ..blender.parts import add_object, is_kind
 from ..scene.units import metres_per_unit
-from . import kinds, material, water
+from . import create, find, water
+from .nodes import material
 from .nodes.boxes import wave_box_group
 from .nodes.surface import surface_group
 
@@ -55,13 +56,13 @@ def add_wave_box(context: Any, ocean: Any, wind_speed: float, trains: int, seed:
     if not sides.min() > 1e-5 * sides.max():
         raise HeadlandError(f"'{ocean.name}' has no area seen from above; use a flat, level grid.")
     group = wave_box_group(trains)
-    generated = _generated(context, ocean, wind_speed, trains, seed + len(kinds.wave_boxes_of(ocean)))
+    generated = _generated(context, ocean, wind_speed, trains, seed + len(find.wave_boxes_of(ocean)))
     box = context.view_layer.objects.active
-    if not kinds.is_idle_box(context.scene, box):
+    if not find.is_idle_box(context.scene, box):
         box = add_box_object(context, "Wave Box")
         box.location = corners.mean(axis=0)
-        box.scale = (*sides * (_OPEN_SEA_SIZES if kinds.horizon_of(ocean) else _OVERHANG), 1.0)
-    water.make_ocean(context, ocean)
+        box.scale = (*sides * (_OPEN_SEA_SIZES if find.horizon_of(ocean) else _OVERHANG), 1.0)
+    create.make_ocean(context, ocean)
     add_box_modifier(ocean, box, group, generated)
     return box
 
@@ -69,7 +70,7 @@ def add_wave_box(context: Any, ocean: Any, wind_speed: float, trains: int, seed:
 def add_box_object(context: Any, name: str) -> Any:
     outline = bpy.data.meshes.new(name)
     outline.from_pydata([(x, y, 0.0) for x, y in _OUTLINE], _OUTLINE_EDGES, [])
-    box = add_object(context, name, outline, kinds.BOX)
+    box = add_object(context, name, outline, find.BOX)
     box.show_in_front = box.hide_render = True
     box.lock_rotation = (True, True, False)
     return box
@@ -79,7 +80,7 @@ def add_box_modifier(ocean: Any, box: Any, group: Any, inputs: dict[str, Any]) -
     """A box's modifier goes just before the surface's."""
     modifier = modifiers.add_nodes_modifier(ocean, box.name, group, {"Box": box, **inputs})
     ocean.modifiers.move(
-        ocean.modifiers.find(modifier.name), ocean.modifiers.find(kinds.surface_of(ocean).name)
+        ocean.modifiers.find(modifier.name), ocean.modifiers.find(find.surface_of(ocean).name)
     )
     return modifier
 
@@ -88,7 +89,7 @@ def remove_box(ocean: Any, modifier: Any) -> None:
     """Remove a box's modifier, and its object unless something else uses that."""
     box = modifiers.get_input(modifier, "Box")
     ocean.modifiers.remove(modifier)
-    if is_kind(box, kinds.BOX):
+    if is_kind(box, find.BOX):
         users = bpy.data.user_map(subset=[box])[box]
         if not any(isinstance(user, bpy.types.Object) for user in users):
             bpy.data.objects.remove(box)
@@ -97,7 +98,7 @@ def remove_box(ocean: Any, modifier: Any) -> None:
 def regenerate(context: Any, ocean: Any, modifier: Any, wind_speed: float, trains: int, seed: int) -> None:
     """Set a box's wind, and replace its trains with that wind's."""
     generated = _generated(context, ocean, wind_speed, trains, seed)
-    if trains != kinds.train_count(modifier):
+    if trains != find.train_count(modifier):
         kept = {
             name: value
             for name, value in modifiers.get_inputs(modifier).items()
@@ -111,9 +112,9 @@ def regenerate(context: Any, ocean: Any, modifier: Any, wind_speed: float, train
 
 def trains_in(inputs: Mapping[str, Any], metres: float) -> list[Train]:
     """The trains among a modifier's inputs, with their lengths in metres."""
-    count = sum(name.startswith("Train ") for name in inputs) // len(kinds.TRAIN_FIELDS)
+    count = sum(name.startswith("Train ") for name in inputs) // len(find.TRAIN_FIELDS)
     stored = (
-        Train(*(inputs[kinds.train_input(number + 1, field)] for field in kinds.TRAIN_FIELDS))
+        Train(*(inputs[find.train_input(number + 1, field)] for field in find.TRAIN_FIELDS))
         for number in range(count)
     )
     return [train._replace(length=train.length * metres) for train in stored]
@@ -136,7 +137,7 @@ def _generated(context: Any, ocean: Any, wind_speed: float, count: int, seed: in
     for number, train in enumerate(generate_trains(wind_speed, count, seed, shortest), start=1):
         stored = train._replace(length=train.length / metres)
         inputs |= {
-            kinds.train_input(number, field): value
-            for field, value in zip(kinds.TRAIN_FIELDS, stored, strict=True)
+            find.train_input(number, field): value
+            for field, value in zip(find.TRAIN_FIELDS, stored, strict=True)
         }
     return inputs

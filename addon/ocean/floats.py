@@ -13,7 +13,7 @@ import numpy as np
 from ...core.errors import HeadlandError
 from ..blender import meshes, modifiers
 from ..blender.parts import add_object, is_kind, stamp
-from . import kinds, water
+from . import find, water
 from .nodes.floats import float_group
 
 _GROUP = "Water"
@@ -48,17 +48,17 @@ def make_float(context: Any, ocean: Any, objects: list[Any]) -> list[Any]:
         riding.subtarget, riding.mix_mode = _GROUP, "BEFORE_SPLIT"
         _hand_over_boxes(obj, course)
         courses.append(course)
-    kinds.surface_of(ocean).show_viewport = True  # The live preview alone leaves nothing to ride on.
+    find.surface_of(ocean).show_viewport = True  # The live preview alone leaves nothing to ride on.
     return courses
 
 
 def stop_floating(obj: Any) -> None:
     """The object stays where its course was."""
-    course, probe = kinds.followed(obj, kinds.COURSE), kinds.followed(obj, kinds.PROBE)
+    course, probe = find.followed(obj, find.COURSE), find.followed(obj, find.PROBE)
     helpers = {course, probe} - {None}
     for constraint in [each for each in obj.constraints if getattr(each, "target", None) in helpers]:
         obj.constraints.remove(constraint)
-    if any(kinds.followed(other, kinds.COURSE) == course for other in bpy.data.objects if course):
+    if any(find.followed(other, find.COURSE) == course for other in bpy.data.objects if course):
         return  # A duplicate still follows them.
     if course:
         obj.matrix_basis = course.matrix_basis
@@ -73,7 +73,7 @@ def _require_can_float(ocean: Any, obj: Any) -> None:
         raise HeadlandError(f"'{obj.name}' is linked from another file; make it local first.")
     if obj.rigid_body:
         raise HeadlandError(f"'{obj.name}' is a rigid body, which places it; remove its rigid body first.")
-    if (horizon := kinds.horizon_of(ocean)) and modifiers.get_input(horizon, "Focus") in (
+    if (horizon := find.horizon_of(ocean)) and modifiers.get_input(horizon, "Focus") in (
         obj,
         *obj.children_recursive,
     ):
@@ -88,7 +88,7 @@ def _add_course(obj: Any) -> Any:
     course.modifiers.clear()
     course.instance_type = "NONE"
     course.hide_render, course.display_type = True, "BOUNDS"
-    stamp(course, kinds.COURSE)
+    stamp(course, find.COURSE)
     for collection in obj.users_collection:
         collection.objects.link(course)
     return course
@@ -98,7 +98,7 @@ def _add_probe(context: Any, obj: Any) -> Any:
     angles = np.arange(3) * math.tau / 3
     triangle = np.column_stack([np.cos(angles), np.sin(angles), np.zeros(3)])
     name = f"{obj.name} Probe"
-    probe = add_object(context, name, meshes.new_mesh(name, triangle, np.array([[0, 1, 2]])), kinds.PROBE)
+    probe = add_object(context, name, meshes.new_mesh(name, triangle, np.array([[0, 1, 2]])), find.PROBE)
     probe.vertex_groups.new(name=_GROUP).add([0, 1, 2], 1.0, "REPLACE")
     probe.rotation_euler.z = math.pi  # A constraint sees a vertex group turned half round from its object.
     probe.hide_render = probe.hide_viewport = True
@@ -112,7 +112,7 @@ def _follow(obj: Any, target: Any, name: str) -> Any:
 
 
 def _hand_over_boxes(obj: Any, course: Any) -> None:
-    for box in [child for child in obj.children_recursive if is_kind(child, kinds.BOX)]:
+    for box in [child for child in obj.children_recursive if is_kind(child, find.BOX)]:
         if box.parent == obj:
             _set_parent(box, course)
         else:

@@ -7,7 +7,8 @@ import numpy as np
 
 from ...core.errors import require_memory
 from ..blender import meshes
-from . import kinds
+from ..scene.objects import world_surface
+from . import find
 
 _SURFACE_TYPES = {"MESH", "CURVE", "SURFACE", "FONT", "META"}
 _BYTES_A_VERTEX = 200
@@ -15,7 +16,7 @@ _BYTES_A_VERTEX = 200
 
 def can_be_land(obj: Any) -> bool:
     has_shape = obj.type in _SURFACE_TYPES or obj.instance_collection is not None
-    return has_shape and not kinds.is_part_of_ocean(obj)
+    return has_shape and not find.is_part_of_ocean(obj)
 
 
 def land_of(ocean: Any) -> list[Any]:
@@ -48,7 +49,7 @@ def likely_land(context: Any, level: float) -> list[Any]:
 
 def land_surface(objects: list[Any], depsgraph: Any, level: float) -> meshes.Surface:
     """The objects and their instances that reach below `level`, as one surface in the world."""
-    parts = [meshes.world_surface(obj, depsgraph) for obj in objects]
+    parts = [world_surface(obj, depsgraph) for obj in objects]
     shapes: dict[int, meshes.Surface] = {}
     wanted, vertices = set(objects), 0
     for instance in depsgraph.object_instances:

@@ -11,7 +11,8 @@ from ...gpu_shaders.ocean.sea import Layers
 from ...gpu_shaders.view import View
 from ..blender import modifiers
 from ..scene import changes
-from . import kinds, material, water
+from . import find, water
+from .nodes import material
 from .snapshot import Bake, snapshot
 
 _FEWEST_CELLS = 255  # For a coarse mesh that a modifier subdivides.
@@ -44,7 +45,7 @@ def _grid(ocean: Any, to_sea: np.ndarray, eye_to_world: np.ndarray) -> Grid:
     placed, to_local = np.array(ocean.matrix_world, np.float64), np.eye(4)
     to_local[:3, 3] = corners.mean(axis=0)
     detail = radius = 0.0
-    if (horizon := kinds.horizon_of(ocean)) and horizon.show_viewport:
+    if (horizon := find.horizon_of(ocean)) and horizon.show_viewport:
         detail, radius = (
             modifiers.get_input(horizon, name) for name in ("Detail Radius", "Horizon Distance")
         )
@@ -56,7 +57,7 @@ def _grid(ocean: Any, to_sea: np.ndarray, eye_to_world: np.ndarray) -> Grid:
 
 
 def _colours(ocean: Any) -> Colours:
-    node = kinds.water_node(ocean)
+    node = find.water_node(ocean)
     if node is None:
         return Colours(material.DEEP_COLOUR, material.SHALLOW_COLOUR, material.CLARITY)
     deep, shallow, clarity = (

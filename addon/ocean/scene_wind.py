@@ -4,20 +4,20 @@ from typing import Any
 
 from ..blender import modifiers
 from ..scene.wind import Follower
-from . import kinds
+from . import find
 
 
 def follower(modifier: Any) -> Follower:
     ocean, speed = modifier.id_data, modifiers.input_path(modifier, "Wind Speed")
-    is_swell = modifier != kinds.wave_boxes_of(ocean)[0]  # Further boxes come from other winds.
+    is_swell = modifier != find.wave_boxes_of(ocean)[0]  # Further boxes come from other winds.
     box = modifiers.get_input(modifier, "Box")
     return Follower(modifier.name, ocean, speed, 1.0, turned=box, waits_to_be_asked=is_swell)
 
 
 def followers(scene: Any) -> list[Follower]:
-    return [follower(box) for ocean in kinds.oceans_in(scene) for box in kinds.wave_boxes_of(ocean)]
+    return [follower(box) for ocean in find.oceans_in(scene) for box in find.wave_boxes_of(ocean)]
 
 
 def active_follower(context: Any) -> Follower | None:
-    box = kinds.active_box(context, kinds.ocean_for(context))
-    return follower(box) if box and not kinds.is_wake(box) else None
+    box = find.active_box(context, find.ocean_for(context))
+    return follower(box) if box and not find.is_wake(box) else None

@@ -6,14 +6,14 @@ import bpy
 from bpy.props import BoolProperty, CollectionProperty, IntProperty, PointerProperty, StringProperty
 
 from ..blender.properties import AttachedSettings
-from . import kinds
+from . import find
 
 
 def _show_preview(settings: Any, context: Any) -> None:
     """The preview stands in for the mesh, which then need not be computed unless something floats on it."""
     ocean = settings.id_data
-    if surface := kinds.surface_of(ocean):
-        surface.show_viewport = not settings.show_preview or bool(kinds.probes_on(ocean))
+    if surface := find.surface_of(ocean):
+        surface.show_viewport = not settings.show_preview or bool(find.probes_on(ocean))
         ocean.display_type = "BOUNDS" if settings.show_preview else "TEXTURED"
 
 

@@ -13,7 +13,7 @@ from ...core.storage.frame_cache import FrameCache
 from ..bakes import caches
 from ..blender import modifiers
 from ..scene.clock import seconds
-from . import boxes, coast, kinds
+from . import boxes, coast, find
 
 
 class Bake(NamedTuple):
@@ -34,7 +34,7 @@ class Snapshot(NamedTuple):
 
 
 def snapshot(ocean: Any, scene: Any) -> Snapshot:
-    surface = modifiers.get_inputs(kinds.surface_of(ocean))
+    surface = modifiers.get_inputs(find.surface_of(ocean))
     metres, now, (x, y, _) = surface["Unit Scale"], seconds(scene), ocean.matrix_world.translation
 
     def local(area: Rectangle) -> Rectangle:
@@ -43,12 +43,12 @@ def snapshot(ocean: Any, scene: Any) -> Snapshot:
     image = surface["Coast"]
     layers = [DEPTH_LAYER] if image else []
     described: list[WaveBox | WakeBox] = []
-    for modifier in kinds.boxes_of(ocean):
+    for modifier in find.boxes_of(ocean):
         inputs = modifiers.get_inputs(modifier)
         if not modifier.show_viewport or inputs["Box"] is None:
             continue
         area = local(boxes.area_of(inputs["Box"]))
-        if kinds.is_wake(modifier):
+        if find.is_wake(modifier):
             described.append(WakeBox(area, wake_of(inputs).scaled(metres)))
             continue
         trains, first = boxes.trains_in(inputs, metres), inputs["Coast Layer"] if image else 0

@@ -6,7 +6,7 @@ from typing import Any
 from ...core.ocean import economy
 from ..blender import modifiers
 from ..blender.drivers import ACTIVE_SCENE, drive
-from . import kinds
+from . import find
 
 _VIEW_INPUTS = ("View Slopes", "View Widths")
 _CAMERA = {
@@ -36,7 +36,7 @@ def cull_to(ocean: Any, camera: Any) -> None:
 
     Blender 4.3 has no node that reads a lens, so drivers do.
     """
-    surface = kinds.surface_of(ocean)
+    surface = find.surface_of(ocean)
     modifiers.set_inputs(surface, {"Cull Camera": camera})
     for name, side in zip(_VIEW_INPUTS, _SIDES, strict=True):
         path = modifiers.input_path(surface, name)
@@ -51,7 +51,7 @@ def cull_to(ocean: Any, camera: Any) -> None:
 
 def fit_budget(context: Any, ocean: Any, milliseconds: float) -> float:
     """Time this computer, so that the budget holds here. Returns the milliseconds of a whole frame."""
-    surface = kinds.surface_of(ocean)
+    surface = find.surface_of(ocean)
     modifiers.set_inputs(surface, {"Budget": 0.0})
     was_shown, surface.show_viewport = surface.show_viewport, True
     times = []
@@ -66,8 +66,8 @@ def fit_budget(context: Any, ocean: Any, milliseconds: float) -> float:
     work = economy.BASE_COST
     work += economy.SHADING_COST * modifiers.get_input(surface, "Shading")
     work += economy.NOISE_COST * modifiers.get_input(surface, "Capillary Noise")
-    for box in kinds.wave_boxes_of(ocean):
-        work += kinds.train_count(box) * (
+    for box in find.wave_boxes_of(ocean):
+        work += find.train_count(box) * (
             1 + economy.VARIATION_COST * modifiers.get_input(box, "Height Variation")
         )
     modifiers.set_inputs(

@@ -10,7 +10,7 @@ from ...core.maths import GRAVITY
 from ..blender import meshes
 from ..scene.clock import current_frame_kept, frames_per_second
 from ..scene.units import metres_per_unit
-from . import boxes, kinds
+from . import boxes, find
 from .nodes.boxes import wake_box_group
 
 _LEGS = 16  # The stretches of the scene over which the boat is timed.
@@ -55,7 +55,7 @@ def _carrier(boat: Any) -> Any:
     """What moves the boat on still water. Following anything that floats would be a cycle."""
     obj = boat
     while obj:
-        if course := kinds.followed(obj, kinds.COURSE):
+        if course := find.followed(obj, find.COURSE):
             return course
         obj = obj.parent
     return boat
@@ -63,7 +63,7 @@ def _carrier(boat: Any) -> Any:
 
 def _fastest_velocity(scene: Any, ocean: Any, boat: Any) -> np.ndarray:
     """In Blender units a second, along the boat's own axes."""
-    surface = kinds.surface_of(ocean)
+    surface = find.surface_of(ocean)
     # Only the boat is wanted on these frames.
     was_shown, surface.show_viewport = surface.show_viewport, False
     frames = np.linspace(scene.frame_start, max(scene.frame_end, scene.frame_start + 1), _LEGS + 1)

@@ -4,12 +4,12 @@ from typing import Any
 
 from ...core.jobs import Job
 from ..blender import modifiers
-from ..fog import parts as fog_parts
-from ..grass import parts as grass_parts
+from ..fog import find as fog_parts
+from ..grass import find as grass_parts
 from ..grass.presets import COLOUR_INPUTS
-from ..ocean import kinds as ocean_kinds
+from ..ocean import find as ocean_kinds
 from ..simplify import settings as simplify_settings
-from ..smoke import settings as smoke_settings
+from ..smoke import find
 from .controls import Controls, of_modifier, of_properties, of_sockets
 
 
@@ -50,7 +50,7 @@ class _Grass(Contents):
         )
 
     def catch_up(self, context: Any, subject: Any) -> Job[None]:
-        from ..grass.field import generate_patch
+        from ..grass.create import generate_patch
 
         return generate_patch(subject, context)
 
@@ -92,10 +92,10 @@ class _Smoke(Contents):
     needs = "a smoke shadow"
 
     def subject(self, context: Any) -> Any:
-        return smoke_settings.shadow_of(context.active_object, context.scene)
+        return find.shadow_of(context.active_object, context.scene)
 
     def controls(self, context: Any, subject: Any) -> Controls:
-        from ..smoke.look import look_inputs
+        from ..smoke.nodes.look import look_inputs
 
         quality = of_properties(subject.headland_smoke, ("display", "resolution", "layers", "diffusion"))
         return quality | of_sockets(look_inputs(subject), ("Strength", "Tint"))

@@ -8,9 +8,10 @@ import numpy as np
 from ...core.errors import HeadlandError
 from ...core.jobs import Job
 from ...core.simplify.distance import measure
-from ..blender.meshes import Surface, new_mesh, transformed, world_surface, write_attribute
+from ..blender.meshes import Surface, new_mesh, transformed, write_attribute
 from ..blender.parts import add_object, is_kind, of_kind, select_only, stamp
 from ..nodes import Tree, build_shader
+from ..scene.objects import world_surface
 from ..scene.units import metres_per_unit
 from . import HEAT_MAP_KIND, MEASURES, SOURCE
 from .chains import all_levels_shown

@@ -5,7 +5,8 @@ from typing import Any
 from ..bakes.caches import PendingBake
 from ..blender.parts import of_kind
 from ..viewport.previews import Preview, PreviewType
-from .settings import KIND, SmokeShadowPart, SmokeShadowSettings, is_baked, smoke_of
+from .find import KIND, is_baked, smoke_of
+from .settings import SmokeShadowPart, SmokeShadowSettings
 
 
 def _preview_is_on(shadow: Any, context: Any) -> bool:

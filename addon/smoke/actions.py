@@ -6,8 +6,8 @@ from ...core.jobs import Job
 from ..blender.parts import select_only
 from ..scene.clock import frame_range
 from .bake import bake_shadow
-from .settings import shadow_of
-from .shadows import add_shadow
+from .create import add_shadow
+from .find import shadow_of
 
 
 def bake(context: Any, changes: dict[str, Any]) -> Job[list[str]]:

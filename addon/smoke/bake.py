@@ -22,9 +22,9 @@ from ..bakes.caches import PendingBake, Sharing
 from ..blender.parts import is_kind, require_readable
 from ..scene import dependencies
 from ..scene.clock import current_frame_kept, run_up_to
-from . import receivers, shadows, staleness
+from . import create, receivers, status
+from .find import KIND, is_baked, smoke_of
 from .lights import current_light, lights_of
-from .settings import KIND, is_baked, smoke_of
 from .sources import current_source
 from .streams import PROJECTORS, STILL_FRAME, light_stream
 from .volume_material import extinction_of
@@ -42,18 +42,18 @@ def bake_shadow(context: Any, shadow: Any, frames: range, keep: Keep = Keep.PROV
     """Bake the frames that are missing or out of date, then show the result. Returns warnings."""
     cache = yield from _write_frames(context, shadow, frames, keep)
     lights = lights_of(shadow, context.view_layer)
-    is_still = staleness.is_still(shadow, lights)
+    is_still = status.is_still(shadow, lights)
     first = STILL_FRAME if is_still else frames[0]
     projectors, *atlases = (
         caches.load_image(cache, each, first, sequence=not is_still) for each in _streams(len(lights))
     )
-    return shadows.show(context, shadow, projectors, atlases, lights)
+    return create.show(context, shadow, projectors, atlases, lights)
 
 
 def pending(context: Any, candidates: Sequence[Any], frames: range) -> list[PendingBake]:
     found = []
     for shadow in candidates:
-        if not staleness.reason_to_bake(context, shadow, frames) and _is_sound(context, shadow, frames):
+        if not status.reason_to_bake(context, shadow, frames) and _is_sound(context, shadow, frames):
             continue
         start, write, finish = (
             functools.partial(job, context, shadow, frames, keep)
@@ -67,8 +67,7 @@ def pending(context: Any, candidates: Sequence[Any], frames: range) -> list[Pend
         with suppress(HeadlandError):  # The bake itself will say why it cannot start.
             lights = lights_of(shadow, context.view_layer)
             is_divisible = not (
-                staleness.is_still(shadow, lights)
-                or dependencies.has_history(_needed(context, shadow, lights))
+                status.is_still(shadow, lights) or dependencies.has_history(_needed(context, shadow, lights))
             )
             sharing = Sharing(write, finish, is_divisible)
             bake = bake._replace(sharing=sharing, needs_saving=not _is_shown(context, shadow))
@@ -82,10 +81,10 @@ def _write_frames(context: Any, shadow: Any, frames: range, keep: Keep) -> Job[F
     if not smoke_of(shadow, context.scene):
         raise HeadlandError(f"The smoke of '{shadow.name}' is not in the scene; choose another under Smoke.")
     lights = lights_of(shadow, context.view_layer)
-    is_still = staleness.is_still(shadow, lights)
-    quality = staleness.quality_of(shadow)
+    is_still = status.is_still(shadow, lights)
+    quality = status.quality_of(shadow)
     details = {"lights": [light.name for light in lights], **quality._asdict()}
-    inputs = staleness.inputs_of(context, shadow)
+    inputs = status.inputs_of(context, shadow)
 
     with caches.baking(
         "smoke", shadow.name, inputs, details, True, _cache_of(shadow), _taken(shadow)
@@ -176,13 +175,13 @@ def _is_shown(context: Any, shadow: Any) -> bool:
     """Whether the scene would show new frames just as it is."""
     if shadow.headland_smoke.display == "MATERIALS" and receivers.has_unshaded(context, shadow):
         return False
-    return caches.can_continue(_cache_of(shadow), staleness.inputs_of(context, shadow), _taken(shadow))
+    return caches.can_continue(_cache_of(shadow), status.inputs_of(context, shadow), _taken(shadow))
 
 
 def _is_sound(context: Any, shadow: Any, frames: range) -> bool:
     """Reads every file of a bake that is not stale, which is too slow for the panel."""
     lights = lights_of(shadow, context.view_layer)
-    wanted = [STILL_FRAME] if staleness.is_still(shadow, lights) else frames
+    wanted = [STILL_FRAME] if status.is_still(shadow, lights) else frames
     return _are_whole(caches.cache_of(shadow.headland_smoke.projectors), wanted, len(lights))
 
 

@@ -14,7 +14,7 @@ from ...gpu_shaders.smoke.projection import Look, ShadowProjection
 from ...gpu_shaders.view import View
 from ..scene import changes
 from .lights import current_light, lights_of
-from .look import look_inputs
+from .nodes.look import look_inputs
 from .sources import current_source
 from .vdb_grids import BLOCK
 from .volume_material import extinction_of

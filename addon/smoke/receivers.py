@@ -4,17 +4,13 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import bpy
-import numpy as np
 
-from ...core.smoke.layers import LAYERS_PER_TILE, light_at_depth
-from ...core.smoke.lights import exposure
 from ..blender.parts import is_kind, stamp
-from ..nodes import Socket, Tree, node_group
+from ..nodes import Socket, Tree
 from ..nodes.layout import arrange
-from .lookup_nodes import layer_reader, located, shaded, stored_row
-from .settings import CARDS_KIND, KIND, PROJECTION_KIND
+from .find import CARDS_KIND, KIND, PROJECTION_KIND
+from .nodes.projection import DIMMER_KIND, build_projection, dimmer_group
 
-_DIMMER_KIND = "smoke_shadow_dimmer"
 _UNLIT = {"EMISSION", "BSDF_TRANSPARENT", "HOLDOUT", "BACKGROUND"}
 _PASSING = {"MIX_SHADER", "ADD_SHADER", "REROUTE"}
 _NAMES_SHOWN = 3
@@ -24,7 +20,7 @@ def show(context: Any, shadow: Any, projectors: Any, atlases: Sequence[Any]) -> 
     """Shade the receivers' materials. Returns the new node group that they share, and warnings."""
     materials, bare = _rendered_materials(context, shadow)
     projection: Any = bpy.data.node_groups.new(shadow.name, "ShaderNodeTree")
-    _build_projection(Tree(projection), shadow.headland_smoke.look, projectors, atlases)
+    build_projection(Tree(projection), shadow.headland_smoke.look, projectors, atlases)
     arrange(projection)
     stamp(projection, PROJECTION_KIND)
     fixed = {material for material in materials if not _is_editable(material)}
@@ -100,7 +96,7 @@ def _nodes_of(material: Any, group: Any) -> list[Any]:
 
 
 def _is_dimmer(node: Any) -> bool:
-    return node.type == "GROUP" and is_kind(node.node_tree, _DIMMER_KIND)
+    return node.type == "GROUP" and is_kind(node.node_tree, DIMMER_KIND)
 
 
 def _lit_shaders(material: Any) -> list[Any]:
@@ -132,7 +128,7 @@ def _insert(material: Any, projection: Any) -> None:
         own = {"Color": tuple(material.diffuse_color), **_surface_inputs(tree, shader.node)}
         links = list(shader.links)
         dimmer = tree.group(
-            _dimmer("Opaque" if own.get("Alpha", 1.0) == 1.0 else "Cut-out"), light=source.out
+            dimmer_group("Opaque" if own.get("Alpha", 1.0) == 1.0 else "Cut-out"), light=source.out
         )
         dimmer.set(**{name: value for name, value in own.items() if name in dimmer.raw.inputs})
         _redirect(tree.raw, links, dimmer.out.raw)
@@ -164,43 +160,3 @@ def _redirect(tree: Any, links: Sequence[Any], source: Any) -> None:
 def _listed(names: set[str]) -> str:
     shown = ", ".join(f"'{name}'" for name in sorted(names)[:_NAMES_SHOWN])
     return shown if len(names) <= _NAMES_SHOWN else f"{shown} and {len(names) - _NAMES_SHOWN} more"
-
-
-def _build_projection(tree: Tree, look_group: Any, projectors: Any, atlases: Sequence[Any]) -> None:
-    """A material cannot dim one light, so it dims all of them by the share that the smoke takes."""
-    geometry, look = tree.node("ShaderNodeNewGeometry"), tree.group(look_group)
-    ambient = look["Ambient Light"] * np.pi
-    total, lost = tree.vector(ambient, ambient, ambient), 0.0
-    for index, atlas in enumerate(atlases):
-        row = stored_row(tree, projectors, (index + 0.5) / len(atlases))
-        light = light_at_depth(
-            row,
-            layer_reader(tree, atlas, np.ceil((row.inner + row.outer) / LAYERS_PER_TILE)),
-            *located(tree, row, geometry["Position"]),
-        )
-        irradiance = row.power * (exposure(row, geometry["Position"], geometry["Normal"]) * row.is_baked)
-        total, lost = total + irradiance, irradiance * (1.0 - shaded(tree, row, look, light)) + lost
-    # The last factor lets Cycles drop all of this from its shader.
-    tree.output("Light", 1.0 - lost / total * (look["Strength"] > 0.0))
-
-
-@node_group("Smoke Shadow Dimmer", _DIMMER_KIND, shader=True)
-def _dimmer(tree: Tree, variant: str) -> None:
-    """Dims a shader's reflected light, and leaves its glow and its holes alone."""
-    shader, light = tree.input("Shader", "Shader"), tree.input("Light", "Vector", (1.0, 1.0, 1.0))
-    colour, glow = tree.input("Color", "Color"), tree.input("Emission Color", "Color")
-    glow_strength = tree.input("Emission Strength")
-    alpha = tree.input("Alpha", default=1.0) if variant == "Cut-out" else 1.0
-    red, green, blue = light.xyz
-    kept = tree.math("MINIMUM", tree.math("MINIMUM", red, green), blue)
-    # A shader can only be scaled by a number, so the colours that lose less come back as diffuse light.
-    parts = [
-        tree.node("ShaderNodeBsdfDiffuse", colour * (light - kept) * alpha).out,
-        tree.node("ShaderNodeEmission", glow, glow_strength * (1.0 - kept) * alpha).out,
-    ]
-    if variant == "Cut-out":
-        parts.append(tree.node("ShaderNodeBsdfTransparent", (1.0 - alpha) * (1.0 - kept)).out)
-    result = tree.node("ShaderNodeMixShader", kept, None, shader).out
-    for part in parts:
-        result = tree.node("ShaderNodeAddShader", result, part).out
-    tree.output("Shader", result)

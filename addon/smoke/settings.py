@@ -13,15 +13,10 @@ from bpy.props import (
     StringProperty,
 )
 
-from ..blender.parts import is_kind, of_kind
+from ..blender.fluids import is_smoke
 from ..blender.properties import AttachedSettings
 from ..scene import changes
 from ..viewport import previews
-
-KIND = "smoke_shadow"
-CARDS_KIND = "smoke_shadow_cards"
-LOOK_KIND = "smoke_shadow_look"
-PROJECTION_KIND = "smoke_shadow_projection"
 
 
 def _on_change(settings: Any, _context: Any) -> None:
@@ -67,52 +62,6 @@ def display_property(**keywords: Any) -> Any:
         items=[("CARDS", "Cards", cards, 0), ("MATERIALS", "Materials", materials, 1)],
         **keywords,
     )
-
-
-def gas_modifier(obj: Any) -> Any:
-    """The modifier that makes an object a gas domain, or None."""
-    for modifier in obj.modifiers:
-        is_domain = modifier.type == "FLUID" and modifier.fluid_type == "DOMAIN"
-        if is_domain and modifier.domain_settings.domain_type == "GAS":
-            return modifier
-    return None
-
-
-def is_smoke(obj: Any) -> bool:
-    return obj is not None and (obj.type == "VOLUME" or gas_modifier(obj) is not None)
-
-
-def smoke_of(shadow: Any, scene: Any) -> Any:
-    """The shadow's smoke, or None if it has left the scene."""
-    smoke = shadow.headland_smoke.smoke
-    return smoke if is_smoke(smoke) and scene in smoke.users_scene else None
-
-
-def shadow_of(obj: Any, scene: Any) -> Any:
-    """The object if it is a shadow, else its shadow, else None."""
-    if is_kind(obj, KIND):
-        return obj
-    if not is_smoke(obj):
-        return None
-    shadows: list[Any] = of_kind(scene, KIND)
-    return next((each for each in shadows if each.headland_smoke.smoke == obj), None)
-
-
-def is_baked(shadow: Any) -> bool:
-    return shadow.headland_smoke.projectors is not None
-
-
-def parts_in_use() -> set[Any]:
-    """What the shadows in any scene have made, and still need."""
-    shadows: Any = (obj for obj in bpy.data.objects if is_kind(obj, KIND) and obj.users_scene)
-    return {part.data for shadow in shadows for part in shadow.headland_smoke.parts}
-
-
-def abandoned_projections() -> list[Any]:
-    """Node groups that still shade materials, though their shadow was deleted or baked again."""
-    groups = [each for each in bpy.data.node_groups if is_kind(each, PROJECTION_KIND) and not each.library]
-    in_use = parts_in_use() if groups else set()
-    return [group for group in groups if group not in in_use]
 
 
 class SmokeShadowPart(bpy.types.PropertyGroup):

@@ -12,7 +12,7 @@ import numpy as np
 from ...core.errors import HeadlandError
 from ...core.smoke.gas_cache import cell_placement, read_layout
 from ...core.smoke.voxels import Voxels, from_array, trimmed
-from .settings import gas_modifier
+from ..blender.fluids import gas_modifier
 from .vdb_grids import file_identity, read_voxels
 
 _LAST_NUMBER = re.compile(r"\d+(?=\D*$)")

@@ -9,6 +9,7 @@ import bpy
 
 from ...core.jobs import Job, Step
 from ...core.kernels import cache
+from .areas import redraw_viewports
 
 _ROOT_PACKAGE = __name__.rsplit(".", 3)[0]
 _POLL_SECONDS = 0.5
@@ -106,8 +107,6 @@ def _launch(group: str) -> subprocess.Popen[bytes]:
 
 
 def _keep_compiling() -> float | None:
-    from .previews import redraw_viewports
-
     compiling = _group
     _advance()
     if _group != compiling:

@@ -12,6 +12,7 @@ from ...core.errors import USER_ERRORS, describe
 from ..blender.parts import KIND, require_readable
 from ..scene import changes
 from . import kernels
+from .areas import redraw_viewports
 
 if TYPE_CHECKING:
     from ...gpu_shaders.view import View
@@ -70,14 +71,6 @@ def retry(obj: Any) -> None:
 
 def live_previews(obj: Any) -> list[Preview]:
     return [preview for (_, uid), preview in _live.items() if uid == obj.session_uid]
-
-
-def redraw_viewports() -> None:
-    for manager in getattr(bpy.data, "window_managers", ()):
-        for window in manager.windows:
-            for area in window.screen.areas:
-                if area.type == "VIEW_3D":
-                    area.tag_redraw()
 
 
 def draw_all(context: Any, view: "View") -> None:

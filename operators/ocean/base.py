@@ -3,19 +3,19 @@
 from typing import Any
 
 from ...addon.blender.parts import require_readable
-from ...addon.ocean import kinds
+from ...addon.ocean import find
 
 
 class NeedsOcean:
     @classmethod
     def why_not(cls, context: Any) -> str | None:
-        ocean = kinds.ocean_for(context)
+        ocean = find.ocean_for(context)
         if ocean is None:
             return "Select an ocean or one of its boxes"
         return f"'{ocean.name}' is linked from another file" if ocean.library else None
 
     @staticmethod
     def ocean(context: Any) -> Any:
-        ocean = kinds.ocean_for(context)
+        ocean = find.ocean_for(context)
         require_readable(ocean)
         return ocean

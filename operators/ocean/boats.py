@@ -5,7 +5,7 @@ from typing import Any
 from bpy.props import FloatProperty
 
 from ...addon.blender.parts import select_only
-from ...addon.ocean import kinds
+from ...addon.ocean import find
 from ..base import HeadlandOperator
 from .base import NeedsOcean
 
@@ -15,7 +15,7 @@ def _new_floaters(context: Any) -> list[Any]:
     chosen = [
         obj
         for obj in context.selected_objects
-        if not kinds.is_part_of_ocean(obj) and not kinds.floater_for(obj)
+        if not find.is_part_of_ocean(obj) and not find.floater_for(obj)
     ]
     return [obj for obj in chosen if not any(obj in other.children_recursive for other in chosen)]
 
@@ -45,15 +45,13 @@ class HEADLAND_OT_ocean_float_remove(HeadlandOperator):
     @classmethod
     def why_not(cls, context: Any) -> str | None:
         return (
-            None
-            if kinds.floater_for(context.active_object)
-            else "Select an object that floats, or its course"
+            None if find.floater_for(context.active_object) else "Select an object that floats, or its course"
         )
 
     def act(self, context: Any) -> None:
         from ...addon.ocean import floats
 
-        floater = kinds.floater_for(context.active_object)
+        floater = find.floater_for(context.active_object)
         floats.stop_floating(floater)
         select_only(context, floater)
 
@@ -70,8 +68,8 @@ class HEADLAND_OT_wake_add(NeedsOcean, HeadlandOperator):
 
     @staticmethod
     def boat(context: Any) -> Any:
-        active = kinds.floater_for(context.active_object) or context.active_object
-        return None if active is None or kinds.is_part_of_ocean(active) else active
+        active = find.floater_for(context.active_object) or context.active_object
+        return None if active is None or find.is_part_of_ocean(active) else active
 
     @classmethod
     def why_not(cls, context: Any) -> str | None:

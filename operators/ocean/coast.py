@@ -19,9 +19,9 @@ class HEADLAND_OT_coast_bake(NeedsOcean, JobOperator):
     tools = ("ocean",)
 
     def job(self, context: Any) -> Job[str]:
-        from ...addon.ocean import coast_bake
+        from ...addon.ocean import bake
 
-        return coast_bake.bake(context, self.ocean(context))
+        return bake.bake(context, self.ocean(context))
 
 
 class HEADLAND_OT_coast_free(NeedsOcean, HeadlandOperator):

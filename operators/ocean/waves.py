@@ -6,7 +6,7 @@ from bpy.props import BoolProperty, FloatProperty, IntProperty, StringProperty
 
 from ...addon.blender import modifiers
 from ...addon.blender.parts import is_kind, select_only
-from ...addon.ocean import kinds, scene_wind
+from ...addon.ocean import find, scene_wind
 from ...addon.scene import wind
 from ...core.errors import HeadlandError
 from ...core.jobs import Job
@@ -29,7 +29,7 @@ class _MakesTrains:
         description="More trains make a less regular sea, and take longer",
         default=16,
         min=1,
-        max=kinds.MOST_TRAINS,
+        max=find.MOST_TRAINS,
     )
     seed: IntProperty(name="Seed", description="Another number gives another sea", min=0)
 
@@ -43,7 +43,7 @@ class _NamesBox(NeedsOcean):
 
     def modifier(self, context: Any, among: list[Any]) -> Any:
         ocean = self.ocean(context)
-        active = kinds.box_modifier(ocean, context.active_object) if context.active_object else None
+        active = find.box_modifier(ocean, context.active_object) if context.active_object else None
         named = (
             [each for each in among if each.name == self.box]
             if self.box
@@ -78,18 +78,18 @@ class HEADLAND_OT_ocean_add(_MakesTrains, JobOperator):
     )
 
     def job(self, context: Any) -> Job[None]:
-        from ...addon.ocean import boxes, water
+        from ...addon.ocean import boxes, create
 
         yield from boxes.prepare_groups(self.trains)
-        ocean = water.add_water(context, self.size, self.resolution)
+        ocean = create.add_water(context, self.size, self.resolution)
         if self.horizon:
-            water.reach_horizon(context, ocean)
+            create.reach_horizon(context, ocean)
         arrow = wind.wind_in(context.scene) if self.given("wind_speed") is None else None
         speed = arrow[wind.SPEED] if arrow else self.wind_speed
         boxes.add_wave_box(context, ocean, speed, self.trains, self.seed)
         select_only(context, ocean)
         if arrow:
-            wind.follow(scene_wind.follower(kinds.wave_boxes_of(ocean)[0]), arrow)
+            wind.follow(scene_wind.follower(find.wave_boxes_of(ocean)[0]), arrow)
 
 
 class HEADLAND_OT_wave_box_add(_MakesTrains, JobOperator):
@@ -101,7 +101,7 @@ class HEADLAND_OT_wave_box_add(_MakesTrains, JobOperator):
     @staticmethod
     def target(context: Any) -> Any:
         active = context.active_object
-        return kinds.ocean_for(context) if is_kind(active, kinds.BOX) else active
+        return find.ocean_for(context) if is_kind(active, find.BOX) else active
 
     @classmethod
     def why_not(cls, context: Any) -> str | None:
@@ -128,7 +128,7 @@ class HEADLAND_OT_wave_box_remove(_NamesBox, HeadlandOperator):
         from ...addon.ocean import boxes
 
         ocean = self.ocean(context)
-        boxes.remove_box(ocean, self.modifier(context, kinds.boxes_of(ocean)))
+        boxes.remove_box(ocean, self.modifier(context, find.boxes_of(ocean)))
         if ocean.visible_get():
             select_only(context, ocean)
 
@@ -151,7 +151,7 @@ class HEADLAND_OT_wave_trains_generate(_NamesBox, HeadlandOperator):
         name="Trains",
         description="How many; 0 keeps their number",
         min=0,
-        max=kinds.MOST_TRAINS,
+        max=find.MOST_TRAINS,
         options={"SKIP_SAVE"},
     )
     seed: IntProperty(name="Seed", description="Another number gives another sea", min=0)
@@ -161,9 +161,9 @@ class HEADLAND_OT_wave_trains_generate(_NamesBox, HeadlandOperator):
         from ...core.ocean.spectrum import beaufort_wind
 
         ocean = self.ocean(context)
-        box = self.modifier(context, kinds.wave_boxes_of(ocean))
+        box = self.modifier(context, find.wave_boxes_of(ocean))
         speed = modifiers.get_input(box, "Wind Speed") if self.beaufort < 0 else beaufort_wind(self.beaufort)
-        boxes.regenerate(context, ocean, box, speed, self.trains or kinds.train_count(box), self.seed)
+        boxes.regenerate(context, ocean, box, speed, self.trains or find.train_count(box), self.seed)
 
 
 CLASSES = (

@@ -8,9 +8,9 @@ import numpy as np
 
 from headland.addon.blender import meshes, modifiers
 from headland.addon.blender.parts import select_only
-from headland.addon.grass import parts
-from headland.addon.grass.material import shading_group
+from headland.addon.grass import find
 from headland.addon.grass.nodes.field import field_group
+from headland.addon.grass.nodes.material import shading_group
 from headland.core import jobs
 from headland.core.grass import ground, patch, tiles
 from headland.core.grass.sizes import KNOTS, TILE_BLADES
@@ -43,7 +43,7 @@ def add_field(terrain=None, inputs=None, **options):
 
 
 def set_inputs(field, values):
-    modifiers.set_inputs(parts.modifier_of(field), values)
+    modifiers.set_inputs(find.modifier_of(field), values)
 
 
 def own_edges(field):

@@ -5,7 +5,7 @@ import numpy as np
 
 from headland.addon.blender import meshes, modifiers
 from headland.addon.blender.parts import select_only
-from headland.addon.ocean import kinds
+from headland.addon.ocean import find
 from support.scenes import add_mesh, add_terrain, evaluated_attribute
 
 GRAVITY = 9.81
@@ -17,7 +17,7 @@ def add_sea(size=200, resolution=65, trains=1, **keywords):
     bpy.ops.headland.ocean_add(size=size, resolution=resolution, trains=trains, **keywords)
     ocean = bpy.context.object
     set_surface(ocean, {"Capillary Noise": False})
-    (box,) = kinds.boxes_of(ocean)
+    (box,) = find.boxes_of(ocean)
     modifiers.set_inputs(box, {"Height Variation": False})
     return ocean, box
 
@@ -25,13 +25,13 @@ def add_sea(size=200, resolution=65, trains=1, **keywords):
 def add_box(ocean, trains=1):
     select_only(bpy.context, ocean)
     bpy.ops.headland.wave_box_add(trains=trains)
-    box = kinds.box_modifier(ocean, bpy.context.object)
+    box = find.box_modifier(ocean, bpy.context.object)
     modifiers.set_inputs(box, {"Height Variation": False})
     return box
 
 
 def set_surface(ocean, inputs):
-    modifiers.set_inputs(kinds.surface_of(ocean), inputs)
+    modifiers.set_inputs(find.surface_of(ocean), inputs)
 
 
 def set_trains(box, *trains):
@@ -39,8 +39,8 @@ def set_trains(box, *trains):
     inputs = {"Wind Speed": UNIT_HEIGHT_WIND}
     for number, train in enumerate(trains, start=1):
         inputs |= {
-            kinds.train_input(number, name): value
-            for name, value in zip(kinds.TRAIN_FIELDS, train, strict=True)
+            find.train_input(number, name): value
+            for name, value in zip(find.TRAIN_FIELDS, train, strict=True)
         }
     modifiers.set_inputs(box, inputs)
 

@@ -4,7 +4,7 @@ import bpy
 import gpu
 import numpy as np
 
-from headland.addon.blender import meshes
+from headland.addon.scene import objects
 from headland.addon.viewport import previews
 from headland.gpu_shaders import buffers
 from headland.gpu_shaders.depth import screen_cover
@@ -38,7 +38,7 @@ def camera_view(size):
 
 def draw_mesh_depth(obj, view):
     """Put an object into the depth buffer, as Blender does before the previews draw."""
-    positions, triangles = meshes.world_surface(obj, bpy.context.evaluated_depsgraph_get())
+    positions, triangles = objects.world_surface(obj, bpy.context.evaluated_depsgraph_get())
     program = Program(
         "void main() { gl_Position = u.view_projection * vec4(position, 1.0); }",
         "void main() { frag_colour = vec4(0.0); }",

@@ -53,14 +53,14 @@ TOOLS = {
         SMOKE,
         "smoke_shadow_add",
         "made.headland_smoke",
-        "headland('addon.smoke.look').look_inputs(made)['Strength'].path_from_id('default_value')",
+        "headland('addon.smoke.nodes.look').look_inputs(made)['Strength'].path_from_id('default_value')",
         -150,
     ),
     "fog": Tool(
         GROUND,
         "fog_add",
         "made.headland_fog",
-        "headland('addon.fog.parts').inputs_of(made)['Height'].path_from_id('default_value')",
+        "headland('addon.fog.find').inputs_of(made)['Height'].path_from_id('default_value')",
         60,
     ),
 }

@@ -7,7 +7,7 @@ from ....core.grass import wind
 from ....core.grass.variation import height_factor
 from ....core.grass.wind import Wind
 from ...nodes import Socket, Tree, node_group
-from ..parts import FIELD, WIND_INPUTS
+from ..find import FIELD, WIND_INPUTS
 from . import attributes as names
 from .blades import own_blades_group
 from .idioms import VECTOR, stored

@@ -6,9 +6,9 @@ from ....core.ocean import economy
 from ....core.ocean.boxes import Rectangle, wake_of, wind_of
 from ....core.ocean.spectrum import Train
 from ...nodes import Socket, Tree, node_group
-from .. import kinds
+from ...nodes.functions import axes_of, grouped, joined, placement, point_count, seconds, statistics
+from .. import find
 from . import records
-from .building import axes_of, grouped, joined, placement, point_count, seconds, statistics
 from .coast import baked_area
 from .records import Role
 
@@ -66,7 +66,7 @@ _WAKE: _Inputs = (
 )
 
 
-@node_group("Ocean Wave Box", kinds.WAVE_BOX, modifier=True, large=True)
+@node_group("Ocean Wave Box", find.WAVE_BOX, modifier=True, large=True)
 def wave_box_group(tree: Tree, count: int) -> None:
     """Wind waves inside a box, for the Ocean Surface modifier after it."""
     geometry, box = _water_and_box(tree)
@@ -81,12 +81,12 @@ def wave_box_group(tree: Tree, count: int) -> None:
     # Last, so that every other input keeps its identifier, and its keyframes, when the count changes.
     with tree.panel("Trains"):
         for number in range(1, count + 1):
-            _declare(tree, _TRAIN, kinds.train_input(number, ""))
+            _declare(tree, _TRAIN, find.train_input(number, ""))
     inputs = _declared(tree)
 
     wind = wind_of(inputs, seconds(tree))
     identity = point_count(tree, geometry)
-    train = Train(*(_by_index(tree, inputs, field, count) for field in kinds.TRAIN_FIELDS))
+    train = Train(*(_by_index(tree, inputs, field, count) for field in find.TRAIN_FIELDS))
     trains = records.write(
         tree,
         tree.node("GeometryNodePoints", count, radius=0.0).out,
@@ -107,7 +107,7 @@ def wave_box_group(tree: Tree, count: int) -> None:
     tree.output("Geometry", joined(tree, geometry, described, trains))
 
 
-@node_group("Ocean Wake Box", kinds.WAKE_BOX, modifier=True)
+@node_group("Ocean Wake Box", find.WAKE_BOX, modifier=True)
 def wake_box_group(tree: Tree) -> None:
     """The wake of a boat whose bow is at the front of a box, for the Ocean Surface modifier after it."""
     geometry, box = _water_and_box(tree)
@@ -157,5 +157,5 @@ def _by_index(tree: Tree, inputs: dict[str, Socket], field: str, count: int) -> 
     while len(switch.raw.index_switch_items) < count:
         switch.raw.index_switch_items.new()
     return switch.set(
-        tree.index(), *(inputs[kinds.train_input(number + 1, field)] for number in range(count))
+        tree.index(), *(inputs[find.train_input(number + 1, field)] for number in range(count))
     ).out

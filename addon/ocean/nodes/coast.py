@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 from ....core.ocean.boxes import Rectangle
 from ...nodes import Socket, Tree
-from .. import kinds
-from .building import either, grouped
+from ...nodes.functions import either, grouped
+from .. import find
 
 
 class Texel(NamedTuple):
@@ -28,7 +28,7 @@ def baked_area(tree: Tree) -> Rectangle:
 
 
 def layer_name(tree: Tree, layer: Socket | float) -> Socket:
-    prefix = tree.node("FunctionNodeInputString", string=kinds.LAYER_PREFIX).out
+    prefix = tree.node("FunctionNodeInputString", string=find.LAYER_PREFIX).out
     number = tree.node("FunctionNodeValueToString", layer).out
     return tree.node("GeometryNodeStringJoin", strings=[prefix, number]).out
 

@@ -7,8 +7,8 @@ import numpy as np
 from ....core.ocean import economy
 from ....core.ocean.boxes import Rectangle
 from ...nodes import Socket, Tree
+from ...nodes.functions import grouped, placement, point_count, split_points, statistics
 from . import records
-from .building import grouped, placement, point_count, split_points, statistics
 from .trains import Frame
 
 

@@ -1,13 +1,13 @@
 """The Ocean Float modifier, which lifts and tilts a triangle as the water does a floating object."""
 
 from ...nodes import Socket, Tree, node_group
-from .. import kinds
-from .building import placement, split_points, statistics
+from ...nodes.functions import placement, split_points, statistics
+from .. import find
 
 _ABOVE = 1000.0
 
 
-@node_group("Ocean Float", kinds.FLOAT, modifier=True)
+@node_group("Ocean Float", find.FLOAT, modifier=True)
 def float_group(tree: Tree) -> None:
     """Sounds the water under a course, for the constraint that makes an object float."""
     triangle = tree.input("Geometry", "Geometry")
@@ -33,7 +33,7 @@ def float_group(tree: Tree) -> None:
     centre = tree.node("FunctionNodeTransformPoint", placement(tree, course)["Location"], to_local).out
     # Casting rays at the whole sea would build a search tree over all of it, on every frame.
     distance = ((tree.position() - centre) * (1.0, 1.0, 0.0)).length()
-    reach = size + statistics(tree, water, distance)["Min"] + (spacing + tree.attribute(kinds.SPACING)) * 4.0
+    reach = size + statistics(tree, water, distance)["Min"] + (spacing + tree.attribute(find.SPACING)) * 4.0
     nearby = split_points(tree, water, distance < reach)["Selection"]
 
     def height(x: Socket | float, y: Socket | float) -> Socket:

@@ -4,11 +4,11 @@ import numpy as np
 
 from ....core.ocean import horizon
 from ...nodes import Tree, node_group
-from .. import kinds
-from .building import point_count
+from ...nodes.functions import point_count
+from .. import find
 
 
-@node_group("Ocean Horizon", kinds.HORIZON, modifier=True)
+@node_group("Ocean Horizon", find.HORIZON, modifier=True)
 def horizon_group(tree: Tree) -> None:
     """Spreads a square grid to the horizon, with most of its vertices near the camera."""
     mesh = tree.input("Geometry", "Geometry")
@@ -28,6 +28,6 @@ def horizon_group(tree: Tree) -> None:
     placed = tree.node("GeometryNodeObjectInfo", focus, transform_space="RELATIVE")
     ahead = tree.node("FunctionNodeRotateVector", (0, 0, -1), placed["Rotation"]).out
     centre_x, centre_y, _ = (placed["Location"] + ahead * (detail * horizon.LEAD)).xyz
-    mesh = tree.store(mesh, kinds.SPACING, spacing)
+    mesh = tree.store(mesh, find.SPACING, spacing)
     position = tree.vector(x + centre_x, y + centre_y, tree.position().xyz[2])
     tree.output("Geometry", tree.node("GeometryNodeSetPosition", mesh, position=position).out)

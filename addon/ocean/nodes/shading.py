@@ -10,7 +10,7 @@ from ....core.ocean.boxes import Rectangle
 from ....core.ocean.surf import Foam
 from ....core.ocean.waves import Sums
 from ...nodes import Socket, Tree
-from .building import captured, grouped, joined
+from ...nodes.functions import captured, grouped, joined
 from .trains import Water
 
 FOAM = "ocean_foam"

@@ -6,8 +6,8 @@ from ....core.maths import Value
 from ....core.ocean.boxes import TINY, Rectangle
 from ....core.ocean.waves import Sums
 from ...nodes import Socket, Tree
+from ...nodes.functions import either, grouped, has_attribute, placement, point_count, repeat, statistics
 from . import records
-from .building import either, grouped, has_attribute, placement, point_count, repeat, statistics
 from .coast import channels
 from .economy import Camera, is_out_of_view
 from .records import Role

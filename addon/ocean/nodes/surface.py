@@ -7,9 +7,7 @@ from ....core.ocean.boxes import TINY
 from ....core.ocean.coast_layers import DEPTH_LAYER
 from ....core.ocean.waves import Clock
 from ...nodes import Socket, Tree, node_group
-from .. import kinds
-from . import records
-from .building import (
+from ...nodes.functions import (
     axes_of,
     either,
     grouped,
@@ -21,6 +19,8 @@ from .building import (
     seconds,
     split_points,
 )
+from .. import find
+from . import records
 from .coast import Bake, baked_area, layer_coordinates, layer_name, read_layer
 from .economy import Affordable, Camera, within_budget
 from .records import Role
@@ -35,7 +35,7 @@ class _Rest(NamedTuple):
     z: Socket
 
 
-@node_group("Ocean Surface", kinds.SURFACE, modifier=True, large=True)
+@node_group("Ocean Surface", find.SURFACE, modifier=True, large=True)
 def surface_group(tree: Tree) -> None:
     """Moves the water by all the wave and wake boxes before it."""
     geometry = tree.input("Geometry", "Geometry")
@@ -103,8 +103,8 @@ def surface_group(tree: Tree) -> None:
     placed = placement(tree)
     frame = Frame(*placed["Location"].xyz[:2], metres)
     x, y, _ = _transformed(tree, _Rest(*tree.position().xyz), placed["Transform"], metres)
-    spacing = tree.node("GeometryNodeInputNamedAttribute", kinds.SPACING)
-    is_graded = has_attribute(tree, mesh, kinds.SPACING)
+    spacing = tree.node("GeometryNodeInputNamedAttribute", find.SPACING)
+    is_graded = has_attribute(tree, mesh, find.SPACING)
     bake = Bake(image, has_attribute(tree, mesh, layer_name(tree, DEPTH_LAYER)) * (1.0 - is_graded))
     # A bake whose files are lost reads as open water.
     is_readable = tree.switch(

@@ -11,8 +11,8 @@ from ....core.ocean.boxes import TINY, Rectangle, Wake, Wind
 from ....core.ocean.spectrum import Train, sea_height
 from ....core.ocean.waves import Clock, Sums, Wave
 from ...nodes import Socket, Tree
+from ...nodes.functions import either, grouped, multiply_add, point_count, repeat, split_points
 from . import records
-from .building import either, grouped, multiply_add, point_count, repeat, split_points
 from .coast import Bake, Texel, layer_coordinates, read_layer
 
 

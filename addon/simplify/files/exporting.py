@@ -9,7 +9,7 @@ import bpy
 
 from ....core.errors import HeadlandError
 from ....core.storage.files import discard, safe_name, staging
-from ...blender import blend_files
+from ...bakes import saving
 from ...blender.console import captured_output
 from ...blender.parts import select_only
 from ..chains import all_levels_shown, chain_of
@@ -21,7 +21,7 @@ def stage(path: Path, batch: str = "", only_selected: bool = False) -> Path:
     path.parent.mkdir(parents=True, exist_ok=True)
     with staging(path, batch) as aside:
         if path.suffix.lower() == ".blend":
-            blend_files.save_copy(aside, path)
+            saving.save_copy(aside, path)
             return aside
         aside.mkdir()
         try:

@@ -8,7 +8,7 @@ import pytest
 
 from headland.addon.blender.parts import select_only
 from headland.addon.grass import bake as grass_bake
-from headland.addon.ocean import kinds
+from headland.addon.ocean import find
 from headland.addon.smoke import bake as smoke_bake
 from headland.core import jobs
 from support import ocean as seas
@@ -87,7 +87,7 @@ def test_an_ocean_that_moves_a_collider_keeps_running(objects, tie):
 
 
 def test_a_cancel_brings_back_what_was_on_and_no_more(objects):
-    surface, (box,) = kinds.surface_of(objects["Ocean"]), kinds.boxes_of(objects["Ocean"])
+    surface, (box,) = find.surface_of(objects["Ocean"]), find.boxes_of(objects["Ocean"])
     box.show_viewport = False
     with contextlib.closing(grass_bake.bake(objects["Near"], bpy.context, FRAMES)) as job:
         assert "Frame 2" in (step.label for step in job)

@@ -4,7 +4,7 @@ import bpy
 import numpy as np
 import pytest
 
-from headland.addon.fog.parts import set_inputs
+from headland.addon.fog.find import set_inputs
 from headland.addon.fog.reading import read_volume
 from headland.core.fog import noise
 

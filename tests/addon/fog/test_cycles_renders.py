@@ -2,7 +2,7 @@ import bpy
 import numpy as np
 import pytest
 
-from headland.addon.fog.parts import set_inputs
+from headland.addon.fog.find import set_inputs
 from headland.addon.nodes import build_shader
 from support.data import add_okushiri_terrain
 from support.rendering import render, render_without_headland

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from headland.addon.fog.parts import inputs_of, set_inputs
+from headland.addon.fog.find import inputs_of, set_inputs
 from support.offscreen import draw_previews
 from support.rendering import render
 from support.scenes import add_camera, add_terrain, evaluated

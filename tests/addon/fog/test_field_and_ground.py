@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from headland.addon.fog import pending_bakes
-from headland.addon.fog.parts import set_inputs
+from headland.addon.fog.find import set_inputs
 from headland.core import jobs
 from support.data import real_input
 from support.scenes import add_terrain

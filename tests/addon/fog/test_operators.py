@@ -5,7 +5,7 @@ import pytest
 from headland.addon.blender import versions
 from headland.addon.blender.parts import select_only
 from headland.addon.fog import lighting, presets, render_settings
-from headland.addon.fog.parts import inputs_of, set_inputs, settings_node
+from headland.addon.fog.find import inputs_of, set_inputs, settings_node
 from headland.addon.fog.reading import read_volume
 from support.scenes import add_light, add_mesh, add_terrain, data_block_counts, evaluated
 

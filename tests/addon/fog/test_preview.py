@@ -2,7 +2,7 @@ import bpy
 import numpy as np
 import pytest
 
-from headland.addon.fog.parts import set_inputs
+from headland.addon.fog.find import set_inputs
 from headland.addon.fog.reading import read_volume
 from headland.gpu_shaders import buffers
 from headland.gpu_shaders.fog.marcher import FIELD_UNIFORMS, FogMarcher, field_uniforms

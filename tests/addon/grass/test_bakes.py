@@ -8,7 +8,7 @@ from headland.addon import grass
 from headland.addon.bakes import caches
 from headland.addon.blender.parts import select_only
 from headland.addon.grass import bake as bakes
-from headland.addon.grass import layout, parts, status
+from headland.addon.grass import find, layout, status
 from headland.addon.grass.live import LiveFrames
 from headland.core import jobs
 from headland.core.errors import HeadlandError
@@ -71,7 +71,7 @@ def test_the_live_grass_follows_a_collider_that_is_moved_while_paused(field):
     for x in (-0.8, 0.8):
         ball.location = (x, 0, 0.2)
         bpy.context.view_layer.update()
-        assert live.current(field, bpy.context).packed().cells[:, 0].mean() * parts.setting(
+        assert live.current(field, bpy.context).packed().cells[:, 0].mean() * find.setting(
             field, "Tile Size"
         ) == pytest.approx(x, abs=0.25)
 
@@ -94,7 +94,7 @@ def test_a_missing_or_damaged_frame_is_named_and_baked_again(field):
 def test_the_modifier_warns_of_a_frame_that_it_cannot_read(field, scene):
     def warnings(frame):
         scene.frame_set(frame)
-        return [warning.message for warning in parts.modifier_of(field).node_warnings]
+        return [warning.message for warning in find.modifier_of(field).node_warnings]
 
     assert warnings(2) == []
     bake(field, 10)
@@ -125,7 +125,7 @@ def test_parts_of_the_range_bake_apart_and_add_up_to_the_whole(field):
         (lambda field: setattr(field.headland_grass, "density", 200), True),
         (lambda field: setattr(bpy.data.objects["Ball"].rigid_body, "collision_shape", "BOX"), True),
         (lambda field: bpy.data.objects["Ball"].keyframe_insert("location", frame=5), True),
-        (lambda field: setattr(parts.setting(field, "Ground").location, "z", 0.1), True),
+        (lambda field: setattr(find.setting(field, "Ground").location, "z", 0.1), True),
         (lambda field: setattr(bpy.context.scene.render, "fps", 60), True),
     ],
 )

@@ -3,8 +3,8 @@ import numpy as np
 import pytest
 from mathutils.bvhtree import BVHTree
 
-from headland.addon.blender import meshes
-from headland.addon.grass import parts
+from headland.addon.grass import find
+from headland.addon.scene import objects
 from support.data import real_input
 from support.grass import (
     EVERY_BLADE,
@@ -25,7 +25,7 @@ PINCHED = 0.03  # A flat blade lies up to this far above the ground.
 
 def depths_in(obj, points):
     """How deep each point is in an object's mesh, by Blender's own search tree; 0 outside."""
-    positions, triangles = meshes.world_surface(obj, bpy.context.evaluated_depsgraph_get())
+    positions, triangles = objects.world_surface(obj, bpy.context.evaluated_depsgraph_get())
     tree = BVHTree.FromPolygons(positions.tolist(), triangles.tolist())
     depths = np.zeros(len(points))
     for index in np.flatnonzero(
@@ -142,7 +142,7 @@ def test_a_compound_pushes_with_its_children():
 
 def test_a_falling_body_is_followed_through_blenders_physics():
     field = windy_field()
-    ground = make_rigid(parts.setting(field, "Ground"), "MESH", animated=False)
+    ground = make_rigid(find.setting(field, "Ground"), "MESH", animated=False)
     ground.rigid_body.type = "PASSIVE"
     bpy.ops.mesh.primitive_cube_add(size=0.5, location=(0, 0, 1.2))
     crate = make_rigid(bpy.context.object, "BOX", animated=False)

@@ -5,7 +5,7 @@ import bpy
 import numpy as np
 import pytest
 
-from headland.addon.grass import parts
+from headland.addon.grass import find
 from headland.core.grass import detail
 from support.grass import (
     EVERY_BLADE,
@@ -207,7 +207,7 @@ def test_a_field_needs_no_camera():
     field = add_field(inputs=SHOWN)
     assert len(rendered_roots(field)) == pytest.approx(9 * 300, rel=0.05)
     add_camera((0, -3, 1), lens=36)
-    assert parts.setting(evaluated(field), "View Slope") == pytest.approx(0.5)
+    assert find.setting(evaluated(field), "View Slope") == pytest.approx(0.5)
 
 
 def test_far_trails_are_rendered_too(scene):

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from headland.addon.grass import field as fields
+from headland.addon.grass import create as fields
 from headland.addon.grass import layout
 from headland.core.grass import cells, ground
 from headland.core.grass.cells import Focus

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from headland.addon.blender.parts import select_only
-from headland.addon.grass import layout, parts, patches
+from headland.addon.grass import find, layout, patches
 from headland.addon.grass.presets import PRESETS
 from headland.core.grass import palette
 from support.grass import EVERY_BLADE, add_field, lengths_of, own_edges, own_knots
@@ -19,8 +19,8 @@ def test_the_tile_grid_does_not_show_in_a_render(scene):
     field = add_field(
         add_terrain(16.0, vertices=2), {"Detail Distance": 0.0, "Thinning Distance": 1e5}, density=400
     )
-    assert parts.setting(field, "Tile Size") == pytest.approx(0.4)
-    parts.setting(field, "Ground").hide_render = True
+    assert find.setting(field, "Tile Size") == pytest.approx(0.4)
+    find.setting(field, "Ground").hide_render = True
     add_camera((0, 0, 5), ortho_scale=32 * 0.4)
     add_light((0, 0, 1))
     scene.cycles.max_bounces = 0
@@ -40,7 +40,7 @@ def test_a_preset_gives_its_density_height_and_colour(name):
     knots = own_knots(field)
     assert len(knots) == layout.blade_count(field) == pytest.approx(8100, rel=0.05)
     assert knots[..., 2].max(axis=1).mean() == pytest.approx(preset.height, rel=0.15)
-    assert parts.shading_node(field).inputs["Tip Color"].default_value[:3] == pytest.approx(preset.colours[2])
+    assert find.shading_node(field).inputs["Tip Color"].default_value[:3] == pytest.approx(preset.colours[2])
     assert data_block_counts() == before
 
 
@@ -133,7 +133,7 @@ def test_a_field_takes_its_colours_from_a_photo_file(tmp_path):
     field = add_field()
     save_photo(tmp_path / "meadow.png", photo_pixels())
     bpy.ops.headland.grass_palette(filepath=str(tmp_path / "meadow.png"))
-    inputs = parts.shading_node(field).inputs
+    inputs = find.shading_node(field).inputs
     np.testing.assert_allclose(
         inputs["Blade Color"].default_value[:3], np.array([1 / 3, 1, 1 / 6]) * 0.213, rtol=0.03
     )

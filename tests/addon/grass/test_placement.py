@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from mathutils.bvhtree import BVHTree
 
-from headland.addon.blender import meshes
 from headland.addon.blender.parts import select_only
-from headland.addon.grass import habitat, layout, parts
+from headland.addon.grass import find, habitat, layout
+from headland.addon.scene import objects
 from headland.core.grass import detail
 from headland.core.grass.sizes import TILE_BLADES
 from support.data import add_okushiri_terrain
@@ -31,7 +31,7 @@ STILL = {**EVERY_BLADE, "Wind Speed": 0.0, "Height Variation": 0.0}
 
 def heights_above(obj, points):
     """By Blender's own ray casting; NaN where there is no ground."""
-    positions, triangles = meshes.world_surface(obj, bpy.context.evaluated_depsgraph_get())
+    positions, triangles = objects.world_surface(obj, bpy.context.evaluated_depsgraph_get())
     origin = positions.mean(axis=0)
     tree = BVHTree.FromPolygons((positions - origin).tolist(), triangles.tolist())
     hits = (tree.ray_cast((x, y, z + 2.0), (0, 0, -1))[3] for x, y, z in (points - origin).tolist())
@@ -84,7 +84,7 @@ def test_on_much_rough_ground_far_roots_are_within_a_thousandth_of_their_distanc
 def test_grass_grows_on_the_land_of_a_real_coast():
     coast = add_okushiri_terrain()
     field = add_field(coast, STILL, density=0.15, min_altitude=2.0, max_slope=math.radians(30))
-    positions, triangles = meshes.world_surface(coast, bpy.context.evaluated_depsgraph_get())
+    positions, triangles = objects.world_surface(coast, bpy.context.evaluated_depsgraph_get())
     corners = positions[triangles]
     normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
     slopes, areas = np.degrees(np.arctan2(np.hypot(*normals.T[:2]), normals[:, 2])), normals[:, 2] / 2
@@ -206,7 +206,7 @@ def test_the_seed_alone_decides_the_field():
 
 def test_moving_the_ground_makes_the_field_stale_until_it_is_updated():
     field = add_field(inputs=STILL)
-    terrain = parts.setting(field, "Ground")
+    terrain = find.setting(field, "Ground")
     terrain.name = "Renamed"
     set_inputs(field, {"Wind Speed": 1.0, "Height": 0.5})
     assert not layout.is_stale(field, bpy.context)

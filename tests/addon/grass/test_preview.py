@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from headland.addon.grass import bake as bakes
-from headland.addon.grass import layout, parts
+from headland.addon.grass import find, layout
 from headland.addon.viewport import previews
 from headland.core.grass import detail, variation, wind
 from headland.core.grass.wind import Wind
@@ -117,7 +117,7 @@ def test_the_preview_follows_every_setting_at_once(scene):
     add_camera((0, -4, 1.5))
     add_ball({1: (0, -1, 0.25)})
     scene.frame_set(40)
-    settings, shading = field.headland_grass, parts.shading_node(field)
+    settings, shading = field.headland_grass, find.shading_node(field)
     inputs = {
         "Height": 0.4,
         "Width": 0.02,

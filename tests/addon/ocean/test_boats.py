@@ -7,7 +7,7 @@ from mathutils import Vector
 
 from headland.addon.blender import modifiers, versions
 from headland.addon.blender.parts import select_only
-from headland.addon.ocean import kinds
+from headland.addon.ocean import find
 from support.ocean import GRAVITY, add_sea, go_to, motion, rest, set_surface, set_trains
 from support.scenes import data_block_counts, evaluated, evaluated_attribute
 
@@ -119,7 +119,7 @@ def test_a_boat_floats_on_its_own_wake_without_a_cycle(wake_first, capfd):
     go_to(7)
     place = boat.matrix_world.translation
     assert place.z == pytest.approx(water_under(ocean, place)[0], abs=1e-3)
-    wake = modifiers.get_input(kinds.boxes_of(ocean)[1], "Box")
+    wake = modifiers.get_input(find.boxes_of(ocean)[1], "Box")
     assert (wake.matrix_world @ Vector((0.5, 0, 0))).xy[:] == pytest.approx((8 + 3, 0), abs=1e-3)
     assert "cycle" not in "".join(capfd.readouterr()).lower()
 

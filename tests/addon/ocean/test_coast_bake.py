@@ -9,8 +9,9 @@ import pytest
 from headland.addon.bakes import caches
 from headland.addon.blender import modifiers
 from headland.addon.blender.parts import select_only
-from headland.addon.ocean import coast, coast_bake, kinds, land, pending_bakes
-from headland.addon.ocean.coast import State
+from headland.addon.ocean import bake as coast_bake
+from headland.addon.ocean import find, land, pending_bakes, status
+from headland.addon.ocean.status import State
 from headland.core import jobs
 from support.ocean import add_box, add_island, add_sea, add_wall, bake, go_to, motion, place, rest
 from support.rendering import render, render_without_headland
@@ -58,7 +59,7 @@ def test_land_is_any_objects_collection_or_instances(scene):
     points = [(-60, 0), (-20, 0), (20, 60), (20, 0), (60, 0)]
     assert [is_dry(ocean, point) for point in points] == [True, True, True, False, False]
     walls[2].location.x = 5
-    assert coast.state_of(ocean) == State.STALE
+    assert status.state_of(ocean) == State.STALE
 
 
 def test_the_sea_level_and_the_units_are_respected():
@@ -91,9 +92,9 @@ EDITS = {
 
 @pytest.mark.parametrize("edit", EDITS.values(), ids=EDITS)
 def test_an_edit_makes_the_bake_stale_until_it_is_baked_again(baked, edit):
-    assert coast.state_of(baked[0]) == State.FRESH
+    assert status.state_of(baked[0]) == State.FRESH
     edit(*baked)
-    assert coast.state_of(baked[0]) == State.STALE
+    assert status.state_of(baked[0]) == State.STALE
     (pending,) = pending_bakes(bpy.context, range(1, 2))
     jobs.run(pending.start())
     assert not pending_bakes(bpy.context, range(1, 2))
@@ -104,7 +105,7 @@ def test_wind_speed_time_and_names_leave_it_fresh(baked):
     modifiers.set_inputs(box, {"Wind Speed": 3.0, "Train 1 Phase": 1.0})
     island.name = box.name = "Renamed"
     go_to(9)
-    assert coast.state_of(ocean) == State.FRESH
+    assert status.state_of(ocean) == State.FRESH
 
 
 def test_lost_files_are_reported_and_read_as_open_water():
@@ -114,11 +115,11 @@ def test_lost_files_are_reported_and_read_as_open_water():
     ocean.headland_ocean.coast_on_vertices = False
     bake(ocean, 32)
     assert abs(motion(ocean) - deep).max() > 0.3
-    image = modifiers.get_input(kinds.surface_of(ocean), "Coast")
+    image = modifiers.get_input(find.surface_of(ocean), "Coast")
     shutil.rmtree(caches.cache_of(image).folder)
     image.reload()
     ocean.update_tag()
-    assert coast.state_of(ocean) == State.LOST
+    assert status.state_of(ocean) == State.LOST
     np.testing.assert_array_equal(motion(ocean), deep)
 
 
@@ -133,7 +134,7 @@ def test_freeing_gives_deep_water_and_spares_a_duplicate():
     bpy.ops.headland.coast_free()
     np.testing.assert_array_equal(motion(duplicate), deep)
     np.testing.assert_array_equal(motion(ocean), coastal)
-    assert (coast.state_of(ocean), coast.state_of(duplicate)) == (State.FRESH, State.UNBAKED)
+    assert (status.state_of(ocean), status.state_of(duplicate)) == (State.FRESH, State.UNBAKED)
 
 
 def test_a_cancelled_bake_changes_nothing(baked):
@@ -159,7 +160,7 @@ def test_an_interrupted_command_line_bake_resumes_and_mends_a_damaged_layer(bake
     identity = written[0].stat().st_ino
     written[0].with_name("coast_0002.exr").write_bytes(b"damaged")
     jobs.run(pending_bakes(bpy.context, range(1, 2))[0].start())
-    assert caches.cache_of(modifiers.get_input(kinds.surface_of(ocean), "Coast")).folder == written[0].parent
+    assert caches.cache_of(modifiers.get_input(find.surface_of(ocean), "Coast")).folder == written[0].parent
     assert written[0].stat().st_ino == identity
     resumed = motion(ocean)
     bake(ocean, 64)
@@ -231,4 +232,4 @@ def test_a_beaufort_preset_sets_the_wind_and_keeps_other_settings_and_keys(scene
     inputs = modifiers.get_inputs(box)
     assert 10.8 < inputs["Wind Speed"] < 13.8  # The scale's own range for a strong breeze,
     assert 3 < 4 * motion(ocean)[:, 2].std() < 4  # and its wave height.
-    assert (kinds.train_count(box), inputs["Choppiness"], inputs["Margin"]) == pytest.approx((8, 0.5, 0.05))
+    assert (find.train_count(box), inputs["Choppiness"], inputs["Margin"]) == pytest.approx((8, 0.5, 0.05))

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from headland.addon.blender import modifiers
-from headland.addon.ocean import kinds, overlay
+from headland.addon.ocean import find, overlay
 from headland.addon.ocean.snapshot import snapshot
 from headland.addon.viewport import previews
 from headland.core.ocean.rays import Action
@@ -95,7 +95,7 @@ def test_the_preview_culls_patches_and_boxes_and_follows_a_slider():
     assert abs(draw_previews() - before).mean() > 0.005
     ocean.headland_ocean.show_preview = False
     assert not draw_previews().any()
-    assert kinds.surface_of(ocean).show_viewport
+    assert find.surface_of(ocean).show_viewport
 
 
 def test_the_overlay_shows_boxes_rays_and_action_points():

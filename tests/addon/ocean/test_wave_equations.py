@@ -6,7 +6,7 @@ import pytest
 
 from headland.addon.blender import modifiers
 from headland.addon.blender.parts import select_only
-from headland.addon.ocean import boxes, kinds
+from headland.addon.ocean import boxes, find
 from support.ocean import (
     GRAVITY,
     add_box,
@@ -213,7 +213,7 @@ def test_a_deleted_box_leaves_still_water():
     ocean.update_tag()
     assert not motion(ocean).any()
     bpy.ops.headland.wave_box_remove()
-    assert not kinds.boxes_of(ocean)
+    assert not find.boxes_of(ocean)
 
 
 def test_a_duplicated_box_is_given_a_wind_where_it_lies():

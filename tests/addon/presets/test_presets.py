@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 from headland.addon.blender import modifiers, vdb
-from headland.addon.fog.parts import inputs_of
-from headland.addon.grass import layout, parts
-from headland.addon.ocean import kinds
+from headland.addon.fog.find import inputs_of
+from headland.addon.grass import find, layout
+from headland.addon.ocean.find import wave_boxes_of
 from headland.addon.presets import files
-from headland.addon.smoke.look import look_inputs
+from headland.addon.smoke.nodes.look import look_inputs
 from support.scenes import add, add_light, add_terrain, evaluated_attribute
 
 ops = bpy.ops.headland
@@ -29,7 +29,7 @@ def new_file(unit_scale=1.0):
 def test_grass_keeps_its_size_in_metres_in_a_file_of_centimetres():
     add_terrain(4.0, vertices=3)
     ops.grass_add(preset="WHEAT", density=90, height=1.1)
-    parts.shading_node(bpy.context.object).inputs["Tip Color"].default_value = (0.5, 0.25, 0.125, 1)
+    find.shading_node(bpy.context.object).inputs["Tip Color"].default_value = (0.5, 0.25, 0.125, 1)
     blades = layout.blade_count(bpy.context.object)
     ops.preset_save(tool="GRASS", name="Tall wheat")
     new_file(0.01)
@@ -38,14 +38,14 @@ def test_grass_keeps_its_size_in_metres_in_a_file_of_centimetres():
     ops.preset_load(tool="GRASS", name="Tall wheat")
     field = bpy.context.object
     assert field.headland_grass.species == "WHEAT"
-    assert parts.setting(field, "Height") == pytest.approx(110)
+    assert find.setting(field, "Height") == pytest.approx(110)
     assert layout.blade_count(field) == pytest.approx(blades, rel=0.05)
-    assert tuple(parts.shading_node(field).inputs["Tip Color"].default_value) == (0.5, 0.25, 0.125, 1)
+    assert tuple(find.shading_node(field).inputs["Tip Color"].default_value) == (0.5, 0.25, 0.125, 1)
 
 
 def test_an_ocean_gets_the_same_waves_whatever_its_number_of_trains():
     ops.ocean_add(size=60, resolution=16, trains=3, wind_speed=11, seed=4)
-    modifiers.set_inputs(kinds.wave_boxes_of(bpy.context.object)[0], {"Train 2 Phase": 1, "Choppiness": 0.3})
+    modifiers.set_inputs(wave_boxes_of(bpy.context.object)[0], {"Train 2 Phase": 1, "Choppiness": 0.3})
     waves = evaluated_attribute(bpy.context.object)
     ops.preset_save(tool="OCEAN", name="Swell")
     new_file()
@@ -125,7 +125,7 @@ def test_a_preset_that_the_ground_cannot_hold_leaves_the_field_as_it_was():
     stored = json.loads(path.read_text())
     stored["values"] |= {"density": 1e6, "Height": 0.01}
     path.write_text(json.dumps(stored))
-    parts.setting(field, "Ground").scale = (5000, 5000, 1)
+    find.setting(field, "Ground").scale = (5000, 5000, 1)
     with pytest.raises(RuntimeError, match="would need"):
         ops.preset_load(tool="GRASS", name="Felt")
-    assert (field.headland_grass.density, parts.setting(field, "Height")) == (20, 0.5)
+    assert (field.headland_grass.density, find.setting(field, "Height")) == (20, 0.5)

@@ -8,8 +8,8 @@ import pytest
 
 from headland.addon.blender import modifiers
 from headland.addon.blender.parts import select_only
-from headland.addon.fog.parts import inputs_of
-from headland.addon.ocean import coast
+from headland.addon.fog.find import inputs_of
+from headland.addon.ocean import status
 from support.scenes import add_terrain
 
 _PLAIN_READ = """
@@ -101,9 +101,9 @@ def test_turning_the_wind_makes_the_coast_stale_and_its_speed_does_not():
     ocean.headland_ocean.coast_resolution = 32
     bpy.ops.headland.coast_bake()
     arrow["Wind Speed"] = 12.0
-    assert coast.state_of(ocean) == coast.State.FRESH
+    assert status.state_of(ocean) == status.State.FRESH
     arrow.rotation_euler.z = 1.0
-    assert coast.state_of(ocean) == coast.State.STALE
+    assert status.state_of(ocean) == status.State.STALE
 
 
 def test_a_keyframed_wind_blows_without_headland(tmp_path):

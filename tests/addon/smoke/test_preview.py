@@ -4,7 +4,7 @@ import bpy
 import numpy as np
 import pytest
 
-from headland.addon.smoke.look import look_inputs
+from headland.addon.smoke.nodes.look import look_inputs
 from support import smoke_scenes
 from support.offscreen import draw_previews
 from support.scenes import add_camera, add_light

@@ -7,7 +7,7 @@ import pytest
 from headland.addon import smoke as tool
 from headland.addon.blender import versions
 from headland.addon.blender.parts import select_only
-from headland.addon.smoke.look import look_inputs
+from headland.addon.smoke.nodes.look import look_inputs
 from support import smoke_scenes
 from support.rendering import render
 from support.scenes import add, add_light, data_block_counts, evaluated, evaluated_attribute

@@ -8,6 +8,7 @@ import numpy as np
 from mathutils.bvhtree import BVHTree
 
 from headland.addon.blender import meshes
+from headland.addon.scene import objects
 from support.scenes import add, evaluated
 
 METHODS = ("QEM", "CLUSTER")
@@ -76,7 +77,7 @@ def simplified(**keywords):
 
 def surface(obj):
     """With modifiers and shape keys, in world space."""
-    return meshes.world_surface(obj, bpy.context.evaluated_depsgraph_get())
+    return objects.world_surface(obj, bpy.context.evaluated_depsgraph_get())
 
 
 def edge_uses(triangles):

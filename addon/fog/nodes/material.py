@@ -7,15 +7,15 @@ from typing import Any
 
 import bpy
 
-from ...core.fog import field
-from ...core.fog.ground import MAP_SAMPLES
-from ..blender.parts import stamp
-from ..nodes import Node, Socket, Tree, build_shader, node_group
-from ..nodes.layout import arrange
-from . import shader_inputs
+from ....core.fog import field
+from ....core.fog.ground import MAP_SAMPLES
+from ...blender.parts import stamp
+from ...nodes import Node, Socket, Tree, build_shader, node_group
+from ...nodes.layout import arrange
+from ..find import SHADER
+from . import inputs
 from .fusing import fuse
 from .hull import SHEET_LEVEL, SHEETS
-from .parts import SHADER
 
 # The names of the nodes that are filled in later.
 NOISE_NODE, GROUND_NODE, GROUND_SWITCH = "Noise Tile", "Ground Map", "Has Ground Map"
@@ -43,15 +43,15 @@ def new_material() -> Any:
 
 
 def _build_group(tree: Tree) -> None:
-    inputs = shader_inputs.declare(tree)
-    fog = field.Settings(*(inputs[shader_inputs.input_name(name)] for name in field.Settings._fields))
+    sockets = inputs.declare(tree)
+    fog = field.Settings(*(sockets[inputs.input_name(name)] for name in field.Settings._fields))
     run = partial(_stage, tree)
 
     geometry = tree.node("ShaderNodeNewGeometry")
     offset = geometry["Position"] - tree.node("ShaderNodeObjectInfo")["Location"]
     footprint = tree.node("ShaderNodeTexCoord")["Generated"]
     level = (offset.xyz[2] - _base_height(tree, footprint)) / fog.height
-    as_sheets = inputs["EEVEE Sheets"] * inputs["In EEVEE"]
+    as_sheets = sockets["EEVEE Sheets"] * sockets["In EEVEE"]
     sheet_level = tree.node("ShaderNodeAttribute", attribute_name=SHEET_LEVEL)[2]
     level = level * (1.0 - as_sheets) + sheet_level * as_sheets
     place = field.Place(offset, footprint, level)
@@ -60,8 +60,8 @@ def _build_group(tree: Tree) -> None:
     glow = run(field.glow, level, geometry["Incoming"], fog.color * fog.brightness, *light)
 
     # The object's own ray visibility would not do: a ray that starts inside would never find the way out.
-    ray, is_full = tree.node("ShaderNodeLightPath"), inputs["Full Scattering"]
-    skips_shadow = ray["Is Shadow Ray"] * (1.0 - inputs["Cast Shadows"])
+    ray, is_full = tree.node("ShaderNodeLightPath"), sockets["Full Scattering"]
+    skips_shadow = ray["Is Shadow Ray"] * (1.0 - sockets["Cast Shadows"])
     skips_bounce = (ray["Is Diffuse Ray"] > ray["Is Shadow Ray"]) * (1.0 - is_full)
     is_skipped = skips_shadow + skips_bounce + as_sheets
     volume = _volume(tree, fog, density, glow, is_full)
@@ -77,10 +77,10 @@ def _volume(tree: Tree, fog: field.Settings, density: Socket, glow: Socket, is_f
     return tree.node("ShaderNodeMixShader", is_full, fast, full).out
 
 
-def _medium(tree: Tree, density: Socket, **inputs: Any) -> Socket:
+def _medium(tree: Tree, density: Socket, **sockets: Any) -> Socket:
     # Cycles would look for these grids at each step.
     no_grids = {"density_attribute": "", "temperature_attribute": ""}
-    return tree.node("ShaderNodeVolumePrincipled", density=density, **no_grids, **inputs).out
+    return tree.node("ShaderNodeVolumePrincipled", density=density, **no_grids, **sockets).out
 
 
 def _sheet(tree: Tree, geometry: Node, upright_depth: Socket, glow: Socket) -> Socket:
@@ -108,11 +108,11 @@ def _stage(tree: Tree, formula: Callable[..., Socket], *arguments: Socket) -> So
     """A call of a formula, as a node group that is named after it."""
 
     def build(inner: Tree) -> None:
-        names = map(shader_inputs.input_name, inspect.signature(formula).parameters)
+        names = map(inputs.input_name, inspect.signature(formula).parameters)
         kinds = ("Vector" if argument.is_vector else "Float" for argument in arguments)
         inner.output("Result", formula(*map(inner.input, names, kinds)))
         fuse(inner.raw)
 
     build.__doc__ = formula.__doc__
-    title = f"Fog {shader_inputs.input_name(formula.__name__)}"
+    title = f"Fog {inputs.input_name(formula.__name__)}"
     return tree.group(node_group(title, f"fog_{formula.__name__}", shader=True)(build)(), *arguments).out

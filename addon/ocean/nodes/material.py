@@ -5,11 +5,11 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ...core.maths import clamp, mix, smoothstep
-from ..blender.parts import is_kind, stamp
-from ..nodes import Socket, Tree, build_shader, node_group
-from . import kinds
-from .nodes import shading
+from ....core.maths import clamp, mix, smoothstep
+from ...blender.parts import is_kind, stamp
+from ...nodes import Socket, Tree, build_shader, node_group
+from .. import find
+from . import shading
 
 DEEP_COLOUR = (0.003, 0.02, 0.038, 1.0)
 SHALLOW_COLOUR = (0.022, 0.17, 0.15, 1.0)
@@ -34,7 +34,7 @@ def water_material(metres_per_unit: float) -> Any:
     material: Any = bpy.data.materials.new("Ocean")
     material.diffuse_color, material.roughness = (0.03, 0.16, 0.24, 1.0), 0.25
     build_shader(material, build)
-    stamp(material, kinds.MATERIAL)
+    stamp(material, find.MATERIAL)
     return material
 
 
@@ -51,7 +51,7 @@ def spray_material() -> Any:
     return material
 
 
-@node_group("Ocean Water", kinds.WATER, shader=True, large=True)
+@node_group("Ocean Water", find.WATER, shader=True, large=True)
 def water_group(tree: Tree) -> None:
     """Sea water with depth colour, ripples and foam, from the Ocean Surface modifier's attributes."""
     deep = tree.input("Deep Color", "Color", DEEP_COLOUR, description="The colour of open water")

@@ -61,3 +61,16 @@ def _domains() -> Iterator[tuple[tuple[int, str], Any]]:
         for modifier in obj.modifiers:
             if modifier.type == "FLUID" and modifier.fluid_type == "DOMAIN":
                 yield (obj.session_uid, modifier.name), modifier
+
+
+def gas_modifier(obj: Any) -> Any:
+    """The modifier that makes an object a gas domain, or None."""
+    for modifier in obj.modifiers:
+        is_domain = modifier.type == "FLUID" and modifier.fluid_type == "DOMAIN"
+        if is_domain and modifier.domain_settings.domain_type == "GAS":
+            return modifier
+    return None
+
+
+def is_smoke(obj: Any) -> bool:
+    return obj is not None and (obj.type == "VOLUME" or gas_modifier(obj) is not None)

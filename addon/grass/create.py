@@ -12,7 +12,8 @@ from ...core.jobs import Job
 from ..blender import drivers, meshes, modifiers
 from ..blender.parts import add_object, select_only
 from ..scene.units import metres_per_unit
-from . import habitat, layout, material, parts, patches
+from . import colours, find, habitat, layout, patches
+from .nodes import material
 from .nodes.field import field_group
 from .presets import PRESETS, Preset
 
@@ -41,7 +42,7 @@ _VIEW_VARIABLES = {
 
 def add(context: Any, ground: Any, species: str, preset: Preset, settings: dict[str, Any]) -> Job[Any]:
     """A field on `ground`. `settings` are values for its `headland_grass`."""
-    field: Any = add_object(context, "Grass", bpy.data.meshes.new("Grass"), parts.FIELD)
+    field: Any = add_object(context, "Grass", bpy.data.meshes.new("Grass"), find.FIELD)
     # The origin is at the ground, so that single precision serves however far out that is.
     field.location = _world_box(ground, context).mean(axis=0).round()
     field.lock_location = field.lock_rotation = field.lock_scale = (True, True, True)
@@ -88,9 +89,9 @@ def apply_preset(field: Any, context: Any, species: str, preset: Preset) -> Job[
     }
     shares = {"Height Variation": preset.height_variation, "Flutter": preset.flutter}
     modifiers.set_inputs(
-        parts.modifier_of(field), {name: value / metres for name, value in lengths.items()} | shares
+        find.modifier_of(field), {name: value / metres for name, value in lengths.items()} | shares
     )
-    material.set_colours(
+    colours.set_colours(
         field, preset.colours, {"Dry Blades": preset.dry_share, "Variation": preset.colour_variation}
     )
 
@@ -99,8 +100,8 @@ def generate_patch(field: Any, context: Any) -> Job[None]:
     """A new patch, and new tiles to go with its roots."""
     patch = patches.generate(field, context)
     tiles = yield from layout.plant(field, context, patch)
-    old = parts.setting(field, "Patch")
-    modifiers.set_inputs(parts.modifier_of(field), {"Patch": patches.new_object(patch)})
+    old = find.setting(field, "Patch")
+    modifiers.set_inputs(find.modifier_of(field), {"Patch": patches.new_object(patch)})
     patches.remove_if_unused(old)
     layout.store(field, context, tiles)
 

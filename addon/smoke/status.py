@@ -9,9 +9,10 @@ from ...core.storage.fingerprint import fingerprint
 from ..bakes import caches
 from ..bakes.inputs import describe_motion, describe_settings, describe_shape
 from ..blender import versions
+from ..blender.fluids import gas_modifier
 from . import receivers
+from .find import is_baked
 from .lights import describe_light, lights_of
-from .settings import gas_modifier, is_baked
 from .sources import source_files
 from .streams import PROJECTORS, STILL_FRAME
 from .vdb_grids import file_identity

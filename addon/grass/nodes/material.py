@@ -1,21 +1,15 @@
 """The blades' material. Its colours are the inputs of one group node, which the panel shows."""
 
-from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import bpy
-import numpy as np
 
-from ...core.errors import HeadlandError
-from ...core.grass import palette
-from ...core.grass.variation import blade_colour, drift
-from ...core.maths import mix
-from ..nodes import Socket, Tree, build_shader, node_group
-from . import parts
-from .habitat import read_pixels
-from .nodes import attributes
-from .presets import COLOUR_INPUTS, PRESETS, Colour
+from ....core.grass.variation import blade_colour, drift
+from ....core.maths import mix
+from ...nodes import Socket, Tree, build_shader, node_group
+from .. import find
+from ..presets import COLOUR_INPUTS, PRESETS
+from . import attributes
 
 _FACTOR: dict[str, Any] = {"subtype": "FACTOR", "min_value": 0.0, "max_value": 1.0}
 _COLOUR_HINTS = (
@@ -25,11 +19,10 @@ _COLOUR_HINTS = (
     "The colour of dry blades and seed heads",
 )
 _PATCH_SIZE = 4.0  # metres
-_PALETTE_PIXELS = 500_000
 _TRANSMITTED_TINT = (1.25, 1.3, 0.6)  # Light that has passed through a leaf is yellower.
 
 
-@node_group("Grass Shading", parts.SHADING, shader=True)
+@node_group("Grass Shading", find.SHADING, shader=True)
 def shading_group(tree: Tree) -> None:
     """A thin leaf that reflects, lets light through and has a waxy sheen."""
     root, blade, tip, dry = (
@@ -83,38 +76,3 @@ def new(metres_per_unit: float) -> Any:
 
     build_shader(material, build)
     return material
-
-
-def set_colours(field: Any, colours: Sequence[Colour], shares: dict[str, float]) -> None:
-    """Does nothing to a material of the artist's own."""
-    if node := parts.shading_node(field):
-        for name, colour in zip(COLOUR_INPUTS, colours, strict=True):
-            node.inputs[name].default_value = (*colour, 1.0)
-        for name, share in shares.items():
-            node.inputs[name].default_value = share
-        parts.setting(field, "Material").diffuse_color = (*colours[1], 1.0)
-
-
-def take_palette(field: Any, photo: Path) -> None:
-    """Colour a field like the grass in a photo."""
-    if parts.shading_node(field) is None:
-        raise HeadlandError(
-            f"'{field.name}' has a material of your own, without Grass Shading; colour it there."
-        )
-    try:
-        image = bpy.data.images.load(str(photo))
-    except RuntimeError:
-        raise HeadlandError(f"The photo '{photo}' cannot be read; check its path.") from None
-    try:
-        pixels, is_linear = read_pixels(image).reshape(-1, 4), image.is_float
-    finally:
-        bpy.data.images.remove(image)
-    pixels = pixels[:: max(len(pixels) // _PALETTE_PIXELS, 1)]
-    colours = pixels[pixels[:, 3] > 0.5, :3]
-    if not is_linear:  # Blender hands over bytes as they are stored, in sRGB.
-        colours = np.where(colours < 0.04045, colours / 12.92, ((colours + 0.055) / 1.055) ** 2.4)
-    try:
-        found = palette.from_pixels(colours)
-    except HeadlandError as error:
-        raise HeadlandError(f"The photo '{photo.name}' gives no palette: {error}") from None
-    set_colours(field, found.colours, {"Dry Blades": found.dry_share})

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..nodes import Socket, Tree
+from ...nodes import Socket, Tree
 
 
 def _number(default: float, description: str, low: float = 0.0, high: float = 1e9, subtype: str = "") -> Any:

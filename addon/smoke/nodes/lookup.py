@@ -5,11 +5,11 @@ from collections.abc import Callable
 from types import SimpleNamespace
 from typing import Any
 
-from ...core.smoke import record
-from ...core.smoke.layers import LAYERS_PER_TILE, shade
-from ...core.smoke.projector import Projector, locate
-from ..nodes import Node, Socket, Tree, node_group
-from ..scene.clock import LAST_FRAME
+from ....core.smoke import record
+from ....core.smoke.layers import LAYERS_PER_TILE, shade
+from ....core.smoke.projector import Projector, locate
+from ...nodes import Node, Socket, Tree, node_group
+from ...scene.clock import LAST_FRAME
 
 
 class StoredRow:

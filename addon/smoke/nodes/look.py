@@ -4,21 +4,21 @@ from typing import Any
 
 import bpy
 
-from ..blender.drivers import ACTIVE_SCENE, drive
-from ..blender.parts import is_kind, stamp
-from ..nodes import Socket, Tree, node_group
-from ..nodes.layout import arrange
-from .settings import KIND, LOOK_KIND
+from ...blender.drivers import ACTIVE_SCENE, drive
+from ...blender.parts import is_kind, stamp
+from ...nodes import Socket, Tree, node_group
+from ...nodes.layout import arrange
+from ...scene.sky import sky_brightness
+from ..find import KIND, LOOK_KIND
 
 _INPUTS = "Inputs"
 _EEVEE_INDEX = 0  # A driver sees the engine as its place in Blender's list, which EEVEE heads.
-_TEXTURED_SKY = 0.5  # A guess at the brightness of a world whose colour comes from nodes.
 
 
 def new_look(scene: Any) -> Any:
     group: Any = bpy.data.node_groups.new("Smoke Shadow Look", "ShaderNodeTree")
     tree = Tree(group)
-    inputs = tree.group(_look_inputs(), ambient_light=_sky_brightness(scene.world))
+    inputs = tree.group(_look_inputs(), ambient_light=sky_brightness(scene.world))
     inputs.raw.name = _INPUTS
     # Cycles casts the smoke's own shadow.
     tree.output("Strength", inputs["Strength"] * is_eevee(tree))
@@ -72,14 +72,3 @@ def _look_inputs(tree: Tree) -> None:
     )
     for name, value in (("Strength", strength), ("Tint", tint), ("Ambient Light", ambient)):
         tree.output(name, value)
-
-
-def _sky_brightness(world: Any) -> float:
-    if world is None:
-        return 0.0
-    nodes = world.node_tree.nodes if world.node_tree else ()
-    background = next((node for node in nodes if node.type == "BACKGROUND"), None)
-    if background is None:
-        return sum(world.color) / 3
-    colour, strength = background.inputs["Color"], background.inputs["Strength"]
-    return strength.default_value * (_TEXTURED_SKY if colour.is_linked else sum(colour.default_value[:3]) / 3)

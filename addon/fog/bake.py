@@ -9,9 +9,9 @@ from ...core.fog import ground
 from ...core.jobs import Job, Step
 from ...core.storage.fingerprint import fingerprint
 from ..bakes import inputs
-from ..blender import meshes
+from ..scene import objects
 from . import drivers, hull, images
-from .parts import material_of
+from .find import material_of
 
 _FITTED_TO = "headland_fog_ground"
 
@@ -39,7 +39,7 @@ def _base_map(context: Any, fog: Any) -> np.ndarray:
     settings = fog.headland_fog
     if settings.ground is None:
         raise HeadlandError(f"'{fog.name}' has no ground to lie on; choose its Ground, or let it pool.")
-    positions, triangles = meshes.world_surface(settings.ground, context.evaluated_depsgraph_get())
+    positions, triangles = objects.world_surface(settings.ground, context.evaluated_depsgraph_get())
     positions -= np.array(fog.matrix_world.translation)
     to_footprint = hull.to_footprint(fog, hull.local_corners(fog))
     positions[:, :2] = positions[:, :2] @ to_footprint[:, :2].T + to_footprint[:, 2]

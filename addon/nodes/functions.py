@@ -6,7 +6,7 @@ import itertools
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar, get_type_hints
 
-from ...nodes import Node, Socket, Tree, node_group
+from . import Node, Socket, Tree, node_group
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 State = TypeVar("State")

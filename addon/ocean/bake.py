@@ -17,8 +17,9 @@ from ...core.storage.fingerprint import fingerprint
 from ..bakes import caches
 from ..blender import meshes, modifiers
 from ..scene.clock import current_frame_kept
-from . import boxes, kinds, land, water
-from .coast import STREAM, area_inputs, free, inputs_of, is_stored_on_vertices
+from . import boxes, find, land, water
+from .coast import STREAM, area_inputs, free, is_stored_on_vertices
+from .status import inputs_of
 
 _BYTES_A_TEXEL = 32  # On the mesh, and in its undo step.
 
@@ -72,7 +73,7 @@ def bake(context: Any, ocean: Any, resume: bool = False) -> Job[str]:
 
     free(ocean)
     land.add_land(ocean, site.objects)
-    surface = kinds.surface_of(ocean)
+    surface = find.surface_of(ocean)
     units = 1 / modifiers.get_input(surface, "Unit Scale")
     modifiers.set_inputs(surface, {"Coast": image, **area_inputs(result.depths.area.scaled(units))})
     for box, placement in zip(site.plans, result.boxes, strict=True):
@@ -82,7 +83,7 @@ def bake(context: Any, ocean: Any, resume: bool = False) -> Job[str]:
             )
     for layer in sorted(on_vertices):
         meshes.write_attribute(
-            ocean.data, f"{kinds.LAYER_PREFIX}{layer}", "FLOAT_COLOR", "POINT", on_vertices.pop(layer)
+            ocean.data, f"{find.LAYER_PREFIX}{layer}", "FLOAT_COLOR", "POINT", on_vertices.pop(layer)
         )
     ocean.data.update_tag()
     ocean.headland_ocean.baked_inputs = inputs_of(ocean)
@@ -92,7 +93,7 @@ def bake(context: Any, ocean: Any, resume: bool = False) -> Job[str]:
 
 def _read_site(context: Any, ocean: Any) -> _Site:
     settings, depsgraph = ocean.headland_ocean, context.evaluated_depsgraph_get()
-    metres = modifiers.get_input(kinds.surface_of(ocean), "Unit Scale")
+    metres = modifiers.get_input(find.surface_of(ocean), "Unit Scale")
     corners = water.world_corners(ocean)
     level = corners[:, 2].mean()
     is_named = settings.land or settings.land_collection or settings.baked_inputs
@@ -100,7 +101,7 @@ def _read_site(context: Any, ocean: Any) -> _Site:
     positions, triangles = land.land_surface(objects, depsgraph, level)
 
     plans = {}
-    for box in kinds.wave_boxes_of(ocean):
+    for box in find.wave_boxes_of(ocean):
         values = modifiers.get_inputs(box)
         if values["Box"]:
             area = boxes.area_of(values["Box"].evaluated_get(depsgraph)).scaled(metres)
@@ -121,7 +122,7 @@ def _read_site(context: Any, ocean: Any) -> _Site:
         )
         placed = meshes.transformed(meshes.read_attribute(ocean.data, "position"), ocean.matrix_world)
         vertices = np.ascontiguousarray(placed.T[:2] * metres)
-    outline = None if kinds.horizon_of(ocean) else corners * metres
+    outline = None if find.horizon_of(ocean) else corners * metres
     return _Site(objects, Land((positions - (0.0, 0.0, level)) * metres, triangles), outline, plans, vertices)
 
 

@@ -7,8 +7,9 @@ import bpy
 
 from ..bakes import caches
 from ..blender.parts import add_object, is_kind, select_only
-from . import card_lights, cards, look, receivers
-from .settings import CARDS_KIND, KIND, abandoned_projections, parts_in_use
+from . import card_lights, cards, receivers
+from .find import CARDS_KIND, KIND, abandoned_projections, parts_in_use
+from .nodes import look
 
 
 def add_shadow(context: Any, smoke: Any) -> Any:

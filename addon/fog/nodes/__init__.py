@@ -1,0 +1,1 @@
+"""The fog's material, and the modifier of its hull."""

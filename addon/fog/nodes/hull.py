@@ -1,0 +1,43 @@
+"""The Fog Hull modifier.
+
+EEVEE loses a layer that is thinner than a slice of its volume grid, so there the mesh can be a stack of
+see-through sheets instead.
+"""
+
+from ....core.fog.field import UNDERLAP
+from ....core.maths import mix
+from ...nodes import Socket, Tree, node_group
+from ..find import HULL
+
+SHEETS = 12
+SHEET_LEVEL = "fog_level"
+BASE, IS_TOP = "fog_base", "fog_is_top"
+
+
+@node_group("Fog Hull", HULL, modifier=True)
+def hull_group(tree: Tree) -> None:
+    """Stretch the hull to the fog's height, whatever the object's scale."""
+    geometry = tree.input("Geometry", "Geometry")
+    height = tree.input("Height", default=1.0, description="Follows the fog's material", subtype="DISTANCE")
+    as_sheets = tree.input("Sheets", "Bool", False, description="Follows the fog's material and the engine")
+    own = tree.node("GeometryNodeObjectInfo", tree.node("GeometryNodeSelfObject").out)
+    up = tree.node("FunctionNodeTransformDirection", (0.0, 0.0, 1.0), own["Transform"]).out.xyz[2]
+    x, y, _ = tree.position().xyz
+
+    def placed(mesh: Socket, level: Socket) -> Socket:
+        z = (tree.attribute(BASE) + level * height) / up
+        return tree.node("GeometryNodeSetPosition", mesh, position=tree.vector(x, y, z)).out
+
+    hull = placed(geometry, mix(-UNDERLAP, 1.0, tree.attribute(IS_TOP)))
+    hull = tree.node("GeometryNodeFlipFaces", hull, up < 0.0).out
+    sheets = placed(_copies_of_top(tree, geometry), tree.attribute(SHEET_LEVEL))
+    tree.output("Geometry", tree.switch(as_sheets, hull, sheets, "GEOMETRY"))
+
+
+def _copies_of_top(tree: Tree, geometry: Socket) -> Socket:
+    """The sheets, lowest first, which is the order that EEVEE must draw them in."""
+    top = tree.node("GeometryNodeSeparateGeometry", geometry, tree.attribute(IS_TOP)).out
+    points = tree.node("GeometryNodePoints", count=SHEETS).out
+    points = tree.store(points, SHEET_LEVEL, (tree.index() + 0.5) / SHEETS)
+    copies = tree.node("GeometryNodeInstanceOnPoints", points, instance=top).out
+    return tree.node("GeometryNodeRealizeInstances", copies).out

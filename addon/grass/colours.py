@@ -1,0 +1,51 @@
+"""Setting a field's colours, from a preset or from a photo."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ...core.errors import HeadlandError
+from ...core.grass import palette
+from ..blender.images import read_pixels
+from . import find
+from .presets import COLOUR_INPUTS, Colour
+
+_PALETTE_PIXELS = 500_000
+
+
+def set_colours(field: Any, colours: Sequence[Colour], shares: dict[str, float]) -> None:
+    """Does nothing to a material of the artist's own."""
+    if node := find.shading_node(field):
+        for name, colour in zip(COLOUR_INPUTS, colours, strict=True):
+            node.inputs[name].default_value = (*colour, 1.0)
+        for name, share in shares.items():
+            node.inputs[name].default_value = share
+        find.setting(field, "Material").diffuse_color = (*colours[1], 1.0)
+
+
+def take_palette(field: Any, photo: Path) -> None:
+    """Colour a field like the grass in a photo."""
+    if find.shading_node(field) is None:
+        raise HeadlandError(
+            f"'{field.name}' has a material of your own, without Grass Shading; colour it there."
+        )
+    try:
+        image = bpy.data.images.load(str(photo))
+    except RuntimeError:
+        raise HeadlandError(f"The photo '{photo}' cannot be read; check its path.") from None
+    try:
+        pixels, is_linear = read_pixels(image).reshape(-1, 4), image.is_float
+    finally:
+        bpy.data.images.remove(image)
+    pixels = pixels[:: max(len(pixels) // _PALETTE_PIXELS, 1)]
+    colours = pixels[pixels[:, 3] > 0.5, :3]
+    if not is_linear:  # Blender hands over bytes as they are stored, in sRGB.
+        colours = np.where(colours < 0.04045, colours / 12.92, ((colours + 0.055) / 1.055) ** 2.4)
+    try:
+        found = palette.from_pixels(colours)
+    except HeadlandError as error:
+        raise HeadlandError(f"The photo '{photo.name}' gives no palette: {error}") from None
+    set_colours(field, found.colours, {"Dry Blades": found.dry_share})

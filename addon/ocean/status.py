@@ -1,0 +1,79 @@
+"""What an ocean's coast is baked from, and whether it is still that."""
+
+from enum import Enum
+from typing import Any
+
+from ...core import estimates
+from ...core.ocean.coast_layers import DEPTH_LAYER
+from ...core.storage.fingerprint import fingerprint
+from ..bakes import caches, inputs
+from ..blender import meshes, modifiers
+from . import find, land
+from .coast import STREAM, is_stored_on_vertices
+
+_SECONDS_PER_SAMPLE, _BYTES_PER_SAMPLE = 1.5e-7, 16
+
+
+class State(Enum):
+    OPEN_SEA = "No coast is baked, so the water is deep everywhere."
+    UNBAKED = "The coast is not baked yet."
+    STALE = "The land, a box or the water has changed since the coast was baked."
+    LOST = "The coast's files are missing."
+    FRESH = "The coast is up to date."
+
+    @property
+    def needs_bake(self) -> bool:
+        return self not in {State.OPEN_SEA, State.FRESH}
+
+
+def state_of(ocean: Any) -> State:
+    baked = ocean.headland_ocean.baked_inputs
+    if not baked:
+        return State.UNBAKED if land.land_of(ocean) else State.OPEN_SEA
+    if baked != inputs_of(ocean):
+        return State.STALE
+    image = modifiers.get_input(find.surface_of(ocean), "Coast")
+    if image is None:
+        return State.OPEN_SEA
+    layers = [DEPTH_LAYER]
+    for box in find.wave_boxes_of(ocean):
+        if first := modifiers.get_input(box, "Coast Layer"):
+            layers += range(first, first + find.train_count(box))
+    return State.LOST if caches.cache_of(image).missing(STREAM, layers) else State.FRESH
+
+
+def cost(ocean: Any) -> str:
+    """What a bake takes, for the panel: a layer for the depth, and one for each train."""
+    layers = 1 + sum(map(find.train_count, find.wave_boxes_of(ocean)))
+    samples = layers * ocean.headland_ocean.coast_resolution**2
+    return estimates.of_bake(samples * _SECONDS_PER_SAMPLE, samples * _BYTES_PER_SAMPLE)
+
+
+def inputs_of(ocean: Any) -> str:
+    """The wind's speed and the trains' heights and phases are not baked, so they stay free to animate."""
+    described = []
+    for box in find.wave_boxes_of(ocean):
+        numbers = range(1, find.train_count(box) + 1)
+        names = {find.train_input(number, field) for number in numbers for field in ("Length", "Direction")}
+        baked = inputs.describe_modifier_inputs(box, names | {"Wind Direction", "Recovery", "Coast Layer"})
+        described.append((inputs.describe_motion(modifiers.get_input(box, "Box")), baked))
+    has_vertices = "position" in ocean.data.attributes
+    return fingerprint(
+        described,
+        [_describe_land(obj) for obj in land.land_of(ocean)],
+        inputs.describe_motion(ocean),
+        meshes.read_attribute(ocean.data, "position") if has_vertices else None,
+        inputs.describe_modifier_inputs(find.surface_of(ocean), {"Unit Scale"}),
+        ocean.headland_ocean.coast_resolution,
+        is_stored_on_vertices(ocean),
+        bool(find.horizon_of(ocean)),
+    )
+
+
+def _describe_land(obj: Any) -> list[Any]:
+    instanced = obj.instance_collection.all_objects if obj.instance_collection else ()
+    return [
+        inputs.describe_shape(obj),
+        inputs.describe_motion(obj),
+        [_describe_land(each) for each in instanced],
+    ]
