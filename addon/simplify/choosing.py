@@ -6,8 +6,8 @@ from typing import Any
 from ...core.jobs import Job, Step
 from ...core.simplify import traits
 from ...core.simplify.choosing import PRIORITIES, Traits
+from ...core.simplify.mesh.welding import weld
 from ...core.simplify.methods import METHODS
-from ...core.simplify.welding import weld
 from ..blender.meshes import local_surface
 from .reduction import by_mesh
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from ...core import jobs
 from ...core.simplify import pipeline
-from ...core.simplify.refining.unfolding import eye_of, unfold
-from ...core.simplify.refining.vertex_tree import build_vertex_tree
+from ...core.simplify.vertex_hierarchy.refinement import eye_of, unfold
+from ...core.simplify.vertex_hierarchy.vertex_tree import build_vertex_tree
 from ...gpu_shaders.simplify.facets import FacetDrawer
 from ...gpu_shaders.view import View
 from ..blender.meshes import local_surface

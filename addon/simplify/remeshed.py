@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ...core.simplify.geometry.topology import edge_keys, edges_of
+from ...core.geometry.triangles import face_normals
+from ...core.simplify.mesh.adjacency import edge_keys, edges_of
 from ...core.simplify.model import NO_EDGES, Reduction
 from ...core.simplify.remeshing.anchoring import corner_blend
 from .asset import Asset, Layer
@@ -19,9 +20,7 @@ def transfer_remeshed(source: Source, result: Reduction) -> Asset:
     old = source.asset
     plain = old._replace(layers=[*old.on("POINT"), *old.on("FACE")], wires=NO_EDGES)
     asset = transfer(source._replace(asset=plain, vertex_seams=source.welded.triangles), result)
-    a, b, c = asset.positions[asset.triangles.T].astype(np.float64)
-    normals = np.cross(b - a, c - a)
-    normals /= np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-300)
+    normals = face_normals(asset.positions[asset.triangles])
     layers = [*asset.layers, *(_corner_layer(source, result, layer, normals) for layer in old.on("CORNER"))]
     was_sharp = old.values("sharp_edge")
     if was_sharp is None or not was_sharp.any():
@@ -31,23 +30,23 @@ def transfer_remeshed(source: Source, result: Reduction) -> Asset:
     return asset._replace(edges=edges, layers=[*layers, sharp])
 
 
-def _corner_layer(source: Source, result: Reduction, layer: Layer, face_normals: np.ndarray) -> Layer:
+def _corner_layer(source: Source, result: Reduction, layer: Layer, normals: np.ndarray) -> Layer:
     blend = corner_blend(source.welded, source.corner_seams[layer.name], result)
     values = layer.values[source.asset.loops]
     values = values[blend.nearest] if layer.data_type in {"QUATERNION", "FLOAT4X4"} else blend(values)
     if layer.name == NORMALS:  # The back of a sheet, or the lid of a hole, faces another way than its source.
-        own = np.repeat(face_normals, 3, axis=0)
+        own = np.repeat(normals, 3, axis=0)
         is_astray = (values * own).sum(axis=1) < _LEAST_NORMAL_COSINE * np.linalg.norm(values, axis=1)
         values[is_astray] = own[is_astray]
     return layer._replace(values=values)
 
 
-def _are_sharp(edges: np.ndarray, face_normals: np.ndarray) -> np.ndarray:
+def _are_sharp(edges: np.ndarray, normals: np.ndarray) -> np.ndarray:
     keys = edge_keys(edges)
     order = np.argsort(keys, kind="stable")
     is_pair = keys[order[:-1]] == keys[order[1:]]
     first, second = order[:-1][is_pair], order[1:][is_pair]
     is_sharp = np.zeros(len(edges), np.bool_)
-    cosines = (face_normals[first // 3] * face_normals[second // 3]).sum(axis=1)
+    cosines = (normals[first // 3] * normals[second // 3]).sum(axis=1)
     is_sharp[first] = is_sharp[second] = cosines < _SHARP_COSINE
     return is_sharp

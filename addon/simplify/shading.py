@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ...core.simplify.geometry.topology import edge_keys, edges_of
-from ...core.simplify.welding import Welded
+from ...core.simplify.mesh.adjacency import edge_keys, edges_of
+from ...core.simplify.mesh.welding import Welded
 from ..blender.meshes import read_array
 from .asset import Asset, Layer
 

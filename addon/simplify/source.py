@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...core.simplify import steering
 from ...core.simplify.distance import areas_of
-from ...core.simplify.geometry.topology import first_corners
+from ...core.simplify.mesh.adjacency import first_corners
+from ...core.simplify.mesh.wedges import common_wedges, corner_seams, mixed_down, vertex_seams
+from ...core.simplify.mesh.welding import Welded, weld
 from ...core.simplify.model import Guides
-from ...core.simplify.welding import Welded, weld
 from .asset import Asset, Layer, read_asset
 from .shading import NORMALS, with_shading_made_explicit
 
@@ -44,16 +44,16 @@ def read_source(users: list[Any], protect: str) -> Source:
         asset.positions if (scale == 1).all() else asset.positions * scale, asset.triangles, f"'{obj.name}'"
     )
     asset = with_shading_made_explicit(asset, obj.data, welded)
-    vertex_seams = steering.vertex_seams(welded, asset.triangles, asset.vertex_values())
-    corner_seams = {
-        layer.name: steering.corner_seams(
+    at_vertices = vertex_seams(welded, asset.triangles, asset.vertex_values())
+    at_corners = {
+        layer.name: corner_seams(
             welded,
             _numeric(layer).take(asset.loops, axis=0),
             _SAME_NORMAL if layer.name == NORMALS else _SAME_VALUE,
         )
         for layer in asset.on("CORNER")
     }
-    source = Source(asset, scale, welded, vertex_seams, corner_seams, Guides())
+    source = Source(asset, scale, welded, at_vertices, at_corners, Guides())
     group = obj.vertex_groups.get(protect)
     protection = asset.groups[group.index].dense(len(asset.positions)) if group else None
     return source._replace(guides=_guides(source, _deforming_groups(users))._replace(protection=protection))
@@ -83,15 +83,15 @@ def _guides(source: Source, deforming: list[int]) -> Guides:
     seams = [source.vertex_seams, *source.corner_seams.values()]
     for layer in asset.on("FACE"):
         if layer.name in _FACE_REGIONS and layer.values.min() != layer.values.max():
-            seams.append(steering.corner_seams(welded, np.repeat(layer.values[asset.faces], 3), 0.0))
+            seams.append(corner_seams(welded, np.repeat(layer.values[asset.faces], 3), 0.0))
     marks = [layer.values != 0 for layer in asset.on("EDGE") if layer.name in EDGE_MARKS]
     creases = asset.edges[np.flatnonzero(np.any(marks, axis=0))] if marks else None
     has_seams = any(each is not welded.triangles for each in seams)
     has_channels = asset.key_offsets or deforming or source.corner_seams or any(_colours(asset))
     if not has_seams and not has_channels:
         return Guides(creases=creases)
-    wedges = steering.common_wedges(welded, seams)
-    channels = steering.mixed_down(_channels(source, deforming, first_corners(wedges)))
+    wedges = common_wedges(welded, seams)
+    channels = mixed_down(_channels(source, deforming, first_corners(wedges)))
     return Guides(wedges if has_seams or channels is not None else None, channels, creases)
 
 

@@ -9,8 +9,8 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ...core.simplify.geometry.topology import edge_keys, edges_of, first_corners
-from ...core.simplify.refining.splits import Bounds, Faces, Splits, nested_bounds
+from ...core.simplify.mesh.adjacency import edge_keys, edges_of, first_corners
+from ...core.simplify.progressive_mesh.vertex_splits import Bounds, Faces, Splits, nested_bounds
 from ..blender import versions
 from ..blender.meshes import ATTRIBUTE_LAYOUTS, read_array, read_attribute, write_attribute
 from ..blender.parts import stamp

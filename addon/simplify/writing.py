@@ -6,7 +6,7 @@ import bmesh
 import bpy
 import numpy as np
 
-from ...core.simplify.geometry.topology import edge_keys
+from ...core.simplify.mesh.adjacency import edge_keys
 from ..blender.console import captured_output
 from ..blender.meshes import fill_mesh, read_attribute, write_attribute
 from .asset import Asset, Layer

@@ -8,10 +8,10 @@ import numpy as np
 
 from .. import jobs
 from ..errors import HeadlandError
+from .mesh.welding import Welded, weld
 from .model import Guides, Reduction
 from .options import Options
 from .pipeline import to_count
-from .welding import Welded, weld
 
 _SUBJECT = "The mesh"
 

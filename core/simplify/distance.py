@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..errors import HeadlandError
+from ..geometry.bvh import Tree, build_tree, closest
+from ..geometry.triangles import present, vertices_of
 from ..jobs import Job, Step, portion
 from ..kernels.compiled import serial
 from ..kernels.vectors import area_normal, dot, load, minus, plus, scaled, store
-from .geometry.nearest import Tree, build_tree, closest
-from .geometry.topology import present, vertices_of
-from .welding import bounds, checked
+from .mesh.welding import bounds, checked
 
 DEFAULT_SAMPLES = 50_000
 _QUERIES_PER_STEP = 200_000

@@ -6,14 +6,16 @@ import functools
 import numpy as np
 
 from ..errors import HeadlandError
+from ..geometry.triangles import present
 from ..jobs import Job, portion
 from ..kernels.compiled import serial
-from .geometry.topology import has_more_than, part_sizes, parts_of, present
+from .mesh.adjacency import has_more_than
+from .mesh.components import component_sizes, connected_components
+from .mesh.welding import Welded
 from .methods import METHODS
 from .model import LOCKED, OPEN, Guides, Mesh, Reduction, corners_of
 from .options import LENGTHS, Options
 from .search import Search
-from .welding import Welded
 
 FEWEST_TRIANGLES = 4  # A tetrahedron.
 _FULLY_PROTECTED = 0.999
@@ -86,8 +88,8 @@ def prepare(welded: Welded, guides: Guides, options: Options, subject: str) -> M
 
 def _pruned(mesh: Mesh, size: float) -> Mesh:
     """Without the parts whose diagonal is under `size`. The largest part stays, as do locked ones."""
-    parts = parts_of(mesh.triangles, len(mesh.positions))
-    diagonals = part_sizes(mesh.positions, parts)
+    parts = connected_components(mesh.triangles, len(mesh.positions))
+    diagonals = component_sizes(mesh.positions, parts)
     stays = diagonals >= size
     stays[diagonals.argmax()] = stays[parts[mesh.flags & LOCKED != 0]] = True
     triangles = np.where(stays[parts[mesh.triangles[:, :1]]], mesh.triangles, np.int32(0))

@@ -8,12 +8,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..geometry.bvh import closest_on_triangle
+from ..geometry.triangles import vertices_of
 from ..kernels.compiled import inlined, serial
 from ..kernels.vectors import Vector, load, store
-from .geometry.nearest import closest_on_triangle
-from .geometry.topology import Rings, first_corners, parts_of, rings_of, vertices_of
+from .mesh.adjacency import Rings, first_corners, rings_of
+from .mesh.components import connected_components
+from .mesh.welding import Welded
 from .model import Reduction
-from .welding import Welded
 
 _WELL_INSIDE = 0.02  # A closest point with more of each corner than this leaves nowhere downhill to go.
 
@@ -77,7 +79,7 @@ def take_readings(source: Welded, wedges: np.ndarray, result: Reduction) -> Read
         owners = source.triangles.reshape(-1)[first_corners(wedges)]
         on_seam = np.zeros(vertex_count + 1, np.bool_)
         on_seam[result.merged_into[np.flatnonzero(np.bincount(owners) > 1)]] = True
-        sides, islands = flat[result.corner_sources], parts_of(wedges, len(owners))
+        sides, islands = flat[result.corner_sources], connected_components(wedges, len(owners))
         seeds = np.where(on_seam[result.triangles] | (islands[sides] != islands[seeds]), sides, seeds)
     most = result.triangles.size
     readings = Readings(

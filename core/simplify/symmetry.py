@@ -5,9 +5,10 @@ from collections.abc import Callable
 import numpy as np
 
 from ..errors import HeadlandError
+from ..geometry.bvh import build_tree, closest
+from ..geometry.triangles import present
 from ..jobs import Job
-from .geometry.nearest import build_tree, closest
-from .geometry.topology import open_vertices, present
+from .mesh.adjacency import open_vertices
 from .model import LOCKED, ON_MIRROR, OPEN, Mesh, Reduction, corners_of
 
 _ON_PLANE = 1e-5

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..geometry.triangles import face_normals, present
 from .choosing import Traits
-from .geometry.manifolds import connectivity_of
-from .geometry.topology import edges_of, present
-from .welding import Welded
+from .mesh.adjacency import edges_of
+from .mesh.manifolds import connectivity_of
+from .mesh.welding import Welded
 
 _SHARP, _FLAT = math.cos(math.radians(60)), math.cos(math.radians(0.1))
 
@@ -17,9 +18,7 @@ def examine(welded: Welded) -> Traits:
     triangles = welded.triangles[present(welded.triangles)]
     vertex_count = len(welded.positions)
     found = connectivity_of(triangles, vertex_count)
-    a, b, c = (welded.original.take(corner, axis=0) for corner in triangles.T)
-    normals = np.cross(b - a, c - a)
-    normals /= np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), np.finfo(float).tiny)
+    normals = face_normals(welded.original.take(triangles, axis=0))
     paired = np.flatnonzero(found.twins >= 0)
     cosines = np.einsum("ij,ij->i", normals[paired // 3], normals[found.twins[paired] // 3])
     is_used = np.bincount(triangles.reshape(-1), minlength=vertex_count) > 0

@@ -4,13 +4,14 @@ import numpy as np
 
 from .. import jobs
 from ..kernels.threads import start_workers
-from . import pipeline, steering
-from .collapsing.ordering import in_old_order, in_space_order
+from . import pipeline
 from .distance import measure
+from .mesh.morton_order import in_old_order, in_space_order
+from .mesh.wedges import corner_seams
+from .mesh.welding import weld
 from .model import Guides
 from .options import Options
 from .resample import take_readings
-from .welding import weld
 
 _SIDE = 7
 _OPTIONS = (
@@ -25,7 +26,7 @@ def warm_up() -> None:
     corners = np.flatnonzero((x < _SIDE - 1) & (y < _SIDE - 1))[:, None]
     triangles = np.concatenate([corners + np.array(half) for half in ((0, _SIDE, 1), (1, _SIDE, _SIDE + 1))])
     source = weld(np.column_stack([x, y, np.sin(x + y * y)]), triangles)
-    wedges = steering.corner_seams(source, np.repeat(x[triangles[:, 0]] > 2, 3), 0.0)
+    wedges = corner_seams(source, np.repeat(x[triangles[:, 0]] > 2, 3), 0.0)
     guides = Guides(wedges, np.ones((wedges.max() + 1, 1), np.float32), triangles[:1, :2])
     for options in _OPTIONS:
         result = jobs.run(pipeline.to_count(source, guides, 20, options, "The warm-up"))

@@ -9,8 +9,9 @@ import bpy
 import numpy as np
 
 from ....core.jobs import Job, Step, portion
-from ....core.simplify.geometry.topology import parts_of, split_wedges
 from ....core.simplify.maps.texels import Texels, rasterise
+from ....core.simplify.mesh.adjacency import split_wedges
+from ....core.simplify.mesh.components import connected_components
 from ...blender.meshes import new_mesh, read_attribute, write_attribute
 from . import ATLAS
 from .workshop import Workshop, workshop_for
@@ -43,7 +44,7 @@ def make_atlas(positions: np.ndarray, triangles: np.ndarray, size: int) -> Job[A
         for _ in range(_MOST_REPAIRS):
             yield Step(0.3, "Packing the atlas")
             wedges = split_wedges(triangles, uvs)
-            islands = len(np.unique(parts_of(wedges, int(wedges.max()) + 1)))
+            islands = len(np.unique(connected_components(wedges, int(wedges.max()) + 1)))
             write_attribute(mesh, ATLAS, "FLOAT2", "CORNER", uvs)
             with _editing(workshop) as operators:
                 room = min(margin / size, _ROOM_FOR_MARGINS / math.sqrt(islands))

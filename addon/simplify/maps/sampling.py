@@ -6,8 +6,8 @@ import bpy
 import numpy as np
 
 from ....core.errors import HeadlandError
+from ....core.geometry.bvh import Hits
 from ....core.jobs import Job, Step, portion
-from ....core.simplify.geometry.nearest import Hits
 from ....core.simplify.maps import swatches
 from ....core.simplify.model import NO_EDGES
 from ....core.simplify.resample import Blend

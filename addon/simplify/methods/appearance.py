@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from ....core.geometry.bvh import Hits, build_tree
+from ....core.geometry.triangles import area_normals, face_normals
 from ....core.jobs import Job, Step, portion
 from ....core.simplify.distance import areas_of
-from ....core.simplify.geometry.manifolds import connectivity_of
-from ....core.simplify.geometry.nearest import Hits, build_tree
-from ....core.simplify.geometry.topology import edges_of
 from ....core.simplify.maps.texels import Texels, look_up
+from ....core.simplify.mesh.adjacency import edges_of
+from ....core.simplify.mesh.manifolds import connectivity_of
 from ....core.simplify.model import Reduction
 from ....core.simplify.resample import Blend
 from ...blender.meshes import read_array, read_attribute, write_attribute
@@ -53,11 +54,7 @@ def write_mesh(obj: Any, source: Source, result: Reduction, request: Request) ->
 
 
 def _area(corners: np.ndarray) -> float:
-    return float(np.linalg.norm(_area_normals(corners), axis=1).sum() / 2)
-
-
-def _area_normals(corners: np.ndarray) -> np.ndarray:
-    return np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+    return float(np.linalg.norm(area_normals(corners), axis=1).sum() / 2)
 
 
 def _unit(vectors: np.ndarray) -> np.ndarray:
@@ -92,7 +89,7 @@ def _sharp_corners(result: Reduction, atlas: Atlas) -> np.ndarray:
     """Only an edge between islands may be sharp: within one, filtering would mix two tangent spaces."""
     twins = connectivity_of(result.triangles, len(result.positions)).twins
     normals, ends = (
-        _unit(_area_normals(result.positions[result.triangles])).repeat(3, axis=0),
+        face_normals(result.positions[result.triangles]).repeat(3, axis=0),
         edges_of(atlas.wedges),
     )
     is_bent = np.einsum("ci,ci->c", normals, normals[twins]) < _SHARP_COSINE
@@ -113,7 +110,7 @@ def _shown_points(mesh: Any, source: Source, result: Reduction, texels: Texels) 
         .astype(np.float64)
     )
     facings, normals = (
-        _area_normals(corners),
+        area_normals(corners),
         read_array(mesh.corner_normals, "vector", np.float32, 3) / source.scale,
     )
     parts = []

@@ -7,14 +7,14 @@ import bpy
 import numpy as np
 
 from ....core.errors import HeadlandError
+from ....core.geometry.bvh import build_tree, closest
 from ....core.jobs import Job, Step, portion
 from ....core.simplify import pipeline
 from ....core.simplify.distance import Distances, measure
-from ....core.simplify.geometry.nearest import build_tree, closest
 from ....core.simplify.methods.hierarchy import fit
 from ....core.simplify.model import Reduction
-from ....core.simplify.refining.unfolding import NO_EYE, Criteria, Eye, eye_of
-from ....core.simplify.refining.vertex_tree import build_vertex_tree
+from ....core.simplify.vertex_hierarchy.refinement import NO_EYE, Criteria, Eye, eye_of
+from ....core.simplify.vertex_hierarchy.vertex_tree import build_vertex_tree
 from ...scene.units import metres_per_unit
 from ..reduction import Outcome
 from ..request import Request

@@ -6,16 +6,17 @@ moves vertices to lower the distance between the whole surfaces, both ways.
 
 import numpy as np
 
+from ...geometry.bvh import Tree, build_tree
+from ...geometry.triangles import present, vertices_of
 from ...jobs import Job, Step
 from ...kernels.compiled import serial
 from ...kernels.vectors import load, plus, scaled, store
 from ..distance import areas_of, spread_samples
-from ..geometry.nearest import Tree, build_tree
-from ..geometry.topology import looked_up, present, vertices_of
 from ..geometry.tracking import Probes, Surface, place_probes, search_afresh, surface_of, track
+from ..mesh.adjacency import looked_up
 from ..model import OPEN, Mesh, Reduction
-from . import pulls
-from .flips import flip_edges
+from . import least_squares
+from .edge_flips import flip_edges
 
 _ROUNDS = (5, 8)  # Where the result is fine, each round costs more and there is less to gain.
 _FINE = 0.25  # Of the source's triangles.
@@ -69,7 +70,7 @@ class _Fitting:
         weight = float(self._ahead.areas.sum())
         self._back = _probes_back(self.source, self._tree, self.surface, result, weight)
         self._peak_weight = _PEAK_WEIGHT * weight / len(self._flags)
-        self._sums = pulls.new_sums(len(self._flags))
+        self._sums = least_squares.new_sums(len(self._flags))
 
     def error(self) -> float:
         (ahead, worst_ahead), (back, worst_back) = _totals(self._ahead), _totals(self._back)
@@ -85,8 +86,10 @@ class _Fitting:
 
     def flip(self, corner_sources: np.ndarray) -> None:
         ahead, back = self._ahead, self._back
-        peaks = np.maximum(ahead.found[:, 0] / np.float32(self._worst()) - np.float32(pulls.PEAK**2), 0)
-        weights = ahead.areas + np.float32(self._peak_weight / (1 - pulls.PEAK**2)) * peaks
+        peaks = np.maximum(
+            ahead.found[:, 0] / np.float32(self._worst()) - np.float32(least_squares.PEAK**2), 0
+        )
+        weights = ahead.areas + np.float32(self._peak_weight / (1 - least_squares.PEAK**2)) * peaks
         gain = _GUIDED_FLIP_GAIN if self._is_guided else _FLIP_GAIN
         flip_edges(self.surface, corner_sources, self._flags, self._is_marked, ahead, weights, gain)
         self.surface = surface_of(*self.surface[:2])
@@ -99,12 +102,12 @@ class _Fitting:
         surface, ahead, back, worst = self.surface, self._ahead, self._back, self._worst()
         start, steps = surface.positions.copy(), np.empty_like(surface.positions)
         emphasis = worst, self._peak_weight
-        pulls.fill_steps(
+        least_squares.fill_steps(
             surface, self.source, ahead, back, emphasis, self._flags, self._damping, self._sums, steps
         )
         risky = np.float32(_RISKY**2 * worst)
         ahead_limits, back_limits = (np.maximum(each.found[:, 0], risky) for each in (ahead, back))
-        pulls.move(surface, steps)
+        least_squares.move(surface, steps)
         self._follow()
         raised, count = np.flatnonzero(back.found[:, 0] > back_limits), len(start)
         faces = np.append(ahead.triangles[ahead.found[:, 0] > ahead_limits], raised[raised >= count] - count)
@@ -112,7 +115,7 @@ class _Fitting:
         if len(blamed):
             steps[:] = 0
             steps[blamed] = start[blamed] - surface.positions[blamed]
-            pulls.move(surface, steps)
+            least_squares.move(surface, steps)
             self._damping[blamed] = _GUIDED_DAMPING
             self._follow_only(blamed)
 

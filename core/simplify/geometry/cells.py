@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from ...geometry.triangles import is_present, vertices_of
 from ...kernels.compiled import inlined, serial
 from ...kernels.vectors import Vector, area_normal, dot, load, minus, plus, scaled, store, unit
+from ..mesh.adjacency import scrambled, table_size
 from ..model import LOCKED, ON_MIRROR, Mesh
-from .topology import is_present, scrambled, table_size, vertices_of
 
 SMALLEST, LARGEST = 4e-5, 4.0  # Cell sizes. The smallest, quartered, still numbers its cells in 19 bits.
 _AXIS_BITS = 19

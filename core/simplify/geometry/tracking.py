@@ -4,11 +4,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...geometry.bvh import Tree, closest, closest_on_triangle
+from ...geometry.triangles import vertices_of
 from ...kernels.compiled import inlined, outlined, serial
 from ...kernels.threads import in_parallel
 from ...kernels.vectors import Vector, load
-from .nearest import Tree, closest, closest_on_triangle
-from .topology import Rings, looked_up, other_corners, rings_of, vertices_of
+from ..mesh.adjacency import Rings, looked_up, other_corners, rings_of
 
 _CHECKED = 256
 _SUSPECT = 2.5  # Times the RMS distance.

@@ -4,11 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...jobs import Job, Step
-from ...kernels.compiled import inlined, serial
-from ...kernels.vectors import Vector, cross, dot, load, minus, plus, scaled, store
-from ..geometry.nearest import Hits, Tree
-from ..geometry.tree_search import (
+from ...geometry.bvh import Hits, Tree
+from ...geometry.bvh_search import (
     counts_for,
     highest,
     lowest,
@@ -19,6 +16,9 @@ from ..geometry.tree_search import (
     triangle_at,
     widened,
 )
+from ...jobs import Job, Step
+from ...kernels.compiled import inlined, serial
+from ...kernels.vectors import Vector, cross, dot, load, minus, plus, scaled, store
 
 _TEXELS_PER_STEP = 1 << 20
 _RAY_REACH = 3.0  # Times the distance to the closest point. A ray that needs more has missed its mark.

@@ -11,17 +11,16 @@ import numpy as np
 
 from ... import jobs
 from ...errors import require_memory
+from ...geometry.bvh import Tree, build_tree
+from ...geometry.bvh_search import ANY_WAY, nearest_facing, new_stack, widened
 from ...jobs import Job
 from ...kernels.compiled import inlined, outlined, serial
 from ...kernels.vectors import Vector, cross, dot, load, minus, plus, scaled, unit
 from ..distance import areas_of
-from ..geometry.nearest import Tree, build_tree
-from ..geometry.tree_search import ANY_WAY, nearest_facing, new_stack, widened
 from ..maps import texels
 from ..model import LOCKED, Guides, Mesh, Reduction
 from ..options import Options
-from ..removing.editable import Editable, can_join, following, new_editable, normal_at, preceding
-from ..removing.holes import (
+from ..vertex_removal.holes import (
     FIXED,
     MOST_FACES,
     WAITING,
@@ -32,8 +31,9 @@ from ..removing.holes import (
     roundness,
     survey_hole,
 )
-from ..removing.planning import Patches, is_full, plan
-from ..removing.removal import DISTANCE, Goal, remove_vertices, tiny_mesh
+from ..vertex_removal.patches import Patches, is_full, plan
+from ..vertex_removal.removal import DISTANCE, Goal, remove_vertices, tiny_mesh
+from ..vertex_removal.state import Editable, can_join, following, new_editable, normal_at, preceding
 
 _BYTES_PER_TEXEL = 150
 _PULL_TO_MIDDLE = 2e-3  # It decides where the planes do not, as on a flat face or along a crease.

@@ -5,13 +5,14 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ...geometry.triangles import area_normals, present, vertices_of
 from ...jobs import Job, Step
 from ...kernels.compiled import serial
 from ...kernels.simd import add_to_row
 from ...kernels.vectors import area_normal, dot, load, load_single, minus, plus, scaled, store
 from ..geometry import cells, quadrics
-from ..geometry.doubles import distinct_triangles
-from ..geometry.topology import edge_keys, edges_of, looked_up, present, scrambled, vertices_of
+from ..mesh.adjacency import edge_keys, edges_of, looked_up, scrambled
+from ..mesh.duplicates import distinct_triangles
 from ..model import LOCKED, NO_EDGES, ON_MIRROR, Mesh, Reduction, corners_of
 from ..options import Options
 from ..search import Search
@@ -180,8 +181,7 @@ def _collapsed_edges(mesh: Mesh, clusters: np.ndarray, triangles: np.ndarray) ->
 
 def _largest_triangle(mesh: Mesh) -> Reduction:
     """What is left when every cell size tried leaves nothing."""
-    a, b, c = mesh.positions[mesh.triangles.T]
-    kept = np.array([np.linalg.norm(np.cross(b - a, c - a), axis=1).argmax()], np.int32)
+    kept = np.array([np.linalg.norm(area_normals(mesh.positions[mesh.triangles]), axis=1).argmax()], np.int32)
     vertices = mesh.triangles[kept[0]]
     merged_into = np.full(len(mesh.positions), -1, np.int32)
     merged_into[vertices] = range(3)

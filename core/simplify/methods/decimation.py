@@ -5,14 +5,13 @@ from typing import Any
 import numpy as np
 
 from ... import jobs
+from ...geometry.bvh import build_tree
 from ...jobs import Job
 from ...kernels.compiled import inlined, serial
 from ...kernels.vectors import Vector, area_normal, dot, load, minus, plus, scaled, store, unit
-from ..geometry.nearest import build_tree
 from ..model import Mesh, Reduction
 from ..options import Options
-from ..removing.editable import Editable, can_join, new_editable, normal_at
-from ..removing.holes import (
+from ..vertex_removal.holes import (
     CORNER,
     FIXED,
     MOST_FACES,
@@ -29,8 +28,9 @@ from ..removing.holes import (
     survey_hole,
     to_segment,
 )
-from ..removing.planning import Patches, is_full, nearest_heir, plan
-from ..removing.removal import DISTANCE, TOPOLOGY, Goal, corner_values, remove_vertices, tiny_mesh
+from ..vertex_removal.patches import Patches, is_full, nearest_heir, plan
+from ..vertex_removal.removal import DISTANCE, TOPOLOGY, Goal, corner_values, remove_vertices, tiny_mesh
+from ..vertex_removal.state import Editable, can_join, new_editable, normal_at
 
 _CORNER_COST = 0.25  # Of its shortest edge: a corner stays until its features are that small.
 _WARP_COST = 0.25  # A saddle lies in its average plane, and yet is not flat.

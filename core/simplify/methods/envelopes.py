@@ -3,15 +3,14 @@
 import numpy as np
 
 from ... import jobs
+from ...geometry.bvh import Tree, build_tree
+from ...geometry.bvh_search import ANY_WAY, nearest_facing, new_stack, widened
 from ...jobs import Job
 from ...kernels.compiled import inlined, serial
 from ...kernels.vectors import load, plus, scaled
-from ..geometry.nearest import Tree, build_tree
-from ..geometry.tree_search import ANY_WAY, nearest_facing, new_stack, widened
 from ..model import Mesh, Reduction
 from ..options import Options
-from ..removing.editable import Editable, can_join, new_editable
-from ..removing.holes import (
+from ..vertex_removal.holes import (
     FIXED,
     MOST_FACES,
     WAITING,
@@ -25,8 +24,9 @@ from ..removing.holes import (
     roundness,
     survey_hole,
 )
-from ..removing.planning import Patches, is_full, nearest_heir, plan
-from ..removing.removal import CLEAR_OF_ITSELF, Goal, corner_values, remove_vertices, tiny_mesh
+from ..vertex_removal.patches import Patches, is_full, nearest_heir, plan
+from ..vertex_removal.removal import CLEAR_OF_ITSELF, Goal, corner_values, remove_vertices, tiny_mesh
+from ..vertex_removal.state import Editable, can_join, new_editable
 
 # For the part of a loop between two places: its best filling's penalty, that filling's apex on the chord,
 # and the furthest that the middle of any of its chords is from the source.

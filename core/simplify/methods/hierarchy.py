@@ -5,8 +5,8 @@ import numpy as np
 from ...jobs import Job, portion, run
 from ..model import Guides, Mesh, Reduction, corners_of
 from ..options import Options
-from ..refining.unfolding import NO_EYE, Criteria, Eye, proxies_of, unfold
-from ..refining.vertex_tree import VertexTree, build_vertex_tree
+from ..vertex_hierarchy.refinement import NO_EYE, Criteria, Eye, proxies_of, unfold
+from ..vertex_hierarchy.vertex_tree import VertexTree, build_vertex_tree
 
 
 def reduce(mesh: Mesh, target: int, options: Options) -> Job[Reduction]:

@@ -9,14 +9,16 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from ... import jobs
+from ...geometry.bvh import Tree, build_tree, closest
+from ...geometry.triangles import area_normals, present
 from ...jobs import Job, portion
 from ..distance import DEFAULT_SAMPLES, areas_of, spread_samples
-from ..geometry.nearest import Tree, build_tree, closest
-from ..geometry.topology import edge_keys, edges_of, parts_of, present
+from ..mesh.adjacency import edge_keys, edges_of
+from ..mesh.components import connected_components
 from ..model import LOCKED, Guides, Mesh, Reduction
 from ..options import Options
-from ..pictures.pictured_mesh import Original, PicturedMesh, photographed
 from ..pipeline import FEWEST_TRIANGLES
+from ..rasterising.rendered_mesh import Original, PicturedMesh, photographed
 from ..remeshing.anchoring import summed_at
 from . import qem
 
@@ -111,7 +113,7 @@ def _without_hidden(original: Original) -> Mesh:
     weights = np.zeros(len(mesh.positions)) if mesh.guides.protection is None else mesh.guides.protection
     is_wanted = (mesh.flags & LOCKED != 0) | (weights > 0)
     is_wanted[mesh.triangles[original.seen()]] = True
-    parts = parts_of(mesh.triangles, len(mesh.positions))
+    parts = connected_components(mesh.triangles, len(mesh.positions))
     stays = np.isin(parts, parts[is_wanted])[mesh.triangles[:, 0]] & present(mesh.triangles)
     if not stays.any():  # Too thin to cover a pixel.
         return mesh
@@ -228,9 +230,8 @@ def _nudge(pictured: PicturedMesh) -> Job[None]:
 def _steps(pictured: PicturedMesh, generator: np.random.Generator) -> np.ndarray:
     """The (v, 6, 3) moves to try. A vertex on a seam may not slide off it."""
     positions, triangles = pictured.positions.astype(np.float64), pictured.drawn.triangles
-    a, b, c = positions[triangles.T]
-    crossed = np.cross(b - a, c - a)
-    faces = np.column_stack([crossed, np.sqrt(np.linalg.norm(crossed, axis=1)), np.ones(len(a))])
+    crossed = area_normals(positions[triangles])
+    faces = np.column_stack([crossed, np.sqrt(np.linalg.norm(crossed, axis=1)), np.ones(len(triangles))])
     sums = summed_at(triangles.reshape(-1), np.repeat(faces, 3, axis=0), len(positions))
     along = np.cross(sums[:, :3], generator.normal(size=positions.shape))
     axes = np.stack([sums[:, :3], along, np.cross(sums[:, :3], along)], axis=1)

@@ -9,17 +9,19 @@ import numpy as np
 
 from ... import jobs
 from ...errors import HeadlandError
+from ...geometry.triangles import area_normals, present
 from ...jobs import Job, Step, portion
 from ..distance import measure
 from ..fitting.fit import fit
-from ..geometry.manifolds import connectivity_of
-from ..geometry.topology import edge_keys, edges_of, first_corners, parts_of, present
 from ..geometry.tracking import Probes, surface_of, track
+from ..mesh.adjacency import edge_keys, edges_of, first_corners
+from ..mesh.components import connected_components
+from ..mesh.manifolds import connectivity_of
 from ..model import Guides, Mesh, Reduction
 from ..options import Options
 from ..remeshing import voronoi, wavelets
 from ..remeshing.anchoring import Apart, Surface, summed_at
-from ..remeshing.charts import charts_of, points_at
+from ..remeshing.harmonic_maps import charts_of, points_at
 from ..remeshing.voronoi import Graph, Manifold, Partition
 from ..remeshing.wavelets import Level
 from ..search import Search
@@ -155,7 +157,9 @@ def _remeshed(source: _Source, target: int, subdivisions: int) -> Job[_Remesh]:
 
 
 def _anchored(source: _Source, sites: np.ndarray, level: Level, points: np.ndarray) -> Job[Reduction]:
-    kin = sites[parts_of(level.triangles, len(points))]  # A part's lowest vertex is one of the base's.
+    kin = sites[
+        connected_components(level.triangles, len(points))
+    ]  # A part's lowest vertex is one of the base's.
     return source.apart.anchored(Surface(points, level.triangles), kin)
 
 
@@ -173,10 +177,10 @@ def _even_out(
     held = points[border]
     for done in range(rounds):
         yield Step(done / rounds, "Evening out the faces")
-        a, b, c = points[level.triangles.T].astype(np.float64)
-        normals = np.cross(b - a, c - a)
+        corners = points[level.triangles].astype(np.float64)
+        normals = area_normals(corners)
         areas = np.linalg.norm(normals, axis=1, keepdims=True) + 1e-30
-        faces = np.column_stack([areas * (a + b + c) / 3, normals, areas])
+        faces = np.column_stack([areas * corners.sum(axis=1) / 3, normals, areas])
         sums = summed_at(vertices, np.repeat(faces, 3, axis=0), len(points))
         pulls, normals = sums[:, :3] / sums[:, 6:] - points, sums[:, 3:6]
         across = (pulls * normals).sum(axis=1) / (np.square(normals).sum(axis=1) + 1e-300)

@@ -8,11 +8,11 @@ import math
 import numpy as np
 
 from ...jobs import Job, portion, run
-from ..geometry.topology import first_corners
+from ..mesh.adjacency import first_corners
 from ..model import LOCKED, Guides, Mesh, Reduction, corners_of
 from ..options import Options
-from ..refining.recording import record_splits
-from ..refining.splits import Splits, nested_bounds
+from ..progressive_mesh.recording import record_splits
+from ..progressive_mesh.vertex_splits import Splits, nested_bounds
 
 _ERROR_TRIALS = 8
 _ERROR_MARGIN = 0.98  # Sampling can miss the very top of the error.

@@ -5,14 +5,14 @@ import math
 import numpy as np
 
 from ...jobs import Job, Step, portion
-from ..collapsing import pairs, sweeps
-from ..collapsing.collapse import Rules
-from ..collapsing.error_terms import ON_CREASE, ON_SEAM, add_error_terms
-from ..collapsing.ordering import in_old_order, in_space_order
-from ..collapsing.patches import SMALLEST_SHARED, divide
-from ..collapsing.tips import hold_tips
-from ..collapsing.work_mesh import LIVE_TRIANGLES, WorkMesh, compact, faces_one_way, new_work_mesh, read_out
-from ..geometry.topology import parts_of
+from ..edge_collapse import pairs, sweeps
+from ..edge_collapse.collapse import Rules
+from ..edge_collapse.error_terms import ON_CREASE, ON_SEAM, add_error_terms
+from ..edge_collapse.patches import SMALLEST_SHARED, divide
+from ..edge_collapse.state import LIVE_TRIANGLES, WorkMesh, compact, faces_one_way, new_work_mesh, read_out
+from ..edge_collapse.tips import hold_tips
+from ..mesh.components import connected_components
+from ..mesh.morton_order import in_old_order, in_space_order
 from ..model import LOCKED, OPEN, Mesh, Reduction
 from ..options import Options
 
@@ -37,7 +37,7 @@ def _reduce(mesh: Mesh, target: int, options: Options) -> Job[Reduction]:
     work = new_work_mesh(mesh, by_distance=is_best and target < _COARSE * len(mesh.triangles))
     yield Step(0.05, "Weighing edges")
     hold_tips(work, add_error_terms(work, mesh, target), _FLATTEST_TIP[options.quality])
-    parts = parts_of(mesh.triangles, len(mesh.positions))
+    parts = connected_components(mesh.triangles, len(mesh.positions))
     job = _collapse(work, parts, target, options)
     yield from portion(job, 0.1, 0.4 if is_best else 1.0)
     reduction = read_out(work, mesh)

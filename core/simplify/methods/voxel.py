@@ -10,17 +10,17 @@ import numpy as np
 
 from ... import jobs
 from ...errors import HeadlandError, require_memory
+from ...geometry.bvh import Tree, build_tree
+from ...geometry.triangles import present
 from ...jobs import Job, Step, portion
 from .. import pipeline
-from ..geometry.nearest import Tree, build_tree
-from ..geometry.topology import present
+from ..mesh.welding import bounds, weld
 from ..model import Guides, Mesh, Reduction
 from ..options import Options
-from ..remeshing import lattice, voxelising
+from ..remeshing import marching_tetrahedra, sdf
 from ..remeshing.anchoring import Surface, anchored
+from ..remeshing.sdf import Grid
 from ..remeshing.shrink_wrap import Model, drawn_back
-from ..remeshing.voxelising import Grid
-from ..welding import bounds, weld
 
 # Lengths in voxels.
 _SKIN = 0.9  # Every face is thickened by this on both sides: over half a diagonal, so that none leaks.
@@ -65,14 +65,16 @@ def _shell(mesh: Mesh, tree: Tree, options: Options) -> Job[tuple[Surface, Guide
     grid = Grid.around(low, high, options.voxels)
     request = f"A grid of {' by '.join(map(str, grid.shape))} voxels"
     require_memory(math.prod(grid.shape) * _BYTES_PER_VOXEL, request, "use fewer voxels")
-    distances = yield from portion(voxelising.distances_on(grid, tree), 0.0, 0.35)
-    is_inside = yield from portion(voxelising.enclosed(grid, mesh.positions, triangles), 0.35, 0.4)
+    distances = yield from portion(sdf.distances_on(grid, tree), 0.0, 0.35)
+    is_inside = yield from portion(sdf.enclosed(grid, mesh.positions, triangles), 0.35, 0.4)
     is_skin = distances < _SKIN
-    is_solid = lattice.without_cavities(is_skin | lattice.walled_in(is_inside, is_skin))
+    is_solid = marching_tetrahedra.without_cavities(
+        is_skin | marching_tetrahedra.walled_in(is_inside, is_skin)
+    )
     yield Step(0.4, "Finding the inside")
     distances[is_solid & ~is_skin] = 0
     is_solid, field = yield from portion(_filtered(distances, options.filter_width / grid.spacing), 0.4, 0.55)
-    points, faces = yield from portion(lattice.contour(is_solid, field), 0.55, 0.65)
+    points, faces = yield from portion(marching_tetrahedra.contour(is_solid, field), 0.55, 0.65)
     points, on_model = yield from portion(
         drawn_back(Model(mesh, tree, grid, distances), points, faces), 0.65, 1.0
     )
@@ -85,16 +87,16 @@ def _filtered(distances: np.ndarray, width: float) -> Job[tuple[np.ndarray, np.n
     """The nodes that are solid after filtering, and a field that is zero on their surface."""
     deviation = max((width - 2 * _SKIN) / _WIDTH_PER_DEVIATION, _LEAST_DEVIATION)
     density = np.maximum(1 - distances / np.float32(2 * _SKIN), np.float32(0))
-    blurred = yield from portion(voxelising.low_passed(density, deviation), 0.0, 0.4)
+    blurred = yield from portion(sdf.low_passed(density, deviation), 0.0, 0.4)
     field = np.maximum(density, blurred) - np.float32(0.5)
     # A thin wall never blurs to a half, so its holes are judged against what the wall itself blurs to.
     # That also swells the wall, so all of it is peeled off again but the membranes across the holes.
-    on_walls = yield from portion(voxelising.low_passed(density * blurred, deviation), 0.4, 0.8)
+    on_walls = yield from portion(sdf.low_passed(density * blurred, deviation), 0.4, 0.8)
     is_solid = np.pad(((field > 0) | (2 * blurred * blurred > on_walls))[1:-1, 1:-1, 1:-1], 1)
     swelling = np.flatnonzero(is_solid & (field <= 0))
     swelling = swelling[np.argsort(blurred.reshape(-1)[swelling], kind="stable")]
-    yield from portion(lattice.peel(is_solid, swelling), 0.8, 1.0)
-    is_solid = lattice.without_cavities(is_solid)
+    yield from portion(marching_tetrahedra.peel(is_solid, swelling), 0.8, 1.0)
+    is_solid = marching_tetrahedra.without_cavities(is_solid)
     field[is_solid & (field <= 0)] = _MEMBRANE
     return is_solid, field
 

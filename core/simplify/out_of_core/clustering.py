@@ -10,14 +10,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...errors import HeadlandError, require_memory
+from ...geometry.triangles import is_present
 from ...jobs import Job, Step, portion
 from ...kernels.compiled import inlined, serial
 from ...kernels.vectors import Vector, area_normal, dot, load, plus, scaled, store
 from ..distance import areas_of
 from ..geometry import cells, quadrics
 from ..geometry.cells import cell_key, cell_of, find_slot
-from ..geometry.doubles import distinct_triangles
-from ..geometry.topology import is_present, table_size
+from ..mesh.adjacency import table_size
+from ..mesh.duplicates import distinct_triangles
 from ..search import Search
 from .streams import Stream
 from .surveying import Survey

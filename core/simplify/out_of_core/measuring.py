@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...geometry.bvh import build_tree, closest
 from ...jobs import Job, Step
 from ..distance import DEFAULT_SAMPLES, areas_of, spread_samples
-from ..geometry.nearest import build_tree, closest
 from .clustering import Clustered
 from .streams import Stream
 from .surveying import Survey

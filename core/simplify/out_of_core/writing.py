@@ -5,6 +5,7 @@ from typing import BinaryIO
 
 import numpy as np
 
+from ...geometry.triangles import face_normals
 from ..file_headers import STL_FACE, STL_HEADER
 from .streams import BATCH
 
@@ -35,10 +36,8 @@ def _write_stl(file: BinaryIO, positions: np.ndarray, triangles: np.ndarray) -> 
     file.write(b"Simplified by Headland".ljust(STL_HEADER - 4) + len(triangles).to_bytes(4, "little"))
     for start in range(0, len(triangles), BATCH):
         corners = positions[triangles[start : start + BATCH]]
-        normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
         faces = np.zeros(len(corners), STL_FACE)
-        faces["points"] = corners
-        faces["normal"] = normals / np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-300)
+        faces["points"], faces["normal"] = corners, face_normals(corners)
         file.write(faces.tobytes())
 
 

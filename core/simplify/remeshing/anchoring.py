@@ -4,12 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...geometry.bvh import Hits, Tree, build_tree, closest
+from ...geometry.triangles import present
 from ...jobs import Job, Step
-from ..geometry.nearest import Hits, Tree, build_tree, closest
-from ..geometry.topology import first_corners, parts_of, present
+from ..mesh.adjacency import first_corners
+from ..mesh.components import connected_components
+from ..mesh.welding import Welded
 from ..model import Mesh, Reduction, corners_of
 from ..resample import Blend, take_readings
-from ..welding import Welded
 
 _QUERIES_PER_STEP = 100_000
 
@@ -49,7 +51,7 @@ class Apart:
     """A mesh with its parts moved away from each other, so that a point of one is never tied to another."""
 
     def __init__(self, mesh: Mesh) -> None:
-        parts = parts_of(mesh.triangles, len(mesh.positions))
+        parts = connected_components(mesh.triangles, len(mesh.positions))
         roots = np.unique(parts[mesh.triangles[present(mesh.triangles), 0]])
         side = int(np.ceil(np.cbrt(len(roots))))
         cells = np.unravel_index(np.minimum(np.searchsorted(roots, parts), len(roots) - 1), (side,) * 3)

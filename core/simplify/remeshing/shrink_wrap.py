@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...geometry.bvh import Tree, closest
 from ...jobs import Job, Step, portion
 from ...maths import smoothstep
-from ..geometry.nearest import Tree, closest
-from ..geometry.topology import edges_of
+from ..mesh.adjacency import edges_of
 from ..model import Mesh
 from ..resample import Blend
 from .anchoring import blend_at, closest_in_steps, summed_at
-from .voxelising import Grid, interpolated
+from .sdf import Grid, interpolated
 
 _LEAST_CLEARANCE = 0.03  # The shell comes this close,
 _SHEET_CLEARANCE = 0.25  # or this close where both sides of a wall would otherwise meet.

@@ -9,9 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...errors import HeadlandError
+from ...geometry.triangles import area_normals
 from ...jobs import Job, Step
 from ...kernels.compiled import serial
-from ..geometry.topology import edge_keys, edges_of, parts_of
+from ..mesh.adjacency import edge_keys, edges_of
+from ..mesh.components import connected_components
 from .anchoring import summed_at
 
 _TICKS = 2**30  # In a unit of length. Whole numbers add up exactly, so a tile is never in two pieces.
@@ -48,8 +50,7 @@ class Partition(NamedTuple):
 def graph_of(surface: Manifold, protection: np.ndarray | None) -> Graph:
     """Edges count for more where the surface bends or is protected, so tiles are smaller there."""
     positions, edges = surface.positions.astype(np.float64), edges_of(surface.triangles)
-    a, b, c = positions[surface.triangles.T]
-    crossed = np.cross(b - a, c - a)
+    crossed = area_normals(positions[surface.triangles])
     normals = summed_at(edges[:, 0], np.repeat(crossed, 3, axis=0), len(positions))
     normals *= (
         _BEND_LENGTH
@@ -70,7 +71,7 @@ def coarsest(surface: Manifold, graph: Graph) -> Job[Partition]:
     """From one site on each part, as few more as it takes for the dual to be sound."""
     count = len(surface.positions)
     empty = Partition(np.zeros(count, np.int32), np.full(count, np.iinfo(np.int64).max))
-    firsts = np.unique(parts_of(surface.triangles, count))
+    firsts = np.unique(connected_components(surface.triangles, count))
     return (
         yield from _mended(surface, graph, _with_sites(graph, empty, firsts, np.ones(len(firsts)), count)[0])
     )

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..geometry.topology import edge_keys, edges_of
+from ..mesh.adjacency import edge_keys, edges_of
 from .anchoring import summed_at
 
 _CHILDREN = np.array(

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from mathutils.bvhtree import BVHTree
 
 from headland.core import jobs
+from headland.core.geometry.bvh import build_tree, closest
 from headland.core.simplify.distance import measure
-from headland.core.simplify.geometry.nearest import build_tree, closest
 from support.simplify import shapes
 
 

@@ -9,9 +9,9 @@ from headland.addon.blender.meshes import read_attribute, write_attribute
 from headland.core import jobs
 from headland.core.simplify import pipeline, qem
 from headland.core.simplify.fitting.fit import fit
+from headland.core.simplify.mesh.welding import weld
 from headland.core.simplify.model import Guides, Reduction, corners_of
 from headland.core.simplify.options import Options
-from headland.core.simplify.welding import weld
 from support.scenes import add_mesh
 from support.simplify import shapes
 

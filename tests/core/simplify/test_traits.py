@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from headland.addon.blender.meshes import local_surface
-from headland.core.simplify.geometry.manifolds import connectivity_of
+from headland.core.simplify.mesh.manifolds import connectivity_of
 
 
 def torus():

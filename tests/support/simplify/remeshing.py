@@ -9,9 +9,9 @@ from headland.addon.blender.console import captured_output
 from headland.addon.blender.parts import select_only
 from headland.core import jobs
 from headland.core.simplify import pipeline
+from headland.core.simplify.mesh.welding import weld
 from headland.core.simplify.model import Guides
 from headland.core.simplify.options import Options
-from headland.core.simplify.welding import weld
 from support.data import real_input
 from support.simplify import shapes
 

@@ -19,12 +19,12 @@ from headland.addon.simplify import previewing
 from headland.addon.viewport import previews
 from headland.core import jobs
 from headland.core.simplify import pipeline
+from headland.core.simplify.mesh.welding import weld
 from headland.core.simplify.methods.hierarchy import fit
 from headland.core.simplify.model import Guides
 from headland.core.simplify.options import Options
-from headland.core.simplify.refining.unfolding import Criteria, eye_of
-from headland.core.simplify.refining.vertex_tree import build_vertex_tree
-from headland.core.simplify.welding import weld
+from headland.core.simplify.vertex_hierarchy.refinement import Criteria, eye_of
+from headland.core.simplify.vertex_hierarchy.vertex_tree import build_vertex_tree
 from support.data import real_input
 from support.offscreen import camera_view, draw_previews
 from support.scenes import add, add_camera, add_mesh, data_block_counts

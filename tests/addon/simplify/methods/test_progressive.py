@@ -14,9 +14,9 @@ from headland.addon.blender.modifiers import get_input, input_property, set_inpu
 from headland.addon.blender.parts import select_only
 from headland.core import jobs
 from headland.core.simplify import pipeline
+from headland.core.simplify.mesh.welding import weld
 from headland.core.simplify.model import Guides
 from headland.core.simplify.options import Options
-from headland.core.simplify.welding import weld
 from support.data import real_input
 from support.rendering import render_without_headland, set_up_render
 from support.scenes import add, add_camera, add_mesh, evaluated, evaluated_attribute

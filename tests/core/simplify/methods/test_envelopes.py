@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from headland.addon.blender.console import captured_output
-from headland.core.simplify.welding import weld
+from headland.core.simplify.mesh.welding import weld
 from support.data import real_input
 from support.scenes import add_mesh
 from support.simplify import bounds, shapes

@@ -13,8 +13,8 @@ from headland.core import jobs
 from headland.core.simplify.methods import image_driven, qem
 from headland.core.simplify.model import Guides, Mesh
 from headland.core.simplify.options import Options
-from headland.core.simplify.pictures.frame_buffers import NONE
-from headland.core.simplify.pictures.pictured_mesh import PicturedMesh, photographed
+from headland.core.simplify.rasterising.a_buffer import NONE
+from headland.core.simplify.rasterising.rendered_mesh import PicturedMesh, photographed
 from support.scenes import add_mesh
 from support.simplify import shapes
 from support.simplify.pictures import difference, pictures

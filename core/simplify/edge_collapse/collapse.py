@@ -1,0 +1,272 @@
+"""Merging two vertices of a work mesh: where to, at what cost, whether it is allowed, and doing it."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...kernels.compiled import inlined, outlined
+from ...kernels.vectors import Vector, dot, load, minus, plus, scaled, store
+from ..geometry import quadrics
+from ..geometry.quadrics import Quadric
+from ..mesh.adjacency import other_corners
+from ..model import LOCKED, ON_MIRROR, OPEN
+from .costs import best_offset, cost_of, error_at, joint_quadric
+from .error_terms import ON_SEAM, merge_fits, with_scatter
+from .folds import folds_a_face, tips_a_face
+from .state import DEAD, LAST_MARK, LIVE_TRIANGLES, RING_END, SWEEP, WorkMesh, facing_of, set_facing
+
+DONE = -1.0  # What `try_merge` returns in place of a cost.
+FUSED = 128  # A flag: two faces of the vertex have cancelled, and its quadric still has their planes.
+
+_MOST_SHARED = 16  # Faces on one edge. They are listed at the very end of `rings`.
+GENTLE = 0.85  # A patch whose mean normal is this long has no face that looks sideways.
+_VANISHING_COST = 0.5  # Times area and length squared.
+
+
+class Rules(NamedTuple):
+    may_shed: bool  # Whole parts may vanish, and holes close.
+    pinch_penalty: float  # Multiplies the cost of any other change of topology; infinity forbids it.
+    is_sheet: bool  # The mesh faces one way, so no face may come to stand on edge.
+
+
+@inlined
+def remove_triangle(work: WorkMesh, corner: Any) -> None:
+    """The caller keeps count."""
+    following, preceding = other_corners(corner)
+    work.corners[corner] = work.corners[following] = work.corners[preceding] = DEAD
+    work.costs[corner] = work.costs[following] = work.costs[preceding] = np.inf
+
+
+@inlined
+def _remove_triangle(work: WorkMesh, corner: Any) -> None:
+    remove_triangle(work, corner)
+    work.counts[LIVE_TRIANGLES] -= 1
+
+
+@outlined
+def _bridges_mirror(work: WorkMesh, first: int, last: int, gone: Any) -> bool:
+    """Whether a vertex that moves onto the mirror brings along an edge that would then lie in it."""
+    for slot in range(first, last):
+        corner = work.rings[slot]
+        following, preceding = other_corners(corner)
+        b, c = work.corners[following], work.corners[preceding]
+        if work.flags[b] & work.flags[c] & ON_MIRROR:
+            return True
+        if work.corners[corner] == gone and not work.flags[gone] & ON_MIRROR:
+            for neighbour in (b, c):
+                if work.flags[neighbour] & ON_MIRROR and work.marks[neighbour, 0] != work.counts[LAST_MARK]:
+                    return True
+    return False
+
+
+@outlined
+def _remove_doubles(work: WorkMesh, first: int, last: int, both: bool) -> int:
+    """Leave one, or neither, of two faces on the same vertices. Returns the ring's new end."""
+    corners, rings = work.corners, work.rings
+    for slot in range(first, last):
+        following, preceding = other_corners(rings[slot])
+        b, c = corners[following], corners[preceding]
+        for earlier in range(first, slot):
+            following, preceding = other_corners(rings[earlier])
+            if min(b, c) == min(corners[following], corners[preceding]) and (
+                max(b, c) == max(corners[following], corners[preceding])
+            ):
+                _remove_triangle(work, rings[slot])
+                if both and work.counts[LIVE_TRIANGLES] > 1:
+                    for vertex in (corners[rings[earlier]], b, c):
+                        work.flags[vertex] |= FUSED
+                    _remove_triangle(work, rings[earlier])
+                break
+    end = first
+    for slot in range(first, last):
+        rings[end] = rings[slot]
+        end += corners[rings[slot]] != DEAD
+    return end
+
+
+@inlined
+def has_room(work: WorkMesh, a: Any, b: Any) -> bool:
+    """Whether the ring of two merged vertices fits. If not, the mesh needs compacting."""
+    spans = work.spans
+    needed = np.int64(spans[a, 1]) - spans[a, 0] + spans[b, 1] - spans[b, 0]
+    return work.counts[RING_END] + needed + _MOST_SHARED + 1 <= len(work.rings)
+
+
+@inlined
+def try_merge(work: WorkMesh, kept: Any, gone: Any, limit: Any, rules: Rules) -> float:
+    """Merge two vertices if that costs at most `limit`. Returns DONE, or else the true cost.
+
+    They need not share an edge. The caller checks `has_room` first, and calls `cost_merged` afterwards.
+    """
+    vertices, corners, rings, flags, marks = work.vertices, work.corners, work.rings, work.flags, work.marks
+    if flags[kept] & flags[gone] & LOCKED:
+        return np.inf
+    for flag in (ON_SEAM, ON_MIRROR, LOCKED):  # The last has the last word.
+        if flags[gone] & ~flags[kept] & flag:
+            kept, gone = gone, kept
+    if flags[kept] & LOCKED and flags[gone] & ~flags[kept] & ON_MIRROR:
+        return np.inf
+
+    # List the corners that stay, and count the neighbours that the two vertices have in common.
+    work.counts[LAST_MARK] += 2
+    common_mark = work.counts[LAST_MARK]
+    first = last = work.counts[RING_END]
+    shared_at = len(rings) - _MOST_SHARED
+    shared = common = 0
+    may_double = False
+    kept_border = gone_border = np.int64(0)  # A neighbour inside the surface comes up twice, and cancels.
+    for slot in range(work.spans[kept, 0], work.spans[kept, 1]):
+        corner = rings[slot]
+        if corners[corner] != DEAD:
+            following, preceding = other_corners(corner)
+            b, c = corners[following], corners[preceding]
+            marks[b, 0] = marks[c, 0] = common_mark - 1
+            kept_border ^= np.int64(b) ^ np.int64(c)
+            is_shared = (b == gone) | (c == gone)
+            rings[np.uint32(last)] = rings[np.uint32(shared_at + shared % _MOST_SHARED)] = corner
+            shared += is_shared
+            last += not is_shared
+    for slot in range(work.spans[gone, 0], work.spans[gone, 1]):
+        corner = rings[slot]
+        if corners[corner] != DEAD:
+            following, preceding = other_corners(corner)
+            b, c = corners[following], corners[preceding]
+            for neighbour in (b, c):
+                is_common = marks[neighbour, 0] == common_mark - 1
+                marks[neighbour, 0] += is_common
+                common += is_common
+            may_double |= (marks[b, 0] == common_mark) & (marks[c, 0] == common_mark)
+            gone_border ^= np.int64(b) ^ np.int64(c)
+            rings[np.uint32(last)] = corner
+            last += (b != kept) & (c != kept)
+    if shared >= _MOST_SHARED or work.counts[LIVE_TRIANGLES] - shared < 1:
+        return np.inf
+    if flags[kept] & ON_MIRROR and _bridges_mirror(work, first, last, gone):
+        return np.inf
+
+    is_tetrahedron = last - first == 2 and shared == 2 and kept_border == 0 and gone_border == 0
+    vanishes = is_tetrahedron or last == first
+    closes_hole = shared == 1 and kept_border ^ np.int64(gone) == gone_border ^ np.int64(kept)
+    joins_borders = kept_border != 0 and gone_border != 0 and shared % 2 == 0
+    pinches = shared > 0 and not (vanishes or closes_hole) and (common != shared or joins_borders)
+    if (vanishes or closes_hole) and not rules.may_shed:
+        return np.inf
+    if closes_hole and (flags[kept] & ON_MIRROR or _is_locked(work, kept_border ^ np.int64(gone))):
+        return np.inf
+    if vanishes and (flags[kept] & LOCKED or work.counts[LIVE_TRIANGLES] <= 4):
+        return np.inf
+
+    origin = load(vertices, kept)
+    edge = minus(load(vertices, gone), origin)
+    quadric = joint_quadric(quadrics.read(vertices, kept), quadrics.read(vertices, gone), edge)
+    ends_seam = False
+    if len(work.wedges):
+        quadric, ends_seam = _with_wedges(work, shared, gone, quadric, origin)
+    penalty = rules.pinch_penalty if pinches or ends_seam else 1.0
+    if penalty == np.inf:
+        return np.inf
+
+    area = np.float64(work.areas[kept]) + work.areas[gone]
+    facing = plus(facing_of(vertices, kept), facing_of(vertices, gone))
+    is_held = rules.is_sheet and dot(facing, facing) > (GENTLE * area) ** 2
+    offset = (0.0, 0.0, 0.0) if flags[kept] & LOCKED else best_offset(quadric, edge)
+    # The best point may fold a face where the middle or an end does not.
+    fallbacks = 0 if flags[kept] & LOCKED else 3
+    while True:
+        if flags[kept] & ON_MIRROR:
+            offset = (0.0, offset[1], offset[2])
+        point, own_flags = plus(origin, offset), flags[kept] | flags[gone]
+        is_spoiled = folds_a_face(work, first, last, point) or (
+            is_held and tips_a_face(vertices, corners, flags, rings[first:last], point, facing, own_flags)
+        )
+        if vanishes or not is_spoiled:
+            break
+        if fallbacks == 0:
+            return np.inf
+        fallbacks -= 1
+        offset = scaled(edge, (1.0, 0.0, 0.5)[fallbacks])
+    before = np.float64(vertices[kept, quadrics.RESIDUAL]) + vertices[gone, quadrics.RESIDUAL]
+    error, strength = error_at(quadric, edge, offset, before)
+    if vanishes:
+        error += _VANISHING_COST * area * _reach(work, shared, origin)
+    cost = cost_of(work, error * penalty, strength)
+    if np.float32(cost) > limit:
+        return cost
+
+    if len(work.wedges):
+        _merge_wedges(work, first, last, shared, gone)
+    for slot in range(shared_at, shared_at + shared):
+        _remove_triangle(work, rings[np.uint32(slot)])
+    for slot in range(first, last):
+        corner = rings[np.uint32(slot)]
+        corners[corner] = kept
+        work.costs[other_corners(corner)[1]] = np.inf
+    if may_double:
+        last = _remove_doubles(work, first, last, is_tetrahedron or shared == 0)
+    store(vertices, kept, plus(origin, offset))
+    quadrics.write(vertices, kept, quadrics.recentred(quadric, minus(load(vertices, kept), origin)))
+    set_facing(vertices, kept, facing)
+    work.areas[kept] = area
+    flags[kept] |= flags[gone] | (OPEN if pinches else 0)
+    if shared == 0 and len(work.wedges):  # Each keeps its own wedges.
+        flags[kept] |= ON_SEAM
+    work.parents[work.vertex_sources[gone]] = work.vertex_sources[kept]
+    work.spans[kept, 0], work.spans[kept, 1] = first, last
+    work.spans[gone, 1] = work.spans[gone, 0]
+    work.counts[RING_END] = last
+    marks[kept, 1] = marks[gone, 1] = work.counts[SWEEP]
+    return DONE
+
+
+@inlined
+def _is_locked(work: WorkMesh, vertex: Any) -> bool:
+    return vertex < len(work.flags) and work.flags[vertex] & LOCKED != 0
+
+
+@outlined
+def _reach(work: WorkMesh, shared: int, origin: Vector) -> float:
+    """The squared distance to the furthest vertex of the faces on the edge."""
+    furthest = 0.0
+    for index in range(shared):
+        for corner in other_corners(work.rings[len(work.rings) - _MOST_SHARED + index]):
+            gap = minus(load(work.vertices, work.corners[corner]), origin)
+            furthest = max(furthest, dot(gap, gap))
+    return furthest
+
+
+@inlined
+def _wedge_pair(work: WorkMesh, index: int, gone: Any) -> tuple[Any, Any]:
+    """The wedges at the kept and the gone end of one of the faces on the edge."""
+    corner = work.rings[len(work.rings) - _MOST_SHARED + index]
+    following, preceding = other_corners(corner)
+    return work.wedges[corner], work.wedges[following if work.corners[following] == gone else preceding]
+
+
+@outlined
+def _with_wedges(
+    work: WorkMesh, shared: int, gone: Any, quadric: Quadric, origin: Vector
+) -> tuple[Quadric, bool]:
+    """The quadric with the attribute error of each side of the edge, and whether a seam ends on the edge."""
+    ends_seam = False
+    previous_kept = previous_gone = -1
+    for index in range(shared):
+        at_kept, at_gone = _wedge_pair(work, index, gone)
+        ends_seam |= (at_kept == previous_kept) != (at_gone == previous_gone)
+        if at_gone != previous_gone:
+            quadric = with_scatter(quadric, work.wedge_fits, work.wedge_areas, at_kept, at_gone, origin)
+        previous_kept, previous_gone = at_kept, at_gone
+    return quadric, ends_seam
+
+
+@outlined
+def _merge_wedges(work: WorkMesh, first: int, last: int, shared: int, gone: Any) -> None:
+    """A wedge that does not touch the edge has no partner, and moves to the kept vertex as it is."""
+    previous_gone = -1
+    for index in range(shared):
+        at_kept, at_gone = _wedge_pair(work, index, gone)
+        if at_gone != previous_gone:
+            merge_fits(work.wedge_fits, work.wedge_areas, at_kept, at_gone)
+            for slot in range(first, last):
+                if work.wedges[work.rings[slot]] == at_gone:
+                    work.wedges[work.rings[slot]] = at_kept
+        previous_gone = at_gone

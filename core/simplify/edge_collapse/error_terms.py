@@ -1,0 +1,184 @@
+"""What goes into each vertex's quadric: faces, borders, seams, creases, attributes and protection.
+
+Attributes follow Hoppe's "New Quadric Metric", with their values solved for. What is left of a wedge is the
+mean of its faces' linear fits, and the scatter about that mean, which is a quadric of position alone.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from ...kernels.compiled import inlined, outlined, serial
+from ...kernels.simd import add_to_row
+from ...kernels.vectors import Vector, area_normal, cross, dot, load, minus, plus, scaled, unit
+from ..geometry import quadrics
+from ..geometry.quadrics import Quadric
+from ..mesh.adjacency import first_corners, other_corners
+from ..model import OPEN, Mesh
+from .state import FACING, TRIANGLE_SLOTS, WorkMesh, facing_of
+
+ON_SEAM, ON_CREASE, _FOLDED = 8, 16, 32  # Flags of the work mesh's vertices, beside those of `model`.
+
+# An edge to be held counts as a strip of surface this many of the result's edges wide.
+_BORDER_WIDTH = 0.2
+_SEAM_WIDTH = 0.1
+_FOLDED_FACING = 0.3
+_FOLD_COSINE = -0.9
+_FULL_PROTECTION = 1e6
+_STEEPEST_GRADIENT = 30.0  # A sliver's attribute gradient is noise, and would swamp its neighbours'.
+
+
+def add_error_terms(work: WorkMesh, mesh: Mesh, target: int) -> float:
+    """Fill the quadrics of a new work mesh. Returns about how long the result's edges will be."""
+    wedges, channels, creases, protection = mesh.guides
+    spacing = float(np.sqrt(2 * _add_faces(work, mesh.positions) / target))
+    if wedges is not None:
+        owners = mesh.triangles.reshape(-1)[first_corners(wedges)]
+        work.flags[np.bincount(owners, minlength=len(work.flags)) > 1] |= ON_SEAM
+    _add_borders(work, _BORDER_WIDTH * spacing, _SEAM_WIDTH * spacing)
+    if creases is not None and len(creases):
+        work.flags[creases] |= ON_CREASE
+        _add_creases(work.vertices, np.ascontiguousarray(creases, np.int32), _SEAM_WIDTH * spacing)
+    if channels is not None and channels.size:
+        _add_channels(work, np.ascontiguousarray(channels, np.float32))
+    if protection is not None:
+        importance = (_FULL_PROTECTION**protection).astype(np.float32)
+        work.vertices[:, quadrics.COLUMN : FACING] *= importance[:, None]
+    return spacing
+
+
+@serial
+def _add_faces(work: WorkMesh, positions: np.ndarray) -> float:
+    """Returns the surface's area. Reading positions from the rows would wait for each addition to them."""
+    vertices, corners = work.vertices, work.corners
+    total = 0.0
+    for triangle in range(work.counts[TRIANGLE_SLOTS]):
+        a, b, c = corners[3 * triangle], corners[3 * triangle + 1], corners[3 * triangle + 2]
+        normal = scaled(area_normal(load(positions, a), load(positions, b), load(positions, c)), 1 / 6)
+        share = np.sqrt(dot(normal, normal))
+        plane = quadrics.of_plane(normal, 0.0, 1.0 / (share + 1e-100))
+        total += 3 * share
+        # The plane passes through each vertex, so its other terms are zero.
+        row = (0.0, 0.0, 0.0, *plane[:6], 0.0, 0.0, 0.0, 0.0, *normal)
+        add_to_row(vertices, a, row, 1.0)
+        add_to_row(vertices, b, row, 1.0)
+        add_to_row(vertices, c, row, 1.0)
+        work.areas[a] += np.float32(share)
+        work.areas[b] += np.float32(share)
+        work.areas[c] += np.float32(share)
+    for vertex in range(len(vertices)):
+        facing = facing_of(vertices, vertex)
+        if dot(facing, facing) < (_FOLDED_FACING * work.areas[vertex]) ** 2:
+            work.flags[vertex] |= _FOLDED
+    return total
+
+
+@serial
+def _add_borders(work: WorkMesh, border_width: float, seam_width: float) -> None:
+    """Hold each border and seam with a plane through it, square to its face."""
+    vertices, corners, flags, wedges = work.vertices, work.corners, work.flags, work.wedges
+    for corner in range(3 * work.counts[TRIANGLE_SLOTS]):
+        start = corners[corner]
+        if not flags[start] & (OPEN | ON_SEAM | _FOLDED):
+            continue
+        following, preceding = other_corners(corner)
+        end = corners[following]
+        if not flags[end] & (OPEN | ON_SEAM | _FOLDED):
+            continue
+        origin = load(vertices, start)
+        edge = minus(load(vertices, end), origin)
+        normal = unit(cross(edge, minus(load(vertices, corners[preceding]), origin)))
+        width = border_width
+        # Search the smaller ring: a fan's hub may have thousands of corners.
+        at_end = work.spans[end, 1] - work.spans[end, 0] < work.spans[start, 1] - work.spans[start, 0]
+        hub = end if at_end else start
+        for slot in range(work.spans[hub, 0], work.spans[hub, 1]):
+            twin = work.rings[slot] if at_end else other_corners(work.rings[slot])[1]
+            twin_end, apex = other_corners(twin)
+            if corners[twin] == end and corners[twin_end] == start:
+                # A surface that turns right back, as round a leaf, has no plane to hold its rim.
+                if (
+                    dot(normal, unit(cross(minus(load(vertices, corners[apex]), origin), edge)))
+                    < _FOLD_COSINE
+                ):
+                    continue
+                if not len(wedges) or (
+                    wedges[twin] == wedges[following] and wedges[twin_end] == wedges[corner]
+                ):
+                    width = 0.0
+                    break
+                width = seam_width
+        if width:
+            wall = quadrics.of_plane(unit(cross(edge, normal)), 0.0, 0.5 * width * np.sqrt(dot(edge, edge)))
+            quadrics.accumulate(vertices, start, wall)
+            quadrics.accumulate(vertices, end, wall)
+
+
+@serial
+def _add_creases(vertices: np.ndarray, creases: np.ndarray, width: float) -> None:
+    """Hold each crease with the squared distance to its line."""
+    for crease in range(len(creases)):
+        edge = minus(load(vertices, creases[crease, 1]), load(vertices, creases[crease, 0]))
+        weight = width * np.sqrt(dot(edge, edge))
+        ball = (weight, 0.0, 0.0, weight, 0.0, weight, 0.0, 0.0, 0.0, 0.0)
+        line = quadrics.summed(ball, quadrics.of_plane(unit(edge), 0.0, -weight))
+        quadrics.accumulate(vertices, creases[crease, 0], line)
+        quadrics.accumulate(vertices, creases[crease, 1], line)
+
+
+@serial
+def _add_channels(work: WorkMesh, channels: np.ndarray) -> None:
+    vertices, corners, wedges, fits = work.vertices, work.corners, work.wedges, work.wedge_fits
+    for triangle in range(work.counts[TRIANGLE_SLOTS]):
+        first = 3 * triangle
+        origin = load(vertices, corners[first])
+        along = minus(load(vertices, corners[first + 1]), origin)
+        across = minus(load(vertices, corners[first + 2]), origin)
+        normal = cross(along, across)
+        squared = dot(normal, normal)
+        if squared < 1e-40:
+            continue
+        share = np.sqrt(squared) / 6
+        per_along = scaled(cross(across, normal), 1 / squared)
+        per_across = scaled(cross(normal, along), 1 / squared)
+        for channel in range(channels.shape[1]):
+            value = channels[wedges[first], channel]
+            gradient = plus(
+                scaled(per_along, np.float64(channels[wedges[first + 1], channel] - value)),
+                scaled(per_across, np.float64(channels[wedges[first + 2], channel] - value)),
+            )
+            if dot(gradient, gradient) > _STEEPEST_GRADIENT**2:
+                gradient = scaled(unit(gradient), _STEEPEST_GRADIENT)
+            for corner in range(first, first + 3):
+                wedge, vertex = wedges[corner], corners[corner]
+                fit, known = fits[wedge, channel], work.wedge_areas[wedge]
+                blend = share / (known + share)
+                change = minus(gradient, load(fits[wedge], channel))
+                quadrics.accumulate(vertices, vertex, quadrics.of_plane(change, 0.0, known * blend))
+                for axis in range(3):
+                    fit[axis] += blend * change[axis]
+                fit[3] = channels[wedge, channel] - dot(load(fits[wedge], channel), load(vertices, vertex))
+        for corner in range(first, first + 3):
+            work.wedge_areas[wedges[corner]] += share
+
+
+@outlined
+def with_scatter(
+    quadric: Quadric, fits: np.ndarray, areas: np.ndarray, first: Any, second: Any, centre: Vector
+) -> Quadric:
+    """A quadric about `centre`, plus the attribute error of making two wedges one."""
+    weight = np.float64(areas[first]) * areas[second] / (areas[first] + areas[second] + 1e-60)
+    for channel in range(fits.shape[1]):
+        gradient = minus(load(fits[first], channel), load(fits[second], channel))
+        offset = dot(gradient, centre) + fits[first, channel, 3] - fits[second, channel, 3]
+        quadric = quadrics.summed(quadric, quadrics.of_plane(gradient, offset, weight))
+    return quadric
+
+
+@inlined
+def merge_fits(fits: np.ndarray, areas: np.ndarray, kept: Any, gone: Any) -> None:
+    blend = areas[gone] / (areas[kept] + areas[gone] + 1e-60)
+    for channel in range(fits.shape[1]):
+        for term in range(4):
+            fits[kept, channel, term] += blend * (fits[gone, channel, term] - fits[kept, channel, term])
+    areas[kept] += areas[gone]

@@ -1,0 +1,61 @@
+"""Whether moving a vertex would fold one of its faces over."""
+
+from typing import Any
+
+import numpy as np
+
+from ...kernels.compiled import inlined, outlined
+from ...kernels.vectors import Vector, area_normal, dot, load, load_single, minus
+from ..mesh.adjacency import other_corners
+from ..model import OPEN
+from .state import WorkMesh
+
+LEAST_KEPT = 2e-3  # Of a face's area, seen from the way that it faced.
+THINNEST = 1e-5  # Height over length. A thinner face has no direction to keep.
+_LEAST_COSINE = 0.45
+_LEAST_EAR_COSINE = 0.8  # Three vertices of a border make a fin very easily.
+_WALL_COSINE = 0.2  # A face that already looks sideways is a wall, and is free.
+
+
+@inlined
+def folds_a_face(work: WorkMesh, first: int, last: int, point: Vector) -> bool:
+    """For moving the corners `work.rings[first:last]` to `point`. A face that loses its area counts."""
+    vertices, corners = work.vertices, work.corners
+    moved = np.float32(point[0]), np.float32(point[1]), np.float32(point[2])
+    for slot in range(first, last):
+        corner = work.rings[np.uint32(slot)]
+        following, preceding = other_corners(corner)
+        b, c = load_single(vertices, corners[following]), load_single(vertices, corners[preceding])
+        old, new = area_normal(b, c, load_single(vertices, corners[corner])), area_normal(b, c, moved)
+        if dot(old, new) <= np.float32(LEAST_KEPT) * dot(old, old):
+            base = minus(c, b)
+            if dot(old, old) > (THINNEST * dot(base, base)) ** 2:
+                return True
+    return False
+
+
+@outlined
+def tips_a_face(
+    vertices: np.ndarray,
+    corners: np.ndarray,
+    flags: np.ndarray,
+    ring: np.ndarray,
+    point: Vector,
+    facing: Vector,
+    own_flags: Any,
+) -> bool:
+    """Small turns add up, so the faces of a sheet are also held to the way that the source faced."""
+    for corner in ring:
+        following, preceding = other_corners(corner)
+        b, c = load(vertices, corners[following]), load(vertices, corners[preceding])
+        new = area_normal(point, b, c)
+        lean = dot(new, facing) * abs(dot(new, facing))
+        is_ear = own_flags & flags[corners[following]] & flags[corners[preceding]] & OPEN
+        least = _LEAST_EAR_COSINE if is_ear else _LEAST_COSINE
+        if lean < least * least * dot(facing, facing) * dot(new, new):
+            old = area_normal(load(vertices, corners[corner]), b, c)
+            before = dot(old, facing) * abs(dot(old, facing))
+            is_wall = before < _WALL_COSINE**2 * dot(facing, facing) * dot(old, old)
+            if lean * dot(old, old) <= before * dot(new, new) and not is_wall:
+                return True
+    return False

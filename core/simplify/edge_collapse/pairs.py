@@ -1,0 +1,181 @@
+"""Merging vertices that share no edge, so that cracks and holes close and parts fuse.
+
+As in Erikson and Manocha's GAPS, the reach grows as the mesh coarsens: a pair merges once it is both within
+the distance and shorter than the edges around it. Each vertex looks at a bounded number of others.
+Edges must be costed afresh afterwards.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from ...kernels.compiled import inlined, serial
+from ...kernels.vectors import area_normal, dot, load, minus, plus, scaled
+from ..geometry import quadrics
+from ..geometry.cells import SMALLEST, cell_key, cell_of, find_slot
+from ..mesh.adjacency import edge_keys, edges_of, open_vertices, other_corners, table_size
+from ..mesh.components import component_sizes, connected_components
+from .collapse import FUSED, Rules, has_room, try_merge
+from .state import (
+    DEAD,
+    LAST_MARK,
+    LIVE_TRIANGLES,
+    SWEEP,
+    VERTEX_SLOTS,
+    WorkMesh,
+    compact,
+    set_facing,
+    triangles_of,
+)
+
+_REACH = 0.5  # Of a vertex's mean edge.
+_MOST_PER_CELL = 24
+
+
+def close_holes(work: WorkMesh, distance: float, target: int, rules: Rules) -> None:
+    """Draw shut each hole that is no wider than `distance`."""
+    while True:
+        compact(work)
+        triangles, positions = triangles_of(work), work.vertices[: work.counts[VERTEX_SLOTS], :3]
+        edges = edges_of(triangles)
+        edges = edges[open_vertices(triangles, len(positions))[edges].all(axis=1)]
+        _, firsts, uses = np.unique(edge_keys(edges), return_index=True, return_counts=True)
+        borders = edges[firsts[uses == 1]]
+        links = np.column_stack([borders, len(positions) + np.arange(len(borders))]).astype(np.int32)
+        holes = connected_components(links, len(positions) + len(borders))[: len(positions)]
+        parts = connected_components(triangles, len(positions))
+        widths = component_sizes(positions, holes, across=True)[holes[borders[:, 0]]]
+        # The outline of a leaf is a border too, but no hole.
+        is_hole = widths < 0.5 * component_sizes(positions, parts, across=True)[parts[borders[:, 0]]]
+        if not _merge_all(work, borders[is_hole & (widths <= distance)], target, rules):
+            return
+
+
+def merge_close_pairs(work: WorkMesh, parts: np.ndarray, distance: float, target: int, rules: Rules) -> bool:
+    """Whether any merged. `parts` is the part of each source vertex. Within one part, only borders merge."""
+    total = 0
+    while True:
+        compact(work)
+        count = int(work.counts[VERTEX_SLOTS])
+        reaches = np.empty(count)
+        _fill_reaches(work, distance, reaches)
+        partners, gaps = np.full(count, -1, np.int32), np.empty(count)
+        _find_partners(
+            work,
+            parts[work.vertex_sources[:count]],
+            open_vertices(triangles_of(work), count),
+            reaches,
+            max(2 * float(np.median(reaches)), SMALLEST),
+            np.full((2, table_size(count)), -1, np.int64),
+            np.empty(count, np.int32),
+            partners,
+            gaps,
+        )
+        found = np.flatnonzero(partners >= 0)
+        found = found[np.argsort(gaps[found], kind="stable")]
+        merged = _merge_all(work, np.column_stack([found, partners[found]]), target, rules)
+        total += merged
+        if merged <= count // 20:
+            return total > 0
+
+
+def _merge_all(work: WorkMesh, pairs: np.ndarray, target: int, rules: Rules) -> int:
+    merged = _merge_pairs(work, np.ascontiguousarray(pairs, np.uint32), target, rules)
+    _forget_inner_faces(work)
+    return merged
+
+
+@serial
+def _merge_pairs(work: WorkMesh, pairs: np.ndarray, target: int, rules: Rules) -> int:
+    work.counts[SWEEP] += 1
+    merged = 0
+    for pair in range(len(pairs)):
+        a, b = pairs[pair, 0], pairs[pair, 1]
+        if work.counts[LIVE_TRIANGLES] <= target or not has_room(work, a, b):
+            break
+        if work.marks[a, 1] != work.counts[SWEEP] and work.marks[b, 1] != work.counts[SWEEP]:
+            merged += try_merge(work, a, b, np.float32(np.inf), rules) < 0
+    return merged
+
+
+@serial
+def _forget_inner_faces(work: WorkMesh) -> None:
+    """Where solids have fused, the walls between them would still hold their vertices. Start those afresh."""
+    vertices, corners = work.vertices, work.corners
+    for vertex in range(work.counts[VERTEX_SLOTS]):
+        if not work.flags[vertex] & FUSED:
+            continue
+        work.flags[vertex] ^= FUSED
+        old = quadrics.read(vertices, vertex)
+        importance = (old[0] + old[3] + old[5]) / (work.areas[vertex] + 1e-60)  # As from protection.
+        facing, area = (0.0, 0.0, 0.0), 0.0
+        quadric = quadrics.of_plane(facing, 0.0, 0.0)
+        for slot in range(work.spans[vertex, 0], work.spans[vertex, 1]):
+            b, c = other_corners(work.rings[slot])
+            if corners[b] != DEAD:
+                normal = area_normal(
+                    load(vertices, vertex), load(vertices, corners[b]), load(vertices, corners[c])
+                )
+                normal = scaled(normal, 1 / 6)
+                share = np.sqrt(dot(normal, normal))
+                quadric = quadrics.summed(
+                    quadric, quadrics.of_plane(normal, 0.0, importance / (share + 1e-100))
+                )
+                facing, area = plus(facing, normal), area + share
+        quadrics.write(vertices, vertex, quadric)
+        set_facing(vertices, vertex, facing)
+        work.areas[vertex] = area
+
+
+@serial
+def _fill_reaches(work: WorkMesh, distance: float, reaches: np.ndarray) -> None:
+    for vertex in range(len(reaches)):
+        total = 0.0
+        for slot in range(work.spans[vertex, 0], work.spans[vertex, 1]):
+            neighbour = work.corners[other_corners(work.rings[slot])[0]]
+            edge = minus(load(work.vertices, neighbour), load(work.vertices, vertex))
+            total += np.sqrt(dot(edge, edge))
+        reaches[vertex] = min(distance, _REACH * total / (work.spans[vertex, 1] - work.spans[vertex, 0]))
+
+
+@inlined
+def _mark_neighbours(work: WorkMesh, vertex: Any) -> Any:
+    work.counts[LAST_MARK] += 2
+    for slot in range(work.spans[vertex, 0], work.spans[vertex, 1]):
+        for corner in other_corners(work.rings[slot]):
+            work.marks[work.corners[corner], 0] = work.counts[LAST_MARK]
+    return work.counts[LAST_MARK]
+
+
+@serial
+def _find_partners(
+    work: WorkMesh,
+    parts: np.ndarray,
+    is_open: np.ndarray,
+    reaches: np.ndarray,
+    cell_size: float,
+    table: np.ndarray,
+    older: np.ndarray,
+    partners: np.ndarray,
+    gaps: np.ndarray,
+) -> None:
+    """Each vertex's nearest unconnected vertex among those before it."""
+    keys, newest = table[0], table[1]
+    for vertex in range(len(parts)):
+        point, mark = load(work.vertices, vertex), _mark_neighbours(work, vertex)
+        x, y, z = cell_of(point, 1 / cell_size)
+        gaps[vertex] = reaches[vertex]
+        for around in range(27):
+            other = newest[find_slot(keys, cell_key(x + around % 3, y + around // 3 % 3, z + around // 9))]
+            for _ in range(_MOST_PER_CELL):
+                if other < 0:
+                    break
+                may_merge = parts[other] != parts[vertex] or (is_open[other] and is_open[vertex])
+                if may_merge and work.marks[other, 0] != mark:
+                    between = minus(load(work.vertices, other), point)
+                    if dot(between, between) <= gaps[vertex] ** 2:
+                        partners[vertex], gaps[vertex] = other, np.sqrt(dot(between, between))
+                other = older[other]
+        key = cell_key(x + 1, y + 1, z + 1)
+        slot = find_slot(keys, key)
+        keys[slot], older[vertex], newest[slot] = key, newest[slot], vertex

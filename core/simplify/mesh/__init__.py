@@ -1,0 +1,1 @@
+"""Triangle meshes: the editable mesh, adjacency, connected components, welding and seams."""

@@ -1,0 +1,51 @@
+"""Where a mesh is a manifold, and its parts, borders and genus."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .adjacency import edge_keys, edges_of
+from .components import connected_components
+
+
+class Connectivity(NamedTuple):
+    twins: np.ndarray  # (3m,) the corner whose edge runs back along each corner's; -1 at a border or a flaw
+    is_flawed: np.ndarray  # (n,) where over two faces share an edge, the winding flips, or fans only touch
+    parts: int
+    borders: int
+    genus: int  # Like the two before it, of the mesh as if it were cut apart at its flaws.
+
+
+def connectivity_of(triangles: np.ndarray, vertex_count: int) -> Connectivity:
+    """No triangle may repeat a vertex."""
+    edges = edges_of(triangles)
+    order = np.argsort(keys := edge_keys(edges), kind="stable")
+    starts = np.flatnonzero(np.diff(keys[order], prepend=-1))
+    uses = np.diff(starts, append=len(keys))
+    first, second = order[starts[uses == 2]], order[starts[uses == 2] + 1]
+    are_opposed = edges[first, 0] == edges[second, 1]
+    first, second = first[are_opposed], second[are_opposed]
+    twins = np.full(len(edges), -1, np.int32)
+    twins[first], twins[second] = second, first
+
+    paired, unpaired = np.flatnonzero(twins >= 0), np.flatnonzero(twins < 0)
+    fans = _joined(paired, _following(twins[paired]), len(edges))
+    is_root = fans == np.arange(len(edges))
+    is_flawed = np.bincount(edges[is_root, 0], minlength=vertex_count) > 1
+    is_flawed[edges[order[starts[uses > 2]]]] = True
+    parts = len(np.unique(_joined(first // 3, second // 3, len(triangles))))
+    borders = len(np.unique(_joined(fans[unpaired], fans[_following(unpaired)], len(edges))[fans[unpaired]]))
+    euler = np.count_nonzero(is_root) - (len(first) + len(unpaired)) + len(triangles)
+    return Connectivity(twins, is_flawed, parts, borders, int(2 * parts - borders - euler) // 2)
+
+
+def _following(corners: np.ndarray) -> np.ndarray:
+    return corners + np.where(corners % 3 == 2, -2, 1)
+
+
+def _joined(first: np.ndarray, second: np.ndarray, count: int) -> np.ndarray:
+    """For each of `count` items, the lowest that the pairs connect it to."""
+    spare = count + np.arange(len(first))  # Each pair as a triangle, with a third vertex of its own.
+    return connected_components(np.column_stack([first, second, spare]).astype(np.int32), count + len(first))[
+        :count
+    ]

@@ -1,1 +1,0 @@
-"""Hierarchies that give any level of detail: vertex splits, and the vertex tree."""

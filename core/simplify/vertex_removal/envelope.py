@@ -1,0 +1,162 @@
+"""Judging a patch against the envelope: all the space within a tolerance of the source.
+
+If the mesh and the source were each within the tolerance of the other, they still are after a patch that
+passes. Its triangles are proved against the source. Each source triangle that may have relied on those that
+it replaces is proved again, against the whole new mesh.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...geometry.bvh import Tree, build_tree
+from ...geometry.bvh_search import ANY_WAY, highest, lowest, near_box, to_place, triangle_at, widened
+from ...kernels.compiled import inlined, outlined, serial
+from ...kernels.vectors import area_normal, dot, load, minus, plus, scaled, store
+from ..geometry.intersection import CLEARANCE, triangles_meet
+from .containment import Pieces, new_pieces, straying
+from .patches import Patches
+from .state import GONE, Editable, points_of
+
+
+class Current(NamedTuple):
+    """A tree that follows the mesh. Its boxes only grow, so it is built anew from time to time."""
+
+    tree: Tree
+    places: np.ndarray  # Each triangle's place in the order of the leaves.
+    leaves: np.ndarray  # Each place's node.
+    parents: np.ndarray  # Each node's.
+
+
+class Envelope(NamedTuple):
+    source: Tree
+    current: Current
+    pieces: Pieces
+    found: np.ndarray  # Scratch, for places.
+
+
+def new_envelope(source: Tree, mesh: Editable) -> Envelope:
+    triangles = np.maximum(mesh.corners.vertices.reshape(-1, 3), 0)
+    tree = build_tree(mesh.points, triangles)
+    places = np.zeros(len(triangles), np.int64)
+    places[tree.numbers] = np.arange(len(tree.numbers))
+    current = Current(tree, places, np.empty_like(places), np.full(len(tree.links), -1, np.int64))
+    _find_parents(tree.links, current.leaves, current.parents)
+    return Envelope(source, current, new_pieces(), np.empty(len(source.numbers) + 1, np.int64))
+
+
+@serial
+def _find_parents(links: np.ndarray, leaves: np.ndarray, parents: np.ndarray) -> None:
+    for node in range(len(links)):
+        if node == 0 or parents[node] >= 0:
+            if links[node, 1] == 0:
+                parents[links[node, 0]] = parents[links[node, 0] + 1] = node
+            for place in range(links[node, 0], links[node, 1]):
+                leaves[place] = node
+
+
+@outlined
+def _show(current: Current, slot: int, points: np.ndarray, vertices: np.ndarray, row: int) -> None:
+    """Make triangle `slot` of the tree the one in a row of `vertices`."""
+    tree, place = current.tree, current.places[slot]
+    if vertices[3 * row] == GONE:
+        tree.numbers[place] = -1
+        return
+    tree.numbers[place] = slot
+    for side in range(3):
+        point, node = load(points, vertices[3 * row + side]), current.leaves[place]
+        store(tree.corners[place], side, point)
+        while node >= 0:
+            box = tree.boxes[node]
+            low, high = lowest(load(box, 0), point), highest(load(box, 1), point)
+            if low == load(box, 0) and high == load(box, 1):
+                break
+            store(box, 0, low)
+            store(box, 1, high)
+            node = current.parents[node]
+
+
+@inlined
+def _vertices_in(vertices: np.ndarray, row: Any) -> tuple[Any, Any, Any]:
+    return vertices[3 * row], vertices[3 * row + 1], vertices[3 * row + 2]
+
+
+@inlined
+def crosses_surface(envelope: Envelope, mesh: Editable, patches: Patches, patch: int) -> bool:
+    """Whether a new triangle meets another, or any that stays. The patch must move no vertex."""
+    tree, new, removed = envelope.current.tree, patches.corners.vertices, patches.removed[patch]
+    for row in range(patches.starts[patch], patches.starts[patch + 1]):
+        if new[3 * row] == GONE:
+            break
+        own = _vertices_in(new, row)
+        for earlier in range(patches.starts[patch], row):
+            if triangles_meet(mesh.points, own, _vertices_in(new, earlier)):
+                return True
+        a, b, c = points_of(mesh.points, new, row)
+        low, high = lowest(lowest(a, b), c), highest(highest(a, b), c)
+        for index in range(near_box(tree, low, high, CLEARANCE, envelope.pieces.stack, envelope.found)):
+            other = _vertices_in(mesh.corners.vertices, tree.numbers[envelope.found[index]])
+            if removed not in other and triangles_meet(mesh.points, own, other):
+                return True
+    return False
+
+
+@inlined
+def _list_dependants(envelope: Envelope, slots: np.ndarray, tolerance: float) -> int:
+    """The source triangles that may have a point within the tolerance of these triangles of the mesh."""
+    corners, places, found = envelope.current.tree.corners, envelope.current.places, envelope.found
+    low, high = (np.inf, np.inf, np.inf), (-np.inf, -np.inf, -np.inf)
+    for slot in slots:
+        for point in triangle_at(corners, places[slot]):
+            low, high = lowest(low, point), highest(high, point)
+    count, latest = 0, 0
+    for index in range(near_box(envelope.source, low, high, tolerance, envelope.pieces.stack, found)):
+        triangle = triangle_at(envelope.source.corners, found[index])
+        middle, radius = scaled(plus(plus(triangle[0], triangle[1]), triangle[2]), 1 / 3), 0.0
+        for point in triangle:
+            radius = max(radius, dot(minus(point, middle), minus(point, middle)))
+        reach = (tolerance + np.sqrt(radius)) ** 2
+        for _ in range(len(slots)):
+            if to_place(corners, places[slots[latest]], middle)[0] <= reach:
+                found[count] = found[index]
+                count += 1
+                break
+            latest = latest + 1 if latest + 1 < len(slots) else 0
+    return count
+
+
+@inlined
+def admit(envelope: Envelope, mesh: Editable, patches: Patches, patch: int, tolerance: float) -> float:
+    """0 if the patch passes, and the tree then shows it. Otherwise the tolerance that it seems to need.
+
+    The vertex that the patch moves must be at its new place, and `withdraw` must follow a refusal.
+    """
+    first, end, new = patches.starts[patch], patches.starts[patch + 1], patches.corners.vertices
+    source, current = envelope.source, envelope.current
+    count = _list_dependants(envelope, patches.slots[first:end], tolerance)
+    for row in range(first, end):
+        _show(current, widened(patches.slots[row]), mesh.points, new, row)
+    guess = current.places[patches.slots[first]]
+    for index in range(count):
+        triangle = triangle_at(source.corners, envelope.found[index])
+        needed, guess = straying(current.tree, triangle, ANY_WAY, tolerance, guess, envelope.pieces)
+        if needed:
+            return needed
+    guess = widened(0)
+    for row in range(first, end):
+        if new[3 * row] != GONE:
+            a, b, c = points_of(mesh.points, new, row)
+            needed, guess = straying(
+                source, (a, b, c), area_normal(a, b, c), tolerance, guess, envelope.pieces
+            )
+            if needed:
+                return needed
+    return 0.0
+
+
+@inlined
+def withdraw(envelope: Envelope, mesh: Editable, patches: Patches, patch: int) -> None:
+    """Have the tree show the mesh's own triangles again."""
+    for row in range(patches.starts[patch], patches.starts[patch + 1]):
+        slot = widened(patches.slots[row])
+        _show(envelope.current, slot, mesh.points, mesh.corners.vertices, slot)

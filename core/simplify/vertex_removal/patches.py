@@ -1,0 +1,152 @@
+"""Planned changes to an editable mesh. Each takes one vertex out, and rewrites the triangles around it.
+
+A planned patch claims its vertices, and no claimed vertex goes or moves in the same pass. So no two patches
+share a triangle, and any of them can be dropped.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...kernels.compiled import inlined, outlined
+from ...kernels.vectors import Vector, dot, load, minus, store
+from .holes import MOST_FACES, Hole, Survey, corner_at, corner_beyond_ear
+from .state import GONE, UNKNOWN, Corners, Editable, faces_on_edge, following
+
+FRESH = 4  # With an edge's mark: the mesh has no such edge yet.
+_ROWS = 1 << 15
+
+
+class Patches(NamedTuple):
+    planned: np.ndarray  # (1,) int64: how many there are
+    starts: np.ndarray  # int64: each patch's first row, and then the end of the last
+    removed: np.ndarray  # int32: the vertex that goes
+    keepers: np.ndarray  # int32: the neighbour that stands for it
+    places: np.ndarray  # (p, 3) float32: where that neighbour will be
+    slots: np.ndarray  # int32: the triangle that each row overwrites
+    corners: Corners  # Three for each row. A patch's last rows are `GONE`.
+
+
+def new_patches() -> Patches:
+    vertices, sources = np.empty((2, 3 * _ROWS), np.int32)
+    removed, keepers, slots = np.empty((3, _ROWS), np.int32)
+    return Patches(
+        np.zeros(1, np.int64),
+        np.zeros(_ROWS, np.int64),
+        removed,
+        keepers,
+        np.empty((_ROWS, 3), np.float32),
+        slots,
+        Corners(vertices, sources, np.empty(3 * _ROWS, np.uint8), np.empty(3 * _ROWS)),
+    )
+
+
+@inlined
+def is_full(patches: Patches) -> bool:
+    return bool(patches.starts[patches.planned[0]] + 2 * MOST_FACES >= _ROWS)
+
+
+@inlined
+def copy_corner(source: Corners, old: Any, destination: Corners, new: Any) -> None:
+    destination.vertices[new], destination.sources[new] = source.vertices[old], source.sources[old]
+    destination.marks[new], destination.drifts[new] = source.marks[old] & (FRESH - 1), source.drifts[old]
+
+
+@inlined
+def nearest_heir(mesh: Editable, vertex: int, hole: Hole, survey: Survey) -> int:
+    """The closest neighbour, along its line if it is on one, so that the line's attributes carry over."""
+    best, heir = np.inf, 0
+    for place in range(survey.faces + 1):
+        if survey.end < survey.faces or place in (0, survey.middle):
+            gap = minus(load(mesh.points, hole.ring[place]), load(mesh.points, vertex))
+            if dot(gap, gap) < best:
+                best, heir = dot(gap, gap), hole.ring[place]
+    return heir
+
+
+@outlined
+def plan(mesh: Editable, hole: Hole, survey: Survey, keeper: int, place: Vector, patches: Patches) -> None:
+    """Add the patch that puts `hole.filling` in the vertex's stead, and moves `keeper` to `place`."""
+    old, new, patch = mesh.corners, patches.corners, patches.planned[0]
+    row, vertex = patches.starts[patch], old.vertices[hole.fan[0]]
+    if place != load(mesh.points, keeper):
+        corner = mesh.heads[keeper]
+        while corner >= 0:
+            first = corner - corner % 3
+            if vertex not in (old.vertices[first], old.vertices[first + 1], old.vertices[first + 2]):
+                patches.slots[row] = corner // 3
+                for side in range(3):
+                    copy_corner(old, first + side, new, 3 * row + side)
+                    mesh.claims[old.vertices[first + side]] = True
+                row += 1
+            corner = mesh.nexts[corner]
+    is_open = survey.middle == survey.faces
+    for face in range(survey.faces):
+        patches.slots[row], new.vertices[3 * row] = hole.fan[face] // 3, GONE
+        mesh.claims[hole.ring[face]] = mesh.claims[hole.ring[face + 1]] = True
+        if face < survey.faces - 2 + is_open:
+            is_second = hole.filling[face, 0] >= survey.middle
+            first, last = (survey.middle, survey.end) if is_second else (0, survey.middle)
+            for side in range(3):
+                start, end, corner = (
+                    hole.filling[face, side],
+                    hole.filling[face, (side + 1) % 3],
+                    3 * row + side,
+                )
+                closes_loop = start == last and end == first
+                if end == start + 1 or (closes_loop and survey.end < survey.faces):
+                    copy_corner(old, following(hole.fan[start]), new, corner)
+                    continue
+                copy_corner(old, corner_at(hole, start, last), new, corner)
+                new.marks[corner] = FRESH | (old.marks[hole.fan[0]] if closes_loop else 0)
+                new.drifts[corner] = survey.drift if closes_loop else 0.0
+        row += 1
+    if survey.faces == 1:  # If the patch is dropped, this only overstates.
+        beyond = corner_beyond_ear(mesh, hole.ring)
+        old.drifts[beyond] = max(old.drifts[beyond], survey.drift)
+    mesh.claims[vertex] = True
+    patches.removed[patch], patches.keepers[patch], patches.starts[patch + 1] = vertex, keeper, row
+    store(patches.places, patch, place)
+    patches.planned[0] += 1
+
+
+@inlined
+def repeats_an_edge(mesh: Editable, patches: Patches, patch: int) -> bool:
+    """Whether an earlier patch has joined two vertices that this one would join."""
+    new = patches.corners
+    for corner in range(3 * patches.starts[patch], 3 * patches.starts[patch + 1]):
+        if new.vertices[corner - corner % 3] != GONE and new.marks[corner] & FRESH:
+            head, other = mesh.heads[new.vertices[corner]], new.vertices[following(corner)]
+            if faces_on_edge(mesh.corners.vertices, mesh.nexts, head, other):
+                return True
+    return False
+
+
+@inlined
+def commit(mesh: Editable, patches: Patches, patch: int) -> int:
+    """Returns how many triangles went."""
+    old, vertex, lost = mesh.corners, patches.removed[patch], 0
+    paid = mesh.costs[vertex] / mesh.cautions[vertex]
+    for row in range(patches.starts[patch], patches.starts[patch + 1]):
+        is_gone = patches.corners.vertices[3 * row] == GONE
+        lost += is_gone
+        for side in range(3):
+            corner = 3 * patches.slots[row] + side
+            owner = old.vertices[corner]
+            mesh.costs[owner], mesh.errors[owner] = UNKNOWN, max(mesh.errors[owner], paid)
+            if mesh.heads[owner] == corner:
+                mesh.heads[owner] = mesh.nexts[corner]
+            else:
+                earlier = mesh.heads[owner]
+                while mesh.nexts[earlier] != corner:
+                    earlier = mesh.nexts[earlier]
+                mesh.nexts[earlier] = mesh.nexts[corner]
+            old.vertices[corner] = GONE
+            if not is_gone:
+                copy_corner(patches.corners, 3 * row + side, old, corner)
+                mesh.nexts[corner], mesh.heads[old.vertices[corner]] = (
+                    mesh.heads[old.vertices[corner]],
+                    corner,
+                )
+    mesh.costs[vertex], mesh.parents[vertex] = np.inf, patches.keepers[patch]
+    return lost

@@ -1,0 +1,139 @@
+"""Taking vertices out in passes, under a threshold that rises until a count or an error is reached.
+
+A method supplies the planner, which decides how each vertex would go and estimates the cost. The proof's
+tolerance runs ahead of the threshold while the goal is far off, since a loose proof is a quick one. It never
+falls, so what was proved in an earlier pass still holds.
+"""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ...geometry.bvh import Tree
+from ...jobs import Job, Step
+from ...kernels.compiled import serial
+from ...kernels.vectors import load, store
+from ..model import LOCKED, Guides, Mesh, Reduction
+from .envelope import Envelope, admit, crosses_surface, new_envelope, withdraw
+from .patches import Patches, commit, new_patches, repeats_an_edge
+from .state import UNKNOWN, Editable, read_out
+
+# What a patch must pass. Each includes the one before.
+TOPOLOGY, DISTANCE, CLEAR_OF_ITSELF = range(3)
+
+_FLAT = 4e-7  # The first tolerance: what rounding to single precision leaves of a plane.
+_ROUNDING = 1.5e-6  # Kept back from an error, for welding and for the way to world size.
+_LARGEST = 1e3  # Far beyond the cube that the mesh is in, since protection multiplies costs.
+_SHARE_PER_PASS = 0.12
+_STALLED_SHARE = 0.06
+_LEAST_GROWTH, _MOST_GROWTH = 1.12, 1.5  # Each pass tries again what has failed, so small ones are slow.
+_SOURCE_TRIANGLES_PER_STEP = 6000
+_MOST_SLACK = 2.5
+_SLACK_EXPONENT = 0.5  # The error of a smooth shape rises about as its count falls, so this stays below it.
+_REBUILD_SHARE = 0.8
+
+# Given vertices, the threshold and the triangle count, it updates their costs and plans patches. It returns
+# how many vertices it got through.
+Planner = Callable[[np.ndarray, float, int, Patches], int]
+
+
+class Goal(NamedTuple):
+    """Whichever is reached first."""
+
+    triangles: int = 0
+    error: float = math.inf
+
+
+def tiny_mesh() -> Mesh:
+    """An octahedron, for compiling the kernels."""
+    triangles = [(x, y, z)[:: 1 if (x + y + z) % 2 else -1] for x in (0, 3) for y in (1, 4) for z in (2, 5)]
+    positions = np.concatenate([np.eye(3), -np.eye(3)]).astype(np.float32)
+    return Mesh(positions, np.array(triangles, np.int32), np.zeros(6, np.uint8), Guides())
+
+
+def corner_values(mesh: Mesh) -> np.ndarray:
+    """The guides' channels at each of the source's corners."""
+    wedges, channels = mesh.guides.wedges, mesh.guides.channels
+    if wedges is None or channels is None:
+        return np.empty((0, 0), np.float32)
+    return np.ascontiguousarray(channels[wedges.reshape(-1)], np.float32)
+
+
+def remove_vertices(
+    mesh: Editable, source: Tree, planner: Planner, checks: int, goal: Goal, kept: str
+) -> Job[Reduction]:
+    """The result's `extra` is the last tolerance. `kept` says what the method never gives up."""
+    limit = min(goal.error - _ROUNDING, _LARGEST)
+    start = live = live_when_built = len(source.numbers)
+    envelope, patches, threshold, tolerance = new_envelope(source, mesh), new_patches(), _FLAT, 0.0
+    while live > goal.triangles and threshold <= limit:
+        if checks != TOPOLOGY and live < _REBUILD_SHARE * live_when_built:
+            envelope, live_when_built = new_envelope(source, mesh), live
+        slack = min((live / max(goal.triangles, 1)) ** _SLACK_EXPONENT, _MOST_SLACK)
+        tolerance = max(tolerance, min(slack * threshold, limit))
+        waiting, before = _candidates(mesh.costs, threshold), live
+        mesh.claims[:] = False
+        while len(waiting) and live > goal.triangles:
+            yield Step(
+                math.log(start / live) / math.log(start / max(goal.triangles, 0.5)), "Removing vertices"
+            )
+            patches.planned[0] = 0
+            batch = waiting[: 4 + _SOURCE_TRIANGLES_PER_STEP * live // start]
+            waiting = waiting[planner(batch, threshold, live, patches) :]
+            live -= _apply(mesh, patches, envelope, checks, tolerance, live - goal.triangles)
+        if live <= goal.triangles or not (mesh.costs <= limit).any():
+            break
+        # Whatever is flat goes before any error is allowed.
+        if before - live <= (0 if threshold == _FLAT else _STALLED_SHARE * before):
+            threshold = min(_raised(mesh.costs, threshold, 1 - goal.triangles / live), limit)
+    obstacle = ""
+    if live > goal.triangles > 0:
+        is_locked = (mesh.flags & LOCKED).any()
+        obstacle = f"locked borders or protected vertices must stay, and {kept}" if is_locked else kept
+    return read_out(mesh)._replace(obstacle=obstacle, extra=tolerance + _ROUNDING)
+
+
+def _candidates(costs: np.ndarray, threshold: float) -> np.ndarray:
+    """Cheapest first, and then those that have to be tried again."""
+    vertices = np.flatnonzero(costs <= threshold)
+    keys = costs[vertices]
+    return vertices[np.argsort(np.where(keys == UNKNOWN, np.inf, keys), kind="stable")]
+
+
+def _raised(costs: np.ndarray, threshold: float, share_to_go: float) -> float:
+    dearer = costs[(costs > threshold) & (costs < np.inf)]
+    if not len(dearer):
+        return threshold
+    wanted = np.quantile(dearer, min(_SHARE_PER_PASS, share_to_go))
+    least = min(_LEAST_GROWTH, 1 + share_to_go / 2) * threshold
+    return float(max(min(wanted, _MOST_GROWTH * threshold), least, dearer.min()))
+
+
+@serial
+def _apply(
+    mesh: Editable, patches: Patches, envelope: Envelope, checks: int, tolerance: float, excess: int
+) -> int:
+    """Commit the patches that pass, until `excess` triangles have gone. Returns how many have."""
+    lost = 0
+    for patch in range(patches.planned[0]):
+        if lost >= excess:
+            break
+        vertex, keeper = patches.removed[patch], patches.keepers[patch]
+        if repeats_an_edge(mesh, patches, patch):
+            mesh.costs[vertex] = UNKNOWN
+            continue
+        if checks == CLEAR_OF_ITSELF and crosses_surface(envelope, mesh, patches, patch):
+            mesh.costs[vertex] = 2 * tolerance  # What is in its way may have gone by then.
+            continue
+        before = load(mesh.points, keeper)
+        store(mesh.points, keeper, load(patches.places, patch))
+        needed = admit(envelope, mesh, patches, patch, tolerance) if checks != TOPOLOGY else 0.0
+        if needed:
+            store(mesh.points, keeper, before)
+            withdraw(envelope, mesh, patches, patch)
+            mesh.costs[vertex] = max(needed, 1.05 * tolerance)
+        else:
+            lost += commit(mesh, patches, patch)
+    return lost
