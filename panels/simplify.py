@@ -8,20 +8,21 @@ import bpy
 from ..addon.blender.modifiers import get_input, modifiers_of_kind
 from ..addon.blender.parts import is_kind
 from ..addon.scene import changes
-from ..addon.simplify import (
+from ..addon.simplify import find
+from ..addon.simplify.find import (
     HEAT_MAP_KIND,
     MEASURES,
     MULTIRESOLUTION_KIND,
     SLIDER_KIND,
     SOURCE,
-    previewing,
+    chain_of,
+    switch_of,
     triangle_count,
 )
-from ..addon.simplify.chains import chain_of, switch_of
-from ..addon.simplify.layout import draw_main_option, draw_options, draw_target
 from ..addon.simplify.request import TARGETS
 from ..addon.simplify.settings import button_keywords
 from ..addon.viewport import previews
+from ..operators.simplify.layout import draw_main_option, draw_options, draw_target
 from .base import HeadlandPanel, ToolPanel, draw_inputs, draw_message
 
 _MEASURE_LABELS = ("Largest", "Mean", "RMS")
@@ -67,9 +68,9 @@ class HEADLAND_PT_simplify(ToolPanel):
 
 
 def _draw_hierarchy(layout: Any, context: Any) -> None:
-    empty = previewing.preview_of(context.scene)
+    empty = find.preview_of(context.scene)
     layout.operator("headland.simplify_preview", icon="HIDE_OFF", depress=bool(empty))
-    if empty and not previewing.is_on(empty, context):
+    if empty and not find.is_preview_on(empty, context):
         draw_message(layout, context, "An error target has no preview.")
     elif empty and (reason := previews.failure(empty)):
         draw_message(layout, context, f"{reason} Then turn the preview off and on.", "ERROR")

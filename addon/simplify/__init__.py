@@ -4,33 +4,21 @@ from typing import Any
 
 from ...core.simplify.methods import METHODS
 from ..bakes.caches import PendingBake
-from ..viewport.previews import PreviewType
-from . import previewing
+from ..viewport.previews import Preview, PreviewType
+from . import find
 from .settings import HeadlandSimplifySettings
+
+
+def _create_preview() -> Preview:
+    from .preview import HierarchyPreview
+
+    return HierarchyPreview()
+
 
 CLASSES: tuple[type, ...] = (HeadlandSimplifySettings,)
 PREVIEWS: tuple[PreviewType, ...] = (
-    PreviewType(
-        METHODS["HIERARCHY"].kernel_group, previewing.PREVIEW_KIND, previewing.is_on, previewing.create
-    ),
+    PreviewType(METHODS["HIERARCHY"].kernel_group, find.PREVIEW_KIND, find.is_preview_on, _create_preview),
 )
-
-# Stamps.
-RESULT_KIND = "simplified"
-LEVEL_KIND = "simplify_level"
-SWITCH_KIND = "simplify_level_switch"
-HEAT_MAP_KIND = "simplify_heat_map"
-BAKED_MATERIAL_KIND = "simplify_baked_material"
-MULTIRESOLUTION_KIND = "simplify_multiresolution"
-SLIDER_KIND = "simplify_slider"
-SPLITS_KIND = "simplify_splits"
-# Custom properties.
-SOURCE = "headland_source"  # On a result: its source's name, which does not keep a deleted source alive.
-MEASURES = ("hausdorff", "mean", "rms")  # On a heat map, in metres.
-
-
-def triangle_count(mesh: Any) -> int:
-    return len(mesh.loops) - 2 * len(mesh.polygons)
 
 
 def pending_bakes(context: Any, frames: range) -> list[PendingBake]:

@@ -13,11 +13,11 @@ from ...gpu_shaders.view import View
 from ..blender.meshes import local_surface
 from ..scene import changes
 from ..scene.units import metres_per_unit
-from .asset import read_asset
+from .find import previewed_objects
+from .mesh.asset import read_asset
+from .mesh.scene_mesh import SUBJECT, Part, gather
 from .methods.hierarchy import criteria_of
-from .previewing import previewed_objects
 from .request import TARGETS, Request
-from .scene_mesh import SUBJECT, Part, gather
 from .settings import button_keywords
 
 # In view, on a silhouette, facing away, and out of view.

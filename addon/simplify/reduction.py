@@ -1,76 +1,24 @@
 """Simplifying the meshes of objects. It makes new meshes, and changes nothing that is in the scene."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from ...core.errors import HeadlandError
 from ...core.jobs import Job, Step, portion
 from ...core.simplify import pipeline
-from ...core.simplify.distance import Distances, measure
+from ...core.simplify.distance import measure
 from ...core.simplify.methods import METHODS
 from ..scene.units import metres_per_unit
 from ..viewport import kernels
-from . import triangle_count
+from .find import by_mesh, triangle_count
+from .mesh.source import Source, read_source
+from .mesh.transfer import transfer
+from .mesh.writing import write_asset
 from .methods import step_of
+from .methods.outcome import Outcome
 from .request import Request
-from .source import Source, read_source
-from .transfer import transfer
-from .writing import write_asset
 
-# These hold data for each vertex of the old mesh, which Python cannot carry over.
-_BOUND_MODIFIERS = {"MULTIRES", "SURFACE_DEFORM", "MESH_DEFORM", "LAPLACIANDEFORM", "SKIN", "MESH_CACHE"}
 _UNNAMED = "The mesh "
-
-
-class Outcome(NamedTuple):
-    """One simplified mesh."""
-
-    users: list[Any]  # The objects that share the source mesh.
-    mesh: Any
-    before: int  # Triangles.
-    after: int
-    target: int | None  # None for an error target.
-    obstacle: str
-    distances: Distances | None  # In Blender units.
-    method: str
-    extra: Any  # The reduction's.
-    absorbed: Sequence[Any] = ()  # Other objects whose shapes have gone into this mesh.
-    source: Source | None = None  # Kept only for a method that has `equip`.
-
-    def warnings(self) -> list[str]:
-        name = self.users[0].name
-        found = [
-            f"The modifier '{modifier.name}' of '{user.name}' is tied to the old vertices; set it up again."
-            for user in self.users
-            for modifier in user.modifiers
-            if _is_bound(modifier)
-        ]
-        found += [
-            f"'{user.name}' is a rigid body, and still collides while it is hidden; remove its rigid body."
-            for user in self.users
-            if user.rigid_body and user.data != self.mesh and user.hide_render
-        ]
-        if not self.after:
-            found.append(f"'{name}' has no faces left, as it counts least; raise the target to keep it.")
-        if self.obstacle:
-            found.append(
-                f"'{name}' stopped at {self.after:,} triangles, not {self.target:,}: {self.obstacle}."
-            )
-        return found
-
-
-def _is_bound(modifier: Any) -> bool:
-    is_hooked = modifier.type == "HOOK" and len(modifier.vertex_indices)
-    return bool(modifier.type in _BOUND_MODIFIERS or is_hooked or getattr(modifier, "is_bind", False))
-
-
-def by_mesh(objects: Iterable[Any]) -> list[list[Any]]:
-    """The objects that have faces, gathered by the mesh that they share, in order of name."""
-    users: dict[Any, list[Any]] = {}
-    for obj in sorted(objects, key=lambda each: each.name):
-        if obj.type == "MESH" and len(obj.data.polygons):
-            users.setdefault(obj.data, []).append(obj)
-    return list(users.values())
 
 
 def simplify_meshes(

@@ -1,5 +1,5 @@
 """The simplify operators."""
 
-from . import choosing, levels, measuring, reducing
+from . import choosing, lod, measuring, reducing
 
-CLASSES: tuple[type, ...] = (*reducing.CLASSES, *choosing.CLASSES, *levels.CLASSES, *measuring.CLASSES)
+CLASSES: tuple[type, ...] = (*reducing.CLASSES, *choosing.CLASSES, *lod.CLASSES, *measuring.CLASSES)

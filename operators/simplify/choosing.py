@@ -23,7 +23,7 @@ class HEADLAND_OT_simplify_choose(OnSelectedMeshes):
     )
 
     def job(self, context: Any) -> Job[str]:
-        from ...addon.simplify.choosing import choose
+        from ...addon.simplify.analysis.choosing import choose
 
         return choose(context, context.selected_objects, self.priority)
 

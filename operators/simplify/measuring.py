@@ -3,7 +3,7 @@
 from typing import Any
 
 from ...addon.blender.parts import is_kind
-from ...addon.simplify import HEAT_MAP_KIND, SOURCE
+from ...addon.simplify.find import HEAT_MAP_KIND, SOURCE
 from ...core.jobs import Job
 from ..base import JobOperator
 
@@ -20,7 +20,7 @@ class HEADLAND_OT_simplify_measure(JobOperator):
         return None if _compared(context) else "Select a simplified mesh, or two meshes"
 
     def job(self, context: Any) -> Job[str | None]:
-        from ...addon.simplify.heat_map import measure_error
+        from ...addon.simplify.analysis.heat_map import measure_error
 
         figures = yield from measure_error(context, *_compared(context))
         return "Hausdorff {hausdorff:.3g} m, mean {mean:.3g} m, RMS {rms:.3g} m".format_map(figures)

@@ -2,11 +2,12 @@
 
 from typing import Any
 
-from ...addon.simplify import layout, previewing
+from ...addon.simplify import find
 from ...addon.simplify.settings import option_properties, target_properties
 from ...addon.viewport import kernels
 from ...core.jobs import Job
 from ...core.simplify.methods import METHODS
+from . import layout
 from .base import OnSelectedMeshes
 
 
@@ -23,13 +24,13 @@ class HEADLAND_OT_simplify(OnSelectedMeshes):
         layout.draw_operator_options(column, context, self)
 
     def job(self, context: Any) -> Job[str | None]:
-        from ...addon.simplify.placing import add_results
+        from ...addon.simplify.create import add_results, stop_preview
         from ...addon.simplify.reduction import simplify_meshes
 
         chains = yield from simplify_meshes(context, context.selected_objects, [self.request()], False)
         outcomes = [outcome for (outcome,) in chains]
         add_results(context, outcomes)
-        previewing.stop_preview(context.scene)
+        stop_preview(context.scene)
         self.warn_about(chains)
         before, after = sum(each.before for each in outcomes), sum(each.after for each in outcomes)
         return f"Simplified {before:,} triangles to {after:,}"
@@ -43,14 +44,16 @@ class HEADLAND_OT_simplify_preview(OnSelectedMeshes):
 
     @classmethod
     def why_not(cls, context: Any) -> str | None:
-        return None if previewing.preview_of(context.scene) else super().why_not(context)
+        return None if find.preview_of(context.scene) else super().why_not(context)
 
     def job(self, context: Any) -> Job[str | None]:
-        if previewing.preview_of(context.scene):
-            previewing.stop_preview(context.scene)
+        from ...addon.simplify.create import start_preview, stop_preview
+
+        if find.preview_of(context.scene):
+            stop_preview(context.scene)
         else:
             yield from kernels.wait_for(METHODS["HIERARCHY"].kernel_group)
-            previewing.start_preview(context, context.selected_objects)
+            start_preview(context, context.selected_objects)
             context.scene.headland_simplify.method = "HIERARCHY"
         return None
 

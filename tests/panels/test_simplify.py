@@ -3,8 +3,8 @@
 import bpy
 import pytest
 
-from headland.addon.simplify import layout
 from headland.core.simplify.methods import METHODS
+from headland.operators.simplify import layout
 from headland.panels.simplify import (
     HEADLAND_PT_simplify,
     HEADLAND_PT_simplify_multiresolution,

@@ -9,9 +9,11 @@ import bpy
 from ....core.errors import HeadlandError
 from ....core.jobs import Job, Step, portion
 from ...scene.units import metres_per_unit
-from .. import MEASURES, levels
-from ..placing import replace_in_place
-from ..reduction import Outcome, by_mesh, simplify_meshes
+from .. import lod
+from ..create import replace_in_place
+from ..find import MEASURES, by_mesh
+from ..methods.outcome import Outcome
+from ..reduction import simplify_meshes
 from ..request import Request
 from . import exporting, importing
 
@@ -34,7 +36,7 @@ def convert(
         if not by_mesh(objects):
             raise HeadlandError(f"'{source}' has no faces; give a file with a surface.")
         if level_count:
-            job = levels.simplify_levels(bpy.context, objects, request, level_count, request.ratio)
+            job = lod.simplify_levels(bpy.context, objects, request, level_count, request.ratio)
         else:
             job = simplify_meshes(bpy.context, objects, [request], measured=True)
         try:
@@ -42,7 +44,7 @@ def convert(
         except HeadlandError as error:
             raise HeadlandError(f"In '{source}': {error}") from None
         if level_count:
-            levels.add_chains(bpy.context, chains, request.pixels, in_place=True)
+            lod.add_chains(bpy.context, chains, request.pixels, in_place=True)
         else:
             for (outcome,) in chains:
                 replace_in_place(outcome)

@@ -12,7 +12,7 @@ from ....core.storage.files import discard, safe_name, staging
 from ...bakes import saving
 from ...blender.console import captured_output
 from ...blender.parts import select_only
-from ..chains import all_levels_shown, chain_of
+from ..find import all_levels_shown, chain_of
 from . import LEVEL_SUFFIXES
 
 

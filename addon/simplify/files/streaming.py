@@ -10,7 +10,7 @@ from ....core.storage import files
 from ...blender import meshes
 from ...blender.console import captured_output
 from ...blender.parts import select_only
-from .. import MEASURES
+from ..find import MEASURES
 from ..request import Request
 from . import exporting
 from .conversion import Converted, report_entry

@@ -14,7 +14,7 @@ from ....core.simplify.mesh.adjacency import split_wedges
 from ....core.simplify.mesh.components import connected_components
 from ...blender.meshes import new_mesh, read_attribute, write_attribute
 from . import ATLAS
-from .workshop import Workshop, workshop_for
+from .scratch_scene import Workshop, workshop_for
 
 _STEEPEST = math.radians(60)  # A face's tilt from the plane that it is projected on.
 _MARGIN = 1 / 256  # Of the map's width, around each island: enough for its first few mipmaps.

@@ -10,8 +10,7 @@ from ....core.storage.files import safe_name
 from ...blender.parts import stamp
 from ...blender.versions import BARE_SURFACE_SHINES
 from ...nodes import Node, Tree, build_shader
-from .. import BAKED_MATERIAL_KIND
-from . import MAP_KIND
+from ..find import BAKED_MATERIAL_KIND, MAP_KIND
 from .channels import ALPHA, COLOUR, EMISSION, FINISH, NORMAL, surface_shader
 
 _UNIFORM = 1 / 512  # A channel that varies less needs no map.

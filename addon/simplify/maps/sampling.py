@@ -12,12 +12,12 @@ from ....core.simplify.maps import swatches
 from ....core.simplify.model import NO_EDGES
 from ....core.simplify.resample import Blend
 from ...blender.meshes import read_array, write_attribute
-from ..asset import Asset, Layer
-from ..shading import NORMALS
-from ..source import Source
-from ..writing import write_asset
+from ..mesh.asset import Asset, Layer
+from ..mesh.normals import NORMALS
+from ..mesh.source import Source
+from ..mesh.writing import write_asset
 from .channels import CHANNELS, COLOUR, NORMAL, constant, emitting
-from .workshop import Workshop, workshop_for
+from .scratch_scene import Workshop, workshop_for
 
 POINTS_PER_STEP = 1 << 18
 _SWATCH_UVS = "Headland Swatches"

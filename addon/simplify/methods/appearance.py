@@ -15,17 +15,17 @@ from ....core.simplify.mesh.manifolds import connectivity_of
 from ....core.simplify.model import Reduction
 from ....core.simplify.resample import Blend
 from ...blender.meshes import read_array, read_attribute, write_attribute
-from ..asset import Layer
 from ..maps import ATLAS
 from ..maps.atlas import Atlas, make_atlas
 from ..maps.channels import NORMAL
 from ..maps.material import baked_material
 from ..maps.sampling import POINTS_PER_STEP, materials_of, sample
+from ..mesh.asset import Layer
+from ..mesh.normals import NORMALS
+from ..mesh.source import Source
+from ..mesh.transfer import transfer
+from ..mesh.writing import write_asset
 from ..request import Request
-from ..shading import NORMALS
-from ..source import Source
-from ..transfer import transfer
-from ..writing import write_asset
 
 _BAKED_TYPES = {
     ("CORNER", "FLOAT2"),

@@ -16,12 +16,12 @@ from ....core.simplify.model import Reduction
 from ....core.simplify.vertex_hierarchy.refinement import NO_EYE, Criteria, Eye, eye_of
 from ....core.simplify.vertex_hierarchy.vertex_tree import build_vertex_tree
 from ...scene.units import metres_per_unit
-from ..reduction import Outcome
+from ..mesh.scene_mesh import SUBJECT, Part, SceneMesh, gather, share_of
+from ..mesh.source import Source, read_source
+from ..mesh.transfer import transfer
+from ..mesh.writing import write_asset
 from ..request import Request
-from ..scene_mesh import SUBJECT, Part, SceneMesh, gather, share_of
-from ..source import Source, read_source
-from ..transfer import transfer
-from ..writing import write_asset
+from .outcome import Outcome
 
 
 def simplify_together(

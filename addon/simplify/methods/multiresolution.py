@@ -6,45 +6,17 @@ import bpy
 
 from ....core.jobs import Job, Step
 from ....core.simplify.model import Reduction
-from ....core.simplify.options import RANGES
 from ...blender.meshes import read_attribute, write_attribute
 from ...blender.modifiers import add_nodes_modifier
 from ...blender.parts import stamp
-from ...nodes import Tree, node_group
-from .. import MULTIRESOLUTION_KIND
-from ..reduction import Outcome
-from ..remeshed import transfer_remeshed
+from ..mesh.remeshed import transfer_remeshed
+from ..mesh.source import Source
+from ..mesh.writing import write_asset
+from ..nodes.multiresolution import REST, levels_group
 from ..request import Request
-from ..source import Source
-from ..writing import write_asset
+from .outcome import Outcome
 
 LEVEL_KIND = "simplify_multiresolution_level"
-REST = "headland_rest"  # On a coarser level's vertices: where the finest level has them.
-_MOST_LEVELS = int(RANGES["subdivisions"][1])
-
-
-@node_group("Headland Multiresolution", MULTIRESOLUTION_KIND, modifier=True)
-def levels_group(tree: Tree) -> None:
-    """Shows one level of a multiresolution mesh, which follows the shape keys and edits of the finest."""
-    finest = tree.input("Geometry", "Geometry")
-    about = "0 is the base mesh, and each level has four times the faces, up to the object's own mesh"
-    level = tree.input("Level", "Int", _MOST_LEVELS, min_value=0, max_value=_MOST_LEVELS, description=about)
-    with tree.panel("Coarser Levels"):
-        objects = [tree.input(f"Level {index}", "Object") for index in range(_MOST_LEVELS)]
-    chosen = None
-    for index, obj in reversed(list(enumerate(objects))):
-        chosen = tree.switch(level < index + 1, chosen, obj, "OBJECT")
-    coarse = tree.node("GeometryNodeObjectInfo", chosen)["Geometry"]
-    # A vertex has the same number in every level that has it.
-    now = tree.node("GeometryNodeSampleIndex", finest, data_type="FLOAT_VECTOR").set(
-        value=tree.position(), index=tree.index()
-    )
-    moved = tree.node(
-        "GeometryNodeSetPosition", coarse, offset=now.out - tree.attribute(REST, "FLOAT_VECTOR")
-    )
-    shown = tree.node("GeometryNodeRemoveAttribute", moved.out, name=REST).out
-    has_level = tree.node("GeometryNodeAttributeDomainSize", coarse)["Point Count"] > 0
-    tree.output("Geometry", tree.switch(has_level, finest, shown, "GEOMETRY"))
 
 
 def write_mesh(obj: Any, source: Source, result: Reduction, request: Request) -> Job[Any]:

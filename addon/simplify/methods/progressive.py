@@ -8,11 +8,11 @@ import numpy as np
 
 from ...blender.drivers import ACTIVE_SCENE, drive
 from ...blender.modifiers import add_nodes_modifier, input_path
-from .. import triangle_count
-from ..reduction import Outcome
-from ..slider_nodes import NO_VIEW, slider_group
-from ..source import Source
-from ..split_store import rendered_uv_map, store_splits
+from ..find import triangle_count
+from ..mesh.source import Source
+from ..nodes.progressive import NO_VIEW, slider_group
+from .outcome import Outcome
+from .split_store import rendered_uv_map, store_splits
 
 # Blender 4.3 has no node that reads a lens, so drivers do.
 _CAMERA = {"kind": "type", "fit": "sensor_fit", "lens": "lens", "ortho": "ortho_scale"}

@@ -10,10 +10,10 @@ from ....core.errors import HeadlandError
 from ....core.jobs import Job, Step
 from ....core.simplify.model import Reduction
 from ...blender.meshes import read_attribute, require_finite
-from ..remeshed import transfer_remeshed
+from ..mesh.remeshed import transfer_remeshed
+from ..mesh.source import Source
+from ..mesh.writing import write_asset
 from ..request import Request
-from ..source import Source
-from ..writing import write_asset
 
 
 @contextmanager

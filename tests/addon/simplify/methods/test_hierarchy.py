@@ -15,7 +15,7 @@ from mathutils.bvhtree import BVHTree
 from headland.addon import cli
 from headland.addon.blender import meshes
 from headland.addon.blender.parts import select_only
-from headland.addon.simplify import previewing
+from headland.addon.simplify import find
 from headland.addon.viewport import previews
 from headland.core import jobs
 from headland.core.simplify import pipeline
@@ -229,11 +229,11 @@ def test_the_preview_follows_the_view_and_shows_what_simplify_makes(scene, gpu_c
     bpy.context.view_layer.update()
     pixels = draw_previews(size)
     assert pixels[..., 3].mean() * 3 * 2.25 == pytest.approx(np.pi, rel=0.02)
-    (preview,) = previews.live_previews(previewing.preview_of(scene))
+    (preview,) = previews.live_previews(find.preview_of(scene))
     seen, unseen = fitted(*objects, triangles=600)
     assert preview.triangle_count == len(seen[1]) + len(unseen[1])
     assert len(seen[1]) > 4 * len(unseen[1])
-    assert previewing.preview_of(scene) is None
+    assert find.preview_of(scene) is None
     assert not draw_previews(size).any()
 
 

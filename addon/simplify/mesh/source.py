@@ -5,13 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...core.simplify.distance import areas_of
-from ...core.simplify.mesh.adjacency import first_corners
-from ...core.simplify.mesh.wedges import common_wedges, corner_seams, mixed_down, vertex_seams
-from ...core.simplify.mesh.welding import Welded, weld
-from ...core.simplify.model import Guides
+from ....core.simplify.distance import areas_of
+from ....core.simplify.mesh.adjacency import first_corners
+from ....core.simplify.mesh.wedges import common_wedges, corner_seams, mixed_down, vertex_seams
+from ....core.simplify.mesh.welding import Welded, weld
+from ....core.simplify.model import Guides
 from .asset import Asset, Layer, read_asset
-from .shading import NORMALS, with_shading_made_explicit
+from .normals import NORMALS, with_shading_made_explicit
 
 # How far the surface would have to move to look as wrong as a change of 1, as a share of the mesh's size.
 _COLOUR_COST = 0.01

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ...core.geometry.triangles import face_normals
-from ...core.simplify.mesh.adjacency import edge_keys, edges_of
-from ...core.simplify.model import NO_EDGES, Reduction
-from ...core.simplify.remeshing.anchoring import corner_blend
+from ....core.geometry.triangles import face_normals
+from ....core.simplify.mesh.adjacency import edge_keys, edges_of
+from ....core.simplify.model import NO_EDGES, Reduction
+from ....core.simplify.remeshing.anchoring import corner_blend
 from .asset import Asset, Layer
-from .shading import NORMALS
+from .normals import NORMALS
 from .source import Source
 from .transfer import transfer
 

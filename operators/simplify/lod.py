@@ -6,12 +6,12 @@ from typing import Any
 import bpy
 from bpy.props import StringProperty
 
-from ...addon.simplify import layout
-from ...addon.simplify.chains import switch_of
+from ...addon.simplify.find import switch_of
 from ...addon.simplify.request import require_chain
 from ...addon.simplify.settings import chain_properties, option_properties
 from ...core.jobs import Job
 from ..base import HeadlandOperator
+from . import layout
 from .base import OnSelectedMeshes
 
 
@@ -29,7 +29,7 @@ class HEADLAND_OT_simplify_lods(OnSelectedMeshes):
         layout.draw_operator_options(column, context, self)
 
     def job(self, context: Any) -> Job[str | None]:
-        from ...addon.simplify.levels import add_chains, simplify_levels
+        from ...addon.simplify.lod import add_chains, simplify_levels
 
         asked: Any = self
         require_chain(asked.levels, asked.level_ratio, asked.switch_pixels)

@@ -9,17 +9,17 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ...core.simplify.mesh.adjacency import edge_keys, edges_of, first_corners
-from ...core.simplify.progressive_mesh.vertex_splits import Bounds, Faces, Splits, nested_bounds
-from ..blender import versions
-from ..blender.meshes import ATTRIBUTE_LAYOUTS, read_array, read_attribute, write_attribute
-from ..blender.parts import stamp
-from . import SPLITS_KIND
-from . import slider_nodes as names
-from .asset import Layer
-from .shading import NORMALS
-from .source import Source
-from .writing import write_asset
+from ....core.simplify.mesh.adjacency import edge_keys, edges_of, first_corners
+from ....core.simplify.progressive_mesh.vertex_splits import Bounds, Faces, Splits, nested_bounds
+from ...blender import versions
+from ...blender.meshes import ATTRIBUTE_LAYOUTS, read_array, read_attribute, write_attribute
+from ...blender.parts import stamp
+from ..find import SPLITS_KIND
+from ..mesh.asset import Layer
+from ..mesh.normals import NORMALS
+from ..mesh.source import Source
+from ..mesh.writing import write_asset
+from ..nodes import progressive as names
 
 _RUNS_PER_DOUBLING = 8
 

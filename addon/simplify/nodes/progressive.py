@@ -3,9 +3,9 @@
 import math
 from typing import Any
 
-from ...core.maths import clamp
-from ..nodes import Socket, Tree, node_group
-from . import SLIDER_KIND
+from ....core.maths import clamp
+from ...nodes import Socket, Tree, node_group
+from ..find import SLIDER_KIND
 
 # The stored mesh's attributes. Those of a vertex describe the split that brings it back.
 COUNT, PARENT, ERROR = "headland_split_count", "headland_split_parent", "headland_split_error"

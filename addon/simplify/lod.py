@@ -10,33 +10,15 @@ from ...core.jobs import Job
 from ..blender.meshes import read_attribute
 from ..blender.modifiers import add_nodes_modifier
 from ..blender.parts import stamp
-from ..nodes import Tree, node_group
-from . import LEVEL_KIND, SWITCH_KIND
-from .chains import link_of, switch_of
-from .placing import full_detail, remove_absorbed, stand_in, take_over
-from .reduction import Outcome, simplify_meshes
+from .create import full_detail, remove_absorbed, stand_in, take_over
+from .find import LEVEL_KIND, link_of, switch_of
+from .mesh.source import largest_scale
+from .methods.outcome import Outcome
+from .nodes.lod_switch import NEVER, switch_group
+from .reduction import simplify_meshes
 from .request import Request, pixel_size
-from .source import largest_scale
 
-NEVER = 1e30  # The last level's far distance.
 _LEAST_SPACING = 1.1  # Each level is seen over some distance, even if the next has no more error.
-
-
-@node_group("Headland LOD Switch", SWITCH_KIND, modifier=True)
-def switch_group(tree: Tree) -> None:
-    """Shows the geometry only while the scene's camera is within a range of distances."""
-    geometry = tree.input("Geometry", "Geometry")
-    length: dict[str, Any] = {"subtype": "DISTANCE", "min_value": 0.0}
-    near = tree.input("Near", description="This level shows from this distance to the camera", **length)
-    far = tree.input("Far", default=NEVER, description="The next level takes over here", **length)
-    centre = tree.input("Centre", "Vector", description="The point of the object that is measured from")
-    camera = tree.node("GeometryNodeObjectInfo", tree.node("GeometryNodeInputActiveCamera").out)
-    own = tree.node("GeometryNodeObjectInfo", tree.node("GeometryNodeSelfObject").out)
-    in_world = tree.node("FunctionNodeTransformPoint", centre, own["Transform"]).out
-    has_camera = camera["Scale"].length() > 0
-    distance = (in_world - camera["Location"]).length() * has_camera
-    is_shown = (1 - (distance < near)) * (distance < far)
-    tree.output("Geometry", tree.switch(is_shown, None, geometry, "GEOMETRY"))
 
 
 def simplify_levels(

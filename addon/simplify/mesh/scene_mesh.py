@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...core.errors import HeadlandError, require_memory
-from ...core.simplify.mesh.welding import Welded, weld
-from ...core.simplify.model import Guides, Reduction, corners_of
-from ..blender.meshes import require_finite, transformed
+from ....core.errors import HeadlandError, require_memory
+from ....core.simplify.mesh.welding import Welded, weld
+from ....core.simplify.model import Guides, Reduction, corners_of
+from ...blender.meshes import require_finite, transformed
 from .source import Source
 
 SUBJECT = "The selection"

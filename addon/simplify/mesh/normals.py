@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ...core.simplify.mesh.adjacency import edge_keys, edges_of
-from ...core.simplify.mesh.welding import Welded
-from ..blender.meshes import read_array
+from ....core.simplify.mesh.adjacency import edge_keys, edges_of
+from ....core.simplify.mesh.welding import Welded
+from ...blender.meshes import read_array
 from .asset import Asset, Layer
 
 NORMALS = ".normals"  # A corner layer of custom normals, in which zero means automatic.

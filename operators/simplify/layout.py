@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from ...addon.simplify.request import TARGETS
 from ...core.simplify.methods import METHODS
 from ...core.simplify.options import Options
-from .request import TARGETS
 
 _COMMON = ("lock_borders", "symmetry", "prune_size")
 

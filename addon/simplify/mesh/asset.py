@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...core.errors import HeadlandError
-from ..blender.meshes import ATTRIBUTE_LAYOUTS, read_array, read_attribute
-from . import triangle_count
+from ....core.errors import HeadlandError
+from ...blender.meshes import ATTRIBUTE_LAYOUTS, read_array, read_attribute
+from ..find import triangle_count
 
 # Topology, editing state, and what is carried in another way.
 _NOT_COPIED = {"position", "custom_normal", ".edge_verts", ".corner_vert", ".corner_edge"}

@@ -1,14 +1,24 @@
-"""Putting simplified meshes into the scene."""
+"""Putting simplified meshes, and the empty that stands for the live preview, into the scene."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import bpy
 
 from ..blender.modifiers import modifiers_of_kind
-from ..blender.parts import is_kind, select_only, stamp
-from . import BAKED_MATERIAL_KIND, MULTIRESOLUTION_KIND, RESULT_KIND, SLIDER_KIND, SOURCE
+from ..blender.parts import add_object, is_kind, of_kind, select_only, stamp
+from ..scene import changes
+from .find import (
+    BAKED_MATERIAL_KIND,
+    MULTIRESOLUTION_KIND,
+    PREVIEW_KIND,
+    PREVIEWED,
+    RESULT_KIND,
+    SLIDER_KIND,
+    SOURCE,
+)
 from .methods import step_of
-from .reduction import Outcome
+from .methods.outcome import Outcome
 
 # The eye brings a source back to the viewport alone, and a second try from it must still render.
 _HIDDEN_BY_US = "headland_hidden"
@@ -123,3 +133,15 @@ def _redirect_drivers(old_keys: Any, new_keys: Any) -> None:
                 for target in (each for variable in curve.driver.variables for each in variable.targets):
                     if target.id == old_keys:
                         target.id = new_keys
+
+
+def start_preview(context: Any, objects: Iterable[Any]) -> None:
+    empty = add_object(context, "Scene Hierarchy Preview", None, PREVIEW_KIND)
+    empty[PREVIEWED] = sorted(obj.name for obj in objects if obj.type == "MESH")
+    empty.hide_select = empty.hide_render = True
+    empty.empty_display_size = 0.0
+
+
+def stop_preview(scene: Any) -> None:
+    bpy.data.batch_remove([empty for empty in of_kind(scene, PREVIEW_KIND) if not empty.library])
+    changes.forget()

@@ -6,11 +6,11 @@ import bmesh
 import bpy
 import numpy as np
 
-from ...core.simplify.mesh.adjacency import edge_keys
-from ..blender.console import captured_output
-from ..blender.meshes import fill_mesh, read_attribute, write_attribute
+from ....core.simplify.mesh.adjacency import edge_keys
+from ...blender.console import captured_output
+from ...blender.meshes import fill_mesh, read_attribute, write_attribute
 from .asset import Asset, Layer
-from .shading import NORMALS
+from .normals import NORMALS
 
 
 def write_asset(asset: Asset, obj: Any, name: str) -> Any:

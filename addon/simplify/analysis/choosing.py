@@ -3,13 +3,13 @@
 from collections.abc import Iterable
 from typing import Any
 
-from ...core.jobs import Job, Step
-from ...core.simplify import traits
-from ...core.simplify.choosing import PRIORITIES, Traits
-from ...core.simplify.mesh.welding import weld
-from ...core.simplify.methods import METHODS
-from ..blender.meshes import local_surface
-from .reduction import by_mesh
+from ....core.jobs import Job, Step
+from ....core.simplify import traits
+from ....core.simplify.choosing import PRIORITIES, Traits
+from ....core.simplify.mesh.welding import weld
+from ....core.simplify.methods import METHODS
+from ...blender.meshes import local_surface
+from ..find import by_mesh
 
 
 def choose(context: Any, objects: Iterable[Any], priority: str) -> Job[str]:

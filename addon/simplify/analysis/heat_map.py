@@ -5,16 +5,15 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ...core.errors import HeadlandError
-from ...core.jobs import Job
-from ...core.simplify.distance import measure
-from ..blender.meshes import Surface, new_mesh, transformed, write_attribute
-from ..blender.parts import add_object, is_kind, of_kind, select_only, stamp
-from ..nodes import Tree, build_shader
-from ..scene.objects import world_surface
-from ..scene.units import metres_per_unit
-from . import HEAT_MAP_KIND, MEASURES, SOURCE
-from .chains import all_levels_shown
+from ....core.errors import HeadlandError
+from ....core.jobs import Job
+from ....core.simplify.distance import measure
+from ...blender.meshes import Surface, new_mesh, transformed, write_attribute
+from ...blender.parts import add_object, is_kind, of_kind, select_only, stamp
+from ...nodes import Tree, build_shader
+from ...scene.objects import world_surface
+from ...scene.units import metres_per_unit
+from ..find import HEAT_MAP_KIND, MEASURES, SOURCE, all_levels_shown
 
 COLOURS, DISTANCES = "Error", "error"  # The heat map's attributes.
 # From no error to the most, in linear light. Brightness rises all the way, so it reads without colour vision.

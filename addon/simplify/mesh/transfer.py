@@ -4,9 +4,9 @@ import functools
 
 import numpy as np
 
-from ...core.simplify.mesh.adjacency import edge_keys, edges_of
-from ...core.simplify.model import NO_EDGES, Reduction
-from ...core.simplify.resample import Blend, Readings, take_readings
+from ....core.simplify.mesh.adjacency import edge_keys, edges_of
+from ....core.simplify.model import NO_EDGES, Reduction
+from ....core.simplify.resample import Blend, Readings, take_readings
 from .asset import Asset, Group, Layer
 from .source import EDGE_MARKS, Source
 

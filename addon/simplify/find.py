@@ -1,0 +1,104 @@
+"""Finding the tool's objects: meshes to simplify, LOD chains and the preview. Imports no NumPy."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from ..blender.modifiers import get_input, modifiers_of_kind
+from ..blender.parts import is_kind, of_kind
+from ..scene import changes
+from ..scene.units import metres_per_unit
+
+# Stamps.
+RESULT_KIND = "simplified"
+LEVEL_KIND = "simplify_level"
+SWITCH_KIND = "simplify_level_switch"
+HEAT_MAP_KIND = "simplify_heat_map"
+BAKED_MATERIAL_KIND = "simplify_baked_material"
+MULTIRESOLUTION_KIND = "simplify_multiresolution"
+SLIDER_KIND = "simplify_slider"
+SPLITS_KIND = "simplify_splits"
+MAP_KIND = "simplify_map"
+PREVIEW_KIND = "simplify_hierarchy_preview"
+# Custom properties.
+SOURCE = "headland_source"  # On a result: its source's name, which does not keep a deleted source alive.
+MEASURES = ("hausdorff", "mean", "rms")  # On a heat map, in metres.
+PREVIEWED = "headland_objects"  # On the preview's empty: the names of its objects.
+EXPORTED_DISTANCE = "lod_distance"  # On an exported level, in metres.
+
+
+def triangle_count(mesh: Any) -> int:
+    return len(mesh.loops) - 2 * len(mesh.polygons)
+
+
+def by_mesh(objects: Iterable[Any]) -> list[list[Any]]:
+    """The objects that have faces, gathered by the mesh that they share, in order of name."""
+    users: dict[Any, list[Any]] = {}
+    for obj in sorted(objects, key=lambda each: each.name):
+        if obj.type == "MESH" and len(obj.data.polygons):
+            users.setdefault(obj.data, []).append(obj)
+    return list(users.values())
+
+
+def chain_of(scene: Any, obj: Any) -> list[Any]:
+    """All the levels of the chain that an object is in, nearest first."""
+    first = _first_level(obj)
+    levels = (each for each in scene.objects if _first_level(each) == first and switch_of(each))
+    return sorted(levels, key=lambda each: get_input(switch_of(each), "Near"))
+
+
+def switch_of(obj: Any) -> Any:
+    return next(iter(modifiers_of_kind(obj, SWITCH_KIND)), None)
+
+
+def link_of(obj: Any) -> Any:
+    """The constraint by which a later level follows the first."""
+    links = (each for each in obj.constraints if each.type == "COPY_TRANSFORMS")
+    return next((each for each in links if is_kind(each.target, LEVEL_KIND)), None)
+
+
+def _first_level(obj: Any) -> Any:
+    return link.target if (link := link_of(obj)) else obj
+
+
+@contextmanager
+def all_levels_shown(scene: Any, objects: Iterable[Any]) -> Iterator[None]:
+    """For exporting: no level is switched off, and each carries its distance as a custom property."""
+    switches = [switch for obj in objects if (switch := switch_of(obj))]
+    states = [(switch.show_viewport, switch.show_render) for switch in switches]
+    try:
+        for switch in switches:
+            switch.show_viewport = switch.show_render = False
+            switch.id_data[EXPORTED_DISTANCE] = get_input(switch, "Near") * metres_per_unit(scene)
+        yield
+    finally:
+        for switch, state in zip(switches, states, strict=True):
+            switch.show_viewport, switch.show_render = state
+            switch.id_data.pop(EXPORTED_DISTANCE, None)
+
+
+def preview_of(scene: Any) -> Any:
+    """The empty, or None."""
+    found = changes.remembered((PREVIEW_KIND, scene.session_uid), lambda: of_kind(scene, PREVIEW_KIND))
+    return found[0] if found else None
+
+
+def previewed_objects(empty: Any, context: Any) -> list[Any]:
+    """Those that are still there, in sight and readable."""
+    names = set(empty[PREVIEWED])
+    objects = changes.remembered(
+        (PREVIEWED, empty.session_uid, context.scene.session_uid),
+        lambda: [obj for obj in context.scene.objects if obj.name in names and obj.type == "MESH"],
+    )
+    return [
+        obj
+        for obj in objects
+        if not obj.data.is_editmode and len(obj.data.polygons)
+        if obj.visible_get(view_layer=context.view_layer, viewport=context.space_data)
+    ]
+
+
+def is_preview_on(empty: Any, context: Any) -> bool:
+    """An error target does not depend on the view, and is too slow to search for while drawing."""
+    settings = context.scene.headland_simplify
+    return bool(settings.method == "HIERARCHY" and settings.target != "ERROR")

@@ -1,0 +1,1 @@
+"""The Geometry Nodes modifiers that choose a level of detail, with no add-on."""

@@ -1,0 +1,25 @@
+"""The modifier that shows a level of an LOD chain only at its own distances from the camera."""
+
+from typing import Any
+
+from ...nodes import Tree, node_group
+from ..find import SWITCH_KIND
+
+NEVER = 1e30  # The last level's far distance.
+
+
+@node_group("Headland LOD Switch", SWITCH_KIND, modifier=True)
+def switch_group(tree: Tree) -> None:
+    """Shows the geometry only while the scene's camera is within a range of distances."""
+    geometry = tree.input("Geometry", "Geometry")
+    length: dict[str, Any] = {"subtype": "DISTANCE", "min_value": 0.0}
+    near = tree.input("Near", description="This level shows from this distance to the camera", **length)
+    far = tree.input("Far", default=NEVER, description="The next level takes over here", **length)
+    centre = tree.input("Centre", "Vector", description="The point of the object that is measured from")
+    camera = tree.node("GeometryNodeObjectInfo", tree.node("GeometryNodeInputActiveCamera").out)
+    own = tree.node("GeometryNodeObjectInfo", tree.node("GeometryNodeSelfObject").out)
+    in_world = tree.node("FunctionNodeTransformPoint", centre, own["Transform"]).out
+    has_camera = camera["Scale"].length() > 0
+    distance = (in_world - camera["Location"]).length() * has_camera
+    is_shown = (1 - (distance < near)) * (distance < far)
+    tree.output("Geometry", tree.switch(is_shown, None, geometry, "GEOMETRY"))
