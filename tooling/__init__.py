@@ -1,1 +1,1 @@
-"""What `dev.py` runs. It uses the standard library alone, and is not shipped."""
+"""What `dev.py` runs. It is not shipped, and but for the layer check uses the standard library alone."""

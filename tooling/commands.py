@@ -18,6 +18,7 @@ from .environments import (
 )
 from .pictures import NAMES, render
 from .project import ROOT, WORK, SetupError, run, run_side_by_side
+from .type_coverage import require_real_types
 
 
 def demo(options: argparse.Namespace, arguments: list[str]) -> None:
@@ -43,8 +44,9 @@ def test(options: argparse.Namespace, arguments: list[str]) -> None:
 
 
 def lint(_options: argparse.Namespace, _arguments: list[str]) -> None:
-    """Run ruff on all the code, mypy on the source, and the layer check."""
-    programs = lint_python().parent
+    """Run ruff on all the code, mypy on the source, the layer check, and a count of `Any`."""
+    python = lint_python()
+    programs = python.parent
     run(programs / "ruff", "check", cwd=ROOT)
     run(programs / "ruff", "format", "--check", cwd=ROOT)
     # Both need the package under its own name, and a clone's folder may be called anything.
@@ -52,7 +54,8 @@ def lint(_options: argparse.Namespace, _arguments: list[str]) -> None:
         Path(parent, "headland").symlink_to(ROOT, target_is_directory=True)
         settings = ["--config-file", ROOT / "pyproject.toml", "--cache-dir", WORK / "mypy"]
         run(programs / "mypy", *settings, "-p", "headland", cwd=parent)
-        run(programs / "lint-imports", "--no-cache", "--config", ROOT / "pyproject.toml", cwd=parent)
+        run(python, "-m", "headland.tooling.layers", cwd=parent)
+    print(require_real_types())
 
 
 def build(options: argparse.Namespace, arguments: list[str]) -> None:
