@@ -16,7 +16,7 @@ from simplify_peers import Judge
 from headland.addon.blender import meshes
 from headland.addon.blender.parts import select_only
 from headland.addon.scene import objects
-from headland.core.simplify.methods import METHODS
+from headland.core.simplify.catalogue import METHODS
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "examples"))
 import _common

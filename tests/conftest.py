@@ -16,7 +16,7 @@ import pytest
 import headland
 from headland.addon.blender import versions
 from headland.core.kernels import cache
-from headland.core.simplify.methods import METHODS
+from headland.core.simplify.catalogue import METHODS
 from tooling import extension
 
 ON_DEMAND_GROUPS = [*(method.kernel_group for method in METHODS.values()), "simplify.out_of_core"]

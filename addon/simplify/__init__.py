@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ...core.simplify.methods import METHODS
+from ...core.simplify.catalogue import METHODS
 from ..bakes.caches import PendingBake
 from ..viewport.previews import Preview, PreviewType
 from . import find

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...core import jobs
 from ...core.simplify import pipeline
+from ...core.simplify.options import Goal
 from ...core.simplify.vertex_hierarchy.refinement import eye_of, unfold
 from ...core.simplify.vertex_hierarchy.vertex_tree import build_vertex_tree
 from ...gpu_shaders.simplify.facets import FacetDrawer
@@ -47,7 +48,7 @@ class HierarchyPreview:
         if built_from != self._built_from:
             whole = gather([_part(each, request.protect) for each in objects])
             self._centre, self._size = whole.welded.centre, whole.welded.size
-            self._mesh = pipeline.prepare(whole.welded, whole.guides, options, SUBJECT)
+            self._mesh = pipeline.prepare(whole.welded, whole.guides, Goal(options=options, subject=SUBJECT))
             self._tree = jobs.run(build_vertex_tree(self._mesh))
             self._built_from, self._fitted_to = built_from, None
         fitted_to = (view.matrix.tobytes(), view.projection.tobytes(), view.size, request)

@@ -6,8 +6,10 @@ from typing import Any
 from ...core.errors import HeadlandError
 from ...core.jobs import Job, Step, portion
 from ...core.simplify import pipeline
+from ...core.simplify.catalogue import METHODS
 from ...core.simplify.distance import measure
-from ...core.simplify.methods import METHODS
+from ...core.simplify.methods import simplify
+from ...core.simplify.options import Goal
 from ..scene.units import metres_per_unit
 from ..viewport import kernels
 from .find import by_mesh, triangle_count
@@ -17,8 +19,6 @@ from .mesh.writing import write_asset
 from .methods import step_of
 from .methods.outcome import Outcome
 from .request import Request
-
-_UNNAMED = "The mesh "
 
 
 def simplify_meshes(
@@ -81,16 +81,9 @@ def _simplify(
 ) -> Job[Outcome]:
     obj, unit, welded = users[0], metres_per_unit(scene), source.welded
     options, error = request.options_in(unit), request.allowed_error(scene)
-    if error is None:
-        job = pipeline.to_count(welded, source.guides, target, options, f"'{obj.name}'")
-    else:
-        job = pipeline.to_error(welded, source.guides, error / unit, options, f"'{obj.name}'")
-    try:
-        result = yield from portion(job, 0.0, 0.6 if measured else 0.9)
-    except HeadlandError as refusal:  # A method does not know what its mesh is called.
-        if not str(refusal).startswith(_UNNAMED):
-            raise
-        raise HeadlandError(f"'{obj.name}' {str(refusal).removeprefix(_UNNAMED)}") from None
+    goal = Goal(target) if error is None else Goal(error=error / unit)
+    job = simplify(welded, source.guides, goal._replace(options=options, subject=f"'{obj.name}'"))
+    result = yield from portion(job, 0.0, 0.6 if measured else 0.9)
     distances = None
     if measured:
         job_to_measure = measure((welded.original, welded.triangles), (result.positions, result.triangles))

@@ -5,7 +5,7 @@ from typing import Any
 
 import bpy
 
-from ...core.simplify.methods import METHODS
+from ...core.simplify.catalogue import METHODS
 from ...core.simplify.options import LENGTHS, RANGES
 from ..blender.properties import AttachedSettings
 from ..scene.units import metres_per_unit

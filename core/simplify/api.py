@@ -8,12 +8,11 @@ import numpy as np
 
 from .. import jobs
 from ..errors import HeadlandError
+from .distance import measure
 from .mesh.welding import Welded, weld
+from .methods import simplify
 from .model import Guides, Reduction
-from .options import Options
-from .pipeline import to_count
-
-_SUBJECT = "The mesh"
+from .options import Goal, Options
 
 
 class Simplified:
@@ -29,8 +28,6 @@ class Simplified:
     @functools.cached_property
     def error(self) -> float:
         """The two-sided Hausdorff distance to the source, in its units. It is measured when first read."""
-        from .distance import measure
-
         return jobs.run(measure(self._source, (self.positions, self.triangles))).hausdorff
 
 
@@ -53,5 +50,5 @@ def cluster(positions: Any, triangles: Any, target: int, **options: Any) -> Simp
 def _simplify(positions: Any, triangles: Any, target: int, options: Options) -> Simplified:
     if not isinstance(target, Integral) or target < 1:
         raise HeadlandError(f"The target is {target!r}; give a whole number of triangles, 1 or more.")
-    welded = weld(positions, triangles, _SUBJECT)
-    return Simplified(jobs.run(to_count(welded, Guides(), int(target), options, _SUBJECT)), welded)
+    welded = weld(positions, triangles)
+    return Simplified(jobs.run(simplify(welded, Guides(), Goal(int(target), options=options))), welded)

@@ -2,9 +2,10 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from ..errors import HeadlandError
-from .methods import METHODS
+from .catalogue import METHODS
 
 CHOICES = {
     "method": tuple(METHODS),
@@ -59,3 +60,12 @@ class Options:
                 raise HeadlandError(f"{method.label} cannot be used with {title}; use QEM, or turn that off.")
         if self.keep_topology and self.merge_distance:
             raise HeadlandError("Merging changes topology; turn Keep Topology off, or set the distance to 0.")
+
+
+class Goal(NamedTuple):
+    """All that is asked of one simplification: a triangle count or an error, and the options."""
+
+    triangles: int = 0  # The most that may be left, or 0 if the error decides.
+    error: float = math.inf  # The greatest Hausdorff distance allowed. Pruned parts do not count.
+    options: Options = Options()
+    subject: str = "The mesh"  # What messages call the mesh.

@@ -2,6 +2,8 @@
 
 import dataclasses
 import functools
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,42 +11,45 @@ from ..errors import HeadlandError
 from ..geometry.triangles import present
 from ..jobs import Job, portion
 from ..kernels.compiled import serial
+from .catalogue import METHODS
+from .distance import measure
 from .mesh.adjacency import has_more_than
 from .mesh.components import component_sizes, connected_components
 from .mesh.welding import Welded
-from .methods import METHODS
 from .model import LOCKED, OPEN, Guides, Mesh, Reduction, corners_of
-from .options import LENGTHS, Options
+from .options import LENGTHS, Goal, Options
 from .search import Search
+from .symmetry import reduce_mirrored
 
 FEWEST_TRIANGLES = 4  # A tetrahedron.
 _FULLY_PROTECTED = 0.999
 _MOST_ERROR_TRIALS = 12
-_ERROR_MARGIN = 0.98  # Sampling can miss the very top of the error.
+ERROR_MARGIN = 0.98  # Sampling can miss the very top of the error.
+
+Reducer = Callable[[Mesh, Goal], Job[Reduction]]
 
 
-def to_count(welded: Welded, guides: Guides, target: int, options: Options, subject: str) -> Job[Reduction]:
-    """Simplify to at most `target` triangles, or say in the result's `obstacle` why not."""
-    mesh = prepare(welded, guides, options, subject)
-    reduction = yield from _reduce(mesh, target, _normalised(options, welded), subject)
-    return restored(reduction, mesh, welded, options)
+class Algorithm(NamedTuple):
+    """What a method supplies. The goal's lengths reach it in the units of the `Mesh`."""
+
+    to_count: Reducer  # Leaves at most `goal.triangles`, or gives the `obstacle`.
+    to_error: Reducer | None = None  # Stays within `goal.error`. Without it, counts are tried and measured.
 
 
-def to_error(welded: Welded, guides: Guides, error: float, options: Options, subject: str) -> Job[Reduction]:
-    """Simplify as far as the Hausdorff distance stays within `error`. Pruned parts do not count."""
-    mesh, options = prepare(welded, guides, options, subject), _normalised(options, welded)
-    method = METHODS[options.method].load()
-    if hasattr(method, "reduce_within") and options.symmetry == "NONE":
-        reduction = yield from method.reduce_within(mesh, error / welded.size, options)
+def run(algorithm: Algorithm, welded: Welded, guides: Guides, goal: Goal) -> Job[Reduction]:
+    """Simplify to the goal. The goal and the result are in the caller's units."""
+    mesh, goal = prepare(welded, guides, goal), _normalised(goal, welded.size)
+    if goal.triangles:
+        reduction = yield from _reduce(algorithm, mesh, goal)
+    elif algorithm.to_error and goal.options.symmetry == "NONE":
+        reduction = yield from algorithm.to_error(mesh, goal)
     else:
-        reduction = yield from _search_count(mesh, _ERROR_MARGIN * error / welded.size, options, subject)
-    return restored(reduction, mesh, welded, options)
+        reduction = yield from _search_count(algorithm, mesh, goal)
+    return restored(reduction, mesh, welded, goal.options)
 
 
-def _search_count(mesh: Mesh, allowed: float, options: Options, subject: str) -> Job[Reduction]:
-    from .distance import measure
-
-    best = _unchanged(mesh)
+def _search_count(algorithm: Algorithm, mesh: Mesh, goal: Goal) -> Job[Reduction]:
+    best, allowed = _unchanged(mesh), ERROR_MARGIN * goal.error
     whole = len(best.triangles)
     search = Search(whole / 10, allowed, exponent=0.8)
     tried = set()
@@ -54,7 +59,8 @@ def _search_count(mesh: Mesh, allowed: float, options: Options, subject: str) ->
             break
         tried.add(target)
         start, middle, end = (1 - 0.7 ** (trial + part) for part in (0.0, 0.5, 1.0))
-        reduction = yield from portion(_reduce(mesh, target, options, subject), start, middle)
+        job = _reduce(algorithm, mesh, Goal(target, options=goal.options, subject=goal.subject))
+        reduction = yield from portion(job, start, middle)
         distances = yield from portion(measure(mesh[:2], reduction[:2]), middle, end)
         if distances.hausdorff <= allowed and len(reduction.triangles) < len(best.triangles):
             best = reduction._replace(obstacle="")
@@ -63,12 +69,15 @@ def _search_count(mesh: Mesh, allowed: float, options: Options, subject: str) ->
     return best
 
 
-def _normalised(options: Options, welded: Welded) -> Options:
-    lengths = {name: length / welded.size for name in LENGTHS if (length := getattr(options, name))}
-    return dataclasses.replace(options, **lengths) if lengths else options
+def _normalised(goal: Goal, size: float) -> Goal:
+    lengths = {name: length / size for name in LENGTHS if (length := getattr(goal.options, name))}
+    options = dataclasses.replace(goal.options, **lengths) if lengths else goal.options
+    return goal._replace(error=goal.error / size, options=options)
 
 
-def prepare(welded: Welded, guides: Guides, options: Options, subject: str) -> Mesh:
+def prepare(welded: Welded, guides: Guides, goal: Goal) -> Mesh:
+    """The mesh as methods take it: flagged, pruned, and with its guides at unit size."""
+    options, subject = goal.options, goal.subject
     flags = welded.is_open * np.uint8(OPEN | LOCKED if options.lock_borders else OPEN)
     if guides.channels is not None:
         guides = guides._replace(channels=guides.channels / np.float32(welded.size))
@@ -96,25 +105,22 @@ def _pruned(mesh: Mesh, size: float) -> Mesh:
     return mesh._replace(triangles=triangles)
 
 
-def _reduce(mesh: Mesh, target: int, options: Options, subject: str) -> Job[Reduction]:
-    reachable = max(target, FEWEST_TRIANGLES)
-    reduce = functools.partial(_run_method, options=options)
-    if options.symmetry == "NONE":
+def _reduce(algorithm: Algorithm, mesh: Mesh, goal: Goal) -> Job[Reduction]:
+    reachable = goal._replace(triangles=max(goal.triangles, FEWEST_TRIANGLES))
+    reduce = functools.partial(_if_needed, algorithm.to_count)
+    if goal.options.symmetry == "NONE":
         reduction = yield from reduce(mesh, reachable)
     else:
-        from .symmetry import reduce_mirrored
-
-        reduction = yield from reduce_mirrored(mesh, reachable, options.symmetry, subject, reduce)
-    if len(reduction.triangles) > target and not reduction.obstacle:
+        reduction = yield from reduce_mirrored(reduce, mesh, reachable)
+    if len(reduction.triangles) > goal.triangles and not reduction.obstacle:
         return reduction._replace(obstacle=f"a solid needs {FEWEST_TRIANGLES} triangles")
     return reduction
 
 
-def _run_method(mesh: Mesh, target: int, options: Options) -> Job[Reduction]:
-    method = METHODS[options.method]
-    if not method.always_runs and not has_more_than(mesh.triangles, int(target)):
-        return _unchanged(mesh)
-    return (yield from method.load().reduce(mesh, target, options))
+def _if_needed(reduce: Reducer, mesh: Mesh, goal: Goal) -> Job[Reduction]:
+    if METHODS[goal.options.method].always_runs or has_more_than(mesh.triangles, int(goal.triangles)):
+        return (yield from reduce(mesh, goal))
+    return _unchanged(mesh)
 
 
 def _unchanged(mesh: Mesh) -> Reduction:

@@ -10,16 +10,16 @@ from ..geometry.triangles import present
 from ..jobs import Job
 from .mesh.adjacency import open_vertices
 from .model import LOCKED, ON_MIRROR, OPEN, Mesh, Reduction, corners_of
+from .options import Goal
 
 _ON_PLANE = 1e-5
 _MOST_ASYMMETRY = 0.02  # Of half the mesh's size.
 _REFLECT = np.array([-1, 1, 1], np.float32)
 
 
-def reduce_mirrored(
-    mesh: Mesh, target: int, axis: str, subject: str, reduce: Callable[[Mesh, int], Job[Reduction]]
-) -> Job[Reduction]:
-    """The mirror is the plane through the middle of the mesh, square to `axis`."""
+def reduce_mirrored(reduce: Callable[[Mesh, Goal], Job[Reduction]], mesh: Mesh, goal: Goal) -> Job[Reduction]:
+    """The mirror is the plane through the middle of the mesh, square to the axis of symmetry."""
+    axis, subject = goal.options.symmetry, goal.subject
     turns = "XYZ".index(axis)  # A cyclic change of axes keeps the winding.
     positions = np.roll(mesh.positions, -turns, axis=1)
     tree = build_tree(positions, mesh.triangles)
@@ -31,7 +31,7 @@ def reduce_mirrored(
     twins[used] = mesh.triangles[reflections.triangles, reflections.weights.argmax(axis=1)]
 
     half_mesh = _positive_half(mesh._replace(positions=positions), twins, subject, axis)
-    half = yield from reduce(half_mesh, max(target // 2, 2))
+    half = yield from reduce(half_mesh, goal._replace(triangles=max(goal.triangles // 2, 2)))
     on_plane = half_mesh.flags[half.vertex_sources] & ON_MIRROR != 0
     points = half.positions.copy()
     points[:, 0] = np.where(on_plane, 0, np.maximum(points[:, 0], _ON_PLANE))

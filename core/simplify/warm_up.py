@@ -9,8 +9,9 @@ from .distance import measure
 from .mesh.morton_order import in_old_order, in_space_order
 from .mesh.wedges import corner_seams
 from .mesh.welding import weld
+from .methods import simplify
 from .model import Guides
-from .options import Options
+from .options import Goal, Options
 from .resample import take_readings
 
 _SIDE = 7
@@ -29,10 +30,10 @@ def warm_up() -> None:
     wedges = corner_seams(source, np.repeat(x[triangles[:, 0]] > 2, 3), 0.0)
     guides = Guides(wedges, np.ones((wedges.max() + 1, 1), np.float32), triangles[:1, :2])
     for options in _OPTIONS:
-        result = jobs.run(pipeline.to_count(source, guides, 20, options, "The warm-up"))
-    jobs.run(pipeline.to_count(source, Guides(), 20, _OPTIONS[0], "The warm-up"))
+        result = jobs.run(simplify(source, guides, Goal(20, options=options)))
+    jobs.run(simplify(source, Guides(), Goal(20, options=_OPTIONS[0])))
     take_readings(source, wedges, result)
-    in_old_order(result, in_space_order(pipeline.prepare(source, guides, Options(), "The warm-up"))[1])
+    in_old_order(result, in_space_order(pipeline.prepare(source, guides, Goal()))[1])
     start_workers(0, 0, 0)
     weld(source.original[triangles].reshape(-1, 3), np.arange(triangles.size).reshape(-1, 3))
     jobs.run(measure((source.original, triangles), (result.positions, result.triangles), samples=16))

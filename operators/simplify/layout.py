@@ -3,7 +3,7 @@
 from typing import Any
 
 from ...addon.simplify.request import TARGETS
-from ...core.simplify.methods import METHODS
+from ...core.simplify.catalogue import METHODS
 from ...core.simplify.options import Options
 
 _COMMON = ("lock_borders", "symmetry", "prune_size")

@@ -6,7 +6,7 @@ from ...addon.simplify import find
 from ...addon.simplify.settings import option_properties, target_properties
 from ...addon.viewport import kernels
 from ...core.jobs import Job
-from ...core.simplify.methods import METHODS
+from ...core.simplify.catalogue import METHODS
 from . import layout
 from .base import OnSelectedMeshes
 

@@ -3,7 +3,7 @@
 import bpy
 import pytest
 
-from headland.core.simplify.methods import METHODS
+from headland.core.simplify.catalogue import METHODS
 from headland.operators.simplify import layout
 from headland.panels.simplify import (
     HEADLAND_PT_simplify,

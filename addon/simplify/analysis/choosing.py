@@ -5,9 +5,9 @@ from typing import Any
 
 from ....core.jobs import Job, Step
 from ....core.simplify import traits
+from ....core.simplify.catalogue import METHODS
 from ....core.simplify.choosing import PRIORITIES, Traits
 from ....core.simplify.mesh.welding import weld
-from ....core.simplify.methods import METHODS
 from ...blender.meshes import local_surface
 from ..find import by_mesh
 

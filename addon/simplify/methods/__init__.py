@@ -24,7 +24,7 @@ import importlib
 import importlib.util
 from typing import Any
 
-from ....core.simplify.methods import METHODS
+from ....core.simplify.catalogue import METHODS
 
 
 @functools.cache

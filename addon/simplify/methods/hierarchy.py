@@ -11,8 +11,10 @@ from ....core.geometry.bvh import build_tree, closest
 from ....core.jobs import Job, Step, portion
 from ....core.simplify import pipeline
 from ....core.simplify.distance import Distances, measure
+from ....core.simplify.methods import simplify
 from ....core.simplify.methods.hierarchy import fit
 from ....core.simplify.model import Reduction
+from ....core.simplify.options import Goal
 from ....core.simplify.vertex_hierarchy.refinement import NO_EYE, Criteria, Eye, eye_of
 from ....core.simplify.vertex_hierarchy.vertex_tree import build_vertex_tree
 from ...scene.units import metres_per_unit
@@ -68,9 +70,9 @@ def _fit_all(scene: Any, camera: Any, whole: SceneMesh, requests: Sequence[Reque
     if camera is not None and camera.type != "CAMERA":
         camera = None
     if error is not None and (camera is None or requests[0].target == "ERROR"):
-        return [(yield from pipeline.to_error(welded, whole.guides, error / unit, options, SUBJECT))]
+        return [(yield from simplify(welded, whole.guides, Goal(0, error / unit, options, SUBJECT)))]
     eye = NO_EYE if camera is None else _eye_of_camera(scene, camera, whole)
-    mesh = pipeline.prepare(welded, whole.guides, options, SUBJECT)
+    mesh = pipeline.prepare(welded, whole.guides, Goal(options=options, subject=SUBJECT))
     tree = yield from portion(build_vertex_tree(mesh), 0.0, 0.8)
     results = []
     for request in requests:

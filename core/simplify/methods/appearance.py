@@ -19,7 +19,8 @@ from ...kernels.vectors import Vector, cross, dot, load, minus, plus, scaled, un
 from ..distance import areas_of
 from ..maps import texels
 from ..model import LOCKED, Guides, Mesh, Reduction
-from ..options import Options
+from ..options import Goal
+from ..pipeline import Algorithm
 from ..vertex_removal.holes import (
     FIXED,
     MOST_FACES,
@@ -32,7 +33,7 @@ from ..vertex_removal.holes import (
     survey_hole,
 )
 from ..vertex_removal.patches import Patches, is_full, plan
-from ..vertex_removal.removal import DISTANCE, Goal, remove_vertices, tiny_mesh
+from ..vertex_removal.removal import DISTANCE, remove_vertices, tiny_mesh
 from ..vertex_removal.state import Editable, can_join, following, new_editable, normal_at, preceding
 
 _BYTES_PER_TEXEL = 150
@@ -45,25 +46,17 @@ _MOST_TRIES = 3
 _KEPT = "Appearance-Preserving lets no part, hole or non-manifold vertex go"
 
 
-def reduce(mesh: Mesh, target: int, options: Options) -> Job[Reduction]:
-    """The result's `extra` is the bound on the deviation."""
-    return _simplify(mesh, Goal(triangles=target), options)
-
-
-def reduce_within(mesh: Mesh, error: float, options: Options) -> Job[Reduction]:
-    return _simplify(mesh, Goal(error=error), options)
-
-
 def warm_up() -> None:
     mesh = tiny_mesh()
-    jobs.run(reduce(mesh, 4, Options()))
+    jobs.run(reduce(mesh, Goal(4)))
     jobs.run(texels.rasterise(mesh.positions[mesh.triangles, :2], 4, 1.0))
     points = np.zeros((1, 3))
     texels.look_up(build_tree(mesh.positions, mesh.triangles), points, points, points, 1.0)
 
 
-def _simplify(mesh: Mesh, goal: Goal, options: Options) -> Job[Reduction]:
-    size = options.map_size
+def reduce(mesh: Mesh, goal: Goal) -> Job[Reduction]:
+    """The result's `extra` is the bound on the deviation."""
+    size = goal.options.map_size
     require_memory(_BYTES_PER_TEXEL * size**2, f"Baking maps of {size} pixels", "lower Map Size")
     editable = new_editable(mesh._replace(guides=Guides(protection=mesh.guides.protection)))
     source, hole, spare = build_tree(mesh.positions, mesh.triangles), new_hole(), new_hole()
@@ -234,3 +227,6 @@ def _plan_collapses(
                     plan(mesh, hole, survey, keeper, place, patches)
         mesh.costs[vertex] = weight * least
     return len(vertices)
+
+
+ALGORITHM = Algorithm(to_count=reduce, to_error=reduce)

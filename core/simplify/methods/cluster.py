@@ -14,7 +14,8 @@ from ..geometry import cells, quadrics
 from ..mesh.adjacency import edge_keys, edges_of, looked_up, scrambled
 from ..mesh.duplicates import distinct_triangles
 from ..model import LOCKED, NO_EDGES, ON_MIRROR, Mesh, Reduction, corners_of
-from ..options import Options
+from ..options import Goal
+from ..pipeline import Algorithm
 from ..search import Search
 
 _CLOSE_ENOUGH = 0.97  # Of the target.
@@ -25,8 +26,8 @@ _THINNEST = 1e-6  # Height over length.
 _COUNT = 13  # A cluster's row is the sum of its members' offsets from the first, its quadric, and this.
 
 
-def reduce(mesh: Mesh, target: int, options: Options) -> Job[Reduction]:
-    importance = None
+def reduce(mesh: Mesh, goal: Goal) -> Job[Reduction]:
+    target, options, importance = goal.triangles, goal.options, None
     if options.cells == "FLOATING" or options.placement == "VERTEX":
         importance = cells.vertex_importance(mesh)
     divide = cells.floating(mesh, importance) if options.cells == "FLOATING" else cells.grid(mesh)
@@ -187,3 +188,6 @@ def _largest_triangle(mesh: Mesh) -> Reduction:
     merged_into[vertices] = range(3)
     triangles = np.array([[0, 1, 2]], np.int32)
     return Reduction(mesh.positions[vertices], triangles, vertices, kept, corners_of(kept), merged_into)
+
+
+ALGORITHM = Algorithm(to_count=reduce)

@@ -10,7 +10,8 @@ from ...jobs import Job
 from ...kernels.compiled import inlined, serial
 from ...kernels.vectors import Vector, area_normal, dot, load, minus, plus, scaled, store, unit
 from ..model import Mesh, Reduction
-from ..options import Options
+from ..options import Goal
+from ..pipeline import Algorithm
 from ..vertex_removal.holes import (
     CORNER,
     FIXED,
@@ -29,7 +30,7 @@ from ..vertex_removal.holes import (
     to_segment,
 )
 from ..vertex_removal.patches import Patches, is_full, nearest_heir, plan
-from ..vertex_removal.removal import DISTANCE, TOPOLOGY, Goal, corner_values, remove_vertices, tiny_mesh
+from ..vertex_removal.removal import DISTANCE, TOPOLOGY, corner_values, remove_vertices, tiny_mesh
 from ..vertex_removal.state import Editable, can_join, new_editable, normal_at
 
 _CORNER_COST = 0.25  # Of its shortest edge: a corner stays until its features are that small.
@@ -38,21 +39,13 @@ _INHERITED_SHARE = 0.5  # Of the error that its neighbours left, so that thin pa
 _KEPT = "Vertex Decimation lets no part, hole, seam or non-manifold vertex go"
 
 
-def reduce(mesh: Mesh, target: int, options: Options) -> Job[Reduction]:
-    return _decimate(mesh, Goal(triangles=target), options)
-
-
-def reduce_within(mesh: Mesh, error: float, options: Options) -> Job[Reduction]:
-    """The paper's criteria see only the current mesh, so each removal is also proved against the source."""
-    return _decimate(mesh, Goal(error=error), options)
-
-
 def warm_up() -> None:
-    jobs.run(reduce(tiny_mesh(), 4, Options()))
+    jobs.run(reduce(tiny_mesh(), Goal(4)))
 
 
-def _decimate(mesh: Mesh, goal: Goal, options: Options) -> Job[Reduction]:
-    editable, values, hole = new_editable(mesh, options.feature_angle), corner_values(mesh), new_hole()
+def reduce(mesh: Mesh, goal: Goal) -> Job[Reduction]:
+    """The paper's criteria see only the current mesh, so an error is also proved against the source."""
+    editable, values, hole = new_editable(mesh, goal.options.feature_angle), corner_values(mesh), new_hole()
     flat, loops = np.empty((MOST_FACES + 1, 3)), np.empty((MOST_FACES, MOST_FACES + 2), np.int64)
     checks, inherited = (TOPOLOGY, _INHERITED_SHARE) if goal.triangles else (DISTANCE, 0.0)
 
@@ -182,3 +175,6 @@ def _plan_removals(
             heir = nearest_heir(mesh, vertex, hole, survey)
             plan(mesh, hole, survey, heir, load(mesh.points, heir), patches)
     return len(vertices)
+
+
+ALGORITHM = Algorithm(to_count=reduce, to_error=reduce)

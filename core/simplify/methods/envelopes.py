@@ -9,7 +9,8 @@ from ...jobs import Job
 from ...kernels.compiled import inlined, serial
 from ...kernels.vectors import load, plus, scaled
 from ..model import Mesh, Reduction
-from ..options import Options
+from ..options import Goal
+from ..pipeline import Algorithm
 from ..vertex_removal.holes import (
     FIXED,
     MOST_FACES,
@@ -25,7 +26,7 @@ from ..vertex_removal.holes import (
     survey_hole,
 )
 from ..vertex_removal.patches import Patches, is_full, nearest_heir, plan
-from ..vertex_removal.removal import CLEAR_OF_ITSELF, Goal, corner_values, remove_vertices, tiny_mesh
+from ..vertex_removal.removal import CLEAR_OF_ITSELF, corner_values, remove_vertices, tiny_mesh
 from ..vertex_removal.state import Editable, can_join, new_editable
 
 # For the part of a loop between two places: its best filling's penalty, that filling's apex on the chord,
@@ -36,20 +37,12 @@ _THINNEST = 0.01
 _KEPT = "Envelopes lets no part, hole or seam go, and no face touch another"
 
 
-def reduce(mesh: Mesh, target: int, options: Options) -> Job[Reduction]:
-    """The envelope widens until the count is reached. The result's `extra` is how far."""
-    return _simplify(mesh, Goal(triangles=target))
-
-
-def reduce_within(mesh: Mesh, error: float, options: Options) -> Job[Reduction]:
-    return _simplify(mesh, Goal(error=error))
-
-
 def warm_up() -> None:
-    jobs.run(reduce(tiny_mesh(), 4, Options()))
+    jobs.run(reduce(tiny_mesh(), Goal(4)))
 
 
-def _simplify(mesh: Mesh, goal: Goal) -> Job[Reduction]:
+def reduce(mesh: Mesh, goal: Goal) -> Job[Reduction]:
+    """The envelope widens until the goal is reached. The result's `extra` is its last width."""
     editable, source = new_editable(mesh), build_tree(mesh.positions, mesh.triangles)
     values, hole, stack = corner_values(mesh), new_hole(), new_stack()
     table = np.empty((MOST_FACES + 1, MOST_FACES + 1, 3))
@@ -141,3 +134,6 @@ def _plan_removals(
             heir = nearest_heir(mesh, vertex, hole, survey)
             plan(mesh, hole, survey, heir, load(mesh.points, heir), patches)
     return len(vertices)
+
+
+ALGORITHM = Algorithm(to_count=reduce, to_error=reduce)

@@ -4,15 +4,16 @@ import numpy as np
 
 from ...jobs import Job, portion, run
 from ..model import Guides, Mesh, Reduction, corners_of
-from ..options import Options
+from ..options import Goal
+from ..pipeline import Algorithm
 from ..vertex_hierarchy.refinement import NO_EYE, Criteria, Eye, proxies_of, unfold
 from ..vertex_hierarchy.vertex_tree import VertexTree, build_vertex_tree
 
 
-def reduce(mesh: Mesh, target: int, options: Options) -> Job[Reduction]:
+def reduce(mesh: Mesh, goal: Goal) -> Job[Reduction]:
     """With no view, an error counts the same wherever it is."""
     tree = yield from portion(build_vertex_tree(mesh), 0.0, 0.9)
-    return fit(mesh, tree, NO_EYE, Criteria(target, 0.0, options.silhouette_share))
+    return fit(mesh, tree, NO_EYE, Criteria(goal.triangles, 0.0, goal.options.silhouette_share))
 
 
 def fit(mesh: Mesh, tree: VertexTree, eye: Eye, criteria: Criteria) -> Reduction:
@@ -29,4 +30,7 @@ def fit(mesh: Mesh, tree: VertexTree, eye: Eye, criteria: Criteria) -> Reduction
 def warm_up() -> None:
     corners = np.array([(0, 1, 2), (0, 2, 3)], np.int32)
     positions = np.array([(0, 0, 0), (1, 0, 0), (1, 1, 0), (0, 1, 0)], np.float32)
-    run(reduce(Mesh(positions, corners, np.zeros(4, np.uint8), Guides()), 2, Options()))
+    run(reduce(Mesh(positions, corners, np.zeros(4, np.uint8), Guides()), Goal(2)))
+
+
+ALGORITHM = Algorithm(to_count=reduce)

@@ -16,8 +16,8 @@ from ..distance import DEFAULT_SAMPLES, areas_of, spread_samples
 from ..mesh.adjacency import edge_keys, edges_of
 from ..mesh.components import connected_components
 from ..model import LOCKED, Guides, Mesh, Reduction
-from ..options import Options
-from ..pipeline import FEWEST_TRIANGLES
+from ..options import Goal
+from ..pipeline import FEWEST_TRIANGLES, Algorithm
 from ..rasterising.rendered_mesh import Original, PicturedMesh, photographed
 from ..remeshing.anchoring import summed_at
 from . import qem
@@ -50,11 +50,12 @@ class _Queue(NamedTuple):
     pinch_costs: np.ndarray  # Above 0 once an edge was refused: what it costs to let it change the topology.
 
 
-def reduce(mesh: Mesh, target: int, options: Options) -> Job[Reduction]:
+def reduce(mesh: Mesh, goal: Goal) -> Job[Reduction]:
+    target = goal.triangles
     side = int(np.clip(np.sqrt(_PIXELS_PER_TRIANGLE * target), *_SIDES))
     original = yield from portion(photographed(mesh, side), 0.0, 0.03)
     count = min(_HEAD_START * target, target + _MOST_REMOVED)
-    start = yield from portion(qem.reduce(_without_hidden(original), count, Options()), 0.03, 0.06)
+    start = yield from portion(qem.reduce(_without_hidden(original), Goal(count)), 0.03, 0.06)
     pictured = PicturedMesh(original, start, target)
     yield from portion(_collapse(pictured, target), 0.06, 0.7)
     if len(pictured.drawn.triangles) < np.count_nonzero(original.seen()) or len(start.triangles) > target:
@@ -67,7 +68,7 @@ def reduce(mesh: Mesh, target: int, options: Options) -> Job[Reduction]:
     return reduction._replace(obstacle="every further collapse would fold a face over")
 
 
-def reduce_within(mesh: Mesh, error: float, options: Options) -> Job[Reduction]:
+def reduce_within(mesh: Mesh, goal: Goal) -> Job[Reduction]:
     """The error is that of the faces which show, in the original and in the result."""
     original = yield from portion(photographed(mesh, sum(_SIDES) // 2), 0.0, 0.03)
     shown, seen = _without_hidden(original), mesh.triangles[original.seen()]
@@ -75,10 +76,10 @@ def reduce_within(mesh: Mesh, error: float, options: Options) -> Job[Reduction]:
     def is_within(reduction: Reduction, allowed: float) -> bool:
         return _farthest(mesh.positions, seen, build_tree(*reduction[:2])) <= _ERROR_MARGIN * allowed
 
-    best = yield from _held_at(qem.reduce(shown, len(mesh.triangles), Options()), 0.03)
+    best = yield from _held_at(qem.reduce(shown, Goal(len(mesh.triangles))), 0.03)
     while (count := len(best.triangles) // 2) >= FEWEST_TRIANGLES:
-        lighter = yield from _held_at(qem.reduce(shown, count, Options()), 0.05)
-        if lighter.obstacle or not is_within(lighter, error / 2):
+        lighter = yield from _held_at(qem.reduce(shown, Goal(count)), 0.05)
+        if lighter.obstacle or not is_within(lighter, goal.error / 2):
             break
         best = lighter
     pictured = PicturedMesh(original, best, len(best.triangles))
@@ -88,7 +89,7 @@ def reduce_within(mesh: Mesh, error: float, options: Options) -> Job[Reduction]:
         lighter = pictured.reduction()
         outward = _farthest(lighter.positions, lighter.triangles[pictured.seen()], pictured.tree)
         is_lighter = len(lighter.triangles) < len(best.triangles)
-        if not (is_lighter and outward <= _ERROR_MARGIN * error and is_within(lighter, error)):
+        if not (is_lighter and outward <= _ERROR_MARGIN * goal.error and is_within(lighter, goal.error)):
             break
         best = lighter
     return best
@@ -246,4 +247,7 @@ def warm_up() -> None:
     upper = np.array([(0, 1, 2), (1, 3, 2), (3, 4, 2), (4, 0, 2)], np.int32)
     triangles = np.concatenate([upper, (upper[:, ::-1] + 3) % 6])
     original = jobs.run(photographed(Mesh(corners, triangles, np.zeros(6, np.uint8), Guides()), 16))
-    jobs.run(_collapse(PicturedMesh(original, jobs.run(qem.reduce(original.mesh, 8, Options())), 6), 6))
+    jobs.run(_collapse(PicturedMesh(original, jobs.run(qem.reduce(original.mesh, Goal(8))), 6), 6))
+
+
+ALGORITHM = Algorithm(to_count=reduce, to_error=reduce_within)

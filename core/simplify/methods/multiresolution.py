@@ -18,7 +18,8 @@ from ..mesh.adjacency import edge_keys, edges_of, first_corners
 from ..mesh.components import connected_components
 from ..mesh.manifolds import connectivity_of
 from ..model import Guides, Mesh, Reduction
-from ..options import Options
+from ..options import Goal, Options
+from ..pipeline import Algorithm
 from ..remeshing import voronoi, wavelets
 from ..remeshing.anchoring import Apart, Surface, summed_at
 from ..remeshing.harmonic_maps import charts_of, points_at
@@ -58,21 +59,21 @@ class _Remesh(NamedTuple):
         return _Remesh(self.levels[:needed], self.coefficients * is_kept[:, None], self.sites)
 
 
-def reduce(mesh: Mesh, target: int, options: Options) -> Job[Reduction]:
-    source = yield from portion(_examined(mesh), 0.0, 0.15)
-    remesh = yield from portion(_remeshed(source, target, options.subdivisions), 0.15, 0.9)
+def reduce(mesh: Mesh, goal: Goal) -> Job[Reduction]:
+    source = yield from portion(_examined(mesh, goal.subject), 0.0, 0.15)
+    remesh = yield from portion(_remeshed(source, goal.triangles, goal.options.subdivisions), 0.15, 0.9)
     reduction = yield from portion(_as_reduction(source, remesh), 0.9, 1.0)
-    if len(reduction.triangles) > target:
+    if len(reduction.triangles) > goal.triangles:
         return reduction._replace(
             obstacle="the base mesh needs that many to keep every part, hole and handle"
         )
     return reduction
 
 
-def reduce_within(mesh: Mesh, error: float, options: Options) -> Job[Reduction]:
+def reduce_within(mesh: Mesh, goal: Goal) -> Job[Reduction]:
     """The lightest remesh found that is within the error, with only the wavelets that keep it so."""
-    source = yield from portion(_examined(mesh), 0.0, 0.05)
-    allowed, count = _ERROR_MARGIN * error, len(source.surface.triangles)
+    source = yield from portion(_examined(mesh, goal.subject), 0.0, 0.05)
+    allowed, count = _ERROR_MARGIN * goal.error, len(source.surface.triangles)
     ceiling = max(min(_MOST_GROWTH * count, _MOST_TRIANGLES), count)
     search, best, tried = Search(count / 4, allowed, exponent=0.8), None, set()
     for trial in range(_SIZE_TRIALS):
@@ -83,7 +84,7 @@ def reduce_within(mesh: Mesh, error: float, options: Options) -> Job[Reduction]:
             break
         tried.add(target)
         start, middle, end = (0.05 + 0.75 * (trial + part) / _SIZE_TRIALS for part in (0.0, 0.8, 1.0))
-        remesh = yield from portion(_remeshed(source, target, options.subdivisions), start, middle)
+        remesh = yield from portion(_remeshed(source, target, goal.options.subdivisions), start, middle)
         distance = (yield from portion(measure(mesh[:2], remesh.finest()), middle, end)).hausdorff
         if distance <= allowed and (best is None or len(remesh.coefficients) < len(best.coefficients)):
             best = remesh
@@ -91,18 +92,18 @@ def reduce_within(mesh: Mesh, error: float, options: Options) -> Job[Reduction]:
         search.record(distance)
     if best is None:
         raise HeadlandError(
-            f"The mesh cannot be subdivided to within that error with {ceiling:,} triangles; "
+            f"{goal.subject} cannot be subdivided to within that error with {ceiling:,} triangles; "
             "allow a larger error, or use QEM, which keeps sharp edges."
         )
     for trial in range(_THRESHOLD_TRIALS):
-        sparse = best.without_detail_under(error / 2**trial)
+        sparse = best.without_detail_under(goal.error / 2**trial)
         if (yield from portion(measure(mesh[:2], sparse.finest()), 0.8, 0.9)).hausdorff <= allowed:
             best = sparse
             break
     return (yield from portion(_as_reduction(source, best), 0.9, 1.0))
 
 
-def _examined(mesh: Mesh) -> Job[_Source]:
+def _examined(mesh: Mesh, subject: str) -> Job[_Source]:
     yield Step(0.0, "Checking the topology")
     used, vertices = np.unique(mesh.triangles[present(mesh.triangles)].reshape(-1), return_inverse=True)
     triangles = vertices.reshape(-1, 3).astype(np.int32)
@@ -110,11 +111,11 @@ def _examined(mesh: Mesh) -> Job[_Source]:
     if connectivity.is_flawed.any():
         flaw = _flaw(triangles, connectivity.is_flawed)
         raise HeadlandError(
-            f"The mesh is not a manifold, which Multiresolution needs: {flaw}; "
+            f"{subject} is not a manifold, which Multiresolution needs: {flaw}; "
             "repair it, or make a Voxel Shell of it first."
         )
     surface, protection = (
-        Manifold(mesh.positions[used], triangles, connectivity.twins),
+        Manifold(mesh.positions[used], triangles, connectivity.twins, subject),
         mesh.guides.protection,
     )
     graph = voronoi.graph_of(surface, None if protection is None else protection[used])
@@ -205,4 +206,7 @@ def warm_up() -> None:
     levels = wavelets.subdivided(np.concatenate([upper, (upper[:, ::-1] + 3) % 6]), 2)
     positions = wavelets.synthesised(levels, np.pad(corners, ((0, levels[-1].vertex_count - 6), (0, 0))))[-1]
     mesh = Mesh(positions, levels[-1].triangles, np.zeros(len(positions), np.uint8), Guides())
-    jobs.run(reduce(mesh, 100, Options(method="MULTIRESOLUTION", subdivisions=1)))
+    jobs.run(reduce(mesh, Goal(100, options=Options(subdivisions=1))))
+
+
+ALGORITHM = Algorithm(to_count=reduce, to_error=reduce_within)

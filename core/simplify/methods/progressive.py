@@ -8,28 +8,27 @@ import math
 import numpy as np
 
 from ...jobs import Job, portion, run
+from ..distance import measure
 from ..mesh.adjacency import first_corners
 from ..model import LOCKED, Guides, Mesh, Reduction, corners_of
-from ..options import Options
+from ..options import Goal
+from ..pipeline import ERROR_MARGIN, Algorithm
 from ..progressive_mesh.recording import record_splits
 from ..progressive_mesh.vertex_splits import Splits, nested_bounds
 
 _ERROR_TRIALS = 8
-_ERROR_MARGIN = 0.98  # Sampling can miss the very top of the error.
 
 
-def reduce(mesh: Mesh, target: int, options: Options) -> Job[Reduction]:
-    level = _level(mesh, (yield from record_splits(mesh)), target)
-    if len(level.triangles) <= target:
+def reduce(mesh: Mesh, goal: Goal) -> Job[Reduction]:
+    level = _level(mesh, (yield from record_splits(mesh)), goal.triangles)
+    if len(level.triangles) <= goal.triangles:
         return level
     locks = " and locked borders or protected vertices must stay" if (mesh.flags & LOCKED).any() else ""
     return level._replace(obstacle=f"a progressive mesh lets no part or hole go{locks}")
 
 
-def reduce_within(mesh: Mesh, error: float, options: Options) -> Job[Reduction]:
+def reduce_within(mesh: Mesh, goal: Goal) -> Job[Reduction]:
     """The splits are recorded once, and the search is among their levels."""
-    from ..distance import measure
-
     splits = yield from portion(record_splits(mesh), 0.0, 0.5)
     low, high = splits.fewest, max(int(splits.counts.max()), splits.fewest)
     best = _level(mesh, splits, high)
@@ -37,7 +36,7 @@ def reduce_within(mesh: Mesh, error: float, options: Options) -> Job[Reduction]:
         count = int(math.sqrt(low * high))
         level, done = _level(mesh, splits, count), 0.5 + 0.5 * trial / _ERROR_TRIALS
         distances = yield from portion(measure(mesh[:2], level[:2]), done, done + 0.5 / _ERROR_TRIALS)
-        if distances.hausdorff <= _ERROR_MARGIN * error:
+        if distances.hausdorff <= ERROR_MARGIN * goal.error:
             best, high = level, count
         else:
             low = count
@@ -65,3 +64,6 @@ def warm_up() -> None:
     corners = np.array([(0, 1, 2), (0, 2, 3)], np.int32)
     positions = np.array([(0, 0, 0), (1, 0, 0), (1, 1, 0), (0, 1, 0)], np.float32)
     nested_bounds(run(record_splits(Mesh(positions, corners, np.zeros(4, np.uint8), Guides()))), positions)
+
+
+ALGORITHM = Algorithm(to_count=reduce, to_error=reduce_within)

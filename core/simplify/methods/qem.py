@@ -14,7 +14,8 @@ from ..edge_collapse.tips import hold_tips
 from ..mesh.components import connected_components
 from ..mesh.morton_order import in_old_order, in_space_order
 from ..model import LOCKED, OPEN, Mesh, Reduction
-from ..options import Options
+from ..options import Goal, Options
+from ..pipeline import Algorithm
 
 _SHARE_PER_SWEEP = {"FAST": 0.16, "BEST": 0.1}
 _FLATTEST_TIP = {"FAST": 0.7, "BEST": 0.97}
@@ -25,20 +26,21 @@ _SWEEPS_BETWEEN_PAIRS = 3
 _TRIANGLES_PER_STEP = 1_000_000
 
 
-def reduce(mesh: Mesh, target: int, options: Options) -> Job[Reduction]:
+def reduce(mesh: Mesh, goal: Goal) -> Job[Reduction]:
     if len(mesh.triangles) < SMALLEST_SHARED:
-        return (yield from _reduce(mesh, target, options))
+        return (yield from _reduce(mesh, goal))
     ordered, order = in_space_order(mesh)
-    return in_old_order((yield from _reduce(ordered, target, options)), order)
+    return in_old_order((yield from _reduce(ordered, goal)), order)
 
 
-def _reduce(mesh: Mesh, target: int, options: Options) -> Job[Reduction]:
+def _reduce(mesh: Mesh, goal: Goal) -> Job[Reduction]:
+    target, options = goal.triangles, goal.options
     is_best = options.quality == "BEST"
     work = new_work_mesh(mesh, by_distance=is_best and target < _COARSE * len(mesh.triangles))
     yield Step(0.05, "Weighing edges")
     hold_tips(work, add_error_terms(work, mesh, target), _FLATTEST_TIP[options.quality])
     parts = connected_components(mesh.triangles, len(mesh.positions))
-    job = _collapse(work, parts, target, options)
+    job = _collapse(work, parts, goal)
     yield from portion(job, 0.1, 0.4 if is_best else 1.0)
     reduction = read_out(work, mesh)
     if is_best:
@@ -51,9 +53,9 @@ def _reduce(mesh: Mesh, target: int, options: Options) -> Job[Reduction]:
     return reduction
 
 
-def _rules(work: WorkMesh, parts: np.ndarray, is_sheet: bool, target: int, options: Options) -> list[Rules]:
+def _rules(work: WorkMesh, parts: np.ndarray, is_sheet: bool, goal: Goal) -> list[Rules]:
     """The rules to try in turn. Handles stay as long as the target can afford them."""
-    if options.keep_topology:
+    if goal.options.keep_topology:
         return [Rules(False, math.inf, is_sheet)]
     free = Rules(True, _PINCH_PENALTY, is_sheet)
     used = work.spans[:, 1] > work.spans[:, 0]
@@ -61,16 +63,17 @@ def _rules(work: WorkMesh, parts: np.ndarray, is_sheet: bool, target: int, optio
     border_edges = np.count_nonzero(work.flags & OPEN)
     euler = np.count_nonzero(used) - (work.counts[LIVE_TRIANGLES] + border_edges) / 2
     loops = 2 * part_count - euler
-    if options.merge_distance or target < _TRIANGLES_PER_LOOP * (loops + part_count - 3):
+    if goal.options.merge_distance or goal.triangles < _TRIANGLES_PER_LOOP * (loops + part_count - 3):
         return [free]
     return [Rules(True, math.inf, is_sheet), free]
 
 
-def _collapse(work: WorkMesh, parts: np.ndarray, target: int, options: Options) -> Job[None]:
+def _collapse(work: WorkMesh, parts: np.ndarray, goal: Goal) -> Job[None]:
+    target, options = goal.triangles, goal.options
     histogram = np.zeros(sweeps.BINS, np.int32)
     share = _SHARE_PER_SWEEP[options.quality]
     start = live = int(work.counts[LIVE_TRIANGLES])
-    stages = _rules(work, parts, faces_one_way(work), target, options)
+    stages = _rules(work, parts, faces_one_way(work), goal)
     for rules in stages:
         live_when_costed = None
         # An edge that was refused may be possible after its neighbours have changed.
@@ -103,3 +106,6 @@ def _obstacle(mesh: Mesh, options: Options) -> str:
     if options.keep_topology:
         causes.append("Keep Topology lets no part, hole or seam go")
     return " and ".join(causes) or "every further collapse would fold a face over"
+
+
+ALGORITHM = Algorithm(to_count=reduce)

@@ -16,11 +16,13 @@ from ...jobs import Job, Step, portion
 from .. import pipeline
 from ..mesh.welding import bounds, weld
 from ..model import Guides, Mesh, Reduction
-from ..options import Options
+from ..options import Goal, Options
+from ..pipeline import Algorithm
 from ..remeshing import marching_tetrahedra, sdf
 from ..remeshing.anchoring import Surface, anchored
 from ..remeshing.sdf import Grid
 from ..remeshing.shrink_wrap import Model, drawn_back
+from . import qem
 
 # Lengths in voxels.
 _SKIN = 0.9  # Every face is thickened by this on both sides: over half a diagonal, so that none leaks.
@@ -33,23 +35,14 @@ _BYTES_PER_VOXEL = 32
 _SUBJECT = "The voxel shell"
 
 
-def reduce(mesh: Mesh, target: int, options: Options) -> Job[Reduction]:
-    return (yield from _reduce(mesh, target, None, options))
-
-
-def reduce_within(mesh: Mesh, error: float, options: Options) -> Job[Reduction]:
-    """The error is from the shell, since the insides and the holes are meant to go."""
-    return (yield from _reduce(mesh, 0, error, options))
-
-
-def _reduce(mesh: Mesh, target: int, error: float | None, options: Options) -> Job[Reduction]:
+def reduce(mesh: Mesh, goal: Goal) -> Job[Reduction]:
+    """An error is measured from the shell, since the insides and the holes are meant to go."""
     tree = build_tree(mesh.positions, mesh.triangles)
-    shell, guides = yield from portion(_shell(mesh, tree, options), 0.0, 0.6)
-    welded = weld(*shell, _SUBJECT)
-    if error is None:
-        job = pipeline.to_count(welded, guides, target, Options(keep_topology=True, quality="BEST"), _SUBJECT)
-    else:
-        job = pipeline.to_error(welded, guides, error, Options(keep_topology=True), _SUBJECT)
+    shell, guides = yield from portion(_shell(mesh, tree, goal), 0.0, 0.6)
+    options = Options(keep_topology=True, quality="BEST" if goal.triangles else "FAST")
+    job = pipeline.run(
+        qem.ALGORITHM, weld(*shell, _SUBJECT), guides, goal._replace(options=options, subject=_SUBJECT)
+    )
     light = yield from portion(job, 0.6, 0.95)
     surface = Surface(light.positions.astype(np.float32), light.triangles)
     reduction = yield from portion(anchored(mesh, tree, surface), 0.95, 1.0)
@@ -57,11 +50,11 @@ def _reduce(mesh: Mesh, target: int, error: float | None, options: Options) -> J
     return reduction._replace(obstacle=obstacle if light.obstacle else "")
 
 
-def _shell(mesh: Mesh, tree: Tree, options: Options) -> Job[tuple[Surface, Guides]]:
-    triangles = mesh.triangles[present(mesh.triangles)]
+def _shell(mesh: Mesh, tree: Tree, goal: Goal) -> Job[tuple[Surface, Guides]]:
+    options, triangles = goal.options, mesh.triangles[present(mesh.triangles)]
     low, high = bounds(mesh.positions.astype(np.float64), triangles)
     if (low == high).all():
-        raise HeadlandError("The mesh has all its vertices at one point; give a mesh with a surface.")
+        raise HeadlandError(f"{goal.subject} has all its vertices at one point; give a mesh with a surface.")
     grid = Grid.around(low, high, options.voxels)
     request = f"A grid of {' by '.join(map(str, grid.shape))} voxels"
     require_memory(math.prod(grid.shape) * _BYTES_PER_VOXEL, request, "use fewer voxels")
@@ -105,4 +98,7 @@ def warm_up() -> None:
     corners = np.eye(4, 3, dtype=np.float32)
     triangles = np.array([(0, 1, 2), (0, 3, 1), (1, 3, 2), (2, 3, 0)], np.int32)
     mesh = Mesh(corners, triangles, np.zeros(4, np.uint8), Guides())
-    jobs.run(_shell(mesh, build_tree(corners, triangles), Options(method="VOXEL", voxels=8)))
+    jobs.run(_shell(mesh, build_tree(corners, triangles), Goal(options=Options(voxels=8))))
+
+
+ALGORITHM = Algorithm(to_count=reduce, to_error=reduce)

@@ -29,6 +29,7 @@ class Manifold(NamedTuple):
     positions: np.ndarray  # (n, 3) float32
     triangles: np.ndarray  # (m, 3) int32
     twins: np.ndarray  # (3m,) the corner whose edge runs back along each corner's, or -1
+    subject: str = "The mesh"  # What messages call it.
 
 
 class Graph(NamedTuple):
@@ -117,7 +118,9 @@ def _mended(surface: Manifold, graph: Graph, partition: Partition) -> Job[Partit
             return partition
         is_candidate = np.where(has_flawed_border[tiles], is_on_border, is_flawed[tiles]) & (distances > 0)
         if not is_candidate.any():
-            raise HeadlandError("The mesh has two faces on the same three vertices; delete one, or use QEM.")
+            raise HeadlandError(
+                f"{surface.subject} has two faces on the same three vertices; delete one, or use QEM."
+            )
         sites = _farthest(partition, np.flatnonzero(is_candidate))
         partition = _with_sites(graph, partition, sites, distances[sites], len(sites))[0]
 

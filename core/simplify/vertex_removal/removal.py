@@ -7,7 +7,6 @@ falls, so what was proved in an earlier pass still holds.
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from ...jobs import Job, Step
 from ...kernels.compiled import serial
 from ...kernels.vectors import load, store
 from ..model import LOCKED, Guides, Mesh, Reduction
+from ..options import Goal
 from .envelope import Envelope, admit, crosses_surface, new_envelope, withdraw
 from .patches import Patches, commit, new_patches, repeats_an_edge
 from .state import UNKNOWN, Editable, read_out
@@ -37,13 +37,6 @@ _REBUILD_SHARE = 0.8
 # Given vertices, the threshold and the triangle count, it updates their costs and plans patches. It returns
 # how many vertices it got through.
 Planner = Callable[[np.ndarray, float, int, Patches], int]
-
-
-class Goal(NamedTuple):
-    """Whichever is reached first."""
-
-    triangles: int = 0
-    error: float = math.inf
 
 
 def tiny_mesh() -> Mesh:

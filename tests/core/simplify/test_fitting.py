@@ -11,7 +11,7 @@ from headland.core.simplify import pipeline, qem
 from headland.core.simplify.fitting.fit import fit
 from headland.core.simplify.mesh.welding import weld
 from headland.core.simplify.model import Guides, Reduction, corners_of
-from headland.core.simplify.options import Options
+from headland.core.simplify.options import Goal
 from support.scenes import add_mesh
 from support.simplify import shapes
 
@@ -21,7 +21,7 @@ def fitted_roof(is_marked):
     fine, coarse = (shapes.grid(side, lambda x, y: -0.3 * np.abs(x + y)) for side in (33, 5))
     quads = np.column_stack([fine[1][:1024], fine[1][1024:, 2]])
     welded = weld(fine[0], shapes.triangulated(np.roll(quads, 1, axis=1)))
-    mesh = pipeline.prepare(welded, Guides(), Options(), "The roof")
+    mesh = pipeline.prepare(welded, Guides(), Goal())
     gaps = np.linalg.norm(fine[0][:, None] - coarse[0], axis=2)
     sources, merged_into = (gaps.argmin(axis=axis).astype(np.int32) for axis in (0, 1))
     faces = np.zeros(len(coarse[1]), np.int32)

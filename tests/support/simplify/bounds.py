@@ -6,10 +6,10 @@ from hypothesis import strategies as st
 from mathutils.bvhtree import BVHTree
 
 from headland.core import jobs
-from headland.core.simplify import pipeline
 from headland.core.simplify.mesh.welding import weld
+from headland.core.simplify.methods import simplify
 from headland.core.simplify.model import Guides
-from headland.core.simplify.options import Options
+from headland.core.simplify.options import Goal, Options
 from support.data import real_input
 from support.simplify import shapes
 
@@ -23,8 +23,8 @@ def diagonal(mesh):
 
 
 def reduced(mesh, method, triangles=None, error=None, guides=Guides(), **options):  # noqa: B008
-    run = pipeline.to_count if triangles else pipeline.to_error
-    return jobs.run(run(weld(*mesh), guides, triangles or error, Options(method=method, **options), "It"))
+    goal = Goal(triangles) if triangles else Goal(error=error)
+    return jobs.run(simplify(weld(*mesh), guides, goal._replace(options=Options(method=method, **options))))
 
 
 def lattice(steps):

@@ -8,10 +8,10 @@ from headland.addon.blender import meshes
 from headland.addon.blender.console import captured_output
 from headland.addon.blender.parts import select_only
 from headland.core import jobs
-from headland.core.simplify import pipeline
 from headland.core.simplify.mesh.welding import weld
+from headland.core.simplify.methods import simplify
 from headland.core.simplify.model import Guides
-from headland.core.simplify.options import Options
+from headland.core.simplify.options import Goal, Options
 from support.data import real_input
 from support.simplify import shapes
 
@@ -32,7 +32,7 @@ def imported(name):
 
 def reduced(surface, target, **options):
     """The positions and triangles that a method makes of plain arrays."""
-    return jobs.run(pipeline.to_count(weld(*surface), Guides(), target, Options(**options), "It"))[:2]
+    return jobs.run(simplify(weld(*surface), Guides(), Goal(target, options=Options(**options))))[:2]
 
 
 def topology(triangles):

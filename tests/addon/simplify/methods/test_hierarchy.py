@@ -20,9 +20,10 @@ from headland.addon.viewport import previews
 from headland.core import jobs
 from headland.core.simplify import pipeline
 from headland.core.simplify.mesh.welding import weld
+from headland.core.simplify.methods import simplify
 from headland.core.simplify.methods.hierarchy import fit
 from headland.core.simplify.model import Guides
-from headland.core.simplify.options import Options
+from headland.core.simplify.options import Goal, Options
 from headland.core.simplify.vertex_hierarchy.refinement import Criteria, eye_of
 from headland.core.simplify.vertex_hierarchy.vertex_tree import build_vertex_tree
 from support.data import real_input
@@ -94,7 +95,7 @@ def test_no_vertex_in_view_moves_further_than_the_pixel_error(scene, ortho_scale
     add_camera((1.2, -1.2, 0.3), (0.3, 0, 0), lens=24, ortho_scale=ortho_scale)
     view, (points, triangles) = camera_view((320, 240)), shapes.surface(cow)
     welded = weld(points, triangles)
-    mesh = pipeline.prepare(welded, Guides(), Options(), "The cow")
+    mesh = pipeline.prepare(welded, Guides(), Goal())
     tree = jobs.run(build_vertex_tree(mesh))
     eye = eye_of(view.matrix, view.projection, view.size, welded.centre, welded.size)
     result = pipeline.restored(
@@ -201,7 +202,7 @@ def test_any_soup_stays_within_its_budget_and_each_face_joins_its_corners_cluste
     generator = np.random.default_rng(seed)
     positions = generator.normal(size=(80, 3)).round(1) * generator.choice([1e-3, 1.0, 50.0], (80, 1))
     triangles = np.array([generator.choice(80, 3, replace=False) for _ in range(200)])
-    job = pipeline.to_count(weld(positions, triangles), Guides(), budget, Options(method="HIERARCHY"), "It")
+    job = simplify(weld(positions, triangles), Guides(), Goal(budget, options=Options(method="HIERARCHY")))
     result = jobs.run(job)
     assert 0 < len(result.triangles) <= budget
     assert np.isfinite(result.positions).all()

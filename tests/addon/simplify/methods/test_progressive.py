@@ -13,10 +13,10 @@ from headland.addon.blender import meshes
 from headland.addon.blender.modifiers import get_input, input_property, set_inputs
 from headland.addon.blender.parts import select_only
 from headland.core import jobs
-from headland.core.simplify import pipeline
 from headland.core.simplify.mesh.welding import weld
+from headland.core.simplify.methods import simplify
 from headland.core.simplify.model import Guides
-from headland.core.simplify.options import Options
+from headland.core.simplify.options import Goal, Options
 from support.data import real_input
 from support.rendering import render_without_headland, set_up_render
 from support.scenes import add, add_camera, add_mesh, evaluated, evaluated_attribute
@@ -262,7 +262,7 @@ def test_every_level_of_a_ragged_mesh_has_its_topology_and_the_last_is_the_mesh(
     extra = [(*triangles[generator.integers(72), :2], len(positions) + fin) for fin in range(fins)]
     positions = np.vstack([positions, generator.normal(0, 1, (fins, 3))])
     triangles = np.array([*triangles[generator.random(len(triangles)) >= holes], *extra])
-    job = pipeline.to_count(weld(positions, triangles), Guides(), 4, Options(method="PROGRESSIVE"), "It")
+    job = simplify(weld(positions, triangles), Guides(), Goal(4, options=Options(method="PROGRESSIVE")))
     splits = jobs.run(job).extra
     for count in range(splits.fewest, len(triangles) + 1, 5):
         level = splits.faces.vertices[splits.faces_at(count)]
