@@ -3,13 +3,13 @@
 import numpy as np
 
 from ..errors import HeadlandError, require_memory
-from ..kernels.decorators import helper, kernel
+from ..kernels.decorators import inlined, kernel
 from .tea import Key, encrypt, require_rounds
 
 _STREAM_BLOCKS = 2**32
 _FEW_BLOCKS = 2**20  # For these, asking the system about its memory is a real part of the time.
 
-encrypt_in_kernel = helper(encrypt)
+encrypt_in_kernel = inlined(encrypt)
 
 
 def random_words(key: Key, blocks: int, rounds: int = 8, start: int = 0) -> np.ndarray:

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..kernels.compiled import inlined, outlined, serial
+from ..kernels.decorators import inlined, kernel, outlined
 from ..kernels.threads import in_parallel
 from ..kernels.vectors import Vector, dot, load, minus, plus, scaled, store
 from .triangles import present, vertices_of
@@ -79,7 +79,7 @@ def morton_code(point: Vector) -> int:
     return code
 
 
-@serial
+@kernel
 def _morton_keys(positions: np.ndarray, triangles: np.ndarray, numbers: np.ndarray, keys: np.ndarray) -> None:
     for index in range(len(numbers)):
         a, b, c = vertices_of(triangles, numbers[index])
@@ -87,7 +87,7 @@ def _morton_keys(positions: np.ndarray, triangles: np.ndarray, numbers: np.ndarr
         keys[index] = morton_code(centre) << 32 | numbers[index]
 
 
-@serial
+@kernel
 def _build(tree: Tree, keys: np.ndarray) -> None:
     links, boxes = tree.links, tree.boxes
     links[0, 0], links[0, 1] = 0, len(keys)
@@ -171,7 +171,7 @@ def _query_batch(batch: int, tree: Tree, points: np.ndarray, stacks: np.ndarray,
 _query_in_batches = in_parallel(_query_batch)
 
 
-@serial
+@kernel
 def _query(tree: Tree, points: np.ndarray, stacks: np.ndarray, hits: Hits) -> None:
     _query_in_batches(len(stacks), (tree, points, stacks, hits))
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..kernels.compiled import inlined, outlined
+from ..kernels.decorators import inlined, outlined
 from ..kernels.vectors import Vector, area_normal, dot, load, minus
 from .bvh import Tree, closest_on_triangle
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..kernels.compiled import inlined, serial
+from ..kernels.decorators import inlined, kernel
 
 
 @inlined
@@ -24,7 +24,7 @@ def present(triangles: np.ndarray) -> np.ndarray:
     return found
 
 
-@serial
+@kernel
 def _fill_present(triangles: np.ndarray, found: np.ndarray) -> None:
     for triangle in range(len(triangles)):
         found[triangle] = is_present(triangles[triangle, 0], triangles[triangle, 1], triangles[triangle, 2])

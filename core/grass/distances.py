@@ -2,32 +2,28 @@
 
 import numpy as np
 
-from .lanes import (
+from ..kernels.decorators import fast_inlined
+from ..kernels.fast_vectors import (
     HALF,
     ONE,
     TINY,
     ZERO,
-    Real,
-    Vector,
-    channels,
-    chosen,
+    clamp,
     cross,
     dot,
     f32,
-    greater,
-    inlined,
-    lesser,
-    limited,
-    load,
+    maximum,
+    minimum,
     minus,
-    moved,
+    plus_scaled,
     scaled,
-    store,
-    triple,
+    select,
     unit,
 )
+from ..kernels.vectors import Real, Vector, load_flat
 from .shapes import CONE, CYLINDER, HULL, LEAF_TRIANGLES, PLANE_RUN, ROUNDED_BOX, SHEET, SOLID, ShapeTable
 from .sizes import TILE_BLADES
+from .soa import channels, load, store
 
 # A pose's floats: the body's axes, its origin, its travel since the last pose, and the share of the step.
 AXES, ORIGIN, TRAVEL, MOMENT, POSE_FLOATS = 0, 9, 12, 15, 16
@@ -37,29 +33,29 @@ STACK_DEPTH = 64
 FAR = f32(1e12)
 
 
-@inlined
+@fast_inlined
 def to_local(pose: np.ndarray, offset: Vector) -> Vector:
     return (
-        dot(triple(pose, AXES), offset),
-        dot(triple(pose, AXES + 3), offset),
-        dot(triple(pose, AXES + 6), offset),
+        dot(load_flat(pose, AXES), offset),
+        dot(load_flat(pose, AXES + 3), offset),
+        dot(load_flat(pose, AXES + 6), offset),
     )
 
 
-@inlined
+@fast_inlined
 def box_distance(point: Vector, half_size: Vector) -> tuple[Real, Vector]:
     """The distance to a box about the origin, and the way out of it."""
     x, y, z = abs(point[0]) - half_size[0], abs(point[1]) - half_size[1], abs(point[2]) - half_size[2]
-    deepest = greater(x, greater(y, z))
-    beyond = greater(x, ZERO), greater(y, ZERO), greater(z, ZERO)
+    deepest = maximum(x, maximum(y, z))
+    beyond = maximum(x, ZERO), maximum(y, ZERO), maximum(z, ZERO)
     length = np.sqrt(dot(beyond, beyond) + TINY)
-    face = chosen(z >= deepest, (ZERO, ZERO, ONE), chosen(y >= deepest, (ZERO, ONE, ZERO), (ONE, ZERO, ZERO)))
-    way = chosen(deepest > f32(1e-5), scaled(beyond, ONE / length), face)
+    face = select(z >= deepest, (ZERO, ZERO, ONE), select(y >= deepest, (ZERO, ONE, ZERO), (ONE, ZERO, ZERO)))
+    way = select(deepest > f32(1e-5), scaled(beyond, ONE / length), face)
     signed = np.copysign(way[0], point[0]), np.copysign(way[1], point[1]), np.copysign(way[2], point[2])
-    return length + lesser(deepest, ZERO), signed
+    return length + minimum(deepest, ZERO), signed
 
 
-@inlined
+@fast_inlined
 def measure(
     table: ShapeTable,
     shape: int,
@@ -77,10 +73,10 @@ def measure(
     count as outside.
     """
     kind, bounds = table.kinds[shape, 0], table.boxes[shape]
-    middle, half_size, rounding = triple(bounds, 0), triple(bounds, 3), bounds[6]
+    middle, half_size, rounding = load_flat(bounds, 0), load_flat(bounds, 3), bounds[6]
     exact_within, padding = reach[0], reach[2] + (reach[1] if kind == SHEET else ZERO)
-    origin = minus(triple(pose, ORIGIN), centre)
-    first, second, third = triple(pose, AXES), triple(pose, AXES + 3), triple(pose, AXES + 6)
+    origin = minus(load_flat(pose, ORIGIN), centre)
+    first, second, third = load_flat(pose, AXES), load_flat(pose, AXES + 3), load_flat(pose, AXES + 6)
     # A box's distance is exact already, so only a contact needs more. Other shapes lie inside their boxes.
     wanted_within = padding if kind == ROUNDED_BOX and is_thorough else exact_within + padding
     close, limit = ZERO, FAR if is_thorough else wanted_within
@@ -112,11 +108,11 @@ def measure(
                 store(row, NORMAL + lane, normal)
     for lane in range(TILE_BLADES):
         x, y, z = load(row, NORMAL + lane)
-        store(row, NORMAL + lane, moved(moved(scaled(first, x), second, y), third, z))
+        store(row, NORMAL + lane, plus_scaled(plus_scaled(scaled(first, x), second, y), third, z))
         row[DISTANCE + lane] -= padding
 
 
-@inlined
+@fast_inlined
 def _measure_revolved(base_radius: Real, top_radius: Real, half_height: Real, row: np.ndarray) -> None:
     outward, upward, _ = unit((half_height + half_height, base_radius - top_radius, ZERO))
     for lane in range(TILE_BLADES):
@@ -126,11 +122,11 @@ def _measure_revolved(base_radius: Real, top_radius: Real, half_height: Real, ro
         side = (radius - HALF * (base_radius + top_radius)) * outward + z * upward
         cap = abs(z) - half_height
         sideways = x * outward / radius, y * outward / radius, upward
-        store(row, NORMAL + lane, chosen(side > cap, sideways, (ZERO, ZERO, np.copysign(ONE, z))))
-        row[DISTANCE + lane] = greater(side, cap)
+        store(row, NORMAL + lane, select(side > cap, sideways, (ZERO, ZERO, np.copysign(ONE, z))))
+        row[DISTANCE + lane] = maximum(side, cap)
 
 
-@inlined
+@fast_inlined
 def _measure_hull(planes: np.ndarray, count: int, row: np.ndarray) -> None:
     """`count` is a multiple of `PLANE_RUN`. Until the end, NORMAL holds the number of the farthest plane."""
     for lane in range(TILE_BLADES):
@@ -150,18 +146,18 @@ def _measure_hull(planes: np.ndarray, count: int, row: np.ndarray) -> None:
         store(row, NORMAL + lane, _plane(planes, int(row[NORMAL + lane]))[0])
 
 
-@inlined
+@fast_inlined
 def _plane(planes: np.ndarray, number: int) -> tuple[Vector, Real, Real]:
     return (planes[number, 0], planes[number, 1], planes[number, 2]), planes[number, 3], f32(number)
 
 
-@inlined
+@fast_inlined
 def _farther(best: tuple[Real, Real], plane: tuple[Vector, Real, Real], point: Vector) -> tuple[Real, Real]:
     distance = dot(plane[0], point) - plane[1]
-    return greater(distance, best[0]), plane[2] if distance > best[0] else best[1]
+    return maximum(distance, best[0]), plane[2] if distance > best[0] else best[1]
 
 
-@inlined
+@fast_inlined
 def mesh_distance(
     table: ShapeTable, shape: int, moment: Real, point: Vector, limit: Real, stack: np.ndarray
 ) -> tuple[Real, Vector]:
@@ -190,40 +186,48 @@ def mesh_distance(
             ):
                 best, best_facing, away, face = squared, facing, offset, normal
     sign = -ONE if best_facing < ZERO and table.kinds[shape, 0] == SOLID else ONE
-    return sign * np.sqrt(best), chosen(best > f32(1e-10), scaled(unit(away), sign), face)
+    return sign * np.sqrt(best), select(best > f32(1e-10), scaled(unit(away), sign), face)
 
 
-@inlined
+@fast_inlined
 def _bounds_gap(bounds: np.ndarray, point: Vector) -> Real:
     """The squared distance to a node's box."""
-    x = greater(greater(bounds[0] - point[0], point[0] - bounds[3]), ZERO)
-    y = greater(greater(bounds[1] - point[1], point[1] - bounds[4]), ZERO)
-    z = greater(greater(bounds[2] - point[2], point[2] - bounds[5]), ZERO)
+    x = maximum(maximum(bounds[0] - point[0], point[0] - bounds[3]), ZERO)
+    y = maximum(maximum(bounds[1] - point[1], point[1] - bounds[4]), ZERO)
+    z = maximum(maximum(bounds[2] - point[2], point[2] - bounds[5]), ZERO)
     return x * x + y * y + z * z
 
 
-@inlined
+@fast_inlined
 def _from_triangle(corners: np.ndarray, moment: Real, point: Vector) -> tuple[Vector, Vector]:
     """The vector to a point from the nearest point of a moving triangle, and the triangle's normal."""
-    a = minus(point, moved(triple(corners, 0), minus(triple(corners, 9), triple(corners, 0)), moment))
-    b = minus(point, moved(triple(corners, 3), minus(triple(corners, 12), triple(corners, 3)), moment))
-    c = minus(point, moved(triple(corners, 6), minus(triple(corners, 15), triple(corners, 6)), moment))
+    a = minus(
+        point, plus_scaled(load_flat(corners, 0), minus(load_flat(corners, 9), load_flat(corners, 0)), moment)
+    )
+    b = minus(
+        point,
+        plus_scaled(load_flat(corners, 3), minus(load_flat(corners, 12), load_flat(corners, 3)), moment),
+    )
+    c = minus(
+        point,
+        plus_scaled(load_flat(corners, 6), minus(load_flat(corners, 15), load_flat(corners, 6)), moment),
+    )
     normal = cross(minus(a, b), minus(a, c))
     area = np.sqrt(dot(normal, normal))
     normal = scaled(normal, ONE / (area + f32(1e-30)))
-    if lesser(dot(cross(a, b), normal), lesser(dot(cross(b, c), normal), dot(cross(c, a), normal))) > ZERO:
+    if minimum(dot(cross(a, b), normal), minimum(dot(cross(b, c), normal), dot(cross(c, a), normal))) > ZERO:
         return scaled(normal, dot(a, normal)), normal
     return _shorter(_from_edge(a, b), _shorter(_from_edge(b, c), _from_edge(c, a))), normal
 
 
-@inlined
+@fast_inlined
 def _from_edge(from_start: Vector, from_end: Vector) -> Vector:
     edge = minus(from_start, from_end)
-    return moved(
-        from_start, edge, -limited(dot(from_start, edge) / (dot(edge, edge) + f32(1e-30)), ZERO, ONE)
+    return plus_scaled(
+        from_start, edge, -clamp(dot(from_start, edge) / (dot(edge, edge) + f32(1e-30)), ZERO, ONE)
     )
 
 
-@inlined
+@fast_inlined
 def _shorter(a: Vector, b: Vector) -> Vector:
-    return chosen(dot(a, a) < dot(b, b), a, b)
+    return select(dot(a, a) < dot(b, b), a, b)

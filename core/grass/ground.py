@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.decorators import kernel
-from .lanes import exactly_inlined
+from ..kernels.decorators import allocating_kernel, inlined
 
 _EDGE_TOLERANCE = 1e-9  # In barycentric units: a root on a shared edge must not fall between triangles.
 _BUCKETS_PER_TRIANGLE = 4
@@ -50,7 +49,7 @@ def sort_triangles(corners: np.ndarray) -> Ground:
     return Ground(planes, starts, members, float(low[0]), float(low[1]), float(size), columns, rows)
 
 
-@kernel
+@allocating_kernel
 def _fill_buckets(spans: np.ndarray, columns: int, rows: int) -> tuple[np.ndarray, np.ndarray]:
     starts = np.zeros(columns * rows + 1, np.int64)
     for triangle in range(len(spans)):
@@ -68,7 +67,7 @@ def _fill_buckets(spans: np.ndarray, columns: int, rows: int) -> tuple[np.ndarra
     return starts, members
 
 
-@exactly_inlined
+@inlined
 def probe(ground: Ground, x: float, y: float) -> tuple[int, float, float, float, float]:
     """The top triangle at a point or -1, its z and two barycentric weights there, and the lowest z."""
     found, top, top_second, top_third, bottom = -1, -np.inf, 0.0, 0.0, np.inf
@@ -88,7 +87,7 @@ def probe(ground: Ground, x: float, y: float) -> tuple[int, float, float, float,
     return found, top, top_second, top_third, bottom
 
 
-@exactly_inlined
+@inlined
 def root_lift(
     ground: Ground, centre: np.ndarray, plane: np.ndarray, side: float, x: float, y: float
 ) -> float:

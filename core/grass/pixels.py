@@ -2,14 +2,17 @@
 
 import numpy as np
 
-from .lanes import ZERO, Real, exact_routine, exactly_inlined, f32, load, minus, moved, store
+from ..kernels.decorators import inlined, outlined
+from ..kernels.fast_vectors import ZERO, f32, minus, plus_scaled
+from ..kernels.vectors import Real
 from .shelter import restraint
 from .sizes import TILE_BLADES
+from .soa import load, store
 from .solver import BELOW
 from .state import DIRECTION, EXPOSURE, LENGTH, REST, ROOM, TWIST
 
 
-@exact_routine  # Fast maths would cancel the rounding.
+@outlined  # Fast maths would cancel the rounding.
 def write_pixels(
     rows: np.ndarray, knots: int | np.int64, scale: Real, shown: Real, pixels: np.ndarray, work: np.ndarray
 ) -> None:
@@ -24,13 +27,13 @@ def write_pixels(
         row, run = rows[knot], pixels[knot]
         for lane in range(TILE_BLADES):
             bend = minus(load(row, DIRECTION + lane), load(row, REST + lane))
-            x, y, z = moved(load(work, BELOW + lane), bend, row[LENGTH + lane] * scale)
+            x, y, z = plus_scaled(load(work, BELOW + lane), bend, row[LENGTH + lane] * scale)
             store(work, BELOW + lane, (x, y, z))
             run[4 * lane], run[4 * lane + 1], run[4 * lane + 2] = _as_half(x), _as_half(y), _as_half(z)
             run[4 * lane + 3] = _as_half(row[TWIST + lane] * shown)
 
 
-@exactly_inlined
+@inlined
 def _as_half(value: Real) -> Real:
     """Rounded to a multiple of 2^-14, then to 11 bits by Veltkamp's split: a half float holds the result."""
     value = (value + f32(768.0)) - f32(768.0)

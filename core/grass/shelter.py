@@ -2,23 +2,14 @@
 
 import numpy as np
 
+from ..kernels.decorators import fast_inlined
+from ..kernels.fast_vectors import ONE, ZERO, clamp, f32, maximum, minimum, plus_scaled
+from ..kernels.simd import prefetch_range
+from ..kernels.vectors import Real
 from .distances import DISTANCE, FAR, POINT, measure
-from .lanes import (
-    ONE,
-    ZERO,
-    Real,
-    f32,
-    greater,
-    inlined,
-    lesser,
-    limited,
-    load,
-    moved,
-    prefetch,
-    store,
-)
 from .shapes import ShapeTable
 from .sizes import KNOTS, TILE_BLADES
+from .soa import load, store
 from .solver import ARC, CLEARANCE, OUT_OF_REACH, ROOT_GAP, Site, Tuning, look
 from .state import BEND, CLEAR, DIRECTION, EXPOSURE, LENGTH, PINNED, REST, ROOM, ROOT, STRIDE, TWIST
 from .sweeps import Poses
@@ -32,7 +23,7 @@ _CLEAR_BEYOND = ONE + CLEAR / (OUT_OF_REACH + ONE)
 _GLANCE = 3  # A tile that is not solved is measured at every third knot.
 
 
-@inlined
+@fast_inlined
 def begin(
     blades: np.ndarray,
     site: Site,
@@ -58,14 +49,14 @@ def begin(
             table, poses.labels[pose, 0], poses.floats[pose], site.centre, reach, np.bool_(True), work, stack
         )
         for lane in range(TILE_BLADES):
-            work[ROOT_GAP + lane] = lesser(work[ROOT_GAP + lane], work[DISTANCE + lane])
+            work[ROOT_GAP + lane] = minimum(work[ROOT_GAP + lane], work[DISTANCE + lane])
     strides = f32(KNOTS) * _CLEAR_BEYOND
     for lane in range(TILE_BLADES):
-        strides = lesser(strides, work[ROOT_GAP + lane] / blades[STRIDE + lane])
-    return int(greater(strides, ZERO) / _CLEAR_BEYOND) + 1
+        strides = minimum(strides, work[ROOT_GAP + lane] / blades[STRIDE + lane])
+    return int(maximum(strides, ZERO) / _CLEAR_BEYOND) + 1
 
 
-@inlined
+@fast_inlined
 def is_within_reach(
     rows: np.ndarray,
     site: Site,
@@ -86,10 +77,10 @@ def is_within_reach(
         work[ARC + lane] = ZERO
     for knot in range(1, KNOTS):
         row = rows[knot]
-        prefetch(rows[min(knot + 3, KNOTS - 1)], DIRECTION, REST)
-        prefetch(rows[min(knot + 3, KNOTS - 1)], LENGTH, TWIST)
+        prefetch_range(rows[min(knot + 3, KNOTS - 1)], DIRECTION, REST)
+        prefetch_range(rows[min(knot + 3, KNOTS - 1)], LENGTH, TWIST)
         for lane in range(TILE_BLADES):
-            point = moved(load(work, POINT + lane), load(row, DIRECTION + lane), row[LENGTH + lane])
+            point = plus_scaled(load(work, POINT + lane), load(row, DIRECTION + lane), row[LENGTH + lane])
             store(work, POINT + lane, point)
             work[ARC + lane] += row[LENGTH + lane]
         if knot >= lowest - 1 and (knot % _GLANCE == 2 or knot == KNOTS - 1):
@@ -105,7 +96,7 @@ def is_within_reach(
     return False
 
 
-@inlined
+@fast_inlined
 def expose(blades: np.ndarray, tuning: Tuning, work: np.ndarray) -> tuple[bool, bool]:
     """Take the wind off blades that it would blow into a body, and off those that lie flat.
 
@@ -114,12 +105,12 @@ def expose(blades: np.ndarray, tuning: Tuning, work: np.ndarray) -> tuple[bool, 
     sheltered = emerging = 0
     gain = _EMERGING_RATE * tuning.seconds
     for lane in range(TILE_BLADES):
-        clearance = ZERO if blades[PINNED + lane] > ZERO else greater(work[CLEARANCE + lane], ZERO)
-        openness = limited(clearance / _SHELTER, ZERO, ONE)
+        clearance = ZERO if blades[PINNED + lane] > ZERO else maximum(work[CLEARANCE + lane], ZERO)
+        openness = clamp(clearance / _SHELTER, ZERO, ONE)
         allowed = openness * openness / (ONE + f32(6.0) * blades[BEND + lane])
         exposure, room = (
-            lesser(allowed, blades[EXPOSURE + lane] + gain),
-            lesser(clearance, blades[ROOM + lane] + gain),
+            minimum(allowed, blades[EXPOSURE + lane] + gain),
+            minimum(clearance, blades[ROOM + lane] + gain),
         )
         blades[EXPOSURE + lane], blades[ROOM + lane] = exposure, room
         sheltered += (exposure < f32(0.999)) | (room < CLEAR)
@@ -127,7 +118,7 @@ def expose(blades: np.ndarray, tuning: Tuning, work: np.ndarray) -> tuple[bool, 
     return sheltered > 0, emerging > 0
 
 
-@inlined
+@fast_inlined
 def restraint(room: Real) -> Real:
     """One over the strongest lean that a blade may take. A lean of 1 moves a knot by about its way up."""
-    return greater(ONE - f32((room / CLEAR) ** 8), ZERO) / greater(_SAFETY * room, _LEAST_ROOM)
+    return maximum(ONE - f32((room / CLEAR) ** 8), ZERO) / maximum(_SAFETY * room, _LEAST_ROOM)

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import require_memory
+from ..kernels.simd import aligned
 from ..maths import mix
 from . import shapes, stepping, sweeps
 from .frames import VACANT, Frame
 from .ground import Ground
-from .lanes import aligned
 from .patch import Patch
 from .sizes import KNOTS, TILE_BLADES
 from .solver import COUPLING, Tuning

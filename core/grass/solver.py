@@ -9,35 +9,30 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .distances import DISTANCE, NORMAL, POINT, PROBE_ROW, TRAVEL, measure
-from .lanes import (
+from ..kernels.decorators import fast_inlined, spliced
+from ..kernels.fast_vectors import (
     HALF,
     ONE,
     TINY,
     ZERO,
-    Real,
-    Vector,
-    channels,
-    chosen,
+    clamp,
     cross,
     dot,
     f32,
-    greater,
-    inlined,
-    lesser,
-    limited,
-    load,
+    maximum,
+    minimum,
     minus,
-    moved,
-    prefetch,
+    plus_scaled,
     scaled,
-    spliced,
-    store,
-    triple,
+    select,
     unit,
 )
+from ..kernels.simd import prefetch_range
+from ..kernels.vectors import Real, Vector, load_flat
+from .distances import DISTANCE, NORMAL, POINT, PROBE_ROW, TRAVEL, measure
 from .shapes import ShapeTable
 from .sizes import KNOTS, TILE_BLADES
+from .soa import channels, load, store
 from .state import DIRECTION, HELD, HOLD, LAYER, LENGTH, PINNED, PREVIOUS, REST, ROOT, ROW, SIDE, TWIST
 from .sweeps import Poses
 
@@ -90,7 +85,7 @@ class Site(NamedTuple):
     up: Vector  # The ground's normal.
 
 
-@inlined
+@fast_inlined
 def substep(
     rows: np.ndarray,
     site: Site,
@@ -119,15 +114,15 @@ def substep(
         work[STUCK + lane] = blades[PINNED + lane]
     for knot in range(1, KNOTS):
         row, is_tip = rows[knot], knot == KNOTS - 1
-        prefetch(upcoming[0][knot], DIRECTION, LENGTH)
+        prefetch_range(upcoming[0][knot], DIRECTION, LENGTH)
         _integrate_and_bend(row, rows[1 if is_tip else knot + 1], is_tip, blades, site.up, tuning, work)
-        prefetch(upcoming[0][knot], LENGTH, HELD)
+        prefetch_range(upcoming[0][knot], LENGTH, HELD)
         if knot >= lowest:
             for pose in nearby:
                 _meet(row, knot, site, tuning, table, poses, pose, work, stack)
         _rest_on_ground(row, site.up, work)
-        prefetch(upcoming[0][knot], HELD, ROW)
-        prefetch(upcoming[1][knot], 0, 4 * TILE_BLADES)
+        prefetch_range(upcoming[0][knot], HELD, ROW)
+        prefetch_range(upcoming[1][knot], 0, 4 * TILE_BLADES)
         _twist(row, blades, tuning.untwisting, work)
 
 
@@ -144,7 +139,7 @@ def _meet(
     stack: np.ndarray,
 ) -> None:
     """Turn a row's segments out of one pose of a body."""
-    drag = scaled(triple(poses.floats[pose], TRAVEL), _DRAG)
+    drag = scaled(load_flat(poses.floats[pose], TRAVEL), _DRAG)
     # A segment that cannot reach its contact plane has a second turn, with the plane of the knot below. One
     # loop serves both, because each call is another inlined copy to compile.
     attempt, is_second_turn = 0, False
@@ -163,7 +158,7 @@ def _meet(
             attempt, drag = attempt + 1, (ZERO, ZERO, ZERO)
 
 
-@inlined
+@fast_inlined
 def _count_inside(up: Vector, skin: Real, is_first_attempt: bool, work: np.ndarray) -> Real:
     """The knots that are in a body. After the first attempt, only those that another could help."""
     inside = ZERO
@@ -174,7 +169,7 @@ def _count_inside(up: Vector, skin: Real, is_first_attempt: bool, work: np.ndarr
     return inside
 
 
-@inlined
+@fast_inlined
 def look(
     knot: int,
     may_shelter: bool | np.bool_,
@@ -199,26 +194,26 @@ def look(
     measure(table, poses.labels[pose, 0], poses.floats[pose], site.centre, reach, shelters, work, stack)
     if shelters:
         for lane in range(TILE_BLADES):
-            beyond = greater(work[ROOT_GAP + lane] - work[ARC + lane], ZERO)
+            beyond = maximum(work[ROOT_GAP + lane] - work[ARC + lane], ZERO)
             clearance = (work[DISTANCE + lane] + OUT_OF_REACH * beyond) / work[ARC + lane]
-            work[CLEARANCE + lane] = lesser(work[CLEARANCE + lane], clearance)
+            work[CLEARANCE + lane] = minimum(work[CLEARANCE + lane], clearance)
 
 
-@inlined
+@fast_inlined
 def _target(row: np.ndarray, lane: int, hold: Real) -> Vector:
     rest = load(row, REST + lane)
-    return unit(moved(rest, minus(load(row, HELD + lane), rest), hold))
+    return unit(plus_scaled(rest, minus(load(row, HELD + lane), rest), hold))
 
 
-@inlined
+@fast_inlined
 def _carried(vector: Vector, start: Vector, end: Vector) -> Vector:
     """A vector under the smallest rotation that takes one direction to another."""
     axis, cosine = cross(start, end), dot(start, end)
-    turned = moved(cross(axis, vector), vector, cosine)
-    return moved(turned, axis, dot(axis, vector) / greater(ONE + cosine, f32(0.05)))
+    turned = plus_scaled(cross(axis, vector), vector, cosine)
+    return plus_scaled(turned, axis, dot(axis, vector) / maximum(ONE + cosine, f32(0.05)))
 
 
-@inlined
+@fast_inlined
 def _integrate_and_bend(
     row: np.ndarray,
     above: np.ndarray,
@@ -235,18 +230,22 @@ def _integrate_and_bend(
         target_above = _target(above, lane, blades[HOLD + lane])
         target = load(work, TARGET + lane)
         carried = _carried(target, load(work, BELOW_TARGET + lane), load(work, BELOW_DIRECTION + lane))
-        goal = moved(target, minus(carried, target), from_below)
-        store(work, POINT + lane, moved(goal, minus(load(above, DIRECTION + lane), target_above), from_above))
+        goal = plus_scaled(target, minus(carried, target), from_below)
+        store(
+            work,
+            POINT + lane,
+            plus_scaled(goal, minus(load(above, DIRECTION + lane), target_above), from_above),
+        )
         store(work, BELOW_TARGET + lane, target)
         store(work, TARGET + lane, target_above)
     for lane in range(TILE_BLADES):
         now = load(row, DIRECTION + lane)
-        coasted = moved(now, minus(now, load(row, PREVIOUS + lane)), tuning.momentum)
-        direction = unit(moved(coasted, minus(load(work, POINT + lane), now), tuning.stiffness))
-        direction = chosen(work[STUCK + lane] > ZERO, now, direction)
+        coasted = plus_scaled(now, minus(now, load(row, PREVIOUS + lane)), tuning.momentum)
+        direction = unit(plus_scaled(coasted, minus(load(work, POINT + lane), now), tuning.stiffness))
+        direction = select(work[STUCK + lane] > ZERO, now, direction)
         store(row, PREVIOUS + lane, now)
         store(row, DIRECTION + lane, direction)
-        store(work, POINT + lane, moved(load(work, BELOW + lane), direction, row[LENGTH + lane]))
+        store(work, POINT + lane, plus_scaled(load(work, BELOW + lane), direction, row[LENGTH + lane]))
         work[ARC + lane] += row[LENGTH + lane]
     for lane in range(TILE_BLADES):
         work[FLOOR + lane] = (
@@ -254,20 +253,22 @@ def _integrate_and_bend(
         )
 
 
-@inlined
+@fast_inlined
 def turned_out(direction: Vector, normal: Vector, rise: Real) -> Vector:
     """The nearest unit vector whose part along `normal` is `rise`."""
-    rise = limited(rise, -ONE, _STEEPEST)
-    along = moved(direction, normal, -dot(direction, normal))
+    rise = clamp(rise, -ONE, _STEEPEST)
+    along = plus_scaled(direction, normal, -dot(direction, normal))
     along = (
         along[0] + f32(1e-4) * normal[2],
         along[1] + f32(1e-4) * normal[0],
         along[2] + f32(1e-4) * normal[1],
     )
-    return unit(moved(scaled(normal, rise), along, np.sqrt((ONE - rise * rise) / (dot(along, along) + TINY))))
+    return unit(
+        plus_scaled(scaled(normal, rise), along, np.sqrt((ONE - rise * rise) / (dot(along, along) + TINY)))
+    )
 
 
-@inlined
+@fast_inlined
 def _collide(row: np.ndarray, up: Vector, drag: Vector, steepest: Real, work: np.ndarray) -> Real:
     """Turn segments onto their contact planes. Counts those that cannot reach, and notes their depth."""
     unmet, drag_length = ZERO, np.sqrt(dot(drag, drag))
@@ -276,23 +277,23 @@ def _collide(row: np.ndarray, up: Vector, drag: Vector, steepest: Real, work: np
         depth, downwards = -work[DISTANCE + lane], -dot(normal, up)
         is_inside = (depth > ZERO) & (work[STUCK + lane] == ZERO)
         # A knot that is pinched goes down to the ground and no farther.
-        room = greater(dot(up, load(work, POINT + lane)) - work[FLOOR + lane], ZERO)
-        depth = lesser(depth, room / greater(downwards, f32(0.3))) if downwards > f32(0.3) else depth
+        room = maximum(dot(up, load(work, POINT + lane)) - work[FLOOR + lane], ZERO)
+        depth = minimum(depth, room / maximum(downwards, f32(0.3))) if downwards > f32(0.3) else depth
         rise = dot(direction, normal) + depth / length
         is_unmet = is_inside & (rise > steepest)
         is_pushed = is_inside & (rise <= steepest)
-        pushed = turned_out(moved(direction, drag, ONE / greater(length, drag_length)), normal, rise)
-        direction = chosen(is_pushed, pushed, direction)
+        pushed = turned_out(plus_scaled(direction, drag, ONE / maximum(length, drag_length)), normal, rise)
+        direction = select(is_pushed, pushed, direction)
         store(row, DIRECTION + lane, direction)
-        store(row, PREVIOUS + lane, chosen(is_pushed, pushed, load(row, PREVIOUS + lane)))
-        store(work, POINT + lane, moved(load(work, BELOW + lane), direction, length))
-        work[TOUCHED + lane] = greater(work[TOUCHED + lane], f32(is_inside))
+        store(row, PREVIOUS + lane, select(is_pushed, pushed, load(row, PREVIOUS + lane)))
+        store(work, POINT + lane, plus_scaled(load(work, BELOW + lane), direction, length))
+        work[TOUCHED + lane] = maximum(work[TOUCHED + lane], f32(is_inside))
         work[UNMET + lane] = depth if is_unmet else ZERO
         unmet += f32(is_unmet)
     return unmet
 
 
-@inlined
+@fast_inlined
 def _take_planes_from_below(row: np.ndarray, up: Vector, work: np.ndarray) -> None:
     """Give unmet segments the contact plane of the knot below, which has just been measured.
 
@@ -302,14 +303,14 @@ def _take_planes_from_below(row: np.ndarray, up: Vector, work: np.ndarray) -> No
     for lane in range(TILE_BLADES):
         direction, normal, length = load(row, DIRECTION + lane), load(work, NORMAL + lane), row[LENGTH + lane]
         is_buried = work[DISTANCE + lane] < -HALF * length
-        to_plane = lesser(work[DISTANCE + lane] + length * dot(direction, normal), -work[UNMET + lane])
+        to_plane = minimum(work[DISTANCE + lane] + length * dot(direction, normal), -work[UNMET + lane])
         distance = -length - length if is_buried else to_plane
         work[DISTANCE + lane] = distance if work[UNMET + lane] > ZERO else length
-        store(work, NORMAL + lane, chosen(is_buried, scaled(up, -ONE), normal))
-        store(work, POINT + lane, moved(load(work, BELOW + lane), direction, length))
+        store(work, NORMAL + lane, select(is_buried, scaled(up, -ONE), normal))
+        store(work, POINT + lane, plus_scaled(load(work, BELOW + lane), direction, length))
 
 
-@inlined
+@fast_inlined
 def _rest_on_ground(row: np.ndarray, up: Vector, work: np.ndarray) -> None:
     sunk = ZERO
     for lane in range(TILE_BLADES):
@@ -323,13 +324,13 @@ def _rest_on_ground(row: np.ndarray, up: Vector, work: np.ndarray) -> None:
             )
             rise = (work[FLOOR + lane] - dot(up, below)) / length
             is_under = (dot(direction, up) < rise) & (work[STUCK + lane] == ZERO)
-            direction = chosen(is_under, turned_out(direction, up, rise), direction)
+            direction = select(is_under, turned_out(direction, up, rise), direction)
             store(row, DIRECTION + lane, direction)
-            store(row, PREVIOUS + lane, chosen(is_under, direction, load(row, PREVIOUS + lane)))
-            store(work, POINT + lane, moved(below, direction, length))
+            store(row, PREVIOUS + lane, select(is_under, direction, load(row, PREVIOUS + lane)))
+            store(work, POINT + lane, plus_scaled(below, direction, length))
 
 
-@inlined
+@fast_inlined
 def _twist(row: np.ndarray, blades: np.ndarray, untwisting: Real, work: np.ndarray) -> None:
     """Turn each binormal about the vertical to stay square to its segment, against the blade's torsion.
 
@@ -345,7 +346,7 @@ def _twist(row: np.ndarray, blades: np.ndarray, untwisting: Real, work: np.ndarr
         along, across = dot(side, direction), side[0] * direction[1] - side[1] * direction[0]
         skew = along * cosine + across * sine - dot(side, load(row, REST + lane))
         rate = across * cosine - along * sine
-        twist = limited(twist - HALF * skew * rate / (rate * rate + HALF), f32(-1.2), f32(1.2))
+        twist = clamp(twist - HALF * skew * rate / (rate * rate + HALF), f32(-1.2), f32(1.2))
         row[TWIST + lane] = work[BELOW_TWIST + lane] = twist
         store(work, BELOW + lane, load(work, POINT + lane))
         # From before the substep, or the next segment would feel a speed that undoes the damping.

@@ -1,6 +1,6 @@
 """How a simulated tile is laid out in the pool, and filling that in from the patch.
 
-A tile is `KNOTS` rows (see `lanes.py`). Row 0 holds what belongs to whole blades, and row k the segment
+A tile is `KNOTS` rows (see `soa.py`). Row 0 holds what belongs to whole blades, and row k the segment
 that ends at knot k. Segments are unit directions, so no blade can stretch.
 """
 
@@ -8,10 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..kernels.decorators import fast_inlined
+from ..kernels.fast_vectors import ONE, ZERO, dot, f32, maximum, scaled, unit
 from .ground import Ground, root_lift
-from .lanes import ONE, ZERO, channels, dot, f32, greater, inlined, scaled, store, unit
 from .patch import Patch
 from .sizes import KNOTS, TILE_BLADES
+from .soa import channels, store
 
 # A segment: its direction now and at rest; its length; tan(twist / 2); its direction a substep ago and as a
 # trail holds it. A tile that is not solved needs only what comes before PREVIOUS.
@@ -38,7 +40,7 @@ class Field(NamedTuple):
     height: float
 
 
-@inlined
+@fast_inlined
 def instantiate(field: Field, patch: Patch, ground: Ground, tile: int, rows: np.ndarray) -> None:
     """Give a tile blades of its own, in the shape in which it is instanced."""
     first = int(field.windows[tile, 0]) * TILE_BLADES
@@ -63,6 +65,6 @@ def instantiate(field: Field, patch: Patch, ground: Ground, tile: int, rows: np.
             length = np.sqrt(dot(step, step)) + f32(1e-9)
             store(row, REST + lane, scaled(step, ONE / length))
             row[LENGTH + lane], row[TWIST + lane] = length * height, ZERO
-            blades[STRIDE + lane] = greater(blades[STRIDE + lane], length * height)
+            blades[STRIDE + lane] = maximum(blades[STRIDE + lane], length * height)
         for index in range(3 * TILE_BLADES):
             row[DIRECTION + index] = row[PREVIOUS + index] = row[HELD + index] = row[REST + index]

@@ -1,16 +1,17 @@
 """One step of every active tile: waking, solving, trails, sleep, and the way back to being instanced."""
 
-from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
-import numba
 import numpy as np
 
-from ..kernels.decorators import kernel
+from ..kernels.decorators import fast_kernel, spliced
+from ..kernels.fast_vectors import ONE, ZERO, f32, unit
+from ..kernels.simd import aligned, prefetch_range
+from ..kernels.threads import map_in_threads, thread_count
+from ..kernels.vectors import load_flat
 from . import shelter, trails
 from .distances import STACK_DEPTH
 from .ground import Ground
-from .lanes import ONE, ZERO, aligned, f32, prefetch, spliced, triple, unit
 from .patch import Patch
 from .pixels import write_pixels
 from .shapes import ShapeTable
@@ -66,28 +67,24 @@ def step_tiles(
 ) -> None:
     """Step on all cores.
 
-    These are plain threads, because `prange` takes half as long again to compile a kernel of this size.
+    The threads are Python's, because `in_parallel` would make the solver an outlined function with fastmath.
     """
-    cores = numba.get_num_threads()
+    cores = thread_count()
     shares = min(_SHARES_PER_CORE * cores, len(schedule.slots) // (2 * _RUN) + 1)
 
     waiting = iter(range(shares))
 
-    def step_shares() -> None:
+    def step_shares(_thread: int) -> None:
         work, stack = aligned((WORK_ROW,)), np.empty(STACK_DEPTH, np.int64)
         for share in waiting:
             _step_share(
                 pool, schedule, field, patch, ground, tuning, table, poses, share, shares, work, stack
             )
 
-    with ThreadPoolExecutor(cores) as threads:
-        others = [threads.submit(step_shares) for _ in range(1, min(cores, shares))]
-        step_shares()
-        for other in others:
-            other.result()
+    map_in_threads(step_shares, range(min(cores, shares)), cores)
 
 
-@kernel(fastmath=True, _nrt=False)
+@fast_kernel
 def _step_share(
     pool: Pool,
     schedule: Schedule,
@@ -110,7 +107,7 @@ def _step_share(
                 instantiate(field, patch, ground, pool.tiles[slot], pool.rows[slot])
             ahead = entry + 1 if (entry + 1) % _RUN else run + shares * _RUN
             following = schedule.slots[min(ahead, entries - 1)]
-            prefetch(pool.rows[following, 0], 0, ROW)
+            prefetch_range(pool.rows[following, 0], 0, ROW)
             following = following if MOVING <= pool.phases[following] <= COASTING else slot
             upcoming = pool.rows[following], pool.pixels[following]
             _step_tile(pool, schedule, entry, upcoming, field, tuning, table, poses, work, stack)
@@ -141,7 +138,9 @@ def _step_tile(
     if not is_stirred and (phase == ASLEEP or (phase < MOVING and neighbours and clocks[STILL] > _SETTLING)):
         return
 
-    site = Site(triple(field.centres[tile], 0), unit((-field.planes[tile, 0], -field.planes[tile, 1], ONE)))
+    site = Site(
+        load_flat(field.centres[tile], 0), unit((-field.planes[tile, 0], -field.planes[tile, 1], ONE))
+    )
     blades, pixels = rows[0], pool.pixels[slot]
     lowest = shelter.begin(blades, site, tuning, table, poses, nearby, work, stack)
     if phase != MOVING:

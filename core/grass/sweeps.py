@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.decorators import kernel
+from ..kernels.decorators import allocating_kernel, inlined
+from ..kernels.fast_vectors import minus
+from ..kernels.vectors import load_flat
 from .distances import FAR, MOMENT, ORIGIN, STACK_DEPTH, box_distance, mesh_distance, to_local
-from .lanes import exactly_inlined, minus, triple
 from .shapes import SOLID, Shape, ShapeTable, axes_of
 
 _MOST_POSES = 2048  # For one body in one substep. A body that needs more has jumped, and is not swept.
@@ -99,7 +100,7 @@ def _paths(table: ShapeTable, before: Bodies, after: Bodies) -> np.ndarray:
     return np.linalg.norm(after.origins - before.origins, axis=1) + 4.0 * np.arcsin(chords / 2.0) * arms
 
 
-@kernel
+@allocating_kernel
 def _find_pairs(grid: TileGrid, table: ShapeTable, poses: Poses, keys: np.ndarray) -> int:
     """Returns how many pairs there are, even if `keys` is too short for them."""
     stack, count = np.empty(STACK_DEPTH, np.int64), 0
@@ -121,8 +122,10 @@ def _find_pairs(grid: TileGrid, table: ShapeTable, poses: Poses, keys: np.ndarra
                 if tile < 0:
                     continue
                 radius = grid.reaches[tile]
-                local = to_local(pose, minus(triple(grid.centres[tile], 0), triple(pose, ORIGIN)))
-                distance = box_distance(minus(local, triple(bounds, 0)), triple(bounds, 3))[0] - bounds[6]
+                local = to_local(pose, minus(load_flat(grid.centres[tile], 0), load_flat(pose, ORIGIN)))
+                distance = (
+                    box_distance(minus(local, load_flat(bounds, 0)), load_flat(bounds, 3))[0] - bounds[6]
+                )
                 if distance < radius and table.kinds[shape, 0] >= SOLID:
                     distance = mesh_distance(table, shape, pose[MOMENT], local, FAR, stack)[0]
                 if distance < radius:
@@ -132,6 +135,6 @@ def _find_pairs(grid: TileGrid, table: ShapeTable, poses: Poses, keys: np.ndarra
     return count
 
 
-@exactly_inlined
+@inlined
 def _span(middle: float, reach: float, cells: int) -> tuple[int, int]:
     return int(min(max(middle - reach + 1.0, 0.0), cells)), int(min(max(middle + reach + 1.0, 0.0), cells))

@@ -1,17 +1,16 @@
 """Laying tiles over the ground: where grass grows, how thickly, and on which plane."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from numba import prange
 
 from ..jobs import Job, Step
-from ..kernels.decorators import kernel
+from ..kernels.decorators import inlined, kernel, outlined
+from ..kernels.threads import in_parallel
 from ..maths import smoothstep
 from .cells import Focus, covering
 from .ground import Ground, probe, root_lift, slopes
-from .lanes import exact_routine, exactly_inlined
 from .sizes import CUT_BITS, FILL_STEP, TILE_BLADES, WINDOWS
 from .variation import drift
 
@@ -19,6 +18,7 @@ _SLOPE_FADE = math.radians(8.0)
 _CELLS_PER_STEP = 40_000
 _STATURE_PATCH = 7.0  # In tiles.
 _STEP_LIMIT = 4.0  # In tiles. A root this far above or below the rest of its tile is over a cliff.
+_SHARES = 64  # Of a step's cells, for the threads.
 _RECORD = 13  # The floats that the kernel writes for a cell.
 
 
@@ -86,7 +86,8 @@ def lay_out(
         yield Step(start / len(all_cells), "Planting")
         cells = all_cells[start : start + _CELLS_PER_STEP].astype(np.int64)
         records = np.zeros((len(cells), _RECORD), np.float32)
-        _plant_cells(ground, clearings, habitat, footing, roots, cells, size, seed, records)
+        heights = np.empty((_SHARES, TILE_BLADES))
+        _plant_cells(ground, clearings, habitat, footing, roots, cells, size, seed, heights, records)
         grows = records[:, 4] > 0
         kept.append(np.hstack([cells[grows, :2] * size, records[grows], cells[grows, 2:]], dtype=np.float32))
     table = np.vstack(kept)
@@ -123,8 +124,9 @@ def _find_lifts(
             lifts[tile, blade] = root_lift(ground, centres[tile], planes[tile], side, x, y)
 
 
-@kernel(parallel=True)
-def _plant_cells(
+@outlined
+def _plant_share(
+    share: int,
     ground: Ground,
     clearings: Ground,
     habitat: Habitat,
@@ -133,18 +135,24 @@ def _plant_cells(
     cells: np.ndarray,
     size: float,
     seed: int,
+    heights: np.ndarray,
     records: np.ndarray,
 ) -> None:
     """Records hold z, the plane, the blade count, the window, the growth and the cuts."""
-    shares = 16
-    heights = np.empty((shares, TILE_BLADES))
-    for share in prange(shares):
-        for cell in range(share * len(cells) // shares, (share + 1) * len(cells) // shares):
-            place = (cells[cell, 0], cells[cell, 1], cells[cell, 2], size, seed)
-            _plant_cell(ground, clearings, habitat, footing, roots, place, heights[share], records[cell])
+    for cell in range(share * len(cells) // _SHARES, (share + 1) * len(cells) // _SHARES):
+        place = (cells[cell, 0], cells[cell, 1], cells[cell, 2], size, seed)
+        _plant_cell(ground, clearings, habitat, footing, roots, place, heights[share], records[cell])
 
 
-@exact_routine
+_plant_shares = in_parallel(_plant_share)
+
+
+@kernel
+def _plant_cells(*arguments: Any) -> None:
+    _plant_shares(_SHARES, arguments)
+
+
+@outlined
 def _plant_cell(
     ground: Ground,
     clearings: Ground,
@@ -183,7 +191,7 @@ def _plant_cell(
             record[9 + blade // CUT_BITS] += 1 << blade % CUT_BITS
 
 
-@exactly_inlined
+@inlined
 def _soil(
     ground: Ground, clearings: Ground, habitat: Habitat, footing: np.ndarray, x: float, y: float
 ) -> tuple[float, float]:
@@ -207,7 +215,7 @@ def _soil(
     return z, weight * footing[triangle] * min(max(room, 0.0), 1.0)
 
 
-@exactly_inlined
+@inlined
 def _fit_plane(roots: np.ndarray, heights: np.ndarray, size: float, record: np.ndarray) -> None:
     """Least squares over the heights that are numbers, into the record's first four places."""
     count = mean_x = mean_y = mean_z = 0.0
@@ -232,7 +240,7 @@ def _fit_plane(roots: np.ndarray, heights: np.ndarray, size: float, record: np.n
     record[0], record[1], record[2], record[3] = centre, rise_x / size, rise_y / size, misfit
 
 
-@exactly_inlined
+@inlined
 def _random(column: int, row: int, seed: int, draw: int) -> float:
     """From 0 up to 1, by SplitMix64's finaliser."""
     bits = np.uint64(column * 73856093 + row * 19349663000003 + (seed * 4 + draw) * 2654435761123)

@@ -2,25 +2,12 @@
 
 import numpy as np
 
-from .lanes import (
-    ONE,
-    ZERO,
-    Real,
-    Vector,
-    chosen,
-    dot,
-    f32,
-    greater,
-    inlined,
-    limited,
-    load,
-    minus,
-    moved,
-    prefetch,
-    store,
-    unit,
-)
+from ..kernels.decorators import fast_inlined
+from ..kernels.fast_vectors import ONE, ZERO, clamp, dot, f32, maximum, minus, plus_scaled, select, unit
+from ..kernels.simd import prefetch_range
+from ..kernels.vectors import Real, Vector
 from .sizes import KNOTS, TILE_BLADES
+from .soa import load, store
 from .solver import ARC, FLOOR, STUCK, TOUCHED, UNMET, Tuning, turned_out
 from .state import (
     AGE,
@@ -43,7 +30,7 @@ _PER_SEGMENT = f32(1.0 / (KNOTS - 1))
 _SPEED, _BEND, _KEPT, _HEIGHT = FLOOR, ARC, UNMET, STUCK  # Channels that are free outside the solver.
 
 
-@inlined
+@fast_inlined
 def measure_energy(rows: np.ndarray, speed_scale: Real, work: np.ndarray) -> tuple[Real, Real]:
     """The largest kinetic and elastic energy of any blade. Each blade's elastic energy is its BEND."""
     blades = rows[0]
@@ -62,11 +49,11 @@ def measure_energy(rows: np.ndarray, speed_scale: Real, work: np.ndarray) -> tup
     kinetic = elastic = ZERO
     for lane in range(TILE_BLADES):
         blades[BEND + lane] = work[_BEND + lane]
-        kinetic, elastic = greater(kinetic, work[_SPEED + lane]), greater(elastic, work[_BEND + lane])
+        kinetic, elastic = maximum(kinetic, work[_SPEED + lane]), maximum(elastic, work[_BEND + lane])
     return kinetic * speed_scale * speed_scale, elastic
 
 
-@inlined
+@fast_inlined
 def press(rows: np.ndarray, tuning: Tuning, work: np.ndarray) -> tuple[bool, bool]:
     """Remember the shape of blades pressed farther than they are held, and let go of the others.
 
@@ -90,14 +77,14 @@ def press(rows: np.ndarray, tuning: Tuning, work: np.ndarray) -> tuple[bool, boo
         for knot in range(1, KNOTS):
             row = rows[knot]
             for lane in range(TILE_BLADES):
-                shape = chosen(
+                shape = select(
                     work[TOUCHED + lane] > ZERO, load(row, DIRECTION + lane), load(row, HELD + lane)
                 )
                 store(row, HELD + lane, shape)
     return held > 0, held > pressed and tuning.recovery < NEVER_PRESSED
 
 
-@inlined
+@fast_inlined
 def survey(blades: np.ndarray, tuning: Tuning) -> tuple[bool, bool, bool, bool]:
     """Whether any blade is pinned; and whether any other is held, on its way up, or swinging free."""
     pinned = held = swinging = 0
@@ -108,7 +95,7 @@ def survey(blades: np.ndarray, tuning: Tuning) -> tuple[bool, bool, bool, bool]:
     return pinned > 0, held > 0, held > 0 and tuning.recovery < NEVER_PRESSED, swinging > 0
 
 
-@inlined
+@fast_inlined
 def rise(
     rows: np.ndarray, up: Vector, tuning: Tuning, upcoming: tuple[np.ndarray, np.ndarray], work: np.ndarray
 ) -> bool:
@@ -129,11 +116,11 @@ def rise(
         return False
     for knot in range(1, KNOTS):
         row = rows[knot]
-        prefetch(upcoming[0][knot], DIRECTION, PREVIOUS)
+        prefetch_range(upcoming[0][knot], DIRECTION, PREVIOUS)
         sunk = ZERO
         for lane in range(TILE_BLADES):
             kept, rest, now = work[_KEPT + lane], load(row, REST + lane), load(row, DIRECTION + lane)
-            direction = chosen(kept < ONE, unit(moved(rest, minus(now, rest), kept)), now)
+            direction = select(kept < ONE, unit(plus_scaled(rest, minus(now, rest), kept)), now)
             store(row, DIRECTION + lane, direction)
             row[TWIST + lane] *= kept
             work[_HEIGHT + lane] += dot(up, direction) * row[LENGTH + lane]
@@ -141,21 +128,21 @@ def rise(
             sunk += f32(work[_HEIGHT + lane] < ZERO)
         if sunk:  # The end of an arch dips as the arch opens.
             for lane in range(TILE_BLADES):
-                direction, depth = load(row, DIRECTION + lane), greater(-work[_HEIGHT + lane], ZERO)
+                direction, depth = load(row, DIRECTION + lane), maximum(-work[_HEIGHT + lane], ZERO)
                 lifted = turned_out(direction, up, dot(up, direction) + depth / row[LENGTH + lane])
                 store(
                     row,
                     DIRECTION + lane,
-                    chosen((depth > ZERO) & (work[_KEPT + lane] < ONE), lifted, direction),
+                    select((depth > ZERO) & (work[_KEPT + lane] < ONE), lifted, direction),
                 )
                 work[_HEIGHT + lane] += depth
-        prefetch(upcoming[1][knot], 0, 4 * TILE_BLADES)
+        prefetch_range(upcoming[1][knot], 0, 4 * TILE_BLADES)
     for lane in range(TILE_BLADES):
         blades[BEND + lane] = work[_BEND + lane]
     return True
 
 
-@inlined
+@fast_inlined
 def stand_still(rows: np.ndarray) -> None:
     """Ready blades that have risen for the solver, which would take the way that they came for a speed."""
     for knot in range(1, KNOTS):
@@ -164,12 +151,12 @@ def stand_still(rows: np.ndarray) -> None:
             row[PREVIOUS + index] = row[DIRECTION + index]
 
 
-@inlined
+@fast_inlined
 def _older(age: Real, tuning: Tuning) -> Real:
     return age + (tuning.seconds if tuning.recovery < NEVER_PRESSED else ZERO)
 
 
-@inlined
+@fast_inlined
 def _hold(age: Real, tuning: Tuning) -> Real:
-    left = limited((ONE - age / tuning.recovery) / f32(0.7), ZERO, ONE)
+    left = clamp((ONE - age / tuning.recovery) / f32(0.7), ZERO, ONE)
     return ZERO if age >= tuning.recovery else tuning.trail * left * left * (f32(3.0) - left - left)

@@ -1,9 +1,15 @@
-"""Decorators that compile functions with Numba. Importing this takes 0.6 s, so `register` never does."""
+"""Decorators that compile functions with Numba. Importing this takes 0.6 s, so `register` never does.
 
-import functools
+Python calls a kernel, which is kept in the kernel cache. The other functions are called by kernels only.
+
+Fastmath is on only where the name starts with `fast_`. It rounds differently from one processor to the next,
+which would, for one, reorder Simplify's collapses. Reference counts are on only where the name starts with
+`allocating_`, because code without them runs and compiles much faster.
+"""
+
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar, overload
+from typing import Any, TypeVar
 
 import numba
 from numba.extending import register_jitable
@@ -14,37 +20,43 @@ from . import cache
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Dividing by zero gives infinity, as in NumPy: Python's check would stop loops from vectorising.
-_OPTIONS = {"nogil": True, "error_model": "numpy"}
+_COMMON = {"nogil": True, "error_model": "numpy"}
+# An option that is left out would be inherited from whichever caller compiles first.
+_STRICT = {**_COMMON, "fastmath": False, "_nrt": False, "forceinline": False, "no_cfunc_wrapper": True}
 
 kernels: list[Any] = []
 
 for _formula in (maths.clamp, maths.mix, maths.fract, maths.smoothstep):
-    register_jitable(**_OPTIONS)(_formula)
+    register_jitable(**_COMMON)(_formula)
 
 
-@overload
-def kernel(function: Function, /) -> Function: ...
-@overload
-def kernel(**options: Any) -> Callable[[Function], Function]: ...
-def kernel(function: Any = None, /, **options: Any) -> Any:
-    """A function that Python calls, kept in the kernel cache. Takes Numba's options, such as `parallel`."""
-    if function is None:
-        return functools.partial(kernel, **options)
-    dispatcher = numba.njit(**_OPTIONS, **options)(function)
-    _enable_caching(dispatcher, cache.folder(function.__code__.co_filename))
-    kernels.append(dispatcher)
-    return dispatcher
+def kernel_with(**options: Any) -> Callable[[Function], Function]:
+    def decorate(function: Function) -> Function:
+        dispatcher = numba.njit(**_STRICT | options)(function)
+        _enable_caching(dispatcher, cache.folder(function.__code__.co_filename))
+        kernels.append(dispatcher)
+        return dispatcher
+
+    return decorate
 
 
-@overload
-def helper(function: Function, /) -> Function: ...
-@overload
-def helper(**options: Any) -> Callable[[Function], Function]: ...
-def helper(function: Any = None, /, **options: Any) -> Any:
-    """A function that only kernels call, inlined into them by LLVM."""
-    if function is None:
-        return functools.partial(helper, **options)
-    return numba.njit(**{"forceinline": True, "no_cfunc_wrapper": True, **_OPTIONS, **options})(function)
+def _helper_with(**options: Any) -> Callable[[Function], Function]:
+    return numba.njit(**_STRICT | options, no_cpython_wrapper=True)
+
+
+kernel = kernel_with()
+allocating_kernel = kernel_with(_nrt=True)
+fast_kernel = kernel_with(fastmath=True)
+
+inlined = _helper_with(forceinline=True)
+# A large or rarely used helper, which is called and not copied into its callers.
+outlined = _helper_with()
+allocating_outlined = _helper_with(_nrt=True)
+# Fastmath has no outlined form. A call would reach the function's first machine code in the process that
+# compiles it, and a copy that was optimised again in one that loads it. The two would round differently.
+fast_inlined = _helper_with(forceinline=True, fastmath=True)
+# A large helper with one caller, whose options it takes. It is compiled only as part of that.
+spliced = _helper_with(inline="always")
 
 
 def signatures() -> list[str]:

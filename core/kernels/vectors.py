@@ -1,12 +1,13 @@
 """Vectors as tuples of three numbers, which kernels keep in registers."""
 
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
-from .compiled import inlined
+from .decorators import inlined
 
-Vector = tuple[Any, Any, Any]
+Real: TypeAlias = Any  # A float32 or a float64. Numba compiles a helper for each.
+Vector: TypeAlias = tuple[Real, Real, Real]
 
 
 @inlined
@@ -20,6 +21,12 @@ def load_single(rows: np.ndarray, row: Any) -> Vector:
     """As `load`, where the array's own single precision is enough."""
     index = np.uint32(row)
     return rows[index, 0], rows[index, 1], rows[index, 2]
+
+
+@inlined
+def load_flat(values: np.ndarray, at: int) -> Vector:
+    """Three numbers in a row from a flat array, in its own precision."""
+    return values[at], values[at + 1], values[at + 2]
 
 
 @inlined
@@ -41,12 +48,22 @@ def minus(a: Vector, b: Vector) -> Vector:
 
 
 @inlined
-def scaled(a: Vector, factor: Any) -> Vector:
+def scaled(a: Vector, factor: Real) -> Vector:
     return a[0] * factor, a[1] * factor, a[2] * factor
 
 
 @inlined
-def dot(a: Vector, b: Vector) -> Any:
+def component_min(a: Vector, b: Vector) -> Vector:
+    return min(a[0], b[0]), min(a[1], b[1]), min(a[2], b[2])
+
+
+@inlined
+def component_max(a: Vector, b: Vector) -> Vector:
+    return max(a[0], b[0]), max(a[1], b[1]), max(a[2], b[2])
+
+
+@inlined
+def dot(a: Vector, b: Vector) -> Real:
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 

@@ -1,9 +1,7 @@
 """The coast bake: one layer of depths, and one for each train of each box that meets the land."""
 
 import math
-import os
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import NamedTuple
 
@@ -11,11 +9,12 @@ import numpy as np
 
 from ..errors import require_memory
 from ..jobs import Job, Step
+from ..kernels.threads import map_in_threads, thread_count
 from ..maths import smoothstep
 from .boxes import Rectangle
 from .coast_layers import DEPTH_LAYER
 from .refraction import Waters, cross
-from .seabed import Chart, Land, chart_over, survey_all
+from .seabed import Chart, Land, chart_over, survey
 from .spectrum import Train
 
 _BYTES_A_SAMPLE = 16
@@ -70,7 +69,7 @@ def bake(
 
     It is given a function that computes the (rows, columns, 4) float32, and need not call it if it has them.
     """
-    threads = min(os.cpu_count() or 1, _MOST_THREADS)
+    threads = min(thread_count(), _MOST_THREADS)
     total = sum(len(box.trains) for box in boxes) + 1
     require_memory(
         resolution**2 * (total * _BYTES_A_SAMPLE + threads * _WORKING_BYTES_A_SAMPLE),
@@ -80,24 +79,26 @@ def bake(
     yield Step(0.0, "Sounding the sea bed")
     placements: list[Placement | None] = []
     layer = DEPTH_LAYER + 1
-    with ThreadPoolExecutor(threads) as pool:
-        charts = [_box_chart(land, box, resolution) for box in boxes]
-        bed, *beds = survey_all(land, [depths, *(each.chart for each in charts if each)], pool)
-        pixels = np.ones((depths.rows, depths.columns, 4), np.float32)
-        pixels[..., 0], pixels[..., 1] = bed
-        keep(Placement(depths.area, DEPTH_LAYER), lambda: pixels)
-        for box, charted in zip(boxes, charts, strict=True):
-            placements.append(charted and Placement(charted.chart.area, layer))
-            if charted is None:
-                continue
-            waters = Waters.over(beds.pop(0), charted.chart.cell)
-            solve = partial(_train_layer, waters, charted.chart, _open_share(charted), box.recovery)
-            for start in range(0, len(box.trains), threads):
-                yield Step((layer - 1) / total, "Following the waves to the shore")
-                batch = box.trains[start : start + threads]
-                places = [Placement(charted.chart.area, layer + index) for index in range(len(batch))]
-                list(pool.map(keep, places, [partial(solve, train) for train in batch]))
-                layer += len(batch)
+    charts = [_box_chart(land, box, resolution) for box in boxes]
+    bed, *beds = survey(land, [depths, *(each.chart for each in charts if each)], threads)
+    pixels = np.ones((depths.rows, depths.columns, 4), np.float32)
+    pixels[..., 0], pixels[..., 1] = bed
+    keep(Placement(depths.area, DEPTH_LAYER), lambda: pixels)
+    for box, charted in zip(boxes, charts, strict=True):
+        placements.append(charted and Placement(charted.chart.area, layer))
+        if charted is None:
+            continue
+        waters = Waters.over(beds.pop(0), charted.chart.cell)
+        solve = partial(_train_layer, waters, charted.chart, _open_share(charted), box.recovery)
+        for start in range(0, len(box.trains), threads):
+            yield Step((layer - 1) / total, "Following the waves to the shore")
+            batch = box.trains[start : start + threads]
+            calls = [
+                (Placement(charted.chart.area, number), partial(solve, train))
+                for number, train in enumerate(batch, layer)
+            ]
+            map_in_threads(lambda call: keep(*call), calls, threads)
+            layer += len(batch)
     return Coast(Placement(depths.area, DEPTH_LAYER), placements)
 
 

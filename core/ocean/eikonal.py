@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..kernels.decorators import kernel
+from ..kernels.decorators import allocating_kernel, kernel
 
 UNREACHED = 1e30
 _MOST_ROUNDS = 12
@@ -17,7 +17,7 @@ def spread(values: np.ndarray, cost: np.ndarray | float, free: np.ndarray, toler
         _sweep(values, costs, np.ascontiguousarray(free), tolerance)
 
 
-@kernel
+@allocating_kernel
 def _sweep(values: np.ndarray, cost: np.ndarray, free: np.ndarray, tolerance: float) -> None:
     rows, columns = values.shape
     # A row needs another look in a direction only if it or a neighbour has changed since the last one.

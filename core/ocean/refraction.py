@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.decorators import kernel
+from ..kernels.decorators import allocating_kernel
 from . import dispersion
 from .eikonal import UNREACHED, spread, travel_directions
 from .seabed import Seabed
@@ -107,7 +107,7 @@ def _phase_at_borders(step: np.ndarray, along_crest: np.ndarray, sideways_step: 
     return phase
 
 
-@kernel
+@allocating_kernel
 def _carry_energy(
     sideways: np.ndarray,
     forwards: np.ndarray,

@@ -1,13 +1,13 @@
 """The depth of water over the land's meshes, and the distance to the shore."""
 
 import math
-from concurrent.futures import Executor
 from typing import NamedTuple
 
 import numpy as np
 
 from ..geometry.heightfield import Lattice, top_heights
 from ..kernels.decorators import kernel
+from ..kernels.threads import map_in_threads
 from .boxes import Rectangle
 from .eikonal import UNREACHED, spread
 from .surf import DEEP
@@ -54,14 +54,10 @@ def chart_over(heading: float, low: np.ndarray, high: np.ndarray, resolution: in
     return Chart(Rectangle(float(x), float(y), heading, columns * cell, rows * cell), columns, rows)
 
 
-def survey_all(land: Land, charts: list[Chart], pool: Executor) -> list[Seabed]:
-    # The rasteriser has threads of its own, and Numba's may not be started from two threads at once.
-    heights = [_heights(land, chart) for chart in charts]
-    return list(pool.map(_seabed, heights, [chart.cell for chart in charts], [land.skirt] * len(charts)))
-
-
-def survey(land: Land, chart: Chart) -> Seabed:
-    return _seabed(_heights(land, chart), chart.cell, land.skirt)
+def survey(land: Land, charts: list[Chart], threads: int = 1) -> list[Seabed]:
+    # The rasteriser has threads of its own, which may not be started from two threads at once.
+    rasterised = [(_heights(land, chart), chart.cell, land.skirt) for chart in charts]
+    return map_in_threads(lambda each: _seabed(*each), rasterised, threads)
 
 
 def _heights(land: Land, chart: Chart) -> np.ndarray:

@@ -8,7 +8,7 @@ from ..errors import HeadlandError
 from ..geometry.bvh import Tree, build_tree, closest
 from ..geometry.triangles import present, vertices_of
 from ..jobs import Job, Step, portion
-from ..kernels.compiled import serial
+from ..kernels.decorators import kernel
 from ..kernels.vectors import area_normal, dot, load, minus, plus, scaled, store
 from .mesh.welding import bounds, checked
 
@@ -40,7 +40,7 @@ def areas_of(positions: np.ndarray, triangles: np.ndarray) -> np.ndarray:
     return areas
 
 
-@serial
+@kernel
 def _fill_areas(positions: np.ndarray, triangles: np.ndarray, areas: np.ndarray) -> None:
     for triangle in range(len(triangles)):
         a, b, c = vertices_of(triangles, triangle)
@@ -57,7 +57,7 @@ def spread_samples(positions: np.ndarray, triangles: np.ndarray, shares: np.ndar
     return samples
 
 
-@serial
+@kernel
 def _spread(positions: np.ndarray, triangles: np.ndarray, totals: np.ndarray, samples: Samples) -> None:
     triangle, count = 0, len(samples.points)
     for sample in range(count):

@@ -10,7 +10,7 @@ import numpy as np
 from ..errors import HeadlandError
 from ..geometry.triangles import present
 from ..jobs import Job, portion
-from ..kernels.compiled import serial
+from ..kernels.decorators import kernel
 from .catalogue import METHODS
 from .distance import measure
 from .mesh.adjacency import has_more_than
@@ -151,7 +151,7 @@ def restored(reduction: Reduction, mesh: Mesh, welded: Welded, options: Options)
     return reduction._replace(positions=positions, merged_into=merged_into)
 
 
-@serial
+@kernel
 def _restore(
     points: np.ndarray,
     sources: np.ndarray,

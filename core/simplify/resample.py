@@ -10,7 +10,7 @@ import numpy as np
 
 from ..geometry.bvh import closest_on_triangle
 from ..geometry.triangles import vertices_of
-from ..kernels.compiled import inlined, serial
+from ..kernels.decorators import inlined, kernel
 from ..kernels.vectors import Vector, load, store
 from .mesh.adjacency import Rings, first_corners, rings_of
 from .mesh.components import connected_components
@@ -123,7 +123,7 @@ def _heaviest(readings: Readings, wedges: np.ndarray, reading: int) -> Any:
     return wedges[readings.corners[reading, 0] // 3, 0 if a >= max(b, c) else 1 if b >= c else 2]
 
 
-@serial
+@kernel
 def _read(sheet: _Sheet, points: np.ndarray, rings: Rings, seeds: np.ndarray, readings: Readings) -> int:
     count = 0
     for vertex in range(len(points)):

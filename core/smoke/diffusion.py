@@ -5,10 +5,10 @@ out, so the sum is kept, and no value leaves the range of the input at any stren
 """
 
 import numpy as np
-from numba import prange
 
-from ..kernels.decorators import helper, kernel
-from .transposing import transpose
+from ..kernels.decorators import allocating_outlined, inlined, kernel
+from ..kernels.simd import transpose
+from ..kernels.threads import in_parallel
 
 # One implicit step has a sharp peak and long tails. A few shorter ones come close to a Gaussian.
 _STEPS = 4
@@ -21,29 +21,29 @@ def diffuse(layers: np.ndarray, variances: np.ndarray) -> None:
     _diffuse(layers, variances / (2.0 * np.maximum(steps, 1)), steps)
 
 
-@kernel(parallel=True)
+@allocating_outlined
+def _diffuse_layer(turn: int, layers: np.ndarray, strengths: np.ndarray, steps: np.ndarray) -> None:
+    index = len(layers) - 1 - turn  # Late layers take the most steps, so they start first.
+    layer = layers[index]
+    for _ in range(steps[index, 1]):
+        _step_between_rows(layer, strengths[index, 1])
+    if steps[index, 0]:
+        transposed = np.empty(layer.shape, np.float32)  # Whole rows vectorise; a run along one does not.
+        transpose(layer, transposed)
+        for _ in range(steps[index, 0]):
+            _step_between_rows(transposed, strengths[index, 0])
+        transpose(transposed, layer)
+
+
+_diffuse_layers = in_parallel(_diffuse_layer)
+
+
+@kernel
 def _diffuse(layers: np.ndarray, strengths: np.ndarray, steps: np.ndarray) -> None:
-    count = len(layers)
-    for turn in prange(count):
-        # Late layers take more steps, so each thread gets some of both ends.
-        index = np.int64(turn)
-        index = index // 2 if index % 2 == 0 else count - 1 - index // 2
-        _diffuse_layer(layers[index], strengths[index], steps[index])
+    _diffuse_layers(len(layers), (layers, strengths, steps))
 
 
-@helper(forceinline=False)
-def _diffuse_layer(layer: np.ndarray, strengths: np.ndarray, steps: np.ndarray) -> None:
-    for _ in range(steps[1]):
-        _step_between_rows(layer, strengths[1])
-    if steps[0]:
-        turned = np.empty(layer.shape, np.float32)  # Whole rows vectorise; a run along one does not.
-        transpose(layer, turned)
-        for _ in range(steps[0]):
-            _step_between_rows(turned, strengths[0])
-        transpose(turned, layer)
-
-
-@helper(forceinline=False)
+@allocating_outlined
 def _step_between_rows(values: np.ndarray, strength: float) -> None:
     """Solve (I - strength * second difference) new = old, by Thomas' algorithm.
 
@@ -58,7 +58,7 @@ def _step_between_rows(values: np.ndarray, strength: float) -> None:
         _pull(values[row], values[row + 1], np.float32(strength / (strength + weights[row])), columns)
 
 
-@helper
+@inlined
 def _pull(row: np.ndarray, neighbour: np.ndarray, share: np.float32, columns: int) -> None:
     for column in range(columns):
         row[column] += share * (neighbour[column] - row[column])

@@ -1,36 +1,37 @@
 """Summing shifted slices on their own lattice: the one pass over every voxel that a sun's shadow needs."""
 
 import numpy as np
-from numba import prange
 
-from ..kernels.decorators import helper, kernel
-from .transposing import transpose
+from ..kernels.decorators import allocating_outlined, inlined, kernel
+from ..kernels.simd import transpose
+from ..kernels.threads import in_parallel
 
 _LEAST_BAND = 16
 
 
-@kernel(parallel=True)
+@kernel
 def merge(values: np.ndarray, axis: int, shifts: np.ndarray, targets: np.ndarray, merged: np.ndarray) -> None:
     """Add each slice to merged[target], shifted. Threads take every other band of rows, which never meet."""
     rows = values.shape[1 if axis == 0 else 0]
     pairs = max(rows // (2 * max(merged.shape[1] - rows, _LEAST_BAND)), 1)
     height = -(-rows // (2 * pairs))
     for parity in range(2):
-        for pair in prange(pairs):
-            first = (2 * np.int64(pair) + parity) * height
-            _merge_band(values, axis, shifts, targets, first, min(first + height, rows), merged)
+        _merge_bands(pairs, (parity, height, values, axis, shifts, targets, merged))
 
 
-@helper(forceinline=False)
+@allocating_outlined
 def _merge_band(
+    pair: int,
+    parity: int,
+    height: int,
     values: np.ndarray,
     axis: int,
     shifts: np.ndarray,
     targets: np.ndarray,
-    first: int,
-    end: int,
     merged: np.ndarray,
 ) -> None:
+    first = (2 * pair + parity) * height
+    end = min(first + height, values.shape[1 if axis == 0 else 0])
     columns = values.shape[1 if axis == 2 else 2]
     # Rows of an odd number of cache lines do not compete for the same place in the cache.
     turned = np.empty((len(shifts) if axis == 2 else 0, (columns + 31) // 32 * 32 + 16), np.float32)
@@ -47,7 +48,10 @@ def _merge_band(
             _add_shifted(lines[index], columns, shifts[index], row, merged[targets[index]])
 
 
-@helper
+_merge_bands = in_parallel(_merge_band)
+
+
+@inlined
 def _add_shifted(line: np.ndarray, columns: int, shift: np.ndarray, row: int, merged: np.ndarray) -> None:
     left, bottom = int(shift[0]), int(shift[1])
     right_share, top_share = np.float32(shift[0] - left), np.float32(shift[1] - bottom)

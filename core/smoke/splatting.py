@@ -6,11 +6,12 @@ even smoke gives an even shadow at any angle.
 """
 
 import math
+from typing import Any
 
 import numpy as np
-from numba import prange
 
-from ..kernels.decorators import helper, kernel
+from ..kernels.decorators import allocating_outlined, inlined, kernel, outlined
+from ..kernels.threads import in_parallel
 from .merging import merge
 from .projector import Projector, buffer_axes, inverse
 from .voxels import Block
@@ -100,7 +101,8 @@ def splat(
 
     A slice's sample [row, column] lands on (x, y) = start + pitch * (column, row), in pixels from the corner.
     """
-    _splat(slices, starts, pitches, layers, _runs(layers), weight, buffer)
+    bounds = _runs(layers)
+    _splat(len(bounds) - 1, slices, starts, pitches, layers, bounds, weight, buffer)
 
 
 def _runs(layers: np.ndarray) -> np.ndarray:
@@ -121,8 +123,9 @@ def _subdivided(slices: np.ndarray, substeps: int) -> np.ndarray:
     return result
 
 
-@kernel(parallel=True)
-def _splat(
+@outlined
+def _splat_run(
+    run: int,
     slices: np.ndarray,
     starts: np.ndarray,
     pitches: np.ndarray,
@@ -131,12 +134,19 @@ def _splat(
     weight: float,
     buffer: np.ndarray,
 ) -> None:
-    for run in prange(len(bounds) - 1):
-        for index in range(bounds[run], bounds[run + 1]):
-            _splat_slice(slices[index], starts[index], pitches[index], weight, buffer[layers[index]])
+    for index in range(bounds[run], bounds[run + 1]):
+        _splat_slice(slices[index], starts[index], pitches[index], weight, buffer[layers[index]])
 
 
-@helper(forceinline=False)
+_splat_runs = in_parallel(_splat_run)
+
+
+@kernel
+def _splat(runs: int, *arguments: Any) -> None:
+    _splat_runs(runs, arguments)
+
+
+@allocating_outlined
 def _splat_slice(
     values: np.ndarray, start: np.ndarray, pitch: np.ndarray, weight: float, buffer: np.ndarray
 ) -> None:
@@ -175,21 +185,21 @@ def _splat_slice(
                 target[pixel] += share * line[pixel]
 
 
-@helper
+@inlined
 def _covered(first: int, last: int, start: float, pitch: float, size: int) -> tuple[int, int]:
     """The range of pixels that the tents of samples `first` to `last` touch."""
     low = min(max(math.floor(start + pitch * (first - 1)), 0), size)
     return low, max(min(math.ceil(start + pitch * (last + 1)), size), low)
 
 
-@helper
+@inlined
 def _share(pixel: int, sample: int, start: float, pitch: float) -> float:
     """The mean of a sample's tent over a pixel."""
     edge = (pixel - start) / pitch - sample
     return pitch * (_tent_area(edge + 1.0 / pitch) - _tent_area(edge))
 
 
-@helper
+@inlined
 def _tent_area(end: float) -> float:
     """The integral of the unit tent from 0 to `end`."""
     end = min(max(end, -1.0), 1.0)

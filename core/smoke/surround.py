@@ -6,9 +6,9 @@ Each pixel gathers along its ray instead.
 import math
 
 import numpy as np
-from numba import prange
 
-from ..kernels.decorators import helper, kernel
+from ..kernels.decorators import inlined, kernel, outlined, spliced
+from ..kernels.threads import in_parallel
 from .projector import SURROUND_RADIUS, Projector, inverse
 from .voxels import Block
 
@@ -38,14 +38,21 @@ class SurroundProjection:
         return self._radius
 
 
-@kernel(parallel=True)
+@outlined
+def _march_row(row: int, values: np.ndarray, light: np.ndarray, rays: np.ndarray, buffer: np.ndarray) -> None:
+    for column in range(len(rays)):
+        _march_ray(values, light, rays[row, column], buffer[:, row, column])
+
+
+_march_rows = in_parallel(_march_row)
+
+
+@kernel
 def _march(values: np.ndarray, light: np.ndarray, rays: np.ndarray, buffer: np.ndarray) -> None:
-    for row in prange(len(rays)):
-        for column in range(len(rays)):
-            _march_ray(values, light, rays[row, column], buffer[:, row, column])
+    _march_rows(len(rays), (values, light, rays, buffer))
 
 
-@helper(forceinline=False)
+@spliced
 def _march_ray(values: np.ndarray, light: np.ndarray, ray: np.ndarray, layers: np.ndarray) -> None:
     enter, leave = 0.0, 1.0
     for axis in range(3):
@@ -62,7 +69,7 @@ def _march_ray(values: np.ndarray, light: np.ndarray, ray: np.ndarray, layers: n
         layers[min(int(depth * len(layers)), len(layers) - 1)] += step * _trilinear(values, x, y, z)
 
 
-@helper
+@inlined
 def _trilinear(values: np.ndarray, x: float, y: float, z: float) -> float:
     i, j, k = (
         min(int(x), values.shape[0] - 2),

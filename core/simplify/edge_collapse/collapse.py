@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...kernels.compiled import inlined, outlined
+from ...kernels.decorators import inlined, outlined
 from ...kernels.vectors import Vector, dot, load, minus, plus, scaled, store
 from ..geometry import quadrics
 from ..geometry.quadrics import Quadric

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ...kernels.compiled import inlined, outlined
+from ...kernels.decorators import inlined, outlined
 from ...kernels.simd import transpose_rows
 from ...kernels.vectors import Vector, dot, load, minus, scaled
 from ..geometry import quadrics

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...kernels.compiled import inlined, outlined, serial
+from ...kernels.decorators import inlined, kernel, outlined
 from ...kernels.simd import add_to_row
 from ...kernels.vectors import Vector, area_normal, cross, dot, load, minus, plus, scaled, unit
 from ..geometry import quadrics
@@ -47,7 +47,7 @@ def add_error_terms(work: WorkMesh, mesh: Mesh, target: int) -> float:
     return spacing
 
 
-@serial
+@kernel
 def _add_faces(work: WorkMesh, positions: np.ndarray) -> float:
     """Returns the surface's area. Reading positions from the rows would wait for each addition to them."""
     vertices, corners = work.vertices, work.corners
@@ -73,7 +73,7 @@ def _add_faces(work: WorkMesh, positions: np.ndarray) -> float:
     return total
 
 
-@serial
+@kernel
 def _add_borders(work: WorkMesh, border_width: float, seam_width: float) -> None:
     """Hold each border and seam with a plane through it, square to its face."""
     vertices, corners, flags, wedges = work.vertices, work.corners, work.flags, work.wedges
@@ -114,7 +114,7 @@ def _add_borders(work: WorkMesh, border_width: float, seam_width: float) -> None
             quadrics.accumulate(vertices, end, wall)
 
 
-@serial
+@kernel
 def _add_creases(vertices: np.ndarray, creases: np.ndarray, width: float) -> None:
     """Hold each crease with the squared distance to its line."""
     for crease in range(len(creases)):
@@ -126,7 +126,7 @@ def _add_creases(vertices: np.ndarray, creases: np.ndarray, width: float) -> Non
         quadrics.accumulate(vertices, creases[crease, 1], line)
 
 
-@serial
+@kernel
 def _add_channels(work: WorkMesh, channels: np.ndarray) -> None:
     vertices, corners, wedges, fits = work.vertices, work.corners, work.wedges, work.wedge_fits
     for triangle in range(work.counts[TRIANGLE_SLOTS]):

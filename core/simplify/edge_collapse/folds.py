@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ...kernels.compiled import inlined, outlined
+from ...kernels.decorators import inlined, outlined
 from ...kernels.vectors import Vector, area_normal, dot, load, load_single, minus
 from ..mesh.adjacency import other_corners
 from ..model import OPEN

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ...kernels.compiled import inlined, serial
+from ...kernels.decorators import inlined, kernel
 from ...kernels.vectors import area_normal, dot, load, minus, plus, scaled
 from ..geometry import quadrics
 from ..geometry.cells import SMALLEST, cell_key, cell_of, find_slot
@@ -85,7 +85,7 @@ def _merge_all(work: WorkMesh, pairs: np.ndarray, target: int, rules: Rules) -> 
     return merged
 
 
-@serial
+@kernel
 def _merge_pairs(work: WorkMesh, pairs: np.ndarray, target: int, rules: Rules) -> int:
     work.counts[SWEEP] += 1
     merged = 0
@@ -98,7 +98,7 @@ def _merge_pairs(work: WorkMesh, pairs: np.ndarray, target: int, rules: Rules) -
     return merged
 
 
-@serial
+@kernel
 def _forget_inner_faces(work: WorkMesh) -> None:
     """Where solids have fused, the walls between them would still hold their vertices. Start those afresh."""
     vertices, corners = work.vertices, work.corners
@@ -127,7 +127,7 @@ def _forget_inner_faces(work: WorkMesh) -> None:
         work.areas[vertex] = area
 
 
-@serial
+@kernel
 def _fill_reaches(work: WorkMesh, distance: float, reaches: np.ndarray) -> None:
     for vertex in range(len(reaches)):
         total = 0.0
@@ -147,7 +147,7 @@ def _mark_neighbours(work: WorkMesh, vertex: Any) -> Any:
     return work.counts[LAST_MARK]
 
 
-@serial
+@kernel
 def _find_partners(
     work: WorkMesh,
     parts: np.ndarray,

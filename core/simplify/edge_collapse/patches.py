@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...kernels.compiled import inlined, serial
+from ...kernels.decorators import inlined, kernel
 from .state import BATCH, LANE_ROWS, ON_FRONTIER, QUEUE_SIZE, RING_END, TRIANGLE_SLOTS, VERTEX_SLOTS, WorkMesh
 
 SMALLEST_SHARED = 8000  # Triangles, from which there are two patches.
@@ -47,7 +47,7 @@ def divide(work: WorkMesh, most: int = _MOST_PATCHES) -> Patches:
     return patches
 
 
-@serial
+@kernel
 def _divide(work: WorkMesh, states: np.ndarray) -> None:
     corner_count = 3 * work.counts[TRIANGLE_SLOTS]
     size = (corner_count // (3 * BATCH * len(states)) + 1) * 3 * BATCH

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ...kernels.compiled import inlined, outlined, pasted
+from ...kernels.decorators import inlined, outlined, spliced
 from ...kernels.simd import prefetch
 from ...kernels.vectors import Vector, cross, dot, load, load_single, minus, plus, scaled, store
 from ..geometry import quadrics
@@ -130,7 +130,7 @@ def _is_within_fences(fences: np.ndarray, count: int, offset: Vector) -> bool:
     return is_within
 
 
-@pasted
+@spliced
 def _try_merge(
     work: WorkMesh, patches: Patches, patch: int, kept: Any, gone: Any, limit: Any, is_sheet: bool
 ) -> float:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...geometry.triangles import is_present, vertices_of
-from ...kernels.compiled import inlined, serial
+from ...kernels.decorators import inlined, kernel
 from ...kernels.vectors import Vector, dot, load, plus, store
 from ..geometry import quadrics
 from ..mesh.adjacency import first_corners
@@ -56,7 +56,7 @@ def set_facing(vertices: np.ndarray, vertex: Any, facing: Vector) -> None:
     row[FACING], row[FACING + 1], row[FACING + 2] = facing
 
 
-@serial
+@kernel
 def faces_one_way(work: WorkMesh) -> bool:
     """Whether the mesh is a sheet such as a terrain, and not a solid."""
     facing, area = (0.0, 0.0, 0.0), 0.0
@@ -102,7 +102,7 @@ def _aligned_rows(count: int) -> np.ndarray:
     return padded[start : start + count * width].reshape(count, width)
 
 
-@serial
+@kernel
 def _copy_in(work: WorkMesh, positions: np.ndarray, triangles: np.ndarray) -> None:
     for vertex in range(len(positions)):
         store(work.vertices, vertex, load(positions, vertex))
@@ -120,7 +120,7 @@ def _copy_in(work: WorkMesh, positions: np.ndarray, triangles: np.ndarray) -> No
     work.counts[VERTEX_SLOTS] = len(positions)
 
 
-@serial
+@kernel
 def _build_rings(work: WorkMesh) -> None:
     corners, spans = work.corners, work.spans
     for vertex in range(work.counts[VERTEX_SLOTS]):
@@ -145,7 +145,7 @@ def compact(work: WorkMesh) -> None:
     _build_rings(work)
 
 
-@serial
+@kernel
 def _drop_dead(work: WorkMesh) -> None:
     corners, renumbered = work.corners, work.spans
     for vertex in range(work.counts[VERTEX_SLOTS]):
@@ -206,7 +206,7 @@ def read_out(work: WorkMesh, mesh: Mesh) -> Reduction:
     )
 
 
-@serial
+@kernel
 def _follow_parents(parents: np.ndarray, merged_into: np.ndarray) -> None:
     for vertex in range(len(parents)):
         merged_into[vertex] = merged_into[find_root(parents, vertex)]

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...kernels.compiled import inlined, pasted, serial
+from ...kernels.decorators import inlined, kernel, spliced
 from ...kernels.simd import bits_at_most, lowest_bit
 from ...kernels.threads import in_parallel
 from ..mesh.adjacency import scrambled
@@ -65,7 +65,7 @@ def _cost_patch(patch: int, work: WorkMesh, patches: Patches) -> None:
 _cost_each_patch = in_parallel(_cost_patch)
 
 
-@serial
+@kernel
 def cost_patches(work: WorkMesh, patches: Patches) -> None:
     """Cost every edge of a compact mesh, on all cores."""
     _cost_each_patch(len(patches.states), (work, patches))
@@ -92,7 +92,7 @@ def _sweep_patch(patch: int, work: WorkMesh, patches: Patches, limit: Any, most:
 _sweep_each_patch = in_parallel(_sweep_patch)
 
 
-@pasted
+@spliced
 def _collapse_up_to(work: WorkMesh, patches: Patches, limit: Any, target: int, rules: Rules) -> bool:
     """Patches first, then their frontiers, then whatever is not plain. False if the rings ran out of room."""
     counts, states = work.counts, patches.states
@@ -122,7 +122,7 @@ def _collapse_up_to(work: WorkMesh, patches: Patches, limit: Any, target: int, r
     return has_space
 
 
-@serial
+@kernel
 def sweep_patches(
     work: WorkMesh,
     patches: Patches,

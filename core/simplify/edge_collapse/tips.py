@@ -6,7 +6,7 @@ square to the way that it points.
 
 import numpy as np
 
-from ...kernels.compiled import serial
+from ...kernels.decorators import kernel
 from ...kernels.vectors import dot, load, plus, unit
 from ..geometry import quadrics
 from ..geometry.cells import corner_sweep
@@ -19,7 +19,7 @@ from .state import VERTEX_SLOTS, WorkMesh, facing_of
 _BLUNT = 0.45
 
 
-@serial
+@kernel
 def hold_tips(work: WorkMesh, spacing: float, flattest: float) -> None:
     """`spacing` is the length of the result's edges. Needs a new work mesh with its faces' quadrics.
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...geometry.triangles import vertices_of
-from ...kernels.compiled import inlined, serial
+from ...kernels.decorators import inlined, kernel
 from ...kernels.vectors import Vector, area_normal, cross, dot, load, minus, plus, scaled, unit
 from ..geometry.tracking import Probes, Surface
 from ..mesh.adjacency import other_corners, rings_of
@@ -51,7 +51,7 @@ def flip_edges(
     _flip(surface, vertices, sources, flags, is_marked, gaps, least_gain, scratch)
 
 
-@serial
+@kernel
 def _fill_gaps(surface: Surface, probes: Probes, weights: np.ndarray, gaps: _Gaps) -> None:
     for triangle in range(len(surface.triangles)):
         a, b, c = vertices_of(surface.triangles, triangle)
@@ -143,7 +143,7 @@ def _worthwhile_crossing(
     return crossing if min(dot(new_one, normal), dot(new_other, normal)) >= least else 0.0
 
 
-@serial
+@kernel
 def _flip(
     surface: Surface,
     vertices: np.ndarray,

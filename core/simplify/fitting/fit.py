@@ -9,7 +9,7 @@ import numpy as np
 from ...geometry.bvh import Tree, build_tree
 from ...geometry.triangles import present, vertices_of
 from ...jobs import Job, Step
-from ...kernels.compiled import serial
+from ...kernels.decorators import kernel
 from ...kernels.vectors import load, plus, scaled, store
 from ..distance import areas_of, spread_samples
 from ..geometry.tracking import Probes, Surface, place_probes, search_afresh, surface_of, track
@@ -135,7 +135,7 @@ class _Fitting:
             probes.triangles[stale], probes.found[stale] = few.triangles, few.found
 
 
-@serial
+@kernel
 def _totals(probes: Probes) -> tuple[float, float]:
     """The weighted sum of the squared distances, and the largest."""
     total = largest = 0.0
@@ -177,7 +177,7 @@ def _probes_back(
     return place_probes(source, tree, points, weights, near)
 
 
-@serial
+@kernel
 def _fill_back_points(surface: Surface, points: np.ndarray) -> None:
     positions = surface.positions
     for vertex in range(len(positions)):

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...geometry.triangles import vertices_of
-from ...kernels.compiled import inlined, serial
+from ...kernels.decorators import inlined, kernel
 from ...kernels.threads import in_parallel
 from ...kernels.vectors import Vector, area_normal, dot, load, minus, plus, scaled, store, unit
 from ..geometry import quadrics
@@ -75,7 +75,7 @@ def _add_pulls(
 _add_all_pulls = in_parallel(_add_pulls)
 
 
-@serial
+@kernel
 def fill_steps(
     surface: Surface,
     source: Surface,
@@ -111,7 +111,7 @@ def _normal_with(surface: Surface, slot: int, point: Vector) -> Vector:
     return area_normal(point, load(surface.positions, second), load(surface.positions, third))
 
 
-@serial
+@kernel
 def move(surface: Surface, steps: np.ndarray) -> None:
     """Each vertex takes its step, or part of it if a face would shrink or tip too far."""
     for vertex in range(len(steps)):

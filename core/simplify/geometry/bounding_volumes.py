@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ...kernels.compiled import outlined
+from ...kernels.decorators import outlined
 from ...kernels.vectors import Vector, cross, dot, load, minus, plus, scaled, store, unit
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...geometry.triangles import is_present, vertices_of
-from ...kernels.compiled import inlined, serial
+from ...kernels.decorators import inlined, kernel
 from ...kernels.vectors import Vector, area_normal, dot, load, minus, plus, scaled, store, unit
 from ..mesh.adjacency import scrambled, table_size
 from ..model import LOCKED, ON_MIRROR, Mesh
@@ -48,7 +48,7 @@ def _kinds(mesh: Mesh) -> np.ndarray:
     return kinds
 
 
-@serial
+@kernel
 def _set_apart(triangles: np.ndarray, flags: np.ndarray, used: np.ndarray, kinds: np.ndarray) -> None:
     """Locked and unused vertices share no cell."""
     for triangle in range(len(triangles)):
@@ -71,7 +71,7 @@ def grid(mesh: Mesh) -> Callable[[float], np.ndarray]:
     return divide
 
 
-@serial
+@kernel
 def _label_grid(positions: np.ndarray, kinds: np.ndarray, per_size: float, labels: np.ndarray) -> None:
     for vertex in range(len(positions)):
         kind = np.int64(kinds[vertex])
@@ -94,7 +94,7 @@ def floating(mesh: Mesh, importance: Any) -> Callable[[float], np.ndarray]:
     return divide
 
 
-@serial
+@kernel
 def _label_floating(
     positions: np.ndarray,
     kinds: np.ndarray,
@@ -143,7 +143,7 @@ def numbered(labels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return clusters, members[:count]
 
 
-@serial
+@kernel
 def _number(labels: np.ndarray, table: np.ndarray, clusters: np.ndarray, members: np.ndarray) -> int:
     mask, count = len(table) - 1, 0
     for vertex in range(len(labels)):
@@ -176,7 +176,7 @@ def corner_sweep(point: Vector, second: Vector, third: Vector) -> tuple[Vector, 
     return swept, np.arccos(min(max(dot(along, across), -1.0), 1.0))
 
 
-@serial
+@kernel
 def _sum_edges(
     positions: np.ndarray, triangles: np.ndarray, directions: np.ndarray, sizes: np.ndarray
 ) -> None:

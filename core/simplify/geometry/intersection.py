@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ...kernels.compiled import inlined, outlined
+from ...kernels.decorators import inlined, outlined
 from ...kernels.vectors import Vector, area_normal, cross, dot, load, minus, unit
 
 CLEARANCE = 4e-7  # Closer than this counts as touching, since rounding to single precision could close it.

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...kernels.compiled import inlined
+from ...kernels.decorators import inlined
 from ...kernels.simd import add_to_row
 from ...kernels.vectors import Vector, cross, dot, minus, plus, scaled
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...geometry.bvh import Tree, closest, closest_on_triangle
 from ...geometry.triangles import vertices_of
-from ...kernels.compiled import inlined, outlined, serial
+from ...kernels.decorators import inlined, kernel, outlined
 from ...kernels.threads import in_parallel
 from ...kernels.vectors import Vector, load
 from ..mesh.adjacency import Rings, looked_up, other_corners, rings_of
@@ -53,7 +53,7 @@ def _find_some_twins(batch: int, vertices: np.ndarray, rings: Rings, twins: np.n
 _find_twins_in_batches = in_parallel(_find_some_twins)
 
 
-@serial
+@kernel
 def _find_twins(vertices: np.ndarray, rings: Rings, twins: np.ndarray) -> None:
     _find_twins_in_batches((len(vertices) + _BATCH - 1) // _BATCH, (vertices, rings, twins))
 
@@ -114,7 +114,7 @@ def search_afresh(tree: Tree, probes: Probes, limits: Any) -> None:
 _track_in_batches = in_parallel(_track_batch)
 
 
-@serial
+@kernel
 def track(surface: Surface, probes: Probes) -> None:
     """Walk each probe downhill from the triangle that it last found."""
     _track_in_batches((len(probes.points) + _BATCH - 1) // _BATCH, (surface, probes))

@@ -17,7 +17,7 @@ from ...geometry.bvh_search import (
     widened,
 )
 from ...jobs import Job, Step
-from ...kernels.compiled import inlined, serial
+from ...kernels.decorators import inlined, kernel
 from ...kernels.vectors import Vector, cross, dot, load, minus, plus, scaled, store
 
 _TEXELS_PER_STEP = 1 << 20
@@ -63,7 +63,7 @@ def _span(corners: np.ndarray, bottom: float, top: float) -> tuple[Any, Any]:
     return left, right
 
 
-@serial
+@kernel
 def _draw(
     corners: np.ndarray,
     first: int,
@@ -117,7 +117,7 @@ def _along_line(corners: np.ndarray, place: int, point: Vector, direction: Vecto
     return dot(ac, up) * scale, dot(offset, across) * scale, dot(direction, up) * scale
 
 
-@serial
+@kernel
 def _look_up(
     source: Tree,
     points: np.ndarray,

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...geometry.triangles import is_present, vertices_of
-from ...kernels.compiled import inlined, serial
+from ...kernels.decorators import inlined, kernel
 
 _MOST_WEDGES_COMPARED = 64  # Keeps a vertex with thousands of distinct corners from taking quadratic time.
 
@@ -42,7 +42,7 @@ def rings_of(triangles: np.ndarray, vertex_count: int) -> Rings:
     return Rings(rings.starts[:-1], rings.corners)
 
 
-@serial
+@kernel
 def _fill_rings(vertices: np.ndarray, starts: np.ndarray, corners: np.ndarray) -> None:
     for corner in range(len(vertices)):
         starts[vertices[corner] + 2] += 1
@@ -61,7 +61,7 @@ def open_vertices(triangles: np.ndarray, vertex_count: int) -> np.ndarray:
     return balances != 0
 
 
-@serial
+@kernel
 def _balance_edges(triangles: np.ndarray, codes: np.ndarray, balances: np.ndarray) -> None:
     for vertex in range(len(codes)):
         codes[vertex] = scrambled(vertex)
@@ -72,7 +72,7 @@ def _balance_edges(triangles: np.ndarray, codes: np.ndarray, balances: np.ndarra
         balances[c] += codes[a] - codes[b]
 
 
-@serial
+@kernel
 def has_more_than(triangles: np.ndarray, count: int) -> bool:
     """Whether more than `count` triangles are present."""
     for triangle in range(len(triangles)):
@@ -90,7 +90,7 @@ def looked_up(table: np.ndarray, indices: np.ndarray) -> np.ndarray:
     return found
 
 
-@serial
+@kernel
 def _look_up(table: np.ndarray, indices: np.ndarray, found: np.ndarray) -> None:
     for place in range(len(indices)):
         found[place] = table[np.uint32(indices[place])]
@@ -105,7 +105,7 @@ def split_wedges(wedges: np.ndarray, values: np.ndarray, tolerance: float = 0.0)
     return finer.reshape(-1, 3)
 
 
-@serial
+@kernel
 def _split_wedges(
     wedges: np.ndarray,
     values: np.ndarray,
@@ -142,7 +142,7 @@ def first_corners(wedges: np.ndarray) -> np.ndarray:
     return firsts
 
 
-@serial
+@kernel
 def _fill_firsts(wedges: np.ndarray, firsts: np.ndarray) -> None:
     for corner in range(len(wedges) - 1, -1, -1):
         firsts[wedges[corner]] = corner

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...geometry.triangles import is_present, vertices_of
-from ...kernels.compiled import inlined, serial
+from ...kernels.decorators import inlined, kernel
 
 
 def connected_components(triangles: np.ndarray, vertex_count: int) -> np.ndarray:
@@ -34,7 +34,7 @@ def find_root(parents: np.ndarray, item: Any) -> Any:
     return root
 
 
-@serial
+@kernel
 def _join_parts(triangles: np.ndarray, parents: np.ndarray) -> None:
     for triangle in range(len(triangles)):
         a, b, c = vertices_of(triangles, triangle)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...geometry.triangles import is_present, vertices_of
-from ...kernels.compiled import inlined, serial
+from ...kernels.decorators import inlined, kernel
 from ...kernels.simd import prefetch
 from .adjacency import scrambled, table_size
 
@@ -20,7 +20,7 @@ def distinct_triangles(triangles: np.ndarray, labels: np.ndarray) -> np.ndarray:
     return kept[: _drop_repeats(triangles, labels, kept, hashes, table)]
 
 
-@serial
+@kernel
 def _list_spanning(triangles: np.ndarray, labels: np.ndarray, kept: np.ndarray) -> int:
     count = 0
     for triangle in range(len(triangles)):
@@ -37,7 +37,7 @@ def _sorted_labels(triangles: np.ndarray, labels: np.ndarray, triangle: Any) -> 
     return min(x, y, z), max(min(x, y), min(max(x, y), z)), max(x, y, z)
 
 
-@serial
+@kernel
 def _drop_repeats(
     triangles: np.ndarray, labels: np.ndarray, kept: np.ndarray, hashes: np.ndarray, table: np.ndarray
 ) -> int:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...geometry.bvh import morton_code
 from ...geometry.triangles import vertices_of
-from ...kernels.compiled import inlined, serial
+from ...kernels.decorators import inlined, kernel
 from ...kernels.vectors import load, load_single, scaled, store
 from ..model import Guides, Mesh, Reduction
 from .adjacency import looked_up
@@ -48,7 +48,7 @@ def in_old_order(reduction: Reduction, order: Order) -> Reduction:
     )
 
 
-@serial
+@kernel
 def _renumber_corners(corners: np.ndarray, triangles: np.ndarray) -> None:
     for index in range(len(corners)):
         triangle = np.uint32(corners[index]) // np.uint32(3)
@@ -62,7 +62,7 @@ def _sizes_to_starts(sizes: np.ndarray) -> None:
         sizes[cell], total = total, total + sizes[cell]
 
 
-@serial
+@kernel
 def _sort(
     positions: np.ndarray,
     triangles: np.ndarray,

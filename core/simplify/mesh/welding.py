@@ -7,7 +7,7 @@ import numpy as np
 
 from ...errors import HeadlandError, require_memory
 from ...geometry.triangles import vertices_of
-from ...kernels.compiled import inlined, serial
+from ...kernels.decorators import inlined, kernel
 from ...kernels.vectors import area_normal, dot, load, minus, plus, scaled, store, unit
 from .adjacency import looked_up, open_vertices, scrambled, table_size
 from .duplicates import distinct_triangles
@@ -76,7 +76,7 @@ def bounds(positions: np.ndarray, triangles: np.ndarray) -> tuple[np.ndarray, np
     return box[0], box[1]
 
 
-@serial
+@kernel
 def _grow_box(positions: np.ndarray, vertices: np.ndarray, used: np.ndarray, box: np.ndarray) -> None:
     for corner in range(len(vertices)):
         used[np.uint32(vertices[corner])] = True
@@ -90,7 +90,7 @@ def _grow_box(positions: np.ndarray, vertices: np.ndarray, used: np.ndarray, box
     store(box, 1, high)
 
 
-@serial
+@kernel
 def _normalise(positions: np.ndarray, centre: Any, scale: float, normalised: np.ndarray) -> None:
     for vertex in range(len(positions)):
         store(normalised, vertex, scaled(minus(load(positions, vertex), centre), scale))
@@ -111,7 +111,7 @@ def _are_back_to_back(facings: np.ndarray, a: Any, b: Any) -> bool:
     return dot(unit(load(facings, a)), unit(load(facings, b))) < _OPPOSITE_COSINE
 
 
-@serial
+@kernel
 def _sum_facings(
     positions: np.ndarray, triangles: np.ndarray, is_open: np.ndarray, facings: np.ndarray
 ) -> None:
@@ -123,7 +123,7 @@ def _sum_facings(
                 store(facings, vertex, plus(load(facings, vertex), normal))
 
 
-@serial
+@kernel
 def _join(
     positions: np.ndarray,
     facings: np.ndarray,
@@ -154,7 +154,7 @@ def _join(
     return joins
 
 
-@serial
+@kernel
 def _flatten_others(triangles: np.ndarray, kept: np.ndarray) -> None:
     """Make each triangle absent that is not among the ascending `kept`."""
     seen = 0

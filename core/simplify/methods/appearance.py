@@ -14,7 +14,7 @@ from ...errors import require_memory
 from ...geometry.bvh import Tree, build_tree
 from ...geometry.bvh_search import ANY_WAY, nearest_facing, new_stack, widened
 from ...jobs import Job
-from ...kernels.compiled import inlined, outlined, serial
+from ...kernels.decorators import inlined, kernel, outlined
 from ...kernels.vectors import Vector, cross, dot, load, minus, plus, scaled, unit
 from ..distance import areas_of
 from ..maps import texels
@@ -187,7 +187,7 @@ def _list_choices(
                 _placement(mesh, vertex, keeper, moves > 0, choices[2 * apex + moves])
 
 
-@serial
+@kernel
 def _plan_collapses(
     mesh: Editable,
     source: Tree,

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...geometry.triangles import area_normals, present, vertices_of
 from ...jobs import Job, Step
-from ...kernels.compiled import serial
+from ...kernels.decorators import kernel
 from ...kernels.simd import add_to_row
 from ...kernels.vectors import area_normal, dot, load, load_single, minus, plus, scaled, store
 from ..geometry import cells, quadrics
@@ -96,7 +96,7 @@ def _find_cells(
     return best[1:]
 
 
-@serial
+@kernel
 def _estimate_area(positions: np.ndarray, triangles: np.ndarray) -> float:
     total = 0.0
     for sample in range(_AREA_SAMPLES):
@@ -106,7 +106,7 @@ def _estimate_area(positions: np.ndarray, triangles: np.ndarray) -> float:
     return total * len(triangles) / _AREA_SAMPLES
 
 
-@serial
+@kernel
 def _drop_flat(
     positions: np.ndarray,
     triangles: np.ndarray,
@@ -130,7 +130,7 @@ def _drop_flat(
     return count
 
 
-@serial
+@kernel
 def _sum_planes(positions: np.ndarray, triangles: np.ndarray, planes: np.ndarray) -> None:
     """Each vertex's quadric about itself, which has only the six square terms."""
     for triangle in range(len(triangles)):
@@ -143,7 +143,7 @@ def _sum_planes(positions: np.ndarray, triangles: np.ndarray, planes: np.ndarray
         add_to_row(planes, c, row, weight)
 
 
-@serial
+@kernel
 def _place(
     positions: np.ndarray,
     planes: np.ndarray,

@@ -7,7 +7,7 @@ import numpy as np
 from ... import jobs
 from ...geometry.bvh import build_tree
 from ...jobs import Job
-from ...kernels.compiled import inlined, serial
+from ...kernels.decorators import inlined, kernel
 from ...kernels.vectors import Vector, area_normal, dot, load, minus, plus, scaled, store, unit
 from ..model import Mesh, Reduction
 from ..options import Goal
@@ -145,7 +145,7 @@ def _split_loops(
     return warp
 
 
-@serial
+@kernel
 def _plan_removals(
     mesh: Editable,
     vertices: np.ndarray,

@@ -6,7 +6,7 @@ from ... import jobs
 from ...geometry.bvh import Tree, build_tree
 from ...geometry.bvh_search import ANY_WAY, nearest_facing, new_stack, widened
 from ...jobs import Job
-from ...kernels.compiled import inlined, serial
+from ...kernels.decorators import inlined, kernel
 from ...kernels.vectors import load, plus, scaled
 from ..model import Mesh, Reduction
 from ..options import Goal
@@ -105,7 +105,7 @@ def _fill_loop(
     return float(table[first, last, _FURTHEST])
 
 
-@serial
+@kernel
 def _plan_removals(
     mesh: Editable,
     source: Tree,

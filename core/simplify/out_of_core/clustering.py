@@ -12,7 +12,7 @@ import numpy as np
 from ...errors import HeadlandError, require_memory
 from ...geometry.triangles import is_present
 from ...jobs import Job, Step, portion
-from ...kernels.compiled import inlined, serial
+from ...kernels.decorators import inlined, kernel
 from ...kernels.vectors import Vector, area_normal, dot, load, plus, scaled, store
 from ..distance import areas_of
 from ..geometry import cells, quadrics
@@ -123,7 +123,7 @@ def _key_of(point: Vector, per_size: float) -> Any:
     return cell_key(x, y, z)
 
 
-@serial
+@kernel
 def _label(corners: np.ndarray, per_size: float, labels: np.ndarray) -> int:
     count = 0
     for first in range(0, len(corners), 3):
@@ -147,14 +147,14 @@ def _place(stream: Stream, survey: Survey, size: float, keys: np.ndarray) -> Job
     return sums[:, :3].copy()
 
 
-@serial
+@kernel
 def _enter(keys: np.ndarray, table: np.ndarray, numbers: np.ndarray) -> None:
     for number in range(len(keys)):
         slot = find_slot(table, keys[number])
         table[slot], numbers[slot] = keys[number], number
 
 
-@serial
+@kernel
 def _add_planes(
     corners: np.ndarray,
     per_size: float,
@@ -179,7 +179,7 @@ def _add_planes(
                 sums[cell, 3] += 1.0
 
 
-@serial
+@kernel
 def _minimise(rows: np.ndarray, size: float, sums: np.ndarray) -> None:
     """Turns each cell's sum of corners into its vertex."""
     for cell in range(len(rows)):

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...kernels.compiled import inlined, serial
+from ...kernels.decorators import inlined, kernel
 from ..file_headers import Element, damaged
 
 MOST_CORNERS = 2**16  # Of one face, and entries of any other list.
@@ -74,7 +74,7 @@ def _integer(data: np.ndarray, at: Any, size: Any, is_big_endian: Any) -> Any:
     return value
 
 
-@serial
+@kernel
 def _parse(
     data: np.ndarray,
     layout: np.ndarray,

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...errors import HeadlandError
 from ...jobs import Job, Step
-from ...kernels.compiled import serial
+from ...kernels.decorators import kernel
 from ...kernels.vectors import area_normal, dot, load
 from .streams import Stream
 
@@ -40,7 +40,7 @@ def survey(stream: Stream) -> Job[Survey]:
     return Survey(count, bounds.mean(axis=0), size, area / size**2)
 
 
-@serial
+@kernel
 def _extend(corners: np.ndarray, bounds: np.ndarray) -> float:
     """Returns the triangles' area."""
     area = 0.0
@@ -54,7 +54,7 @@ def _extend(corners: np.ndarray, bounds: np.ndarray) -> float:
     return area
 
 
-@serial
+@kernel
 def _normalise(points: np.ndarray, centre: np.ndarray, per_size: float) -> None:
     for point in range(len(points)):
         for axis in range(3):

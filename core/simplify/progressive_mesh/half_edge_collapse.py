@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...geometry.triangles import present
-from ...kernels.compiled import inlined, outlined, serial
+from ...kernels.decorators import inlined, kernel, outlined
 from ...kernels.vectors import area_normal, dot, load, minus, scaled
 from ..edge_collapse.error_terms import add_error_terms, with_scatter
 from ..edge_collapse.state import new_work_mesh
@@ -83,7 +83,7 @@ def neighbours_at(mesh: LinkedMesh, corner: Any) -> tuple[Any, Any]:
     return mesh.corners[following], mesh.corners[preceding]
 
 
-@serial
+@kernel
 def _link_all(mesh: LinkedMesh) -> None:
     for corner in range(len(mesh.corners)):
         vertex = mesh.corners[corner]

@@ -11,7 +11,7 @@ import numpy as np
 from ...geometry.bvh import closest_on_triangle
 from ...geometry.triangles import present
 from ...jobs import Job, Step
-from ...kernels.compiled import inlined, outlined, serial
+from ...kernels.decorators import inlined, kernel, outlined
 from ...kernels.vectors import load
 from ..edge_collapse.error_terms import merge_fits
 from ..geometry import quadrics
@@ -117,14 +117,14 @@ def _collapse_all(mesh: LinkedMesh, record: _Record, samples: _Samples) -> Job[l
     return logs
 
 
-@serial
+@kernel
 def _update_costs(mesh: LinkedMesh, record: _Record, vertices: np.ndarray) -> None:
     for vertex in vertices:
         if np.isnan(record.costs[vertex]):
             record.costs[vertex], record.partners[vertex] = best_collapse(mesh, np.int32(vertex))
 
 
-@serial
+@kernel
 def _run_round(
     mesh: LinkedMesh,
     record: _Record,

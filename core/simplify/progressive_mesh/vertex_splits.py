@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...kernels.compiled import serial
+from ...kernels.decorators import kernel
 from ...kernels.vectors import area_normal, load, unit
 from ..geometry.bounding_volumes import empty_bounds, grow_cone, grow_sphere
 
@@ -79,7 +79,7 @@ def nested_bounds(splits: Splits, positions: np.ndarray) -> Bounds:
     return bounds
 
 
-@serial
+@kernel
 def _nest(faces: Faces, points: np.ndarray, margin: float, bounds: Bounds) -> None:
     spheres, cones, errors = bounds
     for face in range(len(faces.sources)):

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...kernels.compiled import inlined, outlined, serial
+from ...kernels.decorators import inlined, kernel, outlined
 from ...kernels.vectors import Vector, area_normal, dot, load, minus, scaled, unit
 
 VIEWS = 20
@@ -168,7 +168,7 @@ def fragment_error(
     return np.float32(error + _REGION_ERROR * is_astray)
 
 
-@serial
+@kernel
 def draw_original(
     buffers: Buffers, view: int, triangles: np.ndarray, shapes: np.ndarray, cover: Cover
 ) -> None:
@@ -196,7 +196,7 @@ def draw(buffers: Buffers, view: int, triangles: np.ndarray, shapes: np.ndarray,
     return buffers
 
 
-@serial
+@kernel
 def _draw(buffers: Buffers, view: int, triangles: np.ndarray, shapes: np.ndarray, cover: Cover) -> int:
     links, values, counts = buffers.links, buffers.values, buffers.counts
     for index in range(len(triangles)):
@@ -227,7 +227,7 @@ def _draw(buffers: Buffers, view: int, triangles: np.ndarray, shapes: np.ndarray
     return len(triangles)
 
 
-@serial
+@kernel
 def erase(buffers: Buffers, view: int, triangles: np.ndarray, shapes: np.ndarray, cover: Cover) -> None:
     """Take away triangles, whose corners are as they were drawn."""
     links = buffers.links

@@ -1,12 +1,11 @@
 """What an edit would do to the pictures of a mesh, found by rendering only the triangles that it changes."""
 
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
 
-import numba
 import numpy as np
 
-from ...kernels.compiled import inlined, outlined, serial
+from ...kernels.decorators import inlined, kernel, outlined
+from ...kernels.threads import map_in_threads, thread_count
 from ...kernels.vectors import area_normal, dot, load
 from .a_buffer import (
     NONE,
@@ -59,9 +58,7 @@ class Judge:
     """Costs edits on all cores. Each edit is costed alone, so the number of threads changes nothing."""
 
     def __init__(self, buffers: Buffers) -> None:
-        self._desks = [
-            (_new_scratch(buffers), new_cover(buffers.side)) for _ in range(numba.get_num_threads())
-        ]
+        self._desks = [(_new_scratch(buffers), new_cover(buffers.side)) for _ in range(thread_count())]
 
     def costs(self, buffers: Buffers, drawn: Drawn, edits: Edits) -> np.ndarray:
         """The rise in the sum of all pixels' errors. It is infinite where a face would fold over."""
@@ -77,8 +74,7 @@ class Judge:
                 costs[share],
             )
 
-        with ThreadPoolExecutor(count) as pool:
-            list(pool.map(cost_share, range(count)))
+        map_in_threads(cost_share, range(count), count)
         return costs
 
 
@@ -186,7 +182,7 @@ def _cost_in_view(
     return cost
 
 
-@serial
+@kernel
 def _cost(
     buffers: Buffers,
     drawn: Drawn,

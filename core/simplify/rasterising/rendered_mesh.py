@@ -8,7 +8,7 @@ import numpy as np
 from ...geometry.bvh import build_tree, closest
 from ...geometry.triangles import present
 from ...jobs import Job, Step
-from ...kernels.compiled import serial
+from ...kernels.decorators import kernel
 from ...kernels.vectors import load, minus, plus, store
 from ..distance import areas_of
 from ..edge_collapse.collapse import DONE, Rules, has_room, try_merge
@@ -216,7 +216,7 @@ def _as_mesh(source: Mesh, reduction: Reduction) -> Mesh:
     return Mesh(positions, triangles, flags, Guides(wedges, channels, creases, protection))
 
 
-@serial
+@kernel
 def _fill_optima(vertices: np.ndarray, pairs: np.ndarray, points: np.ndarray) -> None:
     for index in range(len(pairs)):
         first, second = pairs[index, 0], pairs[index, 1]
@@ -225,7 +225,7 @@ def _fill_optima(vertices: np.ndarray, pairs: np.ndarray, points: np.ndarray) ->
         store(points, index, plus(load(vertices, first), best_offset(quadric, edge)))
 
 
-@serial
+@kernel
 def _take_apart(drawn: Drawn, pairs: np.ndarray, is_near: np.ndarray, is_taken: np.ndarray) -> None:
     for index in range(len(pairs)):
         is_taken[index] = not (is_near[pairs[index, 0]] or is_near[pairs[index, 1]])
@@ -236,7 +236,7 @@ def _take_apart(drawn: Drawn, pairs: np.ndarray, is_near: np.ndarray, is_taken: 
                     is_near[drawn.triangles[drawn.ring_corners[slot] // 3, side]] = True
 
 
-@serial
+@kernel
 def _collapse(
     work: WorkMesh,
     pairs: np.ndarray,

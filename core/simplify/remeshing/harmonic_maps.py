@@ -12,7 +12,7 @@ import numpy as np
 
 from ...geometry.bvh import build_tree
 from ...jobs import Job, Step, portion
-from ...kernels.compiled import serial
+from ...kernels.decorators import kernel
 from ..distance import areas_of
 from ..mesh.adjacency import edges_of
 from ..mesh.manifolds import connectivity_of
@@ -155,7 +155,7 @@ def _shares_before(lengths: np.ndarray, runs: np.ndarray) -> np.ndarray:
     return (before - before[np.searchsorted(runs, runs)]) / np.bincount(runs, lengths)[runs]
 
 
-@serial
+@kernel
 def _trace_rims(following: np.ndarray, firsts: np.ndarray, rim: np.ndarray) -> None:
     count = 0
     for first in firsts:
@@ -213,7 +213,7 @@ def _relax(edges: np.ndarray, springs: np.ndarray, flat: np.ndarray, is_free: np
         residual += step * response
 
 
-@serial
+@kernel
 def _add_forces(edges: np.ndarray, springs: np.ndarray, places: np.ndarray, totals: np.ndarray) -> None:
     for edge in range(len(edges)):
         start, end = np.uint32(edges[edge, 0]), np.uint32(edges[edge, 1])

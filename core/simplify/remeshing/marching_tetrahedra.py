@@ -10,7 +10,7 @@ import itertools
 import numpy as np
 
 from ...jobs import Job, Step
-from ...kernels.compiled import serial
+from ...kernels.decorators import kernel
 
 _CUBE = np.indices((2, 2, 2)).reshape(3, -1).T  # A corner's number has one bit for each axis.
 _NEIGHBOURS = np.concatenate([_CUBE[1:], -_CUBE[1:]])
@@ -47,7 +47,7 @@ def _pieces(is_member: np.ndarray) -> np.ndarray:
     return pieces
 
 
-@serial
+@kernel
 def _flood(pieces: np.ndarray, steps: np.ndarray, queue: np.ndarray) -> None:
     """A step off one side comes in at another, which is outside too."""
     count = 0
@@ -86,7 +86,7 @@ def peel(is_solid: np.ndarray, nodes: np.ndarray) -> Job[None]:
         yield Step(0.5, "Closing holes")
 
 
-@serial
+@kernel
 def _peel(is_solid: np.ndarray, nodes: np.ndarray, steps: np.ndarray, is_one_piece: np.ndarray) -> int:
     left = 0
     for node in nodes:

@@ -8,7 +8,7 @@ import numpy as np
 from ...geometry.bvh import Tree, closest
 from ...geometry.triangles import vertices_of
 from ...jobs import Job, Step, portion
-from ...kernels.compiled import inlined, serial
+from ...kernels.decorators import inlined, kernel
 from ...kernels.vectors import Vector, load
 
 BAND = 2.0  # Distances are known this far from the surface.
@@ -84,7 +84,7 @@ def _turn(start: Vector, end: Vector, y: int, z: int) -> Any:
     return (start[1] - y) * (end[2] - z) - (start[2] - z) * (end[1] - y)
 
 
-@serial
+@kernel
 def _add_crossings(points: np.ndarray, triangles: np.ndarray, crossings: np.ndarray) -> None:
     """Count, with their signs, the faces that rays along the first axis pass just before each node."""
     for triangle in range(len(triangles)):
@@ -113,7 +113,7 @@ def low_passed(values: np.ndarray, deviation: float) -> Job[np.ndarray]:
     return values
 
 
-@serial
+@kernel
 def _convolve(slabs: np.ndarray, taps: np.ndarray, start: int, end: int, filtered: np.ndarray) -> None:
     reach = len(taps) // 2
     for slab in range(start, end):

@@ -11,7 +11,7 @@ import numpy as np
 from ...errors import HeadlandError
 from ...geometry.triangles import area_normals
 from ...jobs import Job, Step
-from ...kernels.compiled import serial
+from ...kernels.decorators import kernel
 from ..mesh.adjacency import edge_keys, edges_of
 from ..mesh.components import connected_components
 from .anchoring import summed_at
@@ -164,7 +164,7 @@ def _with_sites(
     return grown, _grow(graph, grown, sites.astype(np.int64), least.astype(np.int64), int(most), *scratch)
 
 
-@serial
+@kernel
 def _grow(
     graph: Graph,
     partition: Partition,

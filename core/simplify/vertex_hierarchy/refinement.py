@@ -7,8 +7,7 @@ import numpy as np
 
 from ...errors import HeadlandError
 from ...geometry.frustum import planes_of
-from ...kernels.compiled import outlined, serial
-from ...kernels.decorators import kernel
+from ...kernels.decorators import allocating_kernel, kernel, outlined
 from ...kernels.vectors import area_normal, dot, load, minus, plus, scaled, unit
 from ..edge_collapse.state import facing_of
 from ..geometry.bounding_volumes import angle_between
@@ -111,14 +110,14 @@ def proxies_of(tree: VertexTree, is_unfolded: np.ndarray, vertices: np.ndarray) 
     return nodes
 
 
-@serial
+@kernel
 def _climb(parents: np.ndarray, is_unfolded: np.ndarray, nodes: np.ndarray) -> None:
     for index in range(len(nodes)):
         while nodes[index] > 0 and not is_unfolded[parents[nodes[index]]]:
             nodes[index] = parents[nodes[index]]
 
 
-@serial
+@kernel
 def _favour_overturned(nodes: Nodes, corners: np.ndarray, places: np.ndarray) -> int:
     """A face that has turned over renders as a dark speck, so its largest cluster is to unfold sooner."""
     count = 0
@@ -170,7 +169,7 @@ def _judge(nodes: Nodes, node: int, eye: Eye, criteria: Criteria) -> tuple[float
     return error, IN_VIEW
 
 
-@kernel
+@allocating_kernel
 def _unfold(
     tree: VertexTree,
     eye: Eye,

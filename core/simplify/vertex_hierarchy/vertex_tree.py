@@ -9,7 +9,7 @@ import numpy as np
 
 from ...geometry.triangles import present
 from ...jobs import Job, Step
-from ...kernels.compiled import inlined, serial
+from ...kernels.decorators import inlined, kernel
 from ...kernels.vectors import area_normal, dot, load, minus, plus, scaled, store, unit
 from ..edge_collapse.error_terms import add_error_terms
 from ..edge_collapse.state import facing_of, new_work_mesh, set_facing
@@ -84,7 +84,7 @@ def _new_nodes(count: int) -> Nodes:
     )
 
 
-@serial
+@kernel
 def _divide(positions: np.ndarray, members: np.ndarray, nodes: Nodes, leaves: np.ndarray) -> int:
     """Returns how many nodes there are. Vertices at one place share a leaf, so they never part."""
     spans, node, count = nodes.spans, 0, 1
@@ -123,7 +123,7 @@ def _common_ancestor(parents: np.ndarray, a: Any, b: Any) -> Any:
     return a
 
 
-@serial
+@kernel
 def _add_triangles(
     positions: np.ndarray, triangles: np.ndarray, leaves: np.ndarray, nodes: Nodes, owners: np.ndarray
 ) -> None:
@@ -140,7 +140,7 @@ def _add_triangles(
         owners[triangle] = owner
 
 
-@serial
+@kernel
 def _summarise(
     rows: np.ndarray, areas: np.ndarray, flags: np.ndarray, members: np.ndarray, nodes: Nodes
 ) -> None:

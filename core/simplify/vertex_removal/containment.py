@@ -11,7 +11,7 @@ import numpy as np
 
 from ...geometry.bvh import Tree
 from ...geometry.bvh_search import counts_for, nearest_facing, new_stack, to_place, triangle_at, widened
-from ...kernels.compiled import inlined, outlined
+from ...kernels.decorators import inlined, outlined
 from ...kernels.vectors import Vector, area_normal, cross, dot, load, minus, plus, scaled, store, unit
 
 _MOST_PIECES, _MOST_CORNERS = 256, 16

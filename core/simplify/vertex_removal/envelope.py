@@ -11,7 +11,7 @@ import numpy as np
 
 from ...geometry.bvh import Tree, build_tree
 from ...geometry.bvh_search import ANY_WAY, highest, lowest, near_box, to_place, triangle_at, widened
-from ...kernels.compiled import inlined, outlined, serial
+from ...kernels.decorators import inlined, kernel, outlined
 from ...kernels.vectors import area_normal, dot, load, minus, plus, scaled, store
 from ..geometry.intersection import CLEARANCE, triangles_meet
 from .containment import Pieces, new_pieces, straying
@@ -45,7 +45,7 @@ def new_envelope(source: Tree, mesh: Editable) -> Envelope:
     return Envelope(source, current, new_pieces(), np.empty(len(source.numbers) + 1, np.int64))
 
 
-@serial
+@kernel
 def _find_parents(links: np.ndarray, leaves: np.ndarray, parents: np.ndarray) -> None:
     for node in range(len(links)):
         if node == 0 or parents[node] >= 0:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...kernels.compiled import inlined, outlined
+from ...kernels.decorators import inlined, outlined
 from ...kernels.vectors import Vector, dot, load, minus, store
 from .holes import MOST_FACES, Hole, Survey, corner_at, corner_beyond_ear
 from .state import GONE, UNKNOWN, Corners, Editable, faces_on_edge, following

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...geometry.bvh import Tree
 from ...jobs import Job, Step
-from ...kernels.compiled import serial
+from ...kernels.decorators import kernel
 from ...kernels.vectors import load, store
 from ..model import LOCKED, Guides, Mesh, Reduction
 from ..options import Goal
@@ -104,7 +104,7 @@ def _raised(costs: np.ndarray, threshold: float, share_to_go: float) -> float:
     return float(max(min(wanted, _MOST_GROWTH * threshold), least, dearer.min()))
 
 
-@serial
+@kernel
 def _apply(
     mesh: Editable, patches: Patches, envelope: Envelope, checks: int, tolerance: float, excess: int
 ) -> int:

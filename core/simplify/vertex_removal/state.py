@@ -6,7 +6,7 @@ import numpy as np
 
 from ...geometry.bvh_search import widened
 from ...geometry.triangles import area_normals, present
-from ...kernels.compiled import inlined, outlined, serial
+from ...kernels.decorators import inlined, kernel, outlined
 from ...kernels.vectors import Vector, area_normal, load
 from ..mesh.adjacency import edge_keys, edges_of, other_corners
 from ..mesh.manifolds import connectivity_of
@@ -85,7 +85,7 @@ def _marks(mesh: Mesh, kept: np.ndarray, feature_angle: float) -> np.ndarray:
     return marks
 
 
-@serial
+@kernel
 def _link_all(vertices: np.ndarray, heads: np.ndarray, nexts: np.ndarray) -> None:
     for corner in range(len(vertices)):
         nexts[corner], heads[vertices[corner]] = heads[vertices[corner]], corner

@@ -6,7 +6,7 @@ from shutil import copytree
 from headland.core.kernels import cache
 
 SOURCES = {
-    "offsets.py": "from .kernels.decorators import helper\n@helper\ndef offset():\n    return 1\n",
+    "offsets.py": "from .kernels.decorators import inlined\n@inlined\ndef offset():\n    return 1\n",
     "relay.py": "from .offsets import offset\n",
     "shifted.py": "from . import relay\nfrom .kernels.decorators import kernel\n"
     "@kernel\ndef shift(x):\n    return x + relay.offset()\n",

@@ -88,7 +88,7 @@ def test_a_wall_of_no_thickness_is_watertight_at_any_angle(angle, offset):
     ends = np.array([(np.cos(angle), np.sin(angle))]) * [[-50], [50]] + offset
     corners = np.array([(*end, z) for end in ends for z in (-9, 2)])
     chart = chart_over(0.0, np.full(2, -10.0), np.full(2, 10.0), 25)
-    wet = survey(Land(corners, np.array([(0, 2, 3), (0, 3, 1)])), chart).depth > 0
+    wet = survey(Land(corners, np.array([(0, 2, 3), (0, 3, 1)])), [chart])[0].depth > 0
     x, y = np.meshgrid(*[np.linspace(-9.6, 9.6, 25)] * 2)
     side = (y - offset) * np.cos(angle) - (x - offset) * np.sin(angle)
     arrival = np.where(side > 3, 0.0, eikonal.UNREACHED)
