@@ -3,9 +3,14 @@
 from typing import Any
 
 from ..addon.blender import modifiers, versions
-from ..addon.blender.parts import is_kind
+from ..addon.blender.parts import (
+    is_kind,
+    modifiers_of_kind,
+    target_of_kind,
+)
 from ..addon.ocean import find, scene_wind
 from ..addon.scene import changes
+from ..addon.scene.camera import camera_of
 from .base import HeadlandPanel, ToolPanel, draw_inputs, draw_message, draw_preview_failure
 from .wind import draw_follow_switch
 
@@ -40,9 +45,8 @@ def _draw_switched(layout: Any, modifier: Any, switch: str, *names: str) -> None
 
 
 def _draw_clipping(layout: Any, context: Any, ocean: Any) -> None:
-    camera, horizon = context.scene.camera, find.horizon_of(ocean)
-    is_watched = horizon and camera and camera.type == "CAMERA"
-    if is_watched and camera.data.clip_end < 0.25 * modifiers.get_input(horizon, "Horizon Distance"):
+    camera, horizon = camera_of(context.scene), find.horizon_of(ocean)
+    if horizon and camera and camera.data.clip_end < 0.25 * modifiers.get_input(horizon, "Horizon Distance"):
         box = layout.box()
         draw_message(box, context, f"'{camera.name}' does not see as far as the horizon.")
         box.prop(camera.data, "clip_end")
@@ -250,10 +254,10 @@ class HEADLAND_PT_ocean_boats(_OceanPanel):
             layout.operator("headland.ocean_float", icon="CON_FLOOR")
             return
         layout.operator("headland.ocean_float_remove", icon="X")
-        if course := find.followed(floater, find.COURSE):
+        if course := target_of_kind(floater, find.COURSE):
             draw_message(layout, context, f"Move or keyframe '{course.name}' to steer it.")
-        probe = find.followed(floater, find.PROBE)
-        for modifier in modifiers.modifiers_of_kind(probe, find.FLOAT) if probe else ():
+        probe = target_of_kind(floater, find.PROBE)
+        for modifier in modifiers_of_kind(probe, find.FLOAT) if probe else ():
             draw_inputs(layout, modifier, "Waterline", "Footprint", "Tilt")
 
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import bpy
 
-from ..addon.blender.modifiers import get_input, modifiers_of_kind
-from ..addon.blender.parts import is_kind
+from ..addon.blender.modifiers import get_input
+from ..addon.blender.parts import is_kind, modifiers_of_kind
 from ..addon.scene import changes
 from ..addon.simplify import find
 from ..addon.simplify.find import (

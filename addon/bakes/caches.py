@@ -20,7 +20,7 @@ from ...core.errors import describe
 from ...core.jobs import Job
 from ...core.storage.files import safe_name
 from ...core.storage.frame_cache import FrameCache
-from ..blender.parts import is_kind, stamp
+from ..blender.parts import is_kind, is_unused, stamp
 
 CACHE_FOLDER = "headland_cache"
 _READER = "cache_reader"
@@ -144,8 +144,7 @@ def release(reader: Any) -> None:
 
     The files go at the next save: until then, undo and the file on disk still need them.
     """
-    # Saving in Blender 5.2 adds one to `users` for each modifier input, so the count cannot be trusted.
-    if is_kind(reader, _READER) and not bpy.data.user_map(subset=[reader])[reader]:
+    if is_kind(reader, _READER) and is_unused(reader):
         _released.add(cache_of(reader).folder)
         bpy.data.batch_remove([reader])
 

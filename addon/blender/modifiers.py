@@ -3,7 +3,6 @@
 from typing import Any
 
 from . import versions
-from .parts import is_kind
 
 
 def add_nodes_modifier(obj: Any, name: str, group: Any, inputs: dict[str, Any] | None = None) -> Any:
@@ -11,11 +10,6 @@ def add_nodes_modifier(obj: Any, name: str, group: Any, inputs: dict[str, Any] |
     modifier.node_group = group
     set_inputs(modifier, inputs or {})
     return modifier
-
-
-def modifiers_of_kind(obj: Any, kind: str) -> list[Any]:
-    """The modifiers whose node group is stamped with `kind`, whatever the artist has renamed."""
-    return [each for each in obj.modifiers if each.type == "NODES" and is_kind(each.node_group, kind)]
 
 
 def input_sockets(modifier: Any) -> list[Any]:

@@ -1,13 +1,15 @@
-"""Making, marking and finding Headland's data-blocks."""
+"""Making, stamping and finding Headland's data-blocks."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeVar
 
 import bpy
-from bpy.types import ID, Context, Object
+from bpy.types import ID, Context, Material, NodesModifier, Object, ShaderNodeGroup
 
 from ...core.storage.formats import FORMAT_VERSION, require_known_format
+
+Data = TypeVar("Data", bound=ID)
 
 # Plain custom properties, which a Blender without Headland keeps.
 KIND = "headland_kind"
@@ -33,11 +35,45 @@ def require_readable(data: ID) -> None:
     require_known_format(data.get(FORMAT, FORMAT_VERSION), f"'{data.name}'")
 
 
-def of_kind(scene: Any, kind: str) -> list[Object]:
-    return [obj for obj in scene.objects if is_kind(obj, kind)]
+def of_kind(candidates: Iterable[Data], kind: str) -> list[Data]:
+    """Those with a stamp, among such as `scene.objects` or `bpy.data.materials`."""
+    return [data for data in candidates if is_kind(data, kind)]
 
 
-def add_object(context: Context, name: str, data: Any, kind: str) -> Object:
+def first_of_kind(candidates: Iterable[Data], kind: str) -> Data | None:
+    return next((data for data in candidates if is_kind(data, kind)), None)
+
+
+def modifiers_of_kind(obj: Object, kind: str) -> list[NodesModifier]:
+    """The modifiers whose node group is stamped with `kind`, whatever the artist has renamed."""
+    return [
+        each for each in obj.modifiers if isinstance(each, NodesModifier) and is_kind(each.node_group, kind)
+    ]
+
+
+def modifier_of_kind(obj: Object | None, kind: str) -> NodesModifier | None:
+    return next(iter(modifiers_of_kind(obj, kind)), None) if obj else None
+
+
+def node_of_kind(material: Material | None, kind: str) -> ShaderNodeGroup | None:
+    """A material's node whose group is stamped with `kind`."""
+    nodes = material.node_tree.nodes if material and material.node_tree else ()
+    return next(
+        (node for node in nodes if isinstance(node, ShaderNodeGroup) and is_kind(node.node_tree, kind)), None
+    )
+
+
+def target_of_kind(obj: Object, kind: str) -> Object | None:
+    """The stamped object that one of an object's constraints follows."""
+    return first_of_kind((getattr(each, "target", None) for each in obj.constraints), kind)
+
+
+def is_unused(data: ID) -> bool:
+    # Saving in Blender 5.2 adds one to `users` for each modifier input, so the count cannot be trusted.
+    return not bpy.data.user_map(subset=[data])[data]
+
+
+def add_object(context: Context, name: str, data: ID | None, kind: str) -> Object:
     """A new stamped object in the active collection, or in the scene's if that one is from a library."""
     obj = bpy.data.objects.new(name, data)
     stamp(obj, kind)

@@ -7,7 +7,7 @@ import bpy
 import numpy as np
 
 from ...core.maths import clamp, mix, smoothstep
-from ..nodes import Socket, Tree, build_shader
+from ..nodes import Socket, Tree, build_shader, new_material
 
 Colour = tuple[float, float, float]
 
@@ -72,9 +72,8 @@ def sky() -> Any:
 
 
 def _material(name: str, colour: Colour, shader: Callable[[Tree], Socket], slot: str = "surface") -> Any:
-    material: Any = bpy.data.materials.new(name)
+    material = new_material(name, lambda tree: tree.node("ShaderNodeOutputMaterial", **{slot: shader(tree)}))
     material.diffuse_color = (*colour, 1.0)
-    build_shader(material, lambda tree: tree.node("ShaderNodeOutputMaterial", **{slot: shader(tree)}))
     return material
 
 

@@ -30,7 +30,7 @@ def pending_bakes(context: Any, frames: range) -> list[PendingBake]:
     from . import bake, lighting
 
     pending = []
-    for fog in filter(is_whole, of_kind(context.scene, FOG)):
+    for fog in filter(is_whole, of_kind(context.scene.objects, FOG)):
         if bake.is_stale(fog):
             pending.append(PendingBake(f"Ground of '{fog.name}'", partial(bake.fit, context, fog), fog))
         if lighting.is_stale(context.scene, fog):

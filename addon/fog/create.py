@@ -6,14 +6,14 @@ import numpy as np
 
 from ...core.errors import HeadlandError
 from ...core.jobs import Job, portion
-from ..blender import meshes, modifiers
+from ..blender import modifiers
 from ..blender.parts import KIND, add_object, select_only
 from ..scene import objects
 from ..scene.units import metres_per_unit
 from . import bake, drivers, hull, lighting, presets
 from .find import FOG, set_inputs
 from .nodes.hull import hull_group
-from .nodes.material import new_material
+from .nodes.material import fog_material
 from .reading import read_volume
 
 _CURSOR_WIDTH, _CURSOR_HEIGHT = 50.0, 3.0  # Metres.
@@ -50,7 +50,7 @@ def add_fog(context: Any, request: Request) -> Job[Any]:
         raise HeadlandError("This fog needs ground to lie on; select a mesh, or let it pool.")
     box = _box_over(context, terrain, request.lie) if terrain else _box_at_cursor(context)
 
-    material = new_material()
+    material = fog_material()
     material.headland_fog.seed = request.seed  # Which bakes the noise.
     fog: Any = add_object(context, "Fog", hull.new_mesh(None), FOG)
     fog.data.materials.append(material)
@@ -97,10 +97,9 @@ def _box_at_cursor(context: Any) -> _Box:
 
 
 def _box_over(context: Any, terrain: Any, lie: str) -> _Box:
-    evaluated = terrain.evaluated_get(context.evaluated_depsgraph_get())
     positions = objects.world_surface(terrain, context.evaluated_depsgraph_get()).positions
     if not len(positions):  # It may be all instances, as a field of grass is.
-        positions = meshes.transformed(np.array(evaluated.bound_box), evaluated.matrix_world)
+        positions = objects.world_bounds(terrain, context.evaluated_depsgraph_get())
     low, high = positions.min(axis=0), positions.max(axis=0)
     sides = high - low
     if not sides[:2].min() > 1e-6 * max(sides.max(), 1.0):

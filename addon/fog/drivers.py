@@ -5,18 +5,19 @@ from typing import Any
 import bpy
 
 from ..blender import modifiers
-from ..blender.drivers import ACTIVE_SCENE, drive
+from ..blender.drivers import drive, drive_by_eevee
+from ..blender.parts import modifiers_of_kind
+from ..scene.clock import drive_by_seconds
+from ..scene.units import drive_by_unit_scale
 from .find import HULL, inputs_of, material_of
 
 
 def follow_scene(fog: Any) -> None:
     """Give the material the scene's time, units and engine."""
     inputs = inputs_of(fog)
-    fps, base = (ACTIVE_SCENE, "render.fps"), (ACTIVE_SCENE, "render.fps_base")
-    drive(inputs["Time"], "default_value", "frame * base / fps", fps=fps, base=base)
-    scale, system = (ACTIVE_SCENE, "unit_settings.scale_length"), (ACTIVE_SCENE, "unit_settings.system")
-    drive(inputs["Unit Scale"], "default_value", "scale if system else 1", scale=scale, system=system)
-    drive(inputs["In EEVEE"], "default_value", "engine == 0", engine=(ACTIVE_SCENE, "render.engine"))
+    drive_by_seconds(inputs["Time"])
+    drive_by_unit_scale(inputs["Unit Scale"])
+    drive_by_eevee(inputs["In EEVEE"])
 
 
 def join_material(fog: Any) -> None:
@@ -27,7 +28,7 @@ def join_material(fog: Any) -> None:
         return material, f"node_tree.{inputs[name].path_from_id('default_value')}"
 
     switches = {"wanted": setting("EEVEE Sheets"), "in_eevee": setting("In EEVEE")}
-    for modifier in modifiers.modifiers_of_kind(fog, HULL):
+    for modifier in modifiers_of_kind(fog, HULL):
         drive(fog, modifiers.input_path(modifier, "Height"), "height", height=setting("Height"))
         drive(fog, modifiers.input_path(modifier, "Sheets"), "wanted and in_eevee", -1, **switches)
     # EEVEE would run the whole shader for every texel of its shadow maps, to find that the hull is clear.

@@ -3,7 +3,10 @@
 from typing import Any
 
 from ...core.errors import HeadlandError
-from ..blender.parts import is_kind
+from ..blender.parts import (
+    is_kind,
+    node_of_kind,
+)
 
 FOG = "fog"
 SHADER = "fog_shader"
@@ -12,8 +15,7 @@ HULL = "fog_hull"
 
 def settings_node(material: Any) -> Any:
     """The material's Fog group node, or None."""
-    nodes = material.node_tree.nodes if material and material.node_tree else ()
-    return next((node for node in nodes if node.type == "GROUP" and is_kind(node.node_tree, SHADER)), None)
+    return node_of_kind(material, SHADER)
 
 
 def material_of(fog: Any) -> Any:

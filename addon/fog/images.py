@@ -9,6 +9,7 @@ import numpy as np
 
 from ...core.fog import noise
 from ...core.storage import exr
+from ..blender.images import read_pixels
 from ..blender.parts import is_kind, stamp
 from .find import settings_node
 from .nodes.material import GROUND_NODE, GROUND_SWITCH, NOISE_NODE
@@ -44,9 +45,7 @@ def read_heights(image: Any) -> np.ndarray:
     """A ground map's heights. No map is a level base."""
     if image is None:
         return np.zeros((2, 2), np.float32)
-    pixels = np.empty((image.size[1], image.size[0], image.channels), np.float32)
-    image.pixels.foreach_get(pixels.ravel())
-    return pixels[..., 0].copy()
+    return read_pixels(image)[..., 0].astype(np.float32)
 
 
 def _packed(name: str, pixels: np.ndarray) -> Any:

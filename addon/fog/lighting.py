@@ -5,6 +5,7 @@ from typing import Any
 from ...core.jobs import Job, Step
 from ...core.storage.fingerprint import fingerprint
 from ..bakes.inputs import describe_nodes
+from ..scene.lights import brightest_sun
 from ..scene.sky import sky_radiance
 from .drivers import drive
 from .find import inputs_of, material_of
@@ -17,14 +18,14 @@ def is_stale(scene: Any, fog: Any) -> bool:
     if not fog.headland_fog.match_light or inputs_of(fog)["Full Scattering"].default_value:
         return False
     is_same_sky = material_of(fog).get(_MATCHED_TO) == _fingerprint(scene)
-    return not is_same_sky or _followed_sun(fog) != _brightest_sun(scene)
+    return not is_same_sky or _followed_sun(fog) != brightest_sun(scene)
 
 
 def match(context: Any, fog: Any) -> Job[None]:
     """Light the fog by the scene's world and its strongest sun. With neither, its sky stays."""
     yield Step(0.0, "Measuring the sky")
     scene, sockets = context.scene, inputs_of(fog)
-    sun = _brightest_sun(scene)
+    sun = brightest_sun(scene)
     if scene.world or sun:
         sockets["Sky Light"].default_value = (*sky_radiance(context, scene.world), 1.0)
     release_sun(fog)
@@ -46,11 +47,6 @@ def release_sun(fog: Any) -> None:
         inputs_of(fog)[name].driver_remove("default_value")
 
 
-def _brightest_sun(scene: Any) -> Any:
-    suns = (obj for obj in scene.objects if obj.type == "LIGHT" and obj.data.type == "SUN")
-    return max(suns, key=lambda sun: (not sun.hide_render, sun.data.energy), default=None)
-
-
 def _followed_sun(fog: Any) -> Any:
     socket = inputs_of(fog)["Sun Direction"]
     animation = socket.id_data.animation_data
@@ -61,4 +57,4 @@ def _followed_sun(fog: Any) -> Any:
 def _fingerprint(scene: Any) -> str:
     world = scene.world
     sky = world and (list(describe_nodes(world.node_tree)) if world.node_tree else tuple(world.color))
-    return fingerprint(sky, _brightest_sun(scene) is None)
+    return fingerprint(sky, brightest_sun(scene) is None)

@@ -10,7 +10,7 @@ from ...core.grass import shapes
 from ...core.grass.shapes import Shape
 from ...core.grass.sweeps import Bodies
 from ..bakes import inputs
-from ..blender import meshes
+from ..scene.objects import SURFACE_TYPES, evaluated_surface
 from . import find, habitat
 
 _SURFACE = "SURFACE"  # The kind of a collider that is no rigid body.
@@ -27,9 +27,7 @@ def collider_objects(field: Any, scene: Any) -> list[tuple[Any, str]]:
             obj: obj.rigid_body.collision_shape for obj in world.collection.all_objects if obj.rigid_body
         }
     if settings.colliders:
-        kinds |= {
-            obj: _SURFACE for obj in settings.colliders.all_objects if obj.type in habitat.SURFACE_TYPES
-        }
+        kinds |= {obj: _SURFACE for obj in settings.colliders.all_objects if obj.type in SURFACE_TYPES}
     ground, present = find.setting(field, "Ground"), set(scene.objects)
     return [
         (obj, kind)
@@ -116,7 +114,7 @@ class ColliderReader:
         stretch = known.stretch if known and is_same_size else stretch
         corners = None
         if kind in {_SURFACE, "MESH"}:
-            positions, triangles = _surface(evaluated)
+            positions, triangles = evaluated_surface(evaluated)
             corners = (positions @ stretch.T)[triangles]
             earlier = known.corners if known else None
             earlier = earlier if earlier is not None and earlier.shape == corners.shape else corners
@@ -130,27 +128,13 @@ class ColliderReader:
                 return known.shape
             shape = shapes.mesh(corners, earlier) if len(corners) else None
         elif kind == "CONVEX_HULL":
-            shape = _hull(_surface(evaluated).positions @ stretch.T)
+            shape = _hull(evaluated_surface(evaluated).positions @ stretch.T)
         else:
             shape = _primitive(
                 kind, np.ptp(np.array(evaluated.bound_box), axis=0) * np.linalg.norm(stretch, axis=0) / 2.0
             )
         self._known[obj.session_uid] = _Known(stretch, corners, shape)
         return shape
-
-
-def _surface(evaluated: Any) -> meshes.Surface:
-    mesh = evaluated.to_mesh()
-    try:
-        surface = (
-            meshes.local_surface(mesh)
-            if mesh
-            else meshes.Surface(np.zeros((0, 3)), np.zeros((0, 3), np.int32))
-        )
-    finally:
-        evaluated.to_mesh_clear()
-    meshes.require_finite(surface.positions, evaluated)
-    return surface
 
 
 def _primitive(kind: str, half_size: np.ndarray) -> Shape:

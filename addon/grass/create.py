@@ -9,8 +9,10 @@ import numpy as np
 from ...core.errors import HeadlandError
 from ...core.grass.tiles import tile_size
 from ...core.jobs import Job
-from ..blender import drivers, meshes, modifiers
+from ..blender import modifiers
 from ..blender.parts import add_object, select_only
+from ..scene.camera import SPAN, drive_by_lens
+from ..scene.objects import world_bounds
 from ..scene.units import metres_per_unit
 from . import colours, find, habitat, layout, patches
 from .nodes import material
@@ -22,40 +24,27 @@ _DETAIL_DISTANCE = 16.0
 _THINNING_DISTANCE = 250.0
 _FOCUS_RADIUS = 250.0
 _VAST_GROUND = 2e6
-# The tangent of half the camera's widest angle, or 0 where it has none.
-_VIEW_SLOPE = (
-    "(kind == 0) * (1 + 2 * max(abs(shift_x), abs(shift_y))) / (2 * lens)"
-    " * (width if fit == 0 else max(x / y, y / x) * (width if fit == 1 else height))"
-)
-_VIEW_VARIABLES = {
-    "kind": "camera.data.type",
-    "lens": "camera.data.lens",
-    "fit": "camera.data.sensor_fit",
-    "width": "camera.data.sensor_width",
-    "height": "camera.data.sensor_height",
-    "shift_x": "camera.data.shift_x",
-    "shift_y": "camera.data.shift_y",
-    "x": "render.resolution_x",
-    "y": "render.resolution_y",
-}
+# At least the tangent of half the camera's widest angle, or 0 where it has none.
+_VIEW_SLOPE = f"(kind == 0) * {SPAN} * (0.5 + max(abs(sx), abs(sy))) * (max(x / y, y / x) if fit else 1)"
 
 
 def add(context: Any, ground: Any, species: str, preset: Preset, settings: dict[str, Any]) -> Job[Any]:
     """A field on `ground`. `settings` are values for its `headland_grass`."""
     field: Any = add_object(context, "Grass", bpy.data.meshes.new("Grass"), find.FIELD)
     # The origin is at the ground, so that single precision serves however far out that is.
-    field.location = _world_box(ground, context).mean(axis=0).round()
+    field.location = world_bounds(ground, context.evaluated_depsgraph_get()).mean(axis=0).round()
     field.lock_location = field.lock_rotation = field.lock_scale = (True, True, True)
     if hasattr(field, "cycles"):  # The near blades are other ones on each frame.
         field.cycles.use_deform_motion = False
     metres = metres_per_unit(context.scene)
     lengths = {"Gust Size": 7.0 / metres, "Shadow Margin": 4.0 / metres}
     modifier = modifiers.add_nodes_modifier(
-        field, "Grass", field_group(), {"Ground": ground, "Material": material.new(metres), **lengths}
+        field,
+        "Grass",
+        field_group(),
+        {"Ground": ground, "Material": material.grass_material(metres), **lengths},
     )
-    # Blender 4.3 has no node for the camera's lens.
-    lens = {name: (drivers.ACTIVE_SCENE, path, 1.0) for name, path in _VIEW_VARIABLES.items()}
-    drivers.drive(field, modifiers.input_path(modifier, "View Slope"), _VIEW_SLOPE, -1, **lens)
+    drive_by_lens(field, modifiers.input_path(modifier, "View Slope"), _VIEW_SLOPE)
     field.headland_grass.set_quietly(settings)
     yield from apply_preset(field, context, species, preset)
     if not layout.blade_count(field):
@@ -108,7 +97,7 @@ def generate_patch(field: Any, context: Any) -> Job[None]:
 
 def _focus_if_vast(field: Any, context: Any, tile: float) -> dict[str, Any]:
     """Settings that keep a ground of too many tiles light: a focus at the camera, or else the 3D cursor."""
-    box = _world_box(habitat.ground_of(field), context)[:, :2]
+    box = world_bounds(habitat.ground_of(field), context.evaluated_depsgraph_get())[:, :2]
     if not np.ptp(box, axis=0).prod() > _VAST_GROUND * tile**2:
         return {}
     wanted = {"use_focus": True, "focus_radius": _FOCUS_RADIUS * tile}
@@ -117,8 +106,3 @@ def _focus_if_vast(field: Any, context: Any, tile: float) -> dict[str, Any]:
     scene = context.scene
     place = scene.camera.matrix_world.translation if scene.camera else scene.cursor.location
     return wanted | {"focus": np.clip(place.xy, box.min(axis=0), box.max(axis=0)).tolist()}
-
-
-def _world_box(obj: Any, context: Any) -> np.ndarray:
-    evaluated = obj.evaluated_get(context.evaluated_depsgraph_get())
-    return meshes.transformed(np.array(evaluated.bound_box), evaluated.matrix_world)

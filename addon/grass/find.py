@@ -4,7 +4,12 @@ from typing import Any
 
 from ...core.errors import HeadlandError
 from ..blender import modifiers
-from ..blender.parts import is_kind, of_kind
+from ..blender.parts import (
+    is_kind,
+    modifier_of_kind,
+    node_of_kind,
+    of_kind,
+)
 
 FIELD = "grass_field"
 PATCH = "grass_patch"
@@ -13,11 +18,11 @@ WIND_INPUTS = ("Wind Speed", "Wind Direction", "Gusts", "Gust Size", "Gust Speed
 
 
 def is_field(obj: Any) -> bool:
-    return is_kind(obj, FIELD) and bool(modifiers.modifiers_of_kind(obj, FIELD))
+    return is_kind(obj, FIELD) and modifier_of_kind(obj, FIELD) is not None
 
 
 def fields_in(scene: Any) -> list[Any]:
-    return [obj for obj in of_kind(scene, FIELD) if is_field(obj)]
+    return [obj for obj in of_kind(scene.objects, FIELD) if is_field(obj)]
 
 
 def active_field(context: Any) -> Any:
@@ -29,10 +34,10 @@ def active_field(context: Any) -> Any:
 
 
 def modifier_of(field: Any) -> Any:
-    found = modifiers.modifiers_of_kind(field, FIELD)
+    found = modifier_of_kind(field, FIELD)
     if not found:
         raise HeadlandError(f"'{field.name}' has lost its Grass modifier; undo, or add the grass again.")
-    return found[0]
+    return found
 
 
 def setting(field: Any, name: str) -> Any:
@@ -42,6 +47,4 @@ def setting(field: Any, name: str) -> Any:
 
 def shading_node(field: Any) -> Any:
     """The node that holds the field's colours, or None if the artist has replaced it."""
-    material = setting(field, "Material")
-    nodes = material.node_tree.nodes if material and material.node_tree else ()
-    return next((node for node in nodes if node.type == "GROUP" and is_kind(node.node_tree, SHADING)), None)
+    return node_of_kind(setting(field, "Material"), SHADING)

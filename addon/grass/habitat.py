@@ -12,12 +12,11 @@ from ..bakes import inputs
 from ..blender import meshes
 from ..blender.images import read_pixels
 from ..scene import changes
-from ..scene.objects import world_surface
+from ..scene.objects import SURFACE_TYPES, world_surface
 from ..scene.units import metres_per_unit
 from . import find
 from .settings import LAYOUT_SETTINGS
 
-SURFACE_TYPES = {"MESH", "CURVE", "SURFACE", "FONT", "META"}
 _CLEARING_REACH = 0.3  # metres
 _NO_LIMIT = 1e30
 _LUMINANCE = np.array([0.2126, 0.7152, 0.0722], np.float32)

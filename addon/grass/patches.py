@@ -11,7 +11,7 @@ from ...core.grass.patch import BladeType, Patch
 from ...core.grass.sizes import KNOTS, UNTURNED_BLADES
 from ...core.storage.fingerprint import fingerprint
 from ..blender import meshes
-from ..blender.parts import is_kind, require_readable, stamp
+from ..blender.parts import is_kind, is_unused, require_readable, stamp
 from . import find
 from .nodes.attributes import DRYNESS, ROOT, SIDE
 
@@ -39,7 +39,7 @@ def new_object(patch: Patch) -> Any:
 
 
 def remove_if_unused(obj: Any) -> None:
-    if is_kind(obj, find.PATCH) and not bpy.data.user_map(subset=[obj])[obj]:
+    if is_kind(obj, find.PATCH) and is_unused(obj):
         bpy.data.batch_remove([obj, obj.data] if obj.data.users == 1 else [obj])
 
 

@@ -16,6 +16,7 @@ from ...gpu_shaders.view import View
 from ..blender import modifiers
 from ..scene import changes
 from ..scene.clock import seconds
+from ..scene.lights import brightest_sun
 from . import find, layout, patches
 from .live import LiveFrames
 from .presets import COLOUR_INPUTS
@@ -132,10 +133,7 @@ def _look(field: Any) -> dict[str, Any]:
 
 
 def _towards_sun(scene: Any) -> Any:
-    def first() -> Any:
-        return next((obj for obj in scene.objects if obj.type == "LIGHT" and obj.data.type == "SUN"), None)
-
-    sun = changes.remembered(("grass sun", scene.session_uid), first)
+    sun = changes.remembered(("grass sun", scene.session_uid), lambda: brightest_sun(scene))
     return sun.matrix_world.col[2].xyz.normalized()[:] if sun else _DEFAULT_SUN
 
 

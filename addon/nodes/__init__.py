@@ -1,7 +1,19 @@
 """A small builder for geometry and shader node trees, in which a tree reads like its formula."""
 
-from .groups import build_shader, node_group
-from .sockets import Socket
-from .tree import Node, Tree
+from .builder import Node
+from .groups import build_shader, new_material, new_shader_group, node_group
+from .sockets import Operand, Socket
+from .tree import FACTOR, VECTOR, Tree
 
-__all__ = ["Node", "Socket", "Tree", "build_shader", "node_group"]
+__all__ = [
+    "FACTOR",
+    "VECTOR",
+    "Node",
+    "Operand",
+    "Socket",
+    "Tree",
+    "build_shader",
+    "new_material",
+    "new_shader_group",
+    "node_group",
+]

@@ -6,12 +6,14 @@ import itertools
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar, get_type_hints
 
-from . import Node, Socket, Tree, node_group
+from .builder import Node
+from .groups import node_group
+from .sockets import Socket
+from .tree import Tree
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 State = TypeVar("State")
 
-_INTERFACE_KINDS = {"VALUE": "Float", "BOOLEAN": "Bool", "RGBA": "Color"}
 _DATA_TYPES = {"VALUE": "FLOAT"}
 
 
@@ -25,14 +27,13 @@ def grouped(name: str) -> Callable[[Function], Function]:
         labels = list(inspect.signature(function).parameters)[1:]
 
         @functools.wraps(function)
-        def call(tree: Tree, *arguments: Any) -> Any:
+        def call(tree: Tree, *arguments: object) -> Any:
             pairs = list(zip(arguments, labels, strict=True))
             given = [leaf for pair in pairs for leaf in _leaves(*pair)]
 
             def build(inner: Tree) -> None:
                 for label, like in given:
-                    kind = like.raw.type if isinstance(like, Socket) else "VALUE"
-                    inner.declare(label, _INTERFACE_KINDS.get(kind, kind.title()))
+                    inner.declare(label, like.kind if isinstance(like, Socket) else "Float")
                 entry = inner.node("NodeGroupInput")
                 inputs = [_mapped(lambda label, _: entry[label], *pair) for pair in pairs]
                 for label, socket in _leaves(function(inner, *inputs), ""):
@@ -64,7 +65,7 @@ def either(tree: Tree, condition: Socket, if_false: State, if_true: State) -> St
     """A switch for each socket of a tuple."""
     chosen = dict(_leaves(if_true, ""))
 
-    def switch(label: str, leaf: Any) -> Socket:
+    def switch(label: str, leaf: object) -> Socket:
         typed = leaf if isinstance(leaf, Socket) else chosen[label]
         return tree.switch(condition, leaf, chosen[label], _data_type(typed))
 
@@ -80,54 +81,11 @@ def captured(tree: Tree, geometry: Socket, fields: State) -> tuple[Socket, State
     return node.out, _mapped(lambda label, _: node[label], fields, "")
 
 
-def multiply_add(first: Socket, second: Any, added: Any) -> Socket:
-    """One node for two. Each node is a pass over all the vertices."""
-    return first.tree.math("MULTIPLY_ADD", first, second, added)
-
-
-def point_count(tree: Tree, geometry: Socket, component: str = "POINTCLOUD") -> Socket:
-    return tree.node("GeometryNodeAttributeDomainSize", geometry, component=component)["Point Count"]
-
-
-def has_attribute(tree: Tree, mesh: Socket, name: Socket | str) -> Socket:
-    exists = tree.node("GeometryNodeInputNamedAttribute", name)["Exists"]
-    return tree.node("GeometryNodeSampleIndex", mesh, exists, 0, data_type="FLOAT").out
-
-
-def split_points(tree: Tree, geometry: Socket, selection: Socket) -> Node:
-    """Its outputs are "Selection" and "Inverted"."""
-    return tree.node("GeometryNodeSeparateGeometry", geometry, selection, domain="POINT")
-
-
-def statistics(tree: Tree, geometry: Socket, value: Any, selection: Socket | None = None) -> Node:
-    return tree.node("GeometryNodeAttributeStatistic", geometry, selection, value)
-
-
-def joined(tree: Tree, *parts: Socket) -> Socket:
-    return tree.node("GeometryNodeJoinGeometry", list(parts)).out
-
-
-def placement(tree: Tree, obj: Socket | None = None) -> Node:
-    """The Object Info of an object, or of the one that has the modifier, in the world."""
-    obj = tree.shared_node("GeometryNodeSelfObject").out if obj is None else obj
-    return tree.shared_node("GeometryNodeObjectInfo", obj, transform_space="ORIGINAL")
-
-
-def axes_of(tree: Tree, transform: Socket) -> list[Socket]:
-    """A transform's three axes. Multiplying them out in Math nodes beats a transform node on a field."""
-    units = ((1, 0, 0), (0, 1, 0), (0, 0, 1))
-    return [tree.shared_node("FunctionNodeTransformDirection", unit, transform).out for unit in units]
-
-
-def seconds(tree: Tree) -> Socket:
-    return tree.shared_node("GeometryNodeInputSceneTime")["Seconds"]
-
-
-def _data_type(leaf: Any) -> str:
+def _data_type(leaf: object) -> str:
     return _DATA_TYPES.get(leaf.raw.type, leaf.raw.type) if isinstance(leaf, Socket) else "FLOAT"
 
 
-def _feed(node: Node, values: Any) -> None:
+def _feed(node: Node, values: object) -> None:
     for label, leaf in _leaves(values, ""):
         node.tree.feed(node.raw.inputs[label], leaf)
 

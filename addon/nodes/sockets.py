@@ -1,12 +1,23 @@
 """Output sockets with arithmetic: Python's operators and NumPy's ufuncs on them add Math nodes."""
 
 import math
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Sequence
+from typing import Any, Protocol, TypeAlias
 
-if TYPE_CHECKING:
-    from .tree import Tree
+from bpy.types import NodeSocket
 
+Operand: TypeAlias = "Socket | float | Sequence[float]"
+
+
+class MathNodes(Protocol):
+    """What a socket's arithmetic needs of its tree."""
+
+    def math(self, operation: str, *operands: Operand) -> "Socket": ...
+
+    def components(self, vector: "Socket") -> tuple["Socket", "Socket", "Socket"]: ...
+
+
+_INTERFACE_KINDS = {"VALUE": "Float", "BOOLEAN": "Bool", "RGBA": "Color"}
 _UFUNC_OPERATIONS = {
     "add": "ADD",
     "subtract": "SUBTRACT",
@@ -45,8 +56,8 @@ _UFUNC_FORMULAS: dict[str, Callable[..., "Socket"]] = {
 }
 
 
-def _operator(operation: str, reflected: bool = False) -> Callable[["Socket", Any], "Socket"]:
-    def apply(self: "Socket", other: Any) -> "Socket":
+def _operator(operation: str, reflected: bool = False) -> Callable[["Socket", Operand], "Socket"]:
+    def apply(self: "Socket", other: Operand) -> "Socket":
         return self.tree.math(operation, *((other, self) if reflected else (self, other)))
 
     return apply
@@ -55,9 +66,9 @@ def _operator(operation: str, reflected: bool = False) -> Callable[["Socket", An
 class Socket:
     """A node's output. Comparisons give 0 or 1, and integers pass through single-precision floats."""
 
-    def __init__(self, tree: "Tree", raw: Any) -> None:
+    def __init__(self, tree: MathNodes, raw: NodeSocket) -> None:
         self.tree = tree
-        self.raw = raw
+        self.raw: Any = raw  # Each kind of socket has its own properties.
 
     __add__ = __radd__ = _operator("ADD")
     __mul__ = __rmul__ = _operator("MULTIPLY")
@@ -67,7 +78,7 @@ class Socket:
     __mod__ = _operator("FLOORED_MODULO")
     __lt__, __gt__ = _operator("LESS_THAN"), _operator("GREATER_THAN")
 
-    def __floordiv__(self, other: Any) -> "Socket":
+    def __floordiv__(self, other: Operand) -> "Socket":
         return _UFUNC_FORMULAS["floor_divide"](self.tree, self, other)
 
     def __neg__(self) -> "Socket":
@@ -79,7 +90,9 @@ class Socket:
     def __bool__(self) -> bool:
         raise TypeError("A socket has no value while the tree is built; use Tree.switch")
 
-    def __array_ufunc__(self, ufunc: Any, method: str, *operands: Any, **options: Any) -> Any:
+    def __array_ufunc__(
+        self, ufunc: Callable[..., object], method: str, *operands: Operand, **options: object
+    ) -> Any:
         if method == "__call__" and not options:
             if operation := _UFUNC_OPERATIONS.get(ufunc.__name__):
                 return self.tree.math(operation, *operands)
@@ -93,13 +106,21 @@ class Socket:
 
     @property
     def xyz(self) -> tuple["Socket", "Socket", "Socket"]:
-        parts = self.tree.shared_node("ShaderNodeSeparateXYZ", self)
-        return parts["X"], parts["Y"], parts["Z"]
+        return self.tree.components(self)
 
-    def dot(self, other: Any) -> "Socket":
+    @property
+    def kind(self) -> str:
+        """Its type as a group's interface names it, such as "Float"."""
+        return _INTERFACE_KINDS.get(self.raw.type, self.raw.type.title())
+
+    def multiply_add(self, factor: Operand, added: Operand) -> "Socket":
+        """One node in place of two, which saves a pass over all the points."""
+        return self.tree.math("MULTIPLY_ADD", self, factor, added)
+
+    def dot(self, other: Operand) -> "Socket":
         return self.tree.math("DOT_PRODUCT", self, other)
 
-    def cross(self, other: Any) -> "Socket":
+    def cross(self, other: Operand) -> "Socket":
         return self.tree.math("CROSS_PRODUCT", self, other)
 
     def length(self) -> "Socket":

@@ -1,166 +1,33 @@
-"""Adding and linking nodes, the same way in every Blender version."""
+"""The node idioms that the tools share: each is one of Blender's nodes, as a method."""
 
-import re
-from collections.abc import Iterator
-from contextlib import contextmanager
-from numbers import Real
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ..blender.versions import RENAMED_NODE_OPTIONS
-from .sockets import Socket
+from .builder import Builder, Node
+from .sockets import Operand, Socket
 
-_NEUTRAL_OPERAND = {"ADD": 0, "SUBTRACT": 0, "MULTIPLY": 1, "DIVIDE": 1, "POWER": 1}
-# What every node has. A socket of the same name, such as Name or Color, wins over these.
-_GENERIC_PROPERTIES = {"name", "label", "color", "width", "height", "location", "type", "parent"}
-
-
-def _key(name: str) -> str:
-    return re.sub(r"[^a-z0-9]", "", name.lower())
+VECTOR = "FLOAT_VECTOR"  # An attribute's type.
+AXES = ((1, 0, 0), (0, 1, 0), (0, 0, 1))
+# Settings for `Tree.input`.
+FACTOR: dict[str, Any] = {"subtype": "FACTOR", "min_value": 0.0, "max_value": 1.0}
 
 
-def _find(sockets: Any, name: str | int) -> Any:
-    """Sockets move between versions, so they are found by name or position among the enabled ones."""
-    enabled = [socket for socket in sockets if socket.enabled]
-    if isinstance(name, int):
-        return enabled[name]
-    return next((socket for socket in enabled if _key(socket.name) == _key(name)), None)
+def data_type_of(value: Operand) -> str:
+    return VECTOR if isinstance(value, Socket) and value.is_vector else "FLOAT"
 
 
-def _is_vector(value: Any) -> bool:
-    return value.is_vector if isinstance(value, Socket) else not isinstance(value, Real)
+class Tree(Builder):
+    """A node tree under construction. The last two methods are for shaders, and the others for geometry."""
 
-
-class Node:
-    """`node["Name"]` is an output, and `node.out` the first."""
-
-    def __init__(self, tree: "Tree", raw: Any) -> None:
-        self.tree = tree
-        self.raw = raw
-
-    def __getitem__(self, name: str | int) -> Socket:
-        socket = _find(self.raw.outputs, name)
-        if socket is None:
-            raise KeyError(f"{self.raw.bl_idname} has no output '{name}'")
-        return Socket(self.tree, socket)
-
-    @property
-    def out(self) -> Socket:
-        return self[0]
-
-    def set(self, *in_order: Any, **by_name: Any) -> "Node":
-        """Set options, then inputs: sockets are linked, lists fill a multi-input, and None is skipped.
-
-        Spell an option as Blender 4.5 does (`mode="LENGTH"`); where it became a menu socket, that is set.
-        """
-        options = self.raw.bl_rna.properties
-        inputs: list[tuple[str | int, Any]] = list(enumerate(in_order))
-        for name, value in by_name.items():
-            is_option = name in options and not isinstance(value, Socket)
-            if is_option and not (name in _GENERIC_PROPERTIES and _find(self.raw.inputs, name)):
-                setattr(self.raw, name, value)
-            else:
-                inputs.append((RENAMED_NODE_OPTIONS.get((self.raw.bl_idname, name), name), value))
-        for which, value in inputs:
-            socket = _find(self.raw.inputs, which)
-            if socket is None:
-                raise KeyError(f"{self.raw.bl_idname} has no input or option '{which}'")
-            self.tree.feed(socket, value)
-        return self
-
-
-class Tree:
-    """A node tree under construction."""
-
-    def __init__(self, raw: Any) -> None:
-        self.raw = raw
-        self._shared: dict[tuple[Any, ...], Node] = {}
-        self._panel: Any = None
-
-    def node(self, kind: str, /, *in_order: Any, **by_name: Any) -> Node:
-        """Add a node, such as `node("GeometryNodeSetPosition", mesh, offset=lift)`. See `Node.set`."""
-        return Node(self, self.raw.nodes.new(kind)).set(*in_order, **by_name)
-
-    def shared_node(self, kind: str, /, *in_order: Any, **options: str) -> Node:
-        """Like `node`, but the same arguments give the same node, so nothing is computed twice."""
-        operands = (each.raw.as_pointer() if isinstance(each, Socket) else repr(each) for each in in_order)
-        key = (kind, *operands, *options.items())
-        if key not in self._shared:
-            self._shared[key] = self.node(kind, *in_order, **options)
-        return self._shared[key]
-
-    def group(self, group: Any, /, *in_order: Any, **by_name: Any) -> Node:
-        kind = "GeometryNodeGroup" if group.type == "GEOMETRY" else "ShaderNodeGroup"
-        return self.node(kind, node_tree=group).set(*in_order, **by_name)
-
-    def feed(self, socket: Any, value: Any) -> None:
-        """Link a socket to an input, or give it a value."""
-        if value is None:
-            return
-        if isinstance(value, Socket):
-            self.raw.links.new(value.raw, socket)
-        elif socket.is_multi_input:
-            for each in reversed(value):  # The newest link comes first.
-                self.raw.links.new(each.raw, socket)
-        elif socket.type == "MENU" and value.isupper():
-            socket.default_value = value.replace("_", " ").title()
-        elif socket.type == "VECTOR" and isinstance(value, Real):
-            socket.default_value = (value,) * 3
-        elif socket.type == "RGBA" and len(value) == 3:
-            socket.default_value = (*value, 1.0)
-        else:
-            socket.default_value = value
-
-    def input(self, name: str, kind: str = "Float", default: Any = None, **settings: Any) -> Socket:
-        """A group input. `settings` are its interface's: description, subtype, min_value, max_value, ..."""
-        self.declare(name, kind, default, **settings)
-        # An input node for each keeps links short, and later inputs cannot invalidate this socket.
-        return Node(self, self.raw.nodes.new("NodeGroupInput"))[name]
-
-    def declare(self, name: str, kind: str = "Float", default: Any = None, **settings: Any) -> None:
-        """An input without a node. Dozens of inputs build far faster if they then share one input node."""
-        item = self.raw.interface.new_socket(
-            name, in_out="INPUT", socket_type=f"NodeSocket{kind}", parent=self._panel
-        )
-        if default is not None:
-            settings["default_value"] = default
-        for setting in sorted(settings, key=lambda setting: setting == "subtype"):
-            setattr(item, setting, settings[setting])  # The subtype goes last: it replaces the item.
-
-    @contextmanager
-    def panel(self, name: str) -> Iterator[None]:
-        """Put the inputs made in the block into a closed panel of the modifier."""
-        self._panel = self.raw.interface.new_panel(name, default_closed=True)
-        try:
-            yield
-        finally:
-            self._panel = None
-
-    def output(self, name: str, value: Socket) -> None:
-        kind = {"VALUE": "Float", "BOOLEAN": "Bool", "RGBA": "Color"}.get(
-            value.raw.type, value.raw.type.title()
-        )
-        self.raw.interface.new_socket(name, in_out="OUTPUT", socket_type=f"NodeSocket{kind}")
-        self.feed(self.shared_node("NodeGroupOutput").raw.inputs[name], value)
-
-    def math(self, operation: str, *operands: Any) -> Socket:
-        """A Math node, or a Vector Math node if an operand is a vector."""
-        first, last = operands[0], operands[-1]
-        if isinstance(first, Socket) and isinstance(last, Real) and last == _NEUTRAL_OPERAND.get(operation):
-            return first
-        if not any(_is_vector(operand) for operand in operands):
-            return self.shared_node("ShaderNodeMath", *operands, operation=operation).out
-        if operation == "MULTIPLY" and not (_is_vector(first) and _is_vector(last)):
-            operation, operands = "SCALE", (first, last) if _is_vector(first) else (last, first)
-        return self.shared_node("ShaderNodeVectorMath", *operands, operation=operation).out
-
-    def vector(self, x: Any, y: Any, z: Any) -> Socket:
-        return self.shared_node("ShaderNodeCombineXYZ", x, y, z).out
-
-    # The rest exist in geometry trees only.
-
-    def switch(self, condition: Socket, if_false: Any, if_true: Any, kind: str = "FLOAT") -> Socket:
+    def switch(self, condition: Socket, if_false: object, if_true: object, kind: str = "FLOAT") -> Socket:
         """Unless the condition is a field, only the chosen side is computed."""
         return self.node("GeometryNodeSwitch", condition, if_false, if_true, input_type=kind).out
+
+    def index_switch(self, index: Socket, choices: Sequence[Socket]) -> Socket:
+        switch = self.node("GeometryNodeIndexSwitch", data_type="FLOAT")
+        while len(switch.raw.index_switch_items) < len(choices):
+            switch.raw.index_switch_items.new()
+        return switch.set(index, *choices).out
 
     def position(self) -> Socket:
         return self.shared_node("GeometryNodeInputPosition").out
@@ -168,11 +35,102 @@ class Tree:
     def index(self) -> Socket:
         return self.shared_node("GeometryNodeInputIndex").out
 
-    def attribute(self, name: Any, data_type: str = "FLOAT") -> Socket:
+    def attribute(self, name: Socket | str, data_type: str = "FLOAT") -> Socket:
         return self.shared_node("GeometryNodeInputNamedAttribute", name, data_type=data_type).out
 
+    def has_attribute(self, mesh: Socket, name: Socket | str) -> Socket:
+        return self.sample(mesh, self.node("GeometryNodeInputNamedAttribute", name)["Exists"], 0)
+
     def store(
-        self, geometry: Socket, name: Any, value: Any, data_type: str = "FLOAT", domain: str = "POINT"
+        self,
+        geometry: Socket,
+        name: Socket | str,
+        value: Operand,
+        data_type: str = "FLOAT",
+        domain: str = "POINT",
     ) -> Socket:
         node = self.node("GeometryNodeStoreNamedAttribute", geometry, data_type=data_type, domain=domain)
         return node.set(name=name, value=value).out
+
+    def store_all(self, points: Socket, values: Mapping[str, Operand]) -> Socket:
+        """Store floats and vectors, in order."""
+        for name, value in values.items():
+            points = self.store(points, name, value, data_type_of(value))
+        return points
+
+    def remove_attributes(self, geometry: Socket, wildcard: str) -> Socket:
+        return self.node("GeometryNodeRemoveAttribute", geometry, pattern_mode="WILDCARD", name=wildcard).out
+
+    def sample(self, geometry: Socket, value: Socket, index: Operand, data_type: str = "FLOAT") -> Socket:
+        """A field's value at a point of another geometry."""
+        return self.node("GeometryNodeSampleIndex", geometry, value, index, data_type=data_type).out
+
+    def at_index(self, value: Socket, index: Socket) -> Socket:
+        """A field's value at another point of the same geometry."""
+        return self.node(
+            "GeometryNodeFieldAtIndex", data_type=data_type_of(value), value=value, index=index
+        ).out
+
+    def channels(self, colour: Socket) -> list[Socket]:
+        """Red, green, blue and alpha."""
+        parts = self.node("FunctionNodeSeparateColor", colour)
+        return [parts[index] for index in range(4)]
+
+    def point_count(self, geometry: Socket, component: str = "POINTCLOUD") -> Socket:
+        return self.node("GeometryNodeAttributeDomainSize", geometry, component=component)["Point Count"]
+
+    def statistics(self, geometry: Socket, value: Socket, selection: Socket | None = None) -> Node:
+        """Its outputs include "Sum", "Mean", "Min" and "Range"."""
+        return self.node("GeometryNodeAttributeStatistic", geometry, selection, value)
+
+    def set_position(
+        self, geometry: Socket, selection: Socket | None = None, **position_or_offset: Socket
+    ) -> Socket:
+        return self.node("GeometryNodeSetPosition", geometry, selection, **position_or_offset).out
+
+    def duplicate(self, points: Socket, times: Operand) -> tuple[Socket, Socket]:
+        """Each point several times over, and the number of each copy."""
+        node = self.node("GeometryNodeDuplicateElements", points, amount=times)
+        return node["Geometry"], node["Duplicate Index"]
+
+    def separate(self, points: Socket, condition: Socket) -> tuple[Socket, Socket]:
+        """The points where a condition holds, and the others."""
+        node = self.node("GeometryNodeSeparateGeometry", points, condition)
+        return node["Selection"], node["Inverted"]
+
+    def join(self, *parts: Socket) -> Socket:
+        return self.node("GeometryNodeJoinGeometry", list(parts)).out
+
+    def object_info(self, obj: Socket | None = None, space: str = "ORIGINAL") -> Node:
+        """Of an object, or of the one that has the modifier. In the world, or "RELATIVE" to the latter."""
+        obj = self.shared_node("GeometryNodeSelfObject").out if obj is None else obj
+        return self.shared_node("GeometryNodeObjectInfo", obj, transform_space=space)
+
+    def active_camera(self) -> Socket:
+        return self.shared_node("GeometryNodeInputActiveCamera").out
+
+    def seconds(self) -> Socket:
+        return self.shared_node("GeometryNodeInputSceneTime")["Seconds"]
+
+    def frame(self) -> Socket:
+        """With its fraction."""
+        return self.shared_node("GeometryNodeInputSceneTime")["Frame"]
+
+    def inverse(self, transform: Socket) -> Socket:
+        return self.shared_node("FunctionNodeInvertMatrix", transform).out
+
+    def transform_point(self, point: Operand, transform: Socket) -> Socket:
+        return self.shared_node("FunctionNodeTransformPoint", point, transform).out
+
+    def transform_direction(self, direction: Operand, transform: Socket) -> Socket:
+        return self.shared_node("FunctionNodeTransformDirection", direction, transform).out
+
+    def rotate(self, vector: Operand, rotation: Socket) -> Socket:
+        return self.shared_node("FunctionNodeRotateVector", vector, rotation).out
+
+    def shader_attribute(self, name: str, is_vector: bool = False) -> Socket:
+        # The third output is "Fac" before Blender 5, and "Factor" from then on.
+        return self.node("ShaderNodeAttribute", attribute_name=name)["Vector" if is_vector else 2]
+
+    def mix_shaders(self, share: Socket, first: Socket | None, second: Socket | None = None) -> Socket:
+        return self.node("ShaderNodeMixShader", share, first, second).out

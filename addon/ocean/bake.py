@@ -1,7 +1,6 @@
 """Baking an ocean's coast."""
 
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,7 +15,7 @@ from ...core.ocean.seabed import Land
 from ...core.storage.fingerprint import fingerprint
 from ..bakes import caches
 from ..blender import meshes, modifiers
-from ..scene.clock import current_frame_kept
+from ..scene.clock import on_first_frame
 from . import boxes, find, land, water
 from .coast import STREAM, area_inputs, free, is_stored_on_vertices
 from .status import inputs_of
@@ -44,7 +43,7 @@ def bake(context: Any, ocean: Any, resume: bool = False) -> Job[str]:
         raise HeadlandError(f"'{ocean.name}' is linked from another file; bake its coast there.")
     yield Step(0.0, "Reading the land")
     resolution = ocean.headland_ocean.coast_resolution
-    with _first_frame(context.scene):
+    with on_first_frame(context.scene):
         site = _read_site(context, ocean)
     chart = coast.depth_chart(site.ground, site.outline, resolution) if len(site.ground.triangles) else None
     if chart is None:
@@ -124,12 +123,3 @@ def _read_site(context: Any, ocean: Any) -> _Site:
         vertices = np.ascontiguousarray(placed.T[:2] * metres)
     outline = None if find.horizon_of(ocean) else corners * metres
     return _Site(objects, Land((positions - (0.0, 0.0, level)) * metres, triangles), outline, plans, vertices)
-
-
-@contextmanager
-def _first_frame(scene: Any) -> Iterator[None]:
-    with ExitStack() as stack:
-        if scene.frame_current_final != scene.frame_start:
-            stack.enter_context(current_frame_kept(scene))
-            scene.frame_set(scene.frame_start)
-        yield

@@ -5,7 +5,15 @@ from typing import Any
 import bpy
 
 from ..blender import modifiers
-from ..blender.parts import KIND, is_kind
+from ..blender.parts import (
+    KIND,
+    is_kind,
+    modifier_of_kind,
+    modifiers_of_kind,
+    node_of_kind,
+    of_kind,
+    target_of_kind,
+)
 
 # Objects.
 OCEAN = "ocean"
@@ -33,11 +41,11 @@ MOST_TRAINS = 64
 
 def surface_of(obj: Any) -> Any:
     """The modifier that makes an object an ocean, or None."""
-    return next(iter(modifiers.modifiers_of_kind(obj, SURFACE)), None) if obj else None
+    return modifier_of_kind(obj, SURFACE)
 
 
 def horizon_of(ocean: Any) -> Any:
-    return next(iter(modifiers.modifiers_of_kind(ocean, HORIZON)), None)
+    return modifier_of_kind(ocean, HORIZON)
 
 
 def boxes_of(ocean: Any) -> list[Any]:
@@ -47,7 +55,7 @@ def boxes_of(ocean: Any) -> list[Any]:
 
 
 def wave_boxes_of(ocean: Any) -> list[Any]:
-    return modifiers.modifiers_of_kind(ocean, WAVE_BOX)
+    return modifiers_of_kind(ocean, WAVE_BOX)
 
 
 def is_wake(modifier: Any) -> bool:
@@ -96,34 +104,24 @@ def active_box(context: Any, ocean: Any) -> Any:
 
 def probes_on(ocean: Any) -> list[Any]:
     """The objects that sound an ocean for what floats on it."""
+    probes = of_kind(bpy.data.objects, PROBE)
     return [
         obj
-        for obj in bpy.data.objects
-        if is_kind(obj, PROBE)
-        if any(
-            modifiers.get_input(each, "Ocean") == ocean for each in modifiers.modifiers_of_kind(obj, FLOAT)
-        )
+        for obj in probes
+        if any(modifiers.get_input(each, "Ocean") == ocean for each in modifiers_of_kind(obj, FLOAT))
     ]
 
 
 def water_node(ocean: Any) -> Any:
     """The node that holds the colours of an ocean's material, or None if that is the artist's own."""
-    tree = ocean.active_material and ocean.active_material.node_tree
-    nodes = (node for node in tree.nodes if node.type == "GROUP") if tree else ()
-    return next((node for node in nodes if is_kind(node.node_tree, WATER)), None)
-
-
-def followed(obj: Any, kind: str) -> Any:
-    """The course or the probe of an object that floats, or None."""
-    targets = (getattr(constraint, "target", None) for constraint in obj.constraints)
-    return next((target for target in targets if is_kind(target, kind)), None)
+    return node_of_kind(ocean.active_material, WATER)
 
 
 def floater_for(obj: Any) -> Any:
     """The object itself if it floats, or the one whose course it is, or None."""
     if is_kind(obj, COURSE):
-        return next((each for each in bpy.data.objects if followed(each, COURSE) == obj), None)
-    return obj if obj and (followed(obj, COURSE) or followed(obj, PROBE)) else None
+        return next((each for each in bpy.data.objects if target_of_kind(each, COURSE) == obj), None)
+    return obj if obj and (target_of_kind(obj, COURSE) or target_of_kind(obj, PROBE)) else None
 
 
 def is_part_of_ocean(obj: Any) -> bool:

@@ -12,7 +12,13 @@ import numpy as np
 
 from ...core.errors import HeadlandError
 from ..blender import meshes, modifiers
-from ..blender.parts import add_object, is_kind, stamp
+from ..blender.parts import (
+    add_object,
+    is_kind,
+    stamp,
+    target_of_kind,
+)
+from ..scene.objects import world_bounds
 from . import find, water
 from .nodes.floats import float_group
 
@@ -31,7 +37,7 @@ def make_float(context: Any, ocean: Any, objects: list[Any]) -> list[Any]:
     )
     courses = []
     for obj in objects:
-        corners = meshes.transformed(np.array(obj.bound_box), obj.matrix_world)
+        corners = world_bounds(obj)
         # What already stands in the water keeps its draught.
         is_afloat = corners[:, 2].min() <= level <= corners[:, 2].max()
         course, probe = _add_course(obj), _add_probe(context, obj)
@@ -54,11 +60,11 @@ def make_float(context: Any, ocean: Any, objects: list[Any]) -> list[Any]:
 
 def stop_floating(obj: Any) -> None:
     """The object stays where its course was."""
-    course, probe = find.followed(obj, find.COURSE), find.followed(obj, find.PROBE)
+    course, probe = target_of_kind(obj, find.COURSE), target_of_kind(obj, find.PROBE)
     helpers = {course, probe} - {None}
     for constraint in [each for each in obj.constraints if getattr(each, "target", None) in helpers]:
         obj.constraints.remove(constraint)
-    if any(find.followed(other, find.COURSE) == course for other in bpy.data.objects if course):
+    if any(target_of_kind(other, find.COURSE) == course for other in bpy.data.objects if course):
         return  # A duplicate still follows them.
     if course:
         obj.matrix_basis = course.matrix_basis

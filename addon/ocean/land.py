@@ -7,15 +7,14 @@ import numpy as np
 
 from ...core.errors import require_memory
 from ..blender import meshes
-from ..scene.objects import world_surface
+from ..scene.objects import SURFACE_TYPES, instances_of, world_bounds, world_surface
 from . import find
 
-_SURFACE_TYPES = {"MESH", "CURVE", "SURFACE", "FONT", "META"}
 _BYTES_A_VERTEX = 200
 
 
 def can_be_land(obj: Any) -> bool:
-    has_shape = obj.type in _SURFACE_TYPES or obj.instance_collection is not None
+    has_shape = obj.type in SURFACE_TYPES or obj.instance_collection is not None
     return has_shape and not find.is_part_of_ocean(obj)
 
 
@@ -43,7 +42,7 @@ def likely_land(context: Any, level: float) -> list[Any]:
         obj
         for obj in context.view_layer.objects
         if obj.type == "MESH" and can_be_land(obj) and obj.visible_get() and not obj.hide_render
-        if not _moves(obj) and not _is_volume(obj) and _lowest(obj.evaluated_get(depsgraph)) < level
+        if not _moves(obj) and not _is_volume(obj) and world_bounds(obj, depsgraph)[:, 2].min() < level
     ]
 
 
@@ -51,10 +50,10 @@ def land_surface(objects: list[Any], depsgraph: Any, level: float) -> meshes.Sur
     """The objects and their instances that reach below `level`, as one surface in the world."""
     parts = [world_surface(obj, depsgraph) for obj in objects]
     shapes: dict[int, meshes.Surface] = {}
-    wanted, vertices = set(objects), 0
-    for instance in depsgraph.object_instances:
+    vertices = 0
+    for instance in instances_of(set(objects), depsgraph):
         shape = instance.object
-        if instance.is_instance and shape.type == "MESH" and instance.parent.original in wanted:
+        if instance.is_instance and shape.type == "MESH":
             if meshes.transformed(np.array(shape.bound_box), instance.matrix_world)[:, 2].min() >= level:
                 continue
             key = shape.data.as_pointer()
@@ -80,10 +79,6 @@ def land_surface(objects: list[Any], depsgraph: Any, level: float) -> meshes.Sur
             ]
         ),
     )
-
-
-def _lowest(evaluated: Any) -> float:
-    return float(meshes.transformed(np.array(evaluated.bound_box), evaluated.matrix_world)[:, 2].min())
 
 
 def _moves(obj: Any) -> bool:

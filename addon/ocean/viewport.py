@@ -5,48 +5,25 @@ from typing import Any
 
 from ...core.ocean import economy
 from ..blender import modifiers
-from ..blender.drivers import ACTIVE_SCENE, drive
+from ..scene.camera import HALF_HEIGHT, HALF_WIDTH, drive_by_lens
 from . import find
 
-_VIEW_INPUTS = ("View Slopes", "View Widths")
-_CAMERA = {
-    "kind": "type",
-    "fit": "sensor_fit",
-    "lens": "lens",
-    "ortho": "ortho_scale",
-    "width": "sensor_width",
-    "height": "sensor_height",
+# For half the picture's width or height. A panoramic camera sees everything.
+_VIEW_INPUTS = {
+    "View Slopes": "{half} if kind == 0 else 0",
+    "View Widths": "0 if kind == 0 else {half} if kind == 1 else 1e9",
 }
-_RENDER = {"x": "resolution_x", "y": "resolution_y", "px": "pixel_aspect_x", "py": "pixel_aspect_y"}
-_IS_WIDE = "(fit == 1 or fit == 0 and x * px >= y * py)"
-# Half the picture along each axis, as a share of the side that the sensor fits.
-_HALVES = (
-    f"(abs(shift) + (0.5 if {_IS_WIDE} else 0.5 * x * px / (y * py)))",
-    f"(abs(shift) + (0.5 * y * py / (x * px) if {_IS_WIDE} else 0.5))",
-)
-# A panoramic camera sees everything.
-_SIDES = (
-    "((height if fit == 2 else width) / lens if kind == 0 else 0)",
-    "(0 if kind == 0 else ortho if kind == 1 else 1e9)",
-)
 
 
 def cull_to(ocean: Any, camera: Any) -> None:
-    """Skip, in the viewport, the boxes that a camera cannot see. None stops that.
-
-    Blender 4.3 has no node that reads a lens, so drivers do.
-    """
+    """Skip, in the viewport, the boxes that a camera cannot see. None stops that."""
     surface = find.surface_of(ocean)
     modifiers.set_inputs(surface, {"Cull Camera": camera})
-    for name, side in zip(_VIEW_INPUTS, _SIDES, strict=True):
+    for name, expression in _VIEW_INPUTS.items():
         path = modifiers.input_path(surface, name)
         ocean.driver_remove(path)
-        for axis, half in enumerate(_HALVES if camera else ()):
-            variables: dict[str, Any] = {key: (camera.data, each) for key, each in _CAMERA.items()}
-            variables |= {key: (ACTIVE_SCENE, f"render.{each}") for key, each in _RENDER.items()}
-            drive(
-                ocean, path, f"{half} * {side}", axis, shift=(camera.data, f"shift_{'xy'[axis]}"), **variables
-            )
+        for axis, half in enumerate((HALF_WIDTH, HALF_HEIGHT) if camera else ()):
+            drive_by_lens(ocean, path, expression.format(half=half), axis, camera)
 
 
 def fit_budget(context: Any, ocean: Any, milliseconds: float) -> float:

@@ -7,8 +7,10 @@ import numpy as np
 
 from ...core.errors import HeadlandError
 from ...core.maths import GRAVITY
-from ..blender import meshes
+from ..blender.parts import target_of_kind
 from ..scene.clock import current_frame_kept, frames_per_second
+from ..scene.dependencies import paused
+from ..scene.objects import world_bounds
 from ..scene.units import metres_per_unit
 from . import boxes, find
 from .nodes.boxes import wake_box_group
@@ -27,7 +29,7 @@ def add_wake(context: Any, ocean: Any, boat: Any, speed: float) -> Any:
     carrier = _carrier(boat)
     velocity = _fastest_velocity(context.scene, ocean, carrier)
     placed = carrier.matrix_world.copy()
-    hull = meshes.transformed(np.array(carrier.bound_box), placed)[:, :2]
+    hull = world_bounds(carrier)[:, :2]
     is_moving = np.linalg.norm(velocity) * metres > _SLOWEST
     if is_moving:
         ahead = np.array(placed.to_quaternion().to_matrix()) @ velocity
@@ -55,7 +57,7 @@ def _carrier(boat: Any) -> Any:
     """What moves the boat on still water. Following anything that floats would be a cycle."""
     obj = boat
     while obj:
-        if course := find.followed(obj, find.COURSE):
+        if course := target_of_kind(obj, find.COURSE):
             return course
         obj = obj.parent
     return boat
@@ -63,19 +65,13 @@ def _carrier(boat: Any) -> Any:
 
 def _fastest_velocity(scene: Any, ocean: Any, boat: Any) -> np.ndarray:
     """In Blender units a second, along the boat's own axes."""
-    surface = find.surface_of(ocean)
-    # Only the boat is wanted on these frames.
-    was_shown, surface.show_viewport = surface.show_viewport, False
     frames = np.linspace(scene.frame_start, max(scene.frame_end, scene.frame_start + 1), _LEGS + 1)
     places, turns = [], []
-    try:
-        with current_frame_kept(scene):
-            for frame in frames:
-                scene.frame_set(int(frame), subframe=frame % 1)
-                places.append(np.array(boat.matrix_world.translation) * (1, 1, 0))
-                turns.append(np.array(boat.matrix_world.to_quaternion().to_matrix()))
-    finally:
-        surface.show_viewport = was_shown
+    with paused([find.surface_of(ocean)]), current_frame_kept(scene):  # Only the boat is wanted.
+        for frame in frames:
+            scene.frame_set(int(frame), subframe=frame % 1)
+            places.append(np.array(boat.matrix_world.translation) * (1, 1, 0))
+            turns.append(np.array(boat.matrix_world.to_quaternion().to_matrix()))
     velocities = np.diff(places, axis=0) * frames_per_second(scene) / (frames[1] - frames[0])
     leg = int(np.linalg.norm(velocities, axis=1).argmax())
     return 0.5 * (turns[leg] + turns[leg + 1]).T @ velocities[leg]

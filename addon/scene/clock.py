@@ -1,10 +1,13 @@
 """The scene's frames and seconds."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
+from bpy.types import NodeSocket
+
 from ...core.jobs import Job, Step
+from ..blender.drivers import ACTIVE_SCENE, drive
 
 LAST_FRAME = 1_048_574  # Blender's.
 
@@ -16,6 +19,12 @@ def frames_per_second(scene: Any) -> float:
 def seconds(scene: Any) -> float:
     """The time that the Scene Time node gives: zero at frame 0."""
     return scene.frame_current_final / frames_per_second(scene)
+
+
+def drive_by_seconds(socket: NodeSocket) -> None:
+    """Give a shader the same time, as it has no node for that."""
+    fps, base = (ACTIVE_SCENE, "render.fps"), (ACTIVE_SCENE, "render.fps_base")
+    drive(socket, "default_value", "frame * base / fps", fps=fps, base=base)
 
 
 def frame_range(scene: Any) -> range:
@@ -30,6 +39,15 @@ def current_frame_kept(scene: Any) -> Iterator[None]:
         yield
     finally:
         scene.frame_set(frame, subframe=subframe)
+
+
+@contextmanager
+def on_first_frame(scene: Any) -> Iterator[None]:
+    with ExitStack() as stack:
+        if scene.frame_current_final != scene.frame_start:
+            stack.enter_context(current_frame_kept(scene))
+            scene.frame_set(scene.frame_start)
+        yield
 
 
 def run_up_to(scene: Any, frame: int) -> Job[None]:

@@ -1,21 +1,55 @@
-"""The scene's objects as a render sees them: evaluated, with their instances, in the world."""
+"""The scene's objects: their evaluated surfaces and bounds, their instances, and whether they move."""
 
-from typing import Any
+from collections.abc import Collection, Iterator
 
 import numpy as np
+from bpy.types import ID, Depsgraph, DepsgraphObjectInstance, Object
 
+from ..blender import versions
 from ..blender.meshes import Surface, local_surface, require_finite, transformed
 
+SURFACE_TYPES = {"MESH", "CURVE", "SURFACE", "FONT", "META"}
 
-def world_surface(obj: Any, depsgraph: Any) -> Surface:
-    """An object's surface with its modifiers, as float64 world positions in Blender units."""
-    evaluated = obj.evaluated_get(depsgraph)
-    mesh = evaluated.to_mesh() if obj.type in {"MESH", "CURVE", "SURFACE", "FONT", "META"} else None
+
+def evaluated_surface(evaluated: Object) -> Surface:
+    """An evaluated object's surface in its own space. It is empty if the object has none."""
+    mesh = evaluated.to_mesh() if evaluated.type in SURFACE_TYPES else None
     if mesh is None:
         return Surface(np.empty((0, 3)), np.empty((0, 3), np.int32))
     try:
-        positions, triangles = local_surface(mesh)
+        surface = local_surface(mesh)
     finally:
         evaluated.to_mesh_clear()
-    require_finite(positions, obj)
+    require_finite(surface.positions, evaluated)
+    return surface
+
+
+def world_surface(obj: Object, depsgraph: Depsgraph) -> Surface:
+    """An object's surface with its modifiers, as float64 world positions in Blender units."""
+    evaluated = obj.evaluated_get(depsgraph)
+    positions, triangles = evaluated_surface(evaluated)
     return Surface(transformed(positions, evaluated.matrix_world), triangles)
+
+
+def world_bounds(obj: Object, depsgraph: Depsgraph | None = None) -> np.ndarray:
+    """The (8, 3) corners of an object's bounding box: in a depsgraph, or else as it was last evaluated."""
+    obj = obj.evaluated_get(depsgraph) if depsgraph else obj
+    return transformed(np.array(obj.bound_box), obj.matrix_world)
+
+
+def instances_of(owners: Collection[Object], depsgraph: Depsgraph) -> Iterator[DepsgraphObjectInstance]:
+    """The owners themselves, and all that they instance. Each is valid only until the next."""
+    return (each for each in depsgraph.object_instances if (each.parent or each.object).original in owners)
+
+
+def is_animated(data: ID | None) -> bool:
+    animation = getattr(data, "animation_data", None)
+    return bool(animation and (animation.drivers or any(True for _ in versions.fcurves_of(data))))
+
+
+def may_move(obj: Object) -> bool:
+    """False only if it is certain to be in one place on every frame."""
+    if is_animated(obj) or obj.constraints or obj.rigid_body:
+        return True
+    parent = obj.parent
+    return bool(parent and (obj.parent_type != "OBJECT" or is_animated(parent.data) or may_move(parent)))

@@ -33,7 +33,7 @@ class Follower(NamedTuple):
 
 def wind_in(scene: Any) -> Any:
     """The scene's wind, or None."""
-    return next((obj for obj in of_kind(scene, WIND) if obj.get(SPEED) is not None), None)
+    return next((obj for obj in of_kind(scene.objects, WIND) if obj.get(SPEED) is not None), None)
 
 
 def add_wind(

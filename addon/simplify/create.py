@@ -5,8 +5,7 @@ from typing import Any
 
 import bpy
 
-from ..blender.modifiers import modifiers_of_kind
-from ..blender.parts import add_object, is_kind, of_kind, select_only, stamp
+from ..blender.parts import add_object, is_kind, modifiers_of_kind, of_kind, select_only, stamp
 from ..scene import changes
 from .find import (
     BAKED_MATERIAL_KIND,
@@ -143,5 +142,5 @@ def start_preview(context: Any, objects: Iterable[Any]) -> None:
 
 
 def stop_preview(scene: Any) -> None:
-    bpy.data.batch_remove([empty for empty in of_kind(scene, PREVIEW_KIND) if not empty.library])
+    bpy.data.batch_remove([empty for empty in of_kind(scene.objects, PREVIEW_KIND) if not empty.library])
     changes.forget()

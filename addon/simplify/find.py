@@ -4,8 +4,12 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from ..blender.modifiers import get_input, modifiers_of_kind
-from ..blender.parts import is_kind, of_kind
+from ..blender.modifiers import get_input
+from ..blender.parts import (
+    is_kind,
+    modifiers_of_kind,
+    of_kind,
+)
 from ..scene import changes
 from ..scene.units import metres_per_unit
 
@@ -79,7 +83,9 @@ def all_levels_shown(scene: Any, objects: Iterable[Any]) -> Iterator[None]:
 
 def preview_of(scene: Any) -> Any:
     """The empty, or None."""
-    found = changes.remembered((PREVIEW_KIND, scene.session_uid), lambda: of_kind(scene, PREVIEW_KIND))
+    found = changes.remembered(
+        (PREVIEW_KIND, scene.session_uid), lambda: of_kind(scene.objects, PREVIEW_KIND)
+    )
     return found[0] if found else None
 
 

@@ -31,7 +31,7 @@ PREVIEWS = (PreviewType("smoke", KIND, _preview_is_on, _create_preview, order=5)
 
 
 def pending_bakes(context: Any, frames: range) -> list[PendingBake]:
-    shadows = [each for each in of_kind(context.scene, KIND) if smoke_of(each, context.scene)]
+    shadows = [each for each in of_kind(context.scene.objects, KIND) if smoke_of(each, context.scene)]
     if not shadows:
         return []
     from . import bake

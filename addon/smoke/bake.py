@@ -19,7 +19,7 @@ from ...core.storage.fingerprint import fingerprint
 from ...core.storage.frame_cache import FrameCache, FramePart
 from ..bakes import caches
 from ..bakes.caches import PendingBake, Sharing
-from ..blender.parts import is_kind, require_readable
+from ..blender.parts import of_kind, require_readable
 from ..scene import dependencies
 from ..scene.clock import current_frame_kept, run_up_to
 from . import create, receivers, status
@@ -167,7 +167,7 @@ def _cache_of(shadow: Any) -> FrameCache | None:
 
 def _taken(shadow: Any) -> set[Path]:
     """The folders of other shadows. A duplicate starts with its original's, and a bake replaces frames."""
-    others = (obj for obj in bpy.data.objects if is_kind(obj, KIND) and obj != shadow)
+    others = (obj for obj in of_kind(bpy.data.objects, KIND) if obj != shadow)
     return {cache.folder for cache in map(_cache_of, others) if cache}
 
 

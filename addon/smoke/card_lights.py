@@ -10,7 +10,7 @@ from typing import Any
 
 import bpy
 
-from ..blender.parts import is_kind, stamp
+from ..blender.parts import is_kind, of_kind, stamp
 
 _JITTER_BEFORE = "headland_jitter_before"
 _BLOCKERS_KIND = "smoke_shadow_blockers"
@@ -50,7 +50,7 @@ def restore_all_but(in_use: Container[Any]) -> None:
             was_on, light.shadow_jitter_overblur = light[_JITTER_BEFORE]
             light.use_shadow_jitter = bool(was_on)
             del light[_JITTER_BEFORE]
-    for collection in [each for each in bpy.data.collections if is_kind(each, _BLOCKERS_KIND)]:
+    for collection in of_kind(bpy.data.collections, _BLOCKERS_KIND):
         if not (collection.objects or collection.children or collection.library):
             bpy.data.collections.remove(collection)
 

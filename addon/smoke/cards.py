@@ -9,8 +9,8 @@ import numpy as np
 
 from ...core.smoke.projector import SURROUND_RADIUS
 from ..blender import meshes, modifiers
-from ..blender.parts import stamp
-from ..nodes import build_shader
+from ..blender.parts import modifiers_of_kind, stamp
+from ..nodes import new_material
 from .find import CARDS_KIND
 from .nodes.cards import GROUP_KIND, IS_SHELL, PLACE, ROW, card_shader, placing_group
 
@@ -31,13 +31,9 @@ def show(shadow: Any, projectors: Any, atlases: Sequence[Any]) -> list[Any]:
     holders = [shadow, *(_add_child(shadow) for _ in atlases[1:])]
     for index, (holder, atlas) in enumerate(zip(holders, atlases, strict=True)):
         row_height = (index + 0.5) / len(atlases)
-        material = bpy.data.materials.new(f"{shadow.name} Card")
-        stamp(material, "smoke_shadow_card")
-        material.use_transparent_shadow = True
-        material.diffuse_color = (0.0, 0.0, 0.0, 0.0)
-        build_shader(
-            material, functools.partial(card_shader, shadow.headland_smoke, projectors, row_height, atlas)
-        )
+        build = functools.partial(card_shader, shadow.headland_smoke, projectors, row_height, atlas)
+        material = new_material(f"{shadow.name} Card", build, "smoke_shadow_card")
+        material.use_transparent_shadow, material.diffuse_color = True, (0.0, 0.0, 0.0, 0.0)
         blank, holder.data = holder.data, _blank_cards(holder.name, shadow.headland_smoke.layers, row_height)
         bpy.data.meshes.remove(blank)
         holder.data.materials.append(material)
@@ -52,7 +48,7 @@ def hide(shadow: Any) -> None:
 
 
 def modifiers_of(shadow: Any) -> list[Any]:
-    return modifiers.modifiers_of_kind(shadow, GROUP_KIND)
+    return modifiers_of_kind(shadow, GROUP_KIND)
 
 
 def _add_child(shadow: Any) -> Any:

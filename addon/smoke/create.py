@@ -6,7 +6,7 @@ from typing import Any
 import bpy
 
 from ..bakes import caches
-from ..blender.parts import add_object, is_kind, select_only
+from ..blender.parts import add_object, of_kind, select_only
 from . import card_lights, cards, receivers
 from .find import CARDS_KIND, KIND, abandoned_projections, parts_in_use
 from .nodes import look
@@ -68,7 +68,7 @@ def _parts_of(holder: Any) -> list[Any]:
 def _discard(parts: list[Any]) -> None:
     """Drop those of `parts` that nothing uses any more, and undo what only deleted shadows needed."""
     in_use = parts_in_use()
-    for child in [obj for obj in bpy.data.objects if is_kind(obj, CARDS_KIND) and not obj.library]:
+    for child in [obj for obj in of_kind(bpy.data.objects, CARDS_KIND) if not obj.library]:
         if child not in in_use:
             parts += _parts_of(child)
             bpy.data.objects.remove(child)

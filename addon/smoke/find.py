@@ -5,7 +5,10 @@ from typing import Any
 import bpy
 
 from ..blender.fluids import is_smoke
-from ..blender.parts import is_kind, of_kind
+from ..blender.parts import (
+    is_kind,
+    of_kind,
+)
 
 KIND = "smoke_shadow"
 CARDS_KIND = "smoke_shadow_cards"
@@ -25,7 +28,7 @@ def shadow_of(obj: Any, scene: Any) -> Any:
         return obj
     if not is_smoke(obj):
         return None
-    shadows: list[Any] = of_kind(scene, KIND)
+    shadows: list[Any] = of_kind(scene.objects, KIND)
     return next((each for each in shadows if each.headland_smoke.smoke == obj), None)
 
 
@@ -35,12 +38,12 @@ def is_baked(shadow: Any) -> bool:
 
 def parts_in_use() -> set[Any]:
     """What the shadows in any scene have made, and still need."""
-    shadows: Any = (obj for obj in bpy.data.objects if is_kind(obj, KIND) and obj.users_scene)
+    shadows: Any = (obj for obj in of_kind(bpy.data.objects, KIND) if obj.users_scene)
     return {part.data for shadow in shadows for part in shadow.headland_smoke.parts}
 
 
 def abandoned_projections() -> list[Any]:
     """Node groups that still shade materials, though their shadow was deleted or baked again."""
-    groups = [each for each in bpy.data.node_groups if is_kind(each, PROJECTION_KIND) and not each.library]
+    groups = [each for each in of_kind(bpy.data.node_groups, PROJECTION_KIND) if not each.library]
     in_use = parts_in_use() if groups else set()
     return [group for group in groups if group not in in_use]

@@ -1,7 +1,6 @@
 """Which lights a shadow is baked for, and what they are on the current frame."""
 
 import math
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from ...core.smoke.lights import Light
 from ...core.storage.fingerprint import fingerprint
 from ..bakes.inputs import describe_motion, describe_settings
 from ..blender import versions
+from ..scene.lights import shadow_casting_lights
 
 MAX_LIGHTS = 8  # Each takes one of the few textures that EEVEE allows a material.
 _SIZE = ("angle", "shadow_soft_size", "shape", "size", "size_y")
@@ -22,10 +22,7 @@ def lights_of(shadow: Any, view_layer: Any) -> list[Any]:
     """In an order that renaming does not change."""
     chosen = shadow.headland_smoke.lights
     lights = [
-        obj
-        for obj in dict.fromkeys(_rendered_objects(view_layer.layer_collection))
-        if obj.type == "LIGHT" and obj.data.use_shadow and (not obj.hide_render or _is_switched(obj))
-        if chosen is None or obj.name in chosen.all_objects
+        obj for obj in shadow_casting_lights(view_layer) if chosen is None or obj.name in chosen.all_objects
     ]
     if not lights:
         place = f"The collection '{chosen.name}'" if chosen else "The scene"
@@ -69,14 +66,3 @@ def current_light(obj: Any, depsgraph: Any) -> Light:
         outer = math.cos(data.spot_size / 2)
         return light._replace(cone_outer=outer, cone_inner=outer + max((1 - outer) * data.spot_blend, 1e-5))
     return light
-
-
-def _rendered_objects(layer_collection: Any) -> Iterator[Any]:
-    if not layer_collection.exclude and not layer_collection.collection.hide_render:
-        yield from layer_collection.collection.objects
-        for child in layer_collection.children:
-            yield from _rendered_objects(child)
-
-
-def _is_switched(obj: Any) -> bool:
-    return any(curve.data_path == "hide_render" for curve in versions.fcurves_of(obj))

@@ -1,13 +1,14 @@
 """Projection in the receivers' materials: nodes that go in after each lit shader, and come out exactly."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import bpy
 
-from ..blender.parts import is_kind, stamp
-from ..nodes import Socket, Tree
-from ..nodes.layout import arrange
+from ..blender.parts import is_kind
+from ..nodes import Socket, Tree, new_shader_group
+from ..scene.objects import instances_of
 from .find import CARDS_KIND, KIND, PROJECTION_KIND
 from .nodes.projection import DIMMER_KIND, build_projection, dimmer_group
 
@@ -19,10 +20,8 @@ _NAMES_SHOWN = 3
 def show(context: Any, shadow: Any, projectors: Any, atlases: Sequence[Any]) -> tuple[Any, list[str]]:
     """Shade the receivers' materials. Returns the new node group that they share, and warnings."""
     materials, bare = _rendered_materials(context, shadow)
-    projection: Any = bpy.data.node_groups.new(shadow.name, "ShaderNodeTree")
-    build_projection(Tree(projection), shadow.headland_smoke.look, projectors, atlases)
-    arrange(projection)
-    stamp(projection, PROJECTION_KIND)
+    build = partial(build_projection, shadow.headland_smoke.look, projectors, atlases)
+    projection = new_shader_group(shadow.name, PROJECTION_KIND, build)
     fixed = {material for material in materials if not _is_editable(material)}
     for material in materials - fixed:
         _insert(material, projection)
@@ -76,9 +75,9 @@ def _rendered_materials(context: Any, shadow: Any) -> tuple[set[Any], set[str]]:
     objects = {obj for obj in objects if not is_kind(obj, KIND) and not is_kind(obj, CARDS_KIND)}
     materials = {slot.material for obj in objects for slot in obj.material_slots}
     bare, seen = set(), set()
-    for instance in context.evaluated_depsgraph_get().object_instances:
+    for instance in instances_of(objects, context.evaluated_depsgraph_get()):
         obj, owner = instance.object, (instance.parent or instance.object).original
-        if owner in objects and (key := (obj.original, obj.data and obj.data.as_pointer())) not in seen:
+        if (key := (obj.original, obj.data and obj.data.as_pointer())) not in seen:
             seen.add(key)
             found = {slot.material.original for slot in obj.material_slots if slot.material}
             materials |= found

@@ -8,8 +8,8 @@ from ...core.smoke.layers import LAYERS_PER_TILE, Quality, tile_count
 from ...core.storage.fingerprint import fingerprint
 from ..bakes import caches
 from ..bakes.inputs import describe_motion, describe_settings, describe_shape
-from ..blender import versions
 from ..blender.fluids import gas_modifier
+from ..scene.objects import is_animated, may_move
 from . import receivers
 from .find import is_baked
 from .lights import describe_light, lights_of
@@ -54,7 +54,7 @@ def is_still(shadow: Any, lights: list[Any]) -> bool:
         return False
     material = material_of(smoke)
     owners = [shadow, material and material.node_tree, *(obj.data for obj in (smoke, *lights))]
-    return not any(map(_is_animated, owners)) and not any(map(_may_move, (smoke, *lights)))
+    return not any(map(is_animated, owners)) and not any(map(may_move, (smoke, *lights)))
 
 
 def reason_to_bake(context: Any, shadow: Any, frames: range) -> str | None:
@@ -102,7 +102,7 @@ def _describe_density(context: Any, shadow: Any) -> Any:
     if not settings.use_material:
         return describe_settings(settings, ("grid", "density"))
     material = material_of(settings.smoke)
-    if not _is_animated(material and material.node_tree):
+    if not is_animated(material and material.node_tree):
         return extinction_of(shadow, context.evaluated_depsgraph_get())
     tree = material.node_tree
     sockets = [socket for node in tree.nodes for socket in (*node.inputs, *node.outputs)]
@@ -110,15 +110,3 @@ def _describe_density(context: Any, shadow: Any) -> Any:
         [describe_settings(each, ["default_value"]) for each in sockets if hasattr(each, "default_value")],
         [(link.from_socket.path_from_id(), link.to_socket.path_from_id()) for link in tree.links],
     ]
-
-
-def _is_animated(owner: Any) -> bool:
-    animation = getattr(owner, "animation_data", None)
-    return bool(animation and (animation.drivers or any(True for _ in versions.fcurves_of(owner))))
-
-
-def _may_move(obj: Any) -> bool:
-    if _is_animated(obj) or obj.constraints or obj.rigid_body:
-        return True
-    parent = obj.parent
-    return bool(parent and (obj.parent_type != "OBJECT" or _is_animated(parent.data) or _may_move(parent)))

@@ -4,6 +4,7 @@ from typing import Any
 
 from bpy.props import BoolProperty, FloatProperty
 
+from ...addon.scene.camera import camera_of
 from ...core.errors import HeadlandError
 from ..base import HeadlandOperator
 from .base import NeedsOcean
@@ -22,8 +23,8 @@ class HEADLAND_OT_ocean_cull(NeedsOcean, HeadlandOperator):
     def act(self, context: Any) -> None:
         from ...addon.ocean import viewport
 
-        camera = context.scene.camera if self.enable else None
-        if self.enable and (camera is None or camera.type != "CAMERA"):
+        camera = camera_of(context.scene) if self.enable else None
+        if self.enable and camera is None:
             raise HeadlandError(f"The scene '{context.scene.name}' has no camera to cull to; add one.")
         viewport.cull_to(self.ocean(context), camera)
 

@@ -20,13 +20,13 @@ def hull_group(tree: Tree) -> None:
     geometry = tree.input("Geometry", "Geometry")
     height = tree.input("Height", default=1.0, description="Follows the fog's material", subtype="DISTANCE")
     as_sheets = tree.input("Sheets", "Bool", False, description="Follows the fog's material and the engine")
-    own = tree.node("GeometryNodeObjectInfo", tree.node("GeometryNodeSelfObject").out)
-    up = tree.node("FunctionNodeTransformDirection", (0.0, 0.0, 1.0), own["Transform"]).out.xyz[2]
+    own = tree.object_info()
+    up = tree.transform_direction((0.0, 0.0, 1.0), own["Transform"]).xyz[2]
     x, y, _ = tree.position().xyz
 
     def placed(mesh: Socket, level: Socket) -> Socket:
         z = (tree.attribute(BASE) + level * height) / up
-        return tree.node("GeometryNodeSetPosition", mesh, position=tree.vector(x, y, z)).out
+        return tree.set_position(mesh, position=tree.vector(x, y, z))
 
     hull = placed(geometry, mix(-UNDERLAP, 1.0, tree.attribute(IS_TOP)))
     hull = tree.node("GeometryNodeFlipFaces", hull, up < 0.0).out
@@ -36,7 +36,7 @@ def hull_group(tree: Tree) -> None:
 
 def _copies_of_top(tree: Tree, geometry: Socket) -> Socket:
     """The sheets, lowest first, which is the order that EEVEE must draw them in."""
-    top = tree.node("GeometryNodeSeparateGeometry", geometry, tree.attribute(IS_TOP)).out
+    top = tree.separate(geometry, tree.attribute(IS_TOP))[0]
     points = tree.node("GeometryNodePoints", count=SHEETS).out
     points = tree.store(points, SHEET_LEVEL, (tree.index() + 0.5) / SHEETS)
     copies = tree.node("GeometryNodeInstanceOnPoints", points, instance=top).out

@@ -3,15 +3,19 @@
 import inspect
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
-import bpy
+from bpy.types import Material
 
 from ....core.fog import field
 from ....core.fog.ground import MAP_SAMPLES
-from ...blender.parts import stamp
-from ...nodes import Node, Socket, Tree, build_shader, node_group
-from ...nodes.layout import arrange
+from ...nodes import (
+    Node,
+    Socket,
+    Tree,
+    new_material,
+    new_shader_group,
+    node_group,
+)
 from ..find import SHADER
 from . import inputs
 from .fusing import fuse
@@ -21,12 +25,9 @@ from .hull import SHEET_LEVEL, SHEETS
 NOISE_NODE, GROUND_NODE, GROUND_SWITCH = "Noise Tile", "Ground Map", "Has Ground Map"
 
 
-def new_material() -> Any:
+def fog_material() -> Material:
     """A fog material with a group of its own, because a shader group cannot take images as inputs."""
-    group: Any = bpy.data.node_groups.new("Fog", "ShaderNodeTree")
-    _build_group(Tree(group))
-    arrange(group)
-    stamp(group, SHADER)
+    group = new_shader_group("Fog", SHADER, _build_group)
 
     def build(tree: Tree) -> None:
         fog = tree.group(group)
@@ -34,11 +35,9 @@ def new_material() -> Any:
         tree.node("ShaderNodeOutputMaterial", target="CYCLES", volume=fog["Volume"])
         tree.node("ShaderNodeOutputMaterial", target="EEVEE", surface=fog["Sheet"], volume=fog["Volume"])
 
-    material: Any = bpy.data.materials.new("Fog")
-    build_shader(material, build)
+    material = new_material("Fog", build, "fog_material")
     material.volume_intersection_method = "ACCURATE"  # EEVEE's other method fills in a hull's hollows.
     material.surface_render_method, material.use_transparent_shadow = "BLENDED", True
-    stamp(material, "fog_material")
     return material
 
 
@@ -52,7 +51,7 @@ def _build_group(tree: Tree) -> None:
     footprint = tree.node("ShaderNodeTexCoord")["Generated"]
     level = (offset.xyz[2] - _base_height(tree, footprint)) / fog.height
     as_sheets = sockets["EEVEE Sheets"] * sockets["In EEVEE"]
-    sheet_level = tree.node("ShaderNodeAttribute", attribute_name=SHEET_LEVEL)[2]
+    sheet_level = tree.shader_attribute(SHEET_LEVEL)
     level = level * (1.0 - as_sheets) + sheet_level * as_sheets
     place = field.Place(offset, footprint, level)
     density = field.extinction(fog, place, partial(_image, tree, NOISE_NODE, "REPEAT"), run)
@@ -65,7 +64,7 @@ def _build_group(tree: Tree) -> None:
     skips_bounce = (ray["Is Diffuse Ray"] > ray["Is Shadow Ray"]) * (1.0 - is_full)
     is_skipped = skips_shadow + skips_bounce + as_sheets
     volume = _volume(tree, fog, density, glow, is_full)
-    tree.output("Volume", tree.node("ShaderNodeMixShader", is_skipped, volume).out)
+    tree.output("Volume", tree.mix_shaders(is_skipped, volume))
     across_sheet = fog.height * (1.0 / SHEETS) * as_sheets * (1.0 - skips_shadow)
     tree.output("Sheet", _sheet(tree, geometry, density * across_sheet, glow))
 
@@ -74,10 +73,10 @@ def _volume(tree: Tree, fog: field.Settings, density: Socket, glow: Socket, is_f
     # Absorbing and glowing in the same measure looks like scattering, and needs no rays to the lights.
     fast = _medium(tree, density, color=(0, 0, 0), emission_strength=density, emission_color=glow)
     full = _medium(tree, density, color=fog.color, anisotropy=fog.anisotropy)
-    return tree.node("ShaderNodeMixShader", is_full, fast, full).out
+    return tree.mix_shaders(is_full, fast, full)
 
 
-def _medium(tree: Tree, density: Socket, **sockets: Any) -> Socket:
+def _medium(tree: Tree, density: Socket, **sockets: object) -> Socket:
     # Cycles would look for these grids at each step.
     no_grids = {"density_attribute": "", "temperature_attribute": ""}
     return tree.node("ShaderNodeVolumePrincipled", density=density, **no_grids, **sockets).out
@@ -89,7 +88,7 @@ def _sheet(tree: Tree, geometry: Node, upright_depth: Socket, glow: Socket) -> S
     slant = abs(normal.xyz[2]) / tree.math("MAXIMUM", abs(normal.dot(geometry["Incoming"])), 1e-3)
     transmittance = tree.math("EXPONENT", -upright_depth * slant)
     glowing, clear = tree.node("ShaderNodeEmission", color=glow), tree.node("ShaderNodeBsdfTransparent")
-    return tree.node("ShaderNodeMixShader", transmittance, glowing.out, clear.out).out
+    return tree.mix_shaders(transmittance, glowing.out, clear.out)
 
 
 def _base_height(tree: Tree, footprint: Socket) -> Socket:

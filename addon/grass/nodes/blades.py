@@ -8,10 +8,10 @@ import numpy as np
 from ....core.grass import detail, wind
 from ....core.grass.sizes import KNOTS, TILE_BLADES
 from ....core.maths import clamp, mix
-from ...nodes import Socket, Tree, node_group
+from ...nodes import VECTOR, Socket, Tree, node_group
 from . import attributes as names
-from .idioms import VECTOR, at_index, captured, of_blade, on_slope, placed, placing, turned
 from .instances import sinking
+from .per_tile import captured, of_blade, on_slope, placing, turned
 from .strands import knots_group, ribbons_group, roots_group, strands_group
 from .tiles import bake_pixel_group
 
@@ -23,12 +23,12 @@ def root_lift_group(tree: Tree) -> None:
     """How far the ground is above a point, if it is within reach."""
     ground, reach = tree.input("Ground", "Object"), tree.input("Reach")
     # Rays go into the ground's own space, where Blender keeps its search tree from frame to frame.
-    to_field = tree.node("GeometryNodeObjectInfo", ground, transform_space="RELATIVE")["Transform"]
-    to_ground = tree.node("FunctionNodeInvertMatrix", to_field).out
+    to_field = tree.object_info(ground, "RELATIVE")["Transform"]
+    to_ground = tree.inverse(to_field)
     above = tree.vector(0.0, 0.0, reach)
-    start = tree.node("FunctionNodeTransformPoint", tree.position() + above, to_ground).out
-    ray = tree.node("FunctionNodeTransformDirection", above * -2.0, to_ground).out
-    surface = tree.node("GeometryNodeObjectInfo", ground)["Geometry"]
+    start = tree.transform_point(tree.position() + above, to_ground)
+    ray = tree.transform_direction(above * -2.0, to_ground)
+    surface = tree.object_info(ground)["Geometry"]
     hit = tree.node(
         "GeometryNodeRaycast",
         surface,
@@ -58,8 +58,8 @@ def own_blades_group(tree: Tree) -> None:
     blades = tree.group(roots_group(), tiles, patch, size).out
     lift = tree.group(root_lift_group(), ground, plane.xyz[2] + 0.25 * size).out
     slack = tree.attribute(names.TOLERANCE) * (1.0 - nearness)
-    blades = placed(
-        tree, blades, offset=tree.vector(0.0, 0.0, lift - clamp(lift, -slack, slack)) + sinking(tree, height)
+    blades = tree.set_position(
+        blades, offset=tree.vector(0.0, 0.0, lift - clamp(lift, -slack, slack)) + sinking(tree, height)
     )
     blades, flutter = captured(tree, blades, "flutter", turned(tree, flutter, turn))
     blades, push = captured(tree, blades, "push", on_slope(tree, lean + flutter, plane))
@@ -101,16 +101,16 @@ def own_blades_group(tree: Tree) -> None:
 
     shape = mix(swayed(bent), present(_blown(tree, bent, push, coarseness)), nearness)
     edge = mix(swayed(edge), present(edge), nearness)
-    strands = tree.group(strands_group(), placed(tree, points, offset=shape), edge).out
+    strands = tree.group(strands_group(), tree.set_position(points, offset=shape), edge).out
     tree.output("Blades", tree.group(ribbons_group(), strands, material).out)
 
 
 def _blown(tree: Tree, shape: Socket, push: Socket, coarseness: Socket) -> Socket:
     """Each segment turned towards the wind, which keeps its length."""
     knot, below = tree.attribute(names.KNOT), tree.index() - 1.0
-    segment = (shape - at_index(tree, shape, below)) * (knot > 0.5)
+    segment = (shape - tree.at_index(shape, below)) * (knot > 0.5)
     coarse_middle = ((knot - 0.5) // _COARSE_STRIDE + 0.5) * _COARSE_STRIDE
-    middle = mix((knot + at_index(tree, knot, below)) / 2.0, coarse_middle, coarseness)
+    middle = mix((knot + tree.at_index(knot, below)) / 2.0, coarse_middle, coarseness)
     blown = (segment.normalized() + push * wind.bend_weight(middle / (KNOTS - 1.0))).normalized()
     strand = tree.attribute(names.STRAND, "INT")
     running = tree.node("GeometryNodeAccumulateField", data_type=VECTOR)
@@ -122,5 +122,5 @@ def _coarse(tree: Tree, value: Socket) -> Socket:
     past = tree.attribute(names.KNOT) % _COARSE_STRIDE
     below = tree.index() - past
     return mix(
-        at_index(tree, value, below), at_index(tree, value, below + _COARSE_STRIDE), past / _COARSE_STRIDE
+        tree.at_index(value, below), tree.at_index(value, below + _COARSE_STRIDE), past / _COARSE_STRIDE
     )

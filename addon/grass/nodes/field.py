@@ -6,15 +6,13 @@ from typing import Any
 from ....core.grass import wind
 from ....core.grass.variation import height_factor
 from ....core.grass.wind import Wind
-from ...nodes import Socket, Tree, node_group
+from ...nodes import FACTOR, VECTOR, Socket, Tree, node_group
 from ..find import FIELD, WIND_INPUTS
 from . import attributes as names
 from .blades import own_blades_group
-from .idioms import VECTOR, stored
 from .instances import instances_group
 from .tiles import baked_rows_group, levels_group, sort_group, tiles_in_view_group
 
-_FACTOR: dict[str, Any] = {"subtype": "FACTOR", "min_value": 0.0, "max_value": 1.0}
 _LENGTH: dict[str, Any] = {"subtype": "DISTANCE", "min_value": 1e-4}
 
 
@@ -22,7 +20,7 @@ _LENGTH: dict[str, Any] = {"subtype": "DISTANCE", "min_value": 1e-4}
 def wind_group(tree: Tree) -> None:
     """The wind's lean at each point, and each blade's own flutter."""
     blowing = Wind(*(tree.input(name) for name in WIND_INPUTS))
-    seconds = tree.node("GeometryNodeInputSceneTime")["Seconds"]
+    seconds = tree.seconds()
     x, y, _ = tree.position().xyz
     tree.output("Lean", tree.vector(*wind.lean(blowing, x, y, seconds), 0.0))
     tree.output("Flutter", tree.vector(*wind.flutter(blowing, tree.attribute(names.SHADE), seconds), 0.0))
@@ -35,7 +33,7 @@ def field_group(tree: Tree) -> None:
     height = tree.input("Height", default=0.35, description="How tall a typical blade stands", **_LENGTH)
     width = tree.input("Width", default=0.009, description="How wide a typical blade is", **_LENGTH)
     variation = tree.input(
-        "Height Variation", default=0.5, description="How much taller and shorter patches are", **_FACTOR
+        "Height Variation", default=0.5, description="How much taller and shorter patches are", **FACTOR
     )
     material = tree.input("Material", "Material", description="The blades' material")
     in_viewport = tree.input(
@@ -84,20 +82,22 @@ def field_group(tree: Tree) -> None:
         )
         view_slope = tree.input("View Slope", description="Driven by the camera's lens", min_value=0.0)
 
-    patch = tree.node("GeometryNodeObjectInfo", patch_object)["Geometry"]
+    patch = tree.object_info(patch_object)["Geometry"]
     air = tree.group(wind_group(), *blowing._replace(gust_speed=blowing.gust_speed / unit_scale))
     tiles = tree.group(tiles_in_view_group(), mesh, size + 2.0 * height, view_slope, cull, margin).out
     tiles = tree.group(baked_rows_group(), tiles, bake, size, is_baked).out
     stature, weight, _ = tree.attribute(names.GROWTH, VECTOR).xyz
     sway = (air["Lean"] + (0.0, 0.0, 1.0)).normalized()
-    tiles = stored(tree, tiles, {names.STATURE: height_factor(stature, weight, variation), names.SWAY: sway})
+    tiles = tree.store_all(
+        tiles, {names.STATURE: height_factor(stature, weight, variation), names.SWAY: sway}
+    )
     tiles = tree.group(levels_group(), tiles, near, far).out
     sorted_tiles = tree.group(sort_group(), tiles, mesh, near, unit_scale)
 
     common = patch, size, height, width, air["Flutter"], material
     own = tree.group(own_blades_group(), sorted_tiles["Own"], *common, air["Lean"], ground, bake, near)
     shared = tree.group(instances_group(), sorted_tiles["Shared"], *common)
-    grass = tree.node("GeometryNodeJoinGeometry", [own.out, shared.out]).out
+    grass = tree.join(own.out, shared.out)
     is_previewed = tree.node("GeometryNodeIsViewport").out > in_viewport
     tree.output("Grass", tree.switch(is_previewed, grass, None, "GEOMETRY"))
 
@@ -114,9 +114,9 @@ def _wind_inputs(tree: Tree) -> Wind:
             description="Where the wind blows to, from +X towards +Y",
             subtype="ANGLE",
         ),
-        tree.input("Gusts", default=0.8, description="How much the wind rises and falls", **_FACTOR),
+        tree.input("Gusts", default=0.8, description="How much the wind rises and falls", **FACTOR),
         tree.input("Gust Size", default=7.0, description="The distance from one gust to the next", **_LENGTH),
         plain("Gust Speed", 2.5, "How fast gusts travel, in metres per second. Animate Wind Speed, not this"),
-        tree.input("Flutter", default=0.5, description="How much single blades tremble", **_FACTOR),
+        tree.input("Flutter", default=0.5, description="How much single blades tremble", **FACTOR),
         plain("Loop", 0.0, "The seconds after which the wind repeats exactly, or 0 for never"),
     )

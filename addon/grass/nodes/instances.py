@@ -1,10 +1,10 @@
 """Tiles as instances of a few shared meshes, sheared to follow the slope and the wind."""
 
 from ....core.grass.sizes import FILL_STEP, TILE_BLADES, UNTURNED_WINDOWS
-from ...nodes import Node, Socket, Tree, node_group
+from ...nodes import VECTOR, Node, Socket, Tree, node_group
 from . import attributes as names
-from .idioms import VECTOR, captured, of_blade, on_slope, placed, placing, split, stored, turned
-from .strands import knots_group, ribbons_group, roots_group, strands_group, without_working_values
+from .per_tile import captured, of_blade, on_slope, placing, turned
+from .strands import knots_group, ribbons_group, roots_group, strands_group
 
 _LEVELS = 4.0
 
@@ -30,16 +30,15 @@ def instances_group(tree: Tree) -> None:
     tiles = tree.store(tiles, names.PROTOTYPE, number, "INT")
     prototype = tree.attribute(names.PROTOTYPE, "INT")
 
-    models = placed(tree, split(tree, tiles, is_first)[0], position=tree.vector(0.0, 0.0, 0.0))
-    models = stored(
-        tree,
+    models = tree.set_position(tree.separate(tiles, is_first)[0], position=tree.vector(0.0, 0.0, 0.0))
+    models = tree.store_all(
         models,
         {names.PLANE: tree.vector(0.0, 0.0, 0.0), names.WINDOW: tree.vector(unturned, count, 1.0)},
     )
     blades = tree.group(roots_group(), models, patch, size).out
     flutter = of_blade(tree, blades, flutter)
     knots = tree.group(knots_group(), blades, patch, height, width)
-    shaped = placed(tree, knots.out, offset=knots["Shape"] + flutter * knots["Shape"].xyz[2])
+    shaped = tree.set_position(knots.out, offset=knots["Shape"] + flutter * knots["Shape"].xyz[2])
     strands = tree.group(strands_group(), shaped, knots["Edge"]).out
     apart = tree.node("GeometryNodeSplitToInstances", strands, domain="CURVE", group_id=prototype).out
     meshes = tree.group(ribbons_group(), apart, material).out
@@ -67,7 +66,7 @@ def instances_group(tree: Tree) -> None:
     )
     tree.output(
         "Instances",
-        without_working_values(tree, sheared.out),
+        tree.remove_attributes(sheared.out, names.WORKING),
     )
 
 

@@ -1,17 +1,14 @@
 """The blades' material. Its colours are the inputs of one group node, which the panel shows."""
 
-from typing import Any
-
-import bpy
+from bpy.types import Material
 
 from ....core.grass.variation import blade_colour, drift
 from ....core.maths import mix
-from ...nodes import Socket, Tree, build_shader, node_group
+from ...nodes import FACTOR, Socket, Tree, new_material, node_group
 from .. import find
 from ..presets import COLOUR_INPUTS, PRESETS
 from . import attributes
 
-_FACTOR: dict[str, Any] = {"subtype": "FACTOR", "min_value": 0.0, "max_value": 1.0}
 _COLOUR_HINTS = (
     "The colour next to the ground",
     "The main colour",
@@ -30,33 +27,29 @@ def shading_group(tree: Tree) -> None:
         for name, colour, hint in zip(COLOUR_INPUTS, PRESETS["MEADOW"].colours, _COLOUR_HINTS, strict=True)
     )
     dry_share = tree.input(
-        "Dry Blades", default=0.12, description="The share of blades that are dry", **_FACTOR
+        "Dry Blades", default=0.12, description="The share of blades that are dry", **FACTOR
     )
     variation = tree.input(
-        "Variation", default=0.6, description="How much blades and patches differ", **_FACTOR
+        "Variation", default=0.6, description="How much blades and patches differ", **FACTOR
     )
     patch_size = tree.input(
         "Patch Size", default=_PATCH_SIZE, min_value=0.001, description="The size of paler and drier patches"
     )
     translucency = tree.input(
-        "Translucency", default=0.6, description="How much light shines through", **_FACTOR
+        "Translucency", default=0.6, description="How much light shines through", **FACTOR
     )
-    sheen = tree.input("Sheen", default=0.5, description="How glossy the blades are", **_FACTOR)
+    sheen = tree.input("Sheen", default=0.5, description="How glossy the blades are", **FACTOR)
 
-    along, shade, dryness = tree.node("ShaderNodeAttribute", attribute_name=attributes.BLADE)["Vector"].xyz
+    along, shade, dryness = tree.shader_attribute(attributes.BLADE, is_vector=True).xyz
     x, y, _ = (tree.node("ShaderNodeNewGeometry")["Position"] / patch_size).xyz
     colour = blade_colour((root, blade, tip, dry), along, shade, dryness, drift(x, y), dry_share, variation)
     facing = tree.node("ShaderNodeLayerWeight")["Facing"]
     gloss = tree.node("ShaderNodeBsdfAnisotropic", color=(1.0, 1.0, 0.9), roughness=0.42).out
-    seen = tree.node(
-        "ShaderNodeMixShader", sheen * (0.04 + 0.2 * facing**4.0), _leaf(tree, colour, translucency), gloss
-    ).out
+    seen = tree.mix_shaders(sheen * (0.04 + 0.2 * facing**4.0), _leaf(tree, colour, translucency), gloss)
     # Most rays in grass have bounced already, and cannot tell one blade from the next.
     average = mix(mix(mix(blade, tip, 0.25), root, 0.3), dry * 0.75, dry_share)
     is_bounce = tree.node("ShaderNodeLightPath")["Is Diffuse Ray"]
-    tree.output(
-        "Shader", tree.node("ShaderNodeMixShader", is_bounce, seen, _leaf(tree, average, translucency)).out
-    )
+    tree.output("Shader", tree.mix_shaders(is_bounce, seen, _leaf(tree, average, translucency)))
 
 
 def _leaf(tree: Tree, colour: Socket, translucency: Socket) -> Socket:
@@ -67,12 +60,9 @@ def _leaf(tree: Tree, colour: Socket, translucency: Socket) -> Socket:
     return tree.node("ShaderNodeAddShader", reflected, transmitted.out).out
 
 
-def new(metres_per_unit: float) -> Any:
-    material = bpy.data.materials.new("Grass")
-
+def grass_material(metres_per_unit: float) -> Material:
     def build(tree: Tree) -> None:
         shading = tree.group(shading_group(), patch_size=_PATCH_SIZE / metres_per_unit)
         tree.node("ShaderNodeOutputMaterial", shading.out)
 
-    build_shader(material, build)
-    return material
+    return new_material("Grass", build)

@@ -3,21 +3,9 @@
 import numpy as np
 
 from ....core.grass.sizes import CUT_BITS, KNOTS, TILE_BLADES, UNTURNED_WINDOWS
-from ...nodes import Socket, Tree, node_group
+from ...nodes import VECTOR, Tree, node_group
 from . import attributes as names
-from .idioms import (
-    VECTOR,
-    captured,
-    of_blade,
-    on_slope,
-    placed,
-    placing,
-    repeated,
-    sample,
-    split,
-    stored,
-    turned,
-)
+from .per_tile import captured, of_blade, on_slope, placing, turned
 
 
 @node_group("Grass Roots", "grass_roots")
@@ -29,22 +17,18 @@ def roots_group(tree: Tree) -> None:
         tree.input("Tile Size"),
     )
     window, count, _ = tree.attribute(names.WINDOW, VECTOR).xyz
-    blades, lane = repeated(tree, tiles, np.floor(count * 0.5 ** tree.attribute(names.LEVEL) + 0.5))
-    cuts = tree.node("FunctionNodeSeparateColor", tree.attribute(names.CUTS, "FLOAT_COLOR"))
-    word = tree.node("GeometryNodeIndexSwitch", data_type="FLOAT")
-    for _ in range(2):
-        word.raw.index_switch_items.new()
-    word.set(lane // CUT_BITS, *(cuts[channel] for channel in range(4)))
-    _, blades = split(tree, blades, word.out // np.floor(2.0 ** (lane % CUT_BITS) + 0.5) % 2.0)
+    blades, lane = tree.duplicate(tiles, np.floor(count * 0.5 ** tree.attribute(names.LEVEL) + 0.5))
+    word = tree.index_switch(lane // CUT_BITS, tree.channels(tree.attribute(names.CUTS, "FLOAT_COLOR")))
+    _, blades = tree.separate(blades, word // np.floor(2.0 ** (lane % CUT_BITS) + 0.5) % 2.0)
 
     first_knot = (window % UNTURNED_WINDOWS * TILE_BLADES + lane) * KNOTS
-    blades = stored(tree, blades, {names.LANE: lane, names.FIRST_KNOT: first_knot})
-    root = sample(tree, patch, tree.attribute(names.ROOT, VECTOR), tree.attribute(names.FIRST_KNOT), VECTOR)
+    blades = tree.store_all(blades, {names.LANE: lane, names.FIRST_KNOT: first_knot})
+    root = tree.sample(patch, tree.attribute(names.ROOT, VECTOR), tree.attribute(names.FIRST_KNOT), VECTOR)
     turn, spread = placing(tree)
     offset = turned(tree, root * (1.0, 1.0, 0.0), turn) * spread * size
-    blades = stored(tree, blades, {names.SHADE: root.xyz[2]})
+    blades = tree.store_all(blades, {names.SHADE: root.xyz[2]})
     tree.output(
-        "Roots", placed(tree, blades, offset=on_slope(tree, offset, tree.attribute(names.PLANE, VECTOR)))
+        "Roots", tree.set_position(blades, offset=on_slope(tree, offset, tree.attribute(names.PLANE, VECTOR)))
     )
 
 
@@ -53,19 +37,19 @@ def knots_group(tree: Tree) -> None:
     """A point for each knot of each blade, still at its root, with the stored patch's shape there."""
     blades, patch = tree.input("Roots", "Geometry"), tree.input("Patch", "Geometry")
     height, width = tree.input("Height"), tree.input("Width")
-    bare = tree.store(without_working_values(tree, blades), names.STRAND, tree.index(), "INT")
+    bare = tree.store(tree.remove_attributes(blades, names.WORKING), names.STRAND, tree.index(), "INT")
     count = of_blade(tree, blades, tree.attribute(names.KNOT_COUNT))
-    knots, number = repeated(tree, bare, count)
-    knots = stored(tree, knots, {names.KNOT: np.floor(number * (KNOTS - 1.0) / (count - 1.0) + 0.5)})
+    knots, number = tree.duplicate(bare, count)
+    knots = tree.store_all(knots, {names.KNOT: np.floor(number * (KNOTS - 1.0) / (count - 1.0) + 0.5)})
     knot = tree.attribute(names.KNOT)
     place = of_blade(tree, blades, tree.attribute(names.FIRST_KNOT)) + knot
 
-    dryness = sample(tree, patch, tree.attribute(names.DRYNESS), place)
+    dryness = tree.sample(patch, tree.attribute(names.DRYNESS), place)
     look = tree.vector(knot / (KNOTS - 1.0), of_blade(tree, blades, tree.attribute(names.SHADE)), dryness)
     widened = of_blade(tree, blades, width * tree.attribute(names.WIDENING))
-    tree.output("Knots", stored(tree, knots, {names.BLADE: look}))
-    tree.output("Shape", sample(tree, patch, tree.position(), place, VECTOR) * height)
-    tree.output("Edge", sample(tree, patch, tree.attribute(names.SIDE, VECTOR), place, VECTOR) * widened)
+    tree.output("Knots", tree.store_all(knots, {names.BLADE: look}))
+    tree.output("Shape", tree.sample(patch, tree.position(), place, VECTOR) * height)
+    tree.output("Edge", tree.sample(patch, tree.attribute(names.SIDE, VECTOR), place, VECTOR) * widened)
 
 
 @node_group("Grass Strands", "grass_strands")
@@ -76,11 +60,7 @@ def strands_group(tree: Tree) -> None:
     curves = tree.node("GeometryNodePointsToCurves", knots, tree.attribute(names.STRAND, "INT")).out
     curves = tree.node("GeometryNodeSetCurveNormal", curves, mode="FREE", normal=edge.normalized()).out
     curves = tree.node("GeometryNodeSetCurveRadius", curves, radius=edge.length()).out
-    tree.output("Strands", without_working_values(tree, curves))
-
-
-def without_working_values(tree: Tree, geometry: Socket) -> Socket:
-    return tree.node("GeometryNodeRemoveAttribute", geometry, pattern_mode="WILDCARD", name=names.WORKING).out
+    tree.output("Strands", tree.remove_attributes(curves, names.WORKING))
 
 
 @node_group("Grass Ribbons", "grass_ribbons")

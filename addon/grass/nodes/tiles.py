@@ -6,9 +6,9 @@ from ....core.grass import detail
 from ....core.grass.frames import CELL_BASE, PICTURE_WIDTH
 from ....core.grass.sizes import KNOTS
 from ....core.maths import smoothstep
-from ...nodes import Socket, Tree, node_group
+from ...nodes import VECTOR, Socket, Tree, node_group
 from . import attributes as names
-from .idioms import VECTOR, captured, placed, repeated, sample, split, stored
+from .per_tile import captured
 
 _LEAST_PRESENCE = 0.02  # Under the ground by then, and still a matrix that can be inverted.
 _OUT_OF_VIEW_WEIGHT = 4.0  # Grass out of view only casts shadows, and so counts as farther away.
@@ -19,11 +19,9 @@ def tiles_in_view_group(tree: Tree) -> None:
     """The tiles in and near the camera's view, as points that know their distance."""
     tiles, reach = tree.input("Tiles", "Geometry"), tree.input("Reach")
     slope, cull, margin = tree.input("View Slope"), tree.input("Cull", "Bool"), tree.input("Margin")
-    camera = tree.node(
-        "GeometryNodeObjectInfo", tree.node("GeometryNodeInputActiveCamera").out, transform_space="RELATIVE"
-    )
+    camera = tree.object_info(tree.active_camera(), "RELATIVE")
     backwards = tree.node("FunctionNodeInvertRotation", camera["Rotation"]).out
-    seen = tree.node("FunctionNodeRotateVector", tree.position() - camera["Location"], backwards).out
+    seen = tree.rotate(tree.position() - camera["Location"], backwards)
     x, y, z = seen.xyz
     beside = (tree.math("MAXIMUM", abs(x), abs(y)) + slope * z) / (slope * slope + 1.0) ** 0.5
     outside = tree.math("MAXIMUM", beside - reach * _span(tree), 0.0) * (slope > 0.0)
@@ -34,7 +32,7 @@ def tiles_in_view_group(tree: Tree) -> None:
         seen.length() * detail.zoom_factor(slope)
         + tree.math("MINIMUM", outside, margin) * _OUT_OF_VIEW_WEIGHT
     )
-    tree.output("Tiles", stored(tree, points, {names.DISTANCE: distance, names.PRESENCE: presence}))
+    tree.output("Tiles", tree.store_all(points, {names.DISTANCE: distance, names.PRESENCE: presence}))
 
 
 @node_group("Grass Levels", "grass_levels")
@@ -46,7 +44,7 @@ def levels_group(tree: Tree) -> None:
         tree, tiles, "blend", detail.level(detail.blade_share(distance / _span(tree), near, far), dither)
     )
     change = level - np.floor(level)
-    tiles, is_coarser = repeated(tree, tiles, 1.0 + (change > 0.0))
+    tiles, is_coarser = tree.duplicate(tiles, 1.0 + (change > 0.0))
     absence = abs(is_coarser - change)
     whole_level = np.floor(level) + is_coarser
     values = {
@@ -59,7 +57,7 @@ def levels_group(tree: Tree) -> None:
             detail.smoothness(distance, near) > 0.0, np.maximum(6.0 - 2.0 * whole_level, 3.0), float(KNOTS)
         ),
     }
-    tree.output("Tiles", stored(tree, tiles, values))
+    tree.output("Tiles", tree.store_all(tiles, values))
 
 
 @node_group("Grass Bake Pixel", "grass_bake_pixel")
@@ -88,12 +86,12 @@ def baked_rows_group(tree: Tree) -> None:
 
     rows = tree.group(bake_pixel_group(), image)["Rows"]
     baked_cell = tree.vector(digit(0) * CELL_BASE + digit(2), digit(1) * CELL_BASE + digit(3), 0.0)
-    baked = placed(tree, tree.node("GeometryNodePoints", rows).out, position=baked_cell)
+    baked = tree.set_position(tree.node("GeometryNodePoints", rows).out, position=baked_cell)
     cell = tree.position() * (1.0, 1.0, 0.0) / size
     nearest = tree.node("GeometryNodeSampleNearest", baked, cell).out
-    is_baked = (sample(tree, baked, tree.position(), nearest, VECTOR) - cell).length() < 0.5
+    is_baked = (tree.sample(baked, tree.position(), nearest, VECTOR) - cell).length() < 0.5
     row = tree.switch((rows > 0.0) > is_missing, -1.0, (nearest + 1.0) * is_baked - 1.0)
-    tree.output("Tiles", stored(tree, tiles, {names.ROW: row}))
+    tree.output("Tiles", tree.store_all(tiles, {names.ROW: row}))
 
 
 def _span(tree: Tree) -> Socket:
@@ -101,7 +99,7 @@ def _span(tree: Tree) -> Socket:
 
 
 def _whole_frame(tree: Tree) -> Socket:
-    return (tree.node("GeometryNodeInputSceneTime")["Frame"] + 0.5) // 1.0
+    return (tree.frame() + 0.5) // 1.0
 
 
 @node_group("Grass Bake Check", "grass_bake_check")
@@ -121,16 +119,16 @@ def sort_group(tree: Tree) -> None:
     tiles, whole_field = tree.input("Tiles", "Geometry"), tree.input("Whole Field", "Geometry")
     near, least = tree.input("Near"), detail.ROOT_TOLERANCE / tree.input("Unit Scale")
     misfit, distance = tree.attribute(names.PLANE, VECTOR).xyz[2], tree.attribute(names.DISTANCE)
-    count = tree.node("GeometryNodeAttributeDomainSize", whole_field)["Point Count"]
-    uneven = tree.node("GeometryNodeAttributeStatistic", whole_field, attribute=misfit > least)["Sum"]
+    count = tree.point_count(whole_field, "MESH")
+    uneven = tree.statistics(whole_field, misfit > least)["Sum"]
     values = {
         names.NEARNESS: detail.nearness(distance, detail.bend_distance(near, count)),
         names.TOLERANCE: detail.root_tolerance(distance, uneven, least),
     }
     cuts = tree.attribute(names.CUTS, "FLOAT_COLOR")
-    is_cut = cuts.length() + tree.node("FunctionNodeSeparateColor", cuts)["Alpha"] > 0.0
+    is_cut = cuts.length() + tree.channels(cuts)[3] > 0.0
     is_near, is_uneven = tree.attribute(names.NEARNESS) > 0.0, misfit > tree.attribute(names.TOLERANCE)
     is_baked = tree.attribute(names.ROW) > -0.5
-    own, shared = split(tree, stored(tree, tiles, values), is_cut + is_near + is_uneven + is_baked)
+    own, shared = tree.separate(tree.store_all(tiles, values), is_cut + is_near + is_uneven + is_baked)
     tree.output("Own", own)
     tree.output("Shared", shared)

@@ -5,14 +5,14 @@ from typing import Any
 from ....core.ocean import economy
 from ....core.ocean.boxes import Rectangle, wake_of, wind_of
 from ....core.ocean.spectrum import Train
-from ...nodes import Socket, Tree, node_group
-from ...nodes.functions import axes_of, grouped, joined, placement, point_count, seconds, statistics
+from ...nodes import FACTOR, Operand, Socket, Tree, node_group
+from ...nodes.functions import grouped
+from ...nodes.tree import AXES
 from .. import find
 from . import records
 from .coast import baked_area
 from .records import Role
 
-_SHARE = {"subtype": "FACTOR", "min_value": 0.0, "max_value": 1.0}
 _TIME = {"subtype": "TIME_ABSOLUTE", "min_value": 0.0}
 _LENGTH = {"subtype": "DISTANCE", "min_value": 0.0}
 _ANGLE = {"subtype": "ANGLE"}
@@ -33,7 +33,7 @@ _WIND: _Inputs = (
     (
         "Margin",
         0.15,
-        _SHARE | {"max_value": 0.5},
+        FACTOR | {"max_value": 0.5},
         "The share of the box over which waves fade out at its sides",
     ),
 )
@@ -41,9 +41,9 @@ _EFFECTS: _Inputs = (
     ("Refraction", True, {}, "Bend and shorten the waves in the shallows. Needs a coast bake"),
     ("Recovery", 40.0, {"min_value": 1.0}, "The wavelengths that waves need to grow back behind land. Baked"),
     ("Height Variation", True, {}, "Let waves come in groups, and rise and fall along their crests"),
-    ("Variation", 0.6, _SHARE, "How much the height varies"),
+    ("Variation", 0.6, FACTOR, "How much the height varies"),
     ("Round Waves", False, {}, "Curve the crests, as if they spread from the middle of the box"),
-    ("Roundness", 0.5, _SHARE, "How much the crests curve"),
+    ("Roundness", 0.5, FACTOR, "How much the crests curve"),
 )
 _LIFE: _Inputs = (
     ("Life", False, {}, "Let the wind rise, blow and die down, instead of blowing always"),
@@ -62,7 +62,7 @@ _WAKE: _Inputs = (
     ("Boat Speed", 5.0, _POSITIVE, "In metres a second. A faster boat makes longer waves"),
     ("Height", 0.6, _LENGTH, "The height of the waves at the bow"),
     ("Beam", 2.0, _LENGTH, "The boat's width, which is that of its trail of foam"),
-    ("Foam", 0.8, _SHARE, "How white the trail is"),
+    ("Foam", 0.8, FACTOR, "How white the trail is"),
 )
 
 
@@ -84,9 +84,12 @@ def wave_box_group(tree: Tree, count: int) -> None:
             _declare(tree, _TRAIN, find.train_input(number, ""))
     inputs = _declared(tree)
 
-    wind = wind_of(inputs, seconds(tree))
-    identity = point_count(tree, geometry)
-    train = Train(*(_by_index(tree, inputs, field, count) for field in find.TRAIN_FIELDS))
+    def by_index(field: str) -> Socket:
+        return tree.index_switch(tree.index(), [inputs[find.train_input(n + 1, field)] for n in range(count)])
+
+    wind = wind_of(inputs, tree.seconds())
+    identity = tree.point_count(geometry)
+    train = Train(*(by_index(field) for field in find.TRAIN_FIELDS))
     trains = records.write(
         tree,
         tree.node("GeometryNodePoints", count, radius=0.0).out,
@@ -96,7 +99,7 @@ def wave_box_group(tree: Tree, count: int) -> None:
         layer=(layer + tree.index()) * (layer > 0),
         importance=train.amplitude * wind.height,
     )
-    shares = statistics(tree, trains, abs(records.field(tree, "train_amplitude")))["Sum"]
+    shares = tree.statistics(trains, abs(records.field(tree, "train_amplitude")))["Sum"]
     described = records.write(
         tree,
         _box_point(tree, identity, float(Role.WAVE_BOX), box),
@@ -104,7 +107,7 @@ def wave_box_group(tree: Tree, count: int) -> None:
         coast=coast,
         reach=economy.wave_reach(wind, shares, layer > 0),
     )
-    tree.output("Geometry", joined(tree, geometry, described, trains))
+    tree.output("Geometry", tree.join(geometry, described, trains))
 
 
 @node_group("Ocean Wake Box", find.WAKE_BOX, modifier=True)
@@ -112,8 +115,8 @@ def wake_box_group(tree: Tree) -> None:
     """The wake of a boat whose bow is at the front of a box, for the Ocean Surface modifier after it."""
     geometry, box = _water_and_box(tree)
     _declare(tree, _WAKE)
-    point = _box_point(tree, point_count(tree, geometry), float(Role.WAKE_BOX), box)
-    tree.output("Geometry", joined(tree, geometry, records.write(tree, point, wake=wake_of(_declared(tree)))))
+    point = _box_point(tree, tree.point_count(geometry), float(Role.WAKE_BOX), box)
+    tree.output("Geometry", tree.join(geometry, records.write(tree, point, wake=wake_of(_declared(tree)))))
 
 
 def _water_and_box(tree: Tree) -> tuple[Socket, Socket]:
@@ -125,13 +128,11 @@ def _water_and_box(tree: Tree) -> tuple[Socket, Socket]:
 
 
 @grouped("Ocean Box Point")
-def _box_point(tree: Tree, identity: Socket, role: Any, box: Socket) -> Socket:
+def _box_point(tree: Tree, identity: Socket, role: Operand, box: Socket) -> Socket:
     """A point that holds a box's place on the ground plane."""
-    placed = placement(tree, box)
-    (x, y, _), (ahead, left, _) = (
-        placed["Location"].xyz,
-        (axis.xyz for axis in axes_of(tree, placed["Transform"])),
-    )
+    placed = tree.object_info(box)
+    x, y, _ = placed["Location"].xyz
+    ahead, left = (tree.transform_direction(axis, placed["Transform"]).xyz for axis in AXES[:2])
     # A deleted box has no scale, and so no area.
     length = tree.vector(*ahead[:2], 0.0).length() * (placed["Scale"].length() > 0.0)
     area = Rectangle(
@@ -150,12 +151,3 @@ def _declare(tree: Tree, inputs: _Inputs, prefix: str = "") -> None:
 
 def _declared(tree: Tree) -> dict[str, Socket]:
     return {socket.name: Socket(tree, socket) for socket in tree.node("NodeGroupInput").raw.outputs}
-
-
-def _by_index(tree: Tree, inputs: dict[str, Socket], field: str, count: int) -> Socket:
-    switch = tree.node("GeometryNodeIndexSwitch", data_type="FLOAT")
-    while len(switch.raw.index_switch_items) < count:
-        switch.raw.index_switch_items.new()
-    return switch.set(
-        tree.index(), *(inputs[find.train_input(number + 1, field)] for number in range(count))
-    ).out

@@ -43,9 +43,4 @@ def read_layer(tree: Tree, bake: Bake, layer: Socket | float, coordinates: Socke
     """One layer of the coast bake."""
     image = tree.node("GeometryNodeImageTexture", bake.image, coordinates, layer, extension="EXTEND")
     stored = tree.attribute(layer_name(tree, layer), "FLOAT_COLOR")
-    return either(tree, bake.on_vertices, channels(tree, image["Color"]), channels(tree, stored))
-
-
-def channels(tree: Tree, colour: Socket) -> Texel:
-    parts = tree.node("FunctionNodeSeparateColor", colour)
-    return Texel(*(parts[index] for index in range(4)))
+    return either(tree, bake.on_vertices, *(Texel(*tree.channels(each)) for each in (image["Color"], stored)))

@@ -7,7 +7,8 @@ import numpy as np
 from ....core.ocean import economy
 from ....core.ocean.boxes import Rectangle
 from ...nodes import Socket, Tree
-from ...nodes.functions import grouped, placement, point_count, split_points, statistics
+from ...nodes.functions import grouped
+from ...nodes.tree import AXES
 from . import records
 from .trains import Frame
 
@@ -31,8 +32,8 @@ def within_budget(tree: Tree, trains: Socket, allowance: Socket) -> Affordable:
     ranked = tree.node(
         "GeometryNodeSortElements", trains, sort_weight=-records.field(tree, "importance"), domain="POINT"
     ).out
-    kept = split_points(tree, ranked, tree.index() < np.maximum(np.floor(allowance - economy.BASE_COST), 1.0))
-    return Affordable(kept["Selection"], *economy.affordable(allowance, point_count(tree, trains)))
+    kept, _ = tree.separate(ranked, tree.index() < np.maximum(np.floor(allowance - economy.BASE_COST), 1.0))
+    return Affordable(kept, *economy.affordable(allowance, tree.point_count(trains)))
 
 
 @grouped("Ocean Culling")
@@ -42,14 +43,11 @@ def is_out_of_view(
     """Whether a box is outside a camera's view, even when every box that overlaps it adds its height."""
     reach = records.field(tree, "reach") + records.field(tree, "wake_height") * frame.metres
     others = frame.local(records.field(tree, "area", Rectangle))
-    reach = statistics(tree, boxes, reach, economy.overlap(area, slack, others, reach))["Sum"] + slack
+    reach = tree.statistics(boxes, reach, economy.overlap(area, slack, others, reach))["Sum"] + slack
 
-    placed = placement(tree, camera.object)
+    placed = tree.object_info(camera.object)
     eye = (placed["Location"] - tree.vector(frame.x, frame.y, 0.0)) * frame.metres
-    right, up, back = (
-        tree.node("FunctionNodeRotateVector", axis, placed["Rotation"]).out
-        for axis in ((1, 0, 0), (0, 1, 0), (0, 0, 1))
-    )
+    right, up, back = (tree.rotate(axis, placed["Rotation"]) for axis in AXES)
     planes: list[tuple[Socket, Socket]] = [(-back, camera.widths.xyz[0] * frame.metres)]
     for axis, slope, width in zip((right, up), camera.slopes.xyz, camera.widths.xyz, strict=False):
         planes += [(axis * sign - back * slope, width * frame.metres) for sign in (1.0, -1.0)]

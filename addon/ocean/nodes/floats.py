@@ -1,7 +1,6 @@
 """The Ocean Float modifier, which lifts and tilts a triangle as the water does a floating object."""
 
 from ...nodes import Socket, Tree, node_group
-from ...nodes.functions import placement, split_points, statistics
 from .. import find
 
 _ABOVE = 1000.0
@@ -27,14 +26,14 @@ def float_group(tree: Tree) -> None:
         "Grid Spacing", "Float", 1.0, description="Of the water's vertices", min_value=0.0, **length
     )
 
-    water = tree.node("GeometryNodeObjectInfo", ocean, transform_space="RELATIVE")["Geometry"]
+    water = tree.object_info(ocean, "RELATIVE")["Geometry"]
     water = tree.node("GeometryNodeSeparateComponents", water)["Mesh"]
-    to_local = tree.node("FunctionNodeInvertMatrix", placement(tree)["Transform"]).out
-    centre = tree.node("FunctionNodeTransformPoint", placement(tree, course)["Location"], to_local).out
+    to_local = tree.inverse(tree.object_info()["Transform"])
+    centre = tree.transform_point(tree.object_info(course)["Location"], to_local)
     # Casting rays at the whole sea would build a search tree over all of it, on every frame.
     distance = ((tree.position() - centre) * (1.0, 1.0, 0.0)).length()
-    reach = size + statistics(tree, water, distance)["Min"] + (spacing + tree.attribute(find.SPACING)) * 4.0
-    nearby = split_points(tree, water, distance < reach)["Selection"]
+    reach = size + tree.statistics(water, distance)["Min"] + (spacing + tree.attribute(find.SPACING)) * 4.0
+    nearby = tree.separate(water, distance < reach)[0]
 
     def height(x: Socket | float, y: Socket | float) -> Socket:
         start = centre + tree.vector(x, y, _ABOVE)
@@ -44,6 +43,4 @@ def float_group(tree: Tree) -> None:
     half = size * 0.5
     rise = tree.vector(height(half, 0.0) - height(-half, 0.0), height(0.0, half) - height(0.0, -half), 0.0)
     lift = height(0.0, 0.0) + tree.position().dot(rise * (tilt / size))
-    tree.output(
-        "Geometry", tree.node("GeometryNodeSetPosition", triangle, offset=tree.vector(0.0, 0.0, lift)).out
-    )
+    tree.output("Geometry", tree.set_position(triangle, offset=tree.vector(0.0, 0.0, lift)))

@@ -4,7 +4,6 @@ import numpy as np
 
 from ....core.ocean import horizon
 from ...nodes import Tree, node_group
-from ...nodes.functions import point_count
 from .. import find
 
 
@@ -22,12 +21,12 @@ def horizon_group(tree: Tree) -> None:
     bounds = tree.node("GeometryNodeBoundBox", mesh)
     low, high = bounds["Min"], bounds["Max"]
     across, along, _ = ((tree.position() - low) / (high - low) * 2.0 - 1.0).xyz
-    step = 2.0 / np.maximum(np.sqrt(point_count(tree, mesh, "MESH")) - 1.0, 1.0)
+    step = 2.0 / np.maximum(np.sqrt(tree.point_count(mesh, "MESH")) - 1.0, 1.0)
     x, y, spacing = horizon.graded(across, along, step, detail, radius)
 
-    placed = tree.node("GeometryNodeObjectInfo", focus, transform_space="RELATIVE")
-    ahead = tree.node("FunctionNodeRotateVector", (0, 0, -1), placed["Rotation"]).out
+    placed = tree.object_info(focus, "RELATIVE")
+    ahead = tree.rotate((0, 0, -1), placed["Rotation"])
     centre_x, centre_y, _ = (placed["Location"] + ahead * (detail * horizon.LEAD)).xyz
     mesh = tree.store(mesh, find.SPACING, spacing)
     position = tree.vector(x + centre_x, y + centre_y, tree.position().xyz[2])
-    tree.output("Geometry", tree.node("GeometryNodeSetPosition", mesh, position=position).out)
+    tree.output("Geometry", tree.set_position(mesh, position=position))

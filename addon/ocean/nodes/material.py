@@ -1,13 +1,12 @@
 """The water's material, for Cycles and EEVEE. It needs no volume: the baked depth gives its colour."""
 
-from typing import Any
-
 import bpy
 import numpy as np
+from bpy.types import Material
 
 from ....core.maths import clamp, mix, smoothstep
-from ...blender.parts import is_kind, stamp
-from ...nodes import Socket, Tree, build_shader, node_group
+from ...blender.parts import first_of_kind
+from ...nodes import Socket, Tree, new_material, node_group
 from .. import find
 from . import shading
 
@@ -23,7 +22,7 @@ _WATER_IOR = 1.333
 _RIPPLES = ((4.0, 9.0, 0.55, 3.0), (0.9, 1.6, 0.2, 1.2))
 
 
-def water_material(metres_per_unit: float) -> Any:
+def water_material(metres_per_unit: float) -> Material:
     """A new material, so that each ocean has its own colours."""
 
     def build(tree: Tree) -> None:
@@ -31,24 +30,17 @@ def water_material(metres_per_unit: float) -> Any:
         water.raw.width = 200
         tree.node("ShaderNodeOutputMaterial", water.out)
 
-    material: Any = bpy.data.materials.new("Ocean")
+    material = new_material("Ocean", build, find.MATERIAL)
     material.diffuse_color, material.roughness = (0.03, 0.16, 0.24, 1.0), 0.25
-    build_shader(material, build)
-    stamp(material, find.MATERIAL)
     return material
 
 
-def spray_material() -> Any:
+def spray_material() -> Material:
     def build(tree: Tree) -> None:
         drop = tree.node("ShaderNodeBsdfDiffuse", _FOAM_COLOUR, normal=tree.vector(0.0, 0.0, 1.0))
         tree.node("ShaderNodeOutputMaterial", drop.out)
 
-    material: Any = next((each for each in bpy.data.materials if is_kind(each, _SPRAY)), None)
-    if material is None:
-        material = bpy.data.materials.new("Ocean Spray")
-        build_shader(material, build)
-        stamp(material, _SPRAY)
-    return material
+    return first_of_kind(bpy.data.materials, _SPRAY) or new_material("Ocean Spray", build, _SPRAY)
 
 
 @node_group("Ocean Water", find.WATER, shader=True, large=True)
@@ -67,8 +59,11 @@ def water_group(tree: Tree) -> None:
         "Unit Scale", "Float", 1.0, description="The metres in a Blender unit", min_value=1e-6
     )
 
-    rest, drift = (_attribute(tree, name, "Vector") for name in (shading.REST, shading.DRIFT))
-    stored_depth, wave_height = _attribute(tree, shading.DEPTH), _attribute(tree, shading.WAVE_HEIGHT)
+    rest, drift = (tree.shader_attribute(name, is_vector=True) for name in (shading.REST, shading.DRIFT))
+    stored_depth, wave_height = (
+        tree.shader_attribute(shading.DEPTH),
+        tree.shader_attribute(shading.WAVE_HEIGHT),
+    )
     # With Shading off there are no attributes, and the water is deep.
     depth = clamp(stored_depth, 0.0, 100.0) + 100.0 * tree.math(
         "COMPARE", rest.length() + abs(stored_depth), 0.0, 0.0
@@ -96,7 +91,7 @@ def water_group(tree: Tree) -> None:
     incoming = geometry["Incoming"]
     normal = (normal + incoming * (1.0, 1.0, 0.0) * (far * strength * 0.13)).normalized()
 
-    foam_amount = _attribute(tree, shading.FOAM)
+    foam_amount = tree.shader_attribute(shading.FOAM)
     colour = mix(deep * 1.0, shallow * 1.0, np.exp(depth / (clarity * -3.0)))
     colour = mix(colour, shallow * 1.5 + 0.04, foam_amount * 0.6)  # Bubbles under the surface.
     # Light from within the water does not care about its ripples.
@@ -106,9 +101,9 @@ def water_group(tree: Tree) -> None:
     mirror = tree.node("ShaderNodeBsdfAnisotropic", (1, 1, 1), roughness=mix(0.07, 0.24, far), normal=normal)
     # What shows the bed leaves out the ripples, so that shadows and depth passes need not compute them.
     clear = np.exp(-depth / clarity) * (1.0 - _fresnel(geometry["Normal"], incoming))
-    opaque = _mixed(tree, _fresnel(normal, incoming) / (1.0 - clear), body, mirror.out)
+    opaque = tree.mix_shaders(_fresnel(normal, incoming) / (1.0 - clear), body, mirror.out)
     tint = mix(tree.vector(0.45, 0.85, 0.8), (1.0, 1.0, 1.0), np.exp(depth * -2.0))
-    water = _mixed(tree, clear, opaque, tree.node("ShaderNodeBsdfTransparent", tint).out)
+    water = tree.mix_shaders(clear, opaque, tree.node("ShaderNodeBsdfTransparent", tint).out)
     tree.output("Surface", _with_foam(tree, water, (rest + drift * 0.25) / foam_size, foam_amount))
 
 
@@ -125,11 +120,7 @@ def _with_foam(tree: Tree, water: Socket, place: Socket, amount: Socket) -> Sock
     thickness = amount * 1.15 - 0.5 * (lace + patches)
     cover = smoothstep(0.0, 0.45, thickness) * smoothstep(0.0, 0.15, amount)
     colour = mix(tree.vector(*_THIN_FOAM_COLOUR), _FOAM_COLOUR, smoothstep(0.2, 0.9, thickness))
-    return _mixed(tree, cover, water, tree.node("ShaderNodeBsdfDiffuse", colour).out)
-
-
-def _attribute(tree: Tree, name: str, output: str | int = 2) -> Socket:
-    return tree.node("ShaderNodeAttribute", attribute_name=name)[output]
+    return tree.mix_shaders(cover, water, tree.node("ShaderNodeBsdfDiffuse", colour).out)
 
 
 def _noise(tree: Tree, place: Socket, dimensions: str, detail: float, roughness: float = 0.5) -> Socket:
@@ -141,7 +132,3 @@ def _noise(tree: Tree, place: Socket, dimensions: str, detail: float, roughness:
         detail=detail,
         roughness=roughness,
     ).out
-
-
-def _mixed(tree: Tree, share: Socket, first: Socket, second: Socket) -> Socket:
-    return tree.node("ShaderNodeMixShader", share, first, second).out

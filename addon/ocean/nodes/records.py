@@ -3,7 +3,7 @@
 from enum import IntEnum
 from typing import Any
 
-from ...nodes import Socket, Tree
+from ...nodes import Operand, Socket, Tree
 
 _PREFIX = "ocean_record"
 
@@ -16,7 +16,7 @@ class Role(IntEnum):
     WAKE_BOX = 3
 
 
-def write(tree: Tree, points: Socket, **values: Any) -> Socket:
+def write(tree: Tree, points: Socket, **values: Operand | tuple[object, ...]) -> Socket:
     """Store each number, or each number of a named tuple."""
     for name, value in values.items():
         if hasattr(value, "_fields"):
@@ -37,7 +37,7 @@ def read(tree: Tree, points: Socket, index: Socket | int, name: str, kind: Any =
     """What `write` stored on one point."""
     if kind:
         return kind(*(read(tree, points, index, f"{name}_{part}") for part in kind._fields))
-    return tree.node("GeometryNodeSampleIndex", points, field(tree, name), index, data_type="FLOAT").out
+    return tree.sample(points, field(tree, name), index)
 
 
 def has_role(role: Socket, wanted: Role) -> Socket:

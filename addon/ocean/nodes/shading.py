@@ -9,8 +9,8 @@ from ....core.ocean import surf
 from ....core.ocean.boxes import Rectangle
 from ....core.ocean.surf import Foam
 from ....core.ocean.waves import Sums
-from ...nodes import Socket, Tree
-from ...nodes.functions import captured, grouped, joined
+from ...nodes import VECTOR, Socket, Tree
+from ...nodes.functions import captured, grouped
 from .trains import Water
 
 FOAM = "ocean_foam"
@@ -71,33 +71,31 @@ def moved_and_shaded(
     }.items():
         mesh = tree.store(mesh, name, value)
     downwind, left = Rectangle(0.0, 0.0, heading, 0.0, 0.0).coordinates(water.x, water.y)
-    mesh = tree.store(mesh, REST, tree.vector(downwind, left, 0.0), "FLOAT_VECTOR")
+    mesh = tree.store(mesh, REST, tree.vector(downwind, left, 0.0), VECTOR)
 
     # The ripples' noise is carried round a circle, which a loop then closes.
     period = tree.switch(water.clock.loop, _DRIFT_SECONDS, water.clock.loop)
     angle, radius = water.clock.seconds % period * (math.tau / period), period * (_DRIFT_SPEED / math.tau)
     drift = tree.vector(-np.sin(angle) * 0.7, 0.0, 1.0 - np.cos(angle) + np.sin(angle) * 0.7) * radius
-    mesh = tree.store(mesh, DRIFT, drift, "FLOAT_VECTOR")
+    mesh = tree.store(mesh, DRIFT, drift, VECTOR)
 
-    moved = tree.node("GeometryNodeSetPosition", mesh, offset=offset).out
+    moved = tree.set_position(mesh, offset=offset)
     drops = _spray(tree, moved, foam, height / water.frame.metres, look)
-    return tree.switch(look.spray, moved, joined(tree, moved, drops), "GEOMETRY")
+    return tree.switch(look.spray, moved, tree.join(moved, drops), "GEOMETRY")
 
 
 @grouped("Ocean Spray")
 def _spray(tree: Tree, mesh: Socket, foam: Foam, height: Socket, look: Look) -> Socket:
     """Drops that each breaking crest throws up, and that fall back as it passes."""
     sources = tree.node("GeometryNodeMeshToPoints", mesh, foam.spray > 0.05, radius=look.drop_size).out
-    drops = tree.node("GeometryNodeDuplicateElements", sources, amount=_DROPS_A_VERTEX, domain="POINT")
+    drops, number = tree.duplicate(sources, _DROPS_A_VERTEX)
     # Seeded by the rest position, so that a drop keeps its path as others come and go.
-    seed = tree.attribute(REST, "FLOAT_VECTOR") + tree.vector(0.0, 0.0, drops["Duplicate Index"])
+    seed = tree.attribute(REST, VECTOR) + tree.vector(0.0, 0.0, number)
     noise = tree.node("ShaderNodeTexWhiteNoise", seed)
     x, y, z = noise["Color"].xyz
     flight = np.minimum(foam.age / surf.SPRAY_AGE, 1.0)
     reach = height * (0.3 + flight)
     lift = height * z * z * (4.0 * flight * (1.0 - flight) + 0.1)
-    thrown = tree.node(
-        "GeometryNodeSetPosition", drops.out, offset=tree.vector((x - 0.5) * reach, (y - 0.5) * reach, lift)
-    ).out
+    thrown = tree.set_position(drops, offset=tree.vector((x - 0.5) * reach, (y - 0.5) * reach, lift))
     kept = tree.node("GeometryNodeDeleteGeometry", thrown, (x * 97.0 + y * 31.0) % 1.0 > foam.spray).out
     return tree.node("GeometryNodeSetMaterial", kept, material=look.spray_material).out

@@ -5,10 +5,9 @@ from typing import NamedTuple
 from ....core.maths import Value
 from ....core.ocean.boxes import TINY, Rectangle
 from ....core.ocean.waves import Sums
-from ...nodes import Socket, Tree
-from ...nodes.functions import either, grouped, has_attribute, placement, point_count, repeat, statistics
+from ...nodes import VECTOR, Socket, Tree
+from ...nodes.functions import either, grouped, repeat
 from . import records
-from .coast import channels
 from .economy import Camera, is_out_of_view
 from .records import Role
 from .trains import Water, wake_waves, wind_waves
@@ -45,15 +44,15 @@ def all_boxes(
 
     A box over most of what is computed joins one field. A smaller one is stored in attributes where it lies.
     """
-    vertices = point_count(tree, mesh, "MESH")
+    vertices = tree.point_count(mesh, "MESH")
     scattered = (tree.index() * 0.61803399) % 1.0 * vertices
-    sampled = tree.node("GeometryNodeSampleIndex", mesh, tree.position(), scattered, data_type="FLOAT_VECTOR")
-    probes = tree.node("GeometryNodePoints", _PROBES, sampled.out).out
+    sampled = tree.sample(mesh, tree.position(), scattered, VECTOR)
+    probes = tree.node("GeometryNodePoints", _PROBES, sampled).out
     level, slack = _extent(tree, probes, vertices, water.frame.metres)
     areas = records.field(tree, "area_length") * records.field(tree, "area_width")
-    all_areas = statistics(tree, boxes, areas)["Sum"] * (water.frame.metres * water.frame.metres)
+    all_areas = tree.statistics(boxes, areas)["Sum"] * (water.frame.metres * water.frame.metres)
     stored = Sums(
-        *(part for name in PARTIAL_SUMS for part in channels(tree, tree.attribute(name, "FLOAT_COLOR")))
+        *(part for name in PARTIAL_SUMS for part in tree.channels(tree.attribute(name, "FLOAT_COLOR")))
     )
 
     def add_box(index: Socket, total: Total) -> Total:
@@ -66,7 +65,7 @@ def all_boxes(
         )
         u, v = area.coordinates(water.x, water.y)
         inside = (abs(u) < 0.5 * area.length) * (abs(v) < 0.5 * area.width)
-        cover = statistics(tree, probes, inside)["Mean"]
+        cover = tree.statistics(probes, inside)["Mean"]
         is_wide = (cover > _WIDE_SHARE) + (area.length * area.width > all_areas * _WIDE_SHARE) * (
             1.0 - is_all_computed
         )
@@ -82,17 +81,15 @@ def all_boxes(
         return either(tree, tree.switch(culling.is_on, 0.0, hidden) + (strength < TINY), added, total)
 
     nothing = Total(mesh, Sums(*[0.0] * len(Sums._fields)), 0.0)
-    total = repeat(tree, point_count(tree, boxes), nothing, add_box)
-    has_stored = has_attribute(tree, total.mesh, PARTIAL_SUMS[0])
+    total = repeat(tree, tree.point_count(boxes), nothing, add_box)
+    has_stored = tree.has_attribute(total.mesh, PARTIAL_SUMS[0])
     return total._replace(sums=either(tree, has_stored, total.sums, _added(total.sums, stored)))
 
 
 def _extent(tree: Tree, probes: Socket, vertices: Socket, metres: Socket) -> tuple[Socket, Socket]:
     """The water's height in the world, and how far from that, or from a box, a face of it may stray."""
-    placed = (
-        tree.node("FunctionNodeTransformPoint", tree.position(), placement(tree)["Transform"]).out * metres
-    )
-    x, y, z = (statistics(tree, probes, each) for each in placed.xyz)
+    placed = tree.transform_point(tree.position(), tree.object_info()["Transform"]) * metres
+    x, y, z = (tree.statistics(probes, each) for each in placed.xyz)
     cell = tree.vector(x["Range"], y["Range"], 0.0).length() / tree.math("SQRT", vertices)
     return z["Mean"], 2.0 * cell + z["Range"]
 

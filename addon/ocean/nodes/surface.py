@@ -7,18 +7,8 @@ from ....core.ocean.boxes import TINY
 from ....core.ocean.coast_layers import DEPTH_LAYER
 from ....core.ocean.waves import Clock
 from ...nodes import Socket, Tree, node_group
-from ...nodes.functions import (
-    axes_of,
-    either,
-    grouped,
-    has_attribute,
-    joined,
-    multiply_add,
-    placement,
-    point_count,
-    seconds,
-    split_points,
-)
+from ...nodes.functions import either, grouped
+from ...nodes.tree import AXES
 from .. import find
 from . import records
 from .coast import Bake, baked_area, layer_coordinates, layer_name, read_layer
@@ -85,12 +75,11 @@ def surface_group(tree: Tree) -> None:
 
     parts = tree.node("GeometryNodeSeparateComponents", geometry)
     mesh, role = parts["Mesh"], records.field(tree, "role")
-    points = split_points(tree, parts["Point Cloud"], role)
-    split = split_points(tree, points["Selection"], records.has_role(role, Role.TRAIN))
-    trains, boxes = split["Selection"], split["Inverted"]
+    ours, other_points = tree.separate(parts["Point Cloud"], role)
+    trains, boxes = tree.separate(ours, records.has_role(role, Role.TRAIN))
 
     in_viewport = tree.node("GeometryNodeIsViewport").out
-    vertices = point_count(tree, mesh, "MESH")
+    vertices = tree.point_count(mesh, "MESH")
     allowance = budget * 1e6 / (cost * vertices + TINY)
     trains, may_shade, may_vary, may_add_noise = either(
         tree,
@@ -100,12 +89,12 @@ def surface_group(tree: Tree) -> None:
     )
     shading = shading * may_shade
 
-    placed = placement(tree)
+    placed = tree.object_info()
     frame = Frame(*placed["Location"].xyz[:2], metres)
     x, y, _ = _transformed(tree, _Rest(*tree.position().xyz), placed["Transform"], metres)
     spacing = tree.node("GeometryNodeInputNamedAttribute", find.SPACING)
-    is_graded = has_attribute(tree, mesh, find.SPACING)
-    bake = Bake(image, has_attribute(tree, mesh, layer_name(tree, DEPTH_LAYER)) * (1.0 - is_graded))
+    is_graded = tree.has_attribute(mesh, find.SPACING)
+    bake = Bake(image, tree.has_attribute(mesh, layer_name(tree, DEPTH_LAYER)) * (1.0 - is_graded))
     # A bake whose files are lost reads as open water.
     is_readable = tree.switch(
         bake.on_vertices, tree.node("GeometryNodeImageInfo", image, DEPTH_LAYER)["Width"], 1.0
@@ -113,7 +102,7 @@ def surface_group(tree: Tree) -> None:
     has_coast = tree.switch(depth_area.length, 0.0, is_readable > 0.0)
     bed = read_layer(tree, bake, float(DEPTH_LAYER), layer_coordinates(tree, frame.local(depth_area), x, y))
     depth, shore = (tree.switch(has_coast, surf.DEEP, each) for each in bed[:2])
-    clock = Clock(seconds(tree), loop)
+    clock = Clock(tree.seconds(), loop)
     water = Water(
         x, y, depth, spacing.out * metres, is_graded, has_coast, run_up, may_vary, frame, clock, bake
     )
@@ -127,30 +116,31 @@ def surface_group(tree: Tree) -> None:
     z = tree.switch(has_noise, sums.z, sums.z + noise)
     unfolded = surf.unfolded_share(sums.steepness)
     motion = _Rest(sums.x * unfolded, sums.y * unfolded, tree.switch(has_coast, z, surf.above_bed(z, depth)))
-    to_local = tree.node("FunctionNodeInvertMatrix", placed["Transform"]).out
+    to_local = tree.inverse(placed["Transform"])
     offset = tree.vector(*_transformed(tree, motion, to_local, 1.0 / metres))
 
     heading = records.read(tree, boxes, 0, "area_heading") + records.read(tree, boxes, 0, "wind_direction")
     moved = tree.switch(
         shading,
-        tree.node("GeometryNodeSetPosition", mesh, tree.switch(has_noise, covered, 1.0), offset=offset).out,
+        tree.set_position(mesh, tree.switch(has_noise, covered, 1.0), offset=offset),
         moved_and_shaded(tree, mesh, offset, sums, shore, heading, look, water),
         "GEOMETRY",
     )
     for name in PARTIAL_SUMS:
         cleaned = tree.node("GeometryNodeRemoveAttribute", moved, name=name).out
-        moved = tree.switch(has_attribute(tree, mesh, name), moved, cleaned, "GEOMETRY")
-    others = (points["Inverted"], parts["Curve"], parts["Volume"], parts["Instances"])
-    tree.output("Geometry", joined(tree, moved, *others))
+        moved = tree.switch(tree.has_attribute(mesh, name), moved, cleaned, "GEOMETRY")
+    others = (other_points, parts["Curve"], parts["Volume"], parts["Instances"])
+    tree.output("Geometry", tree.join(moved, *others))
 
 
 @grouped("Ocean Transform")
 def _transformed(tree: Tree, vector: _Rest, transform: Socket, scale: Socket) -> _Rest:
     """A direction under a transform."""
-    axes = [(axis * scale).xyz for axis in axes_of(tree, transform)]
+    # On a field, Math nodes are quicker than a transform node.
+    axes = [(tree.transform_direction(axis, transform) * scale).xyz for axis in AXES]
     return _Rest(
         *(
-            multiply_add(vector.x, a, multiply_add(vector.y, b, vector.z * c))
+            vector.x.multiply_add(a, vector.y.multiply_add(b, vector.z * c))
             for a, b, c in zip(*axes, strict=True)
         )
     )

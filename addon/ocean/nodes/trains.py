@@ -11,7 +11,7 @@ from ....core.ocean.boxes import TINY, Rectangle, Wake, Wind
 from ....core.ocean.spectrum import Train, sea_height
 from ....core.ocean.waves import Clock, Sums, Wave
 from ...nodes import Socket, Tree
-from ...nodes.functions import either, grouped, multiply_add, point_count, repeat, split_points
+from ...nodes.functions import either, grouped, repeat
 from . import records
 from .coast import Bake, Texel, layer_coordinates, read_layer
 
@@ -71,14 +71,14 @@ class _BoxFields(NamedTuple):
 @grouped("Ocean Sine and Cosine")
 def _sine_cosine(tree: Tree, angle: Socket) -> _SineCosine:
     """Polynomials that are good to a millionth, and far quicker than the Math node's own functions."""
-    turn = tree.math("FRACT", multiply_add(angle, 1.0 / math.tau, 0.5)) - 0.5
+    turn = tree.math("FRACT", angle.multiply_add(1.0 / math.tau, 0.5)) - 0.5
     square = turn * turn
     samples = 0.5 * np.cos(np.linspace(0.0, math.pi / 2, 64, endpoint=False))
 
     def fitted(values: np.ndarray) -> Socket:
         result, *others = np.polyfit(samples**2, values, 5).tolist()
         for coefficient in others:
-            result = multiply_add(square, result, coefficient)
+            result = square.multiply_add(result, coefficient)
         return result
 
     return _SineCosine(
@@ -109,26 +109,24 @@ def _add_train(
     phase = waves.phase_at(wave, box.u, box.v)
     sine, cosine = _sine_cosine(tree, tree.switch(layer * wind.refraction, phase, phase + delay))
     local = gain * wave.amplitude
-    varied = local * waves.height_variation(wave, wind.variation, box.u, box.v, _sine)
+    varied = local * waves.height_variation(
+        wave, wind.variation, box.u, box.v, lambda angle: _sine_cosine(tree, angle).sine
+    )
     local = tree.switch(wind.variation * water.may_vary, local, varied)
     shown = tree.switch(water.is_graded, local, local * waves.resolved(train.length, water.spacing))
 
     rise, sway = shown * cosine, shown * sine
     return _TrainSums(
-        x=multiply_add(sway, swing_x, sums.x),
-        y=multiply_add(sway, swing_y, sums.y),
+        x=sway.multiply_add(swing_x, sums.x),
+        y=sway.multiply_add(swing_y, sums.y),
         z=sums.z + rise,
-        steepness=multiply_add(shown, waves.steepest_squeeze(wave, box.margin), sums.steepness),
-        squeeze=multiply_add(rise, wave.number, sums.squeeze),
+        steepness=shown.multiply_add(waves.steepest_squeeze(wave, box.margin), sums.steepness),
+        squeeze=rise.multiply_add(wave.number, sums.squeeze),
         quadrature=sums.quadrature + sway,
         local_amplitude=sums.local_amplitude + local,
         amplitude=sums.amplitude + wave.amplitude,
         amplitude_squared=sums.amplitude_squared + wave.amplitude * wave.amplitude,
     )
-
-
-def _sine(angle: Socket) -> Socket:
-    return _sine_cosine(angle.tree, angle).sine
 
 
 @grouped("Ocean Wind Waves")
@@ -139,7 +137,7 @@ def wind_waves(
     wind = records.read(tree, boxes, index, "wind", Wind)
     coast = water.frame.local(records.read(tree, boxes, index, "coast", Rectangle))
     is_own = tree.math("COMPARE", records.field(tree, "box"), records.read(tree, boxes, index, "box"), 0.5)
-    own = split_points(tree, trains, is_own)["Selection"]
+    own = tree.separate(trains, is_own)[0]
     u, v = area.coordinates(water.x, water.y)
     box = _BoxFields(
         tree.switch(wind.roundness, u, waves.rounded(area, wind, u, v)),
@@ -150,7 +148,7 @@ def wind_waves(
     )
     sums = repeat(
         tree,
-        point_count(tree, own),
+        tree.point_count(own),
         _TrainSums(*[0.0] * len(_TrainSums._fields)),
         lambda train, so_far: _add_train(tree, so_far, own, train, wind, box, water),
     )

@@ -38,7 +38,9 @@ def measure_error(context: Any, result: Any, original: Any) -> Job[Any]:
     distances = yield from measure(surfaces[0], surfaces[1])
     denser = int(len(surfaces[1].positions) > len(surfaces[0].positions))
     unit = metres_per_unit(context.scene)
-    earlier = [each for each in of_kind(context.scene, HEAT_MAP_KIND) if each.get(SOURCE) == result.name]
+    earlier = [
+        each for each in of_kind(context.scene.objects, HEAT_MAP_KIND) if each.get(SOURCE) == result.name
+    ]
     heat_map = _add_heat_map(context, surfaces[denser], distances.at_vertices[denser] * unit)
     bpy.data.batch_remove([data for each in earlier for data in (each, each.data)])
     heat_map.name = heat_map.data.name = f"{result.name}_error"

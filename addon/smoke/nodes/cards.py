@@ -20,7 +20,7 @@ def placing_group(tree: Tree) -> None:
     """Puts each card in the middle of its layer of smoke, and leaves none outside EEVEE."""
     blanks = tree.input("Geometry", "Geometry")
     image = tree.input("Projectors", "Image", description="The bake's projectors")
-    frame = np.floor(tree.node("GeometryNodeInputSceneTime")["Frame"])
+    frame = np.floor(tree.frame())
 
     def sample(where: Socket) -> Socket:
         return tree.node("GeometryNodeImageTexture", image, where, frame, interpolation="Closest")["Color"]
@@ -38,10 +38,10 @@ def placing_group(tree: Tree) -> None:
     x, y, z = tree.position().xyz
     on_shell = (row.row_u * x + row.row_v * y + row.row_w * z) * (depth / row.row_w.dot(row.row_w))
     in_world = row.origin + tree.switch(is_shell > 0.5, on_square, on_shell, "VECTOR")
-    owner = tree.node("GeometryNodeObjectInfo", tree.node("GeometryNodeSelfObject").out)
-    to_object = tree.node("FunctionNodeInvertMatrix", owner["Transform"]).out
-    position = tree.node("FunctionNodeTransformPoint", in_world, to_object).out
-    tree.output("Geometry", tree.node("GeometryNodeSetPosition", kept, position=position).out)
+    owner = tree.object_info()
+    to_object = tree.inverse(owner["Transform"])
+    position = tree.transform_point(in_world, to_object)
+    tree.output("Geometry", tree.set_position(kept, position=position))
 
 
 def _unprojected(row: StoredRow, place: Socket) -> Socket:
@@ -55,7 +55,7 @@ def _unprojected(row: StoredRow, place: Socket) -> Socket:
 def card_shader(settings: Any, projectors: Any, row_height: float, atlas: Any, tree: Tree) -> None:
     """EEVEE's shadows are grey. Each card passes the ratio of two layers, so the stack passes the last."""
     row, look = stored_row(tree, projectors, row_height), tree.group(settings.look)
-    u, v, layer = tree.node("ShaderNodeAttribute", attribute_name=PLACE)["Vector"].xyz
+    u, v, layer = tree.shader_attribute(PLACE, is_vector=True).xyz
     layer = np.floor(layer + 0.5)
     fetch = layer_reader(tree, atlas, tile_count(settings.layers))
     lights = mix(1.0, fetch(u, v, np.maximum(layer - 2.0, 0.0)), layer > 1.5), fetch(u, v, layer - 1.0)

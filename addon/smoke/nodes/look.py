@@ -3,30 +3,26 @@
 from typing import Any
 
 import bpy
+from bpy.types import NodeTree, Scene
 
-from ...blender.drivers import ACTIVE_SCENE, drive
-from ...blender.parts import is_kind, stamp
-from ...nodes import Socket, Tree, node_group
-from ...nodes.layout import arrange
+from ...blender.drivers import drive_by_eevee
+from ...blender.parts import of_kind
+from ...nodes import FACTOR, Socket, Tree, new_shader_group, node_group
 from ...scene.sky import sky_brightness
 from ..find import KIND, LOOK_KIND
 
 _INPUTS = "Inputs"
-_EEVEE_INDEX = 0  # A driver sees the engine as its place in Blender's list, which EEVEE heads.
 
 
-def new_look(scene: Any) -> Any:
-    group: Any = bpy.data.node_groups.new("Smoke Shadow Look", "ShaderNodeTree")
-    tree = Tree(group)
-    inputs = tree.group(_look_inputs(), ambient_light=sky_brightness(scene.world))
-    inputs.raw.name = _INPUTS
-    # Cycles casts the smoke's own shadow.
-    tree.output("Strength", inputs["Strength"] * is_eevee(tree))
-    tree.output("Tint", inputs["Tint"])
-    tree.output("Ambient Light", inputs["Ambient Light"])
-    arrange(group)
-    stamp(group, LOOK_KIND)
-    return group
+def new_look(scene: Scene) -> NodeTree:
+    def build(tree: Tree) -> None:
+        inputs = tree.group(_look_inputs(), ambient_light=sky_brightness(scene.world))
+        inputs.raw.name = _INPUTS
+        tree.output("Strength", inputs["Strength"] * is_eevee(tree))  # Cycles casts the smoke's own shadow.
+        tree.output("Tint", inputs["Tint"])
+        tree.output("Ambient Light", inputs["Ambient Light"])
+
+    return new_shader_group("Smoke Shadow Look", LOOK_KIND, build)
 
 
 def own_look(shadow: Any, scene: Any) -> Any:
@@ -34,7 +30,7 @@ def own_look(shadow: Any, scene: Any) -> Any:
     look = shadow.headland_smoke.look
     if not look_inputs(shadow):
         return new_look(scene)
-    others: Any = (obj for obj in bpy.data.objects if is_kind(obj, KIND) and obj != shadow)
+    others: Any = (obj for obj in of_kind(bpy.data.objects, KIND) if obj != shadow)
     return look.copy() if any(obj.headland_smoke.look == look for obj in others) else look
 
 
@@ -47,7 +43,7 @@ def look_inputs(shadow: Any) -> Any:
 def is_eevee(tree: Tree) -> Socket:
     """1 or 0, from a driver simple enough for Blender to run without Python."""
     node = tree.node("ShaderNodeValue", label="Is EEVEE")
-    drive(node.out.raw, "default_value", f"engine == {_EEVEE_INDEX}", engine=(ACTIVE_SCENE, "render.engine"))
+    drive_by_eevee(node.out.raw)
     return node.out
 
 
@@ -57,10 +53,8 @@ def _look_inputs(tree: Tree) -> None:
     strength = tree.input(
         "Strength",
         default=1.0,
-        subtype="FACTOR",
-        min_value=0.0,
-        max_value=1.0,
         description="How much of the shadow shows. At 1 it is as dark as in Cycles",
+        **FACTOR,
     )
     tint = tree.input(
         "Tint", "Color", (0.0, 0.0, 0.0, 1.0), description="The colour of the light under the thickest smoke"

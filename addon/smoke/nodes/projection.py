@@ -13,7 +13,7 @@ from .lookup import layer_reader, located, shaded, stored_row
 DIMMER_KIND = "smoke_shadow_dimmer"
 
 
-def build_projection(tree: Tree, look_group: Any, projectors: Any, atlases: Sequence[Any]) -> None:
+def build_projection(look_group: Any, projectors: Any, atlases: Sequence[Any], tree: Tree) -> None:
     """A material cannot dim one light, so it dims all of them by the share that the smoke takes."""
     geometry, look = tree.node("ShaderNodeNewGeometry"), tree.group(look_group)
     ambient = look["Ambient Light"] * np.pi
@@ -47,7 +47,7 @@ def dimmer_group(tree: Tree, variant: str) -> None:
     ]
     if variant == "Cut-out":
         parts.append(tree.node("ShaderNodeBsdfTransparent", (1.0 - alpha) * (1.0 - kept)).out)
-    result = tree.node("ShaderNodeMixShader", kept, None, shader).out
+    result = tree.mix_shaders(kept, None, shader)
     for part in parts:
         result = tree.node("ShaderNodeAddShader", result, part).out
     tree.output("Shader", result)
