@@ -11,7 +11,7 @@ from . import cli
 from .bakes import caches
 from .blender import versions
 from .scene import changes
-from .tools import TOOLS
+from .tools import all_tools
 from .viewport import kernels, previews
 
 _DATA_REPLACED = ("load_pre", "load_post", "undo_post", "redo_post")
@@ -36,7 +36,7 @@ def register(interface_classes: Iterable[type]) -> None:
         return
     versions.prevent_hang_at_exit()
     with ExitStack() as undo:
-        for cls in (*(cls for tool in TOOLS for cls in tool.CLASSES), *interface_classes):
+        for cls in (*(cls for tool in all_tools().values() for cls in tool.settings), *interface_classes):
             bpy.utils.register_class(cls)
             undo.callback(bpy.utils.unregister_class, cls)
         for event, handler in _HANDLERS:
@@ -46,7 +46,7 @@ def register(interface_classes: Iterable[type]) -> None:
         undo.callback(changes.on_data_replaced)
         kernels.register()
         undo.callback(kernels.unregister)
-        previews.register([preview for tool in TOOLS for preview in tool.PREVIEWS])
+        previews.register([preview for tool in all_tools().values() for preview in tool.previews])
         undo.callback(previews.unregister)
         utilities: Any = bpy.utils
         undo.callback(utilities.unregister_cli_command, utilities.register_cli_command("headland", cli.run))

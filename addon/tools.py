@@ -1,25 +1,36 @@
-"""The five tools, and what the shared parts need from each."""
+"""What a tool offers to the shared parts, and loading the tools that `core/tools.py` lists."""
 
-from collections.abc import Iterable, Sequence
-from typing import Any, Protocol
+import functools
+import importlib
+from collections.abc import Sequence
+from typing import NamedTuple
 
-from . import fog, grass, ocean, simplify, smoke
-from .bakes.caches import PendingBake
+from ..core.tools import TOOL_NAMES
+from .bakes.pending import FindPending
+from .presets.contents import PresetContents
+from .scene.wind import Followers
 from .viewport.previews import PreviewType
 
 
-class Tool(Protocol):
-    """A tool's package. Importing it imports neither NumPy nor Numba."""
+class Tool(NamedTuple):
+    """The `TOOL` of a tool's package in `addon`. Making it imports neither NumPy nor Numba."""
 
-    @property
-    def CLASSES(self) -> Sequence[type]:
-        """Its property groups, which attach themselves in `register` and `unregister` class methods."""
-
-    @property
-    def PREVIEWS(self) -> Sequence[PreviewType]: ...
-
-    def pending_bakes(self, context: Any, frames: range) -> Iterable[PendingBake]:
-        """What is stale, or lacks some of `frames`, in the context's scene."""
+    settings: Sequence[type]  # Its property groups, in the order in which they are registered.
+    presets: PresetContents
+    previews: Sequence[PreviewType] = ()
+    pending_bakes: FindPending | None = None
+    wind: Followers | None = None
 
 
-TOOLS: tuple[Tool, ...] = (grass, ocean, smoke, fog, simplify)
+@functools.cache
+def all_tools() -> dict[str, Tool]:
+    return {name: importlib.import_module(f".{name}", __package__).TOOL for name in TOOL_NAMES}
+
+
+def baking_tools() -> dict[str, FindPending]:
+    return {name: tool.pending_bakes for name, tool in all_tools().items() if tool.pending_bakes}
+
+
+def tool_classes(layer: str) -> list[type]:
+    """The `CLASSES` of each tool's module in a package, which is that of the operators or of the panels."""
+    return [cls for name in TOOL_NAMES for cls in importlib.import_module(f".{name}", layer).CLASSES]

@@ -1,6 +1,6 @@
 """Operators: each polls, calls one function of `addon`, and reports."""
 
-from . import fog, general, grass, ocean, presets, simplify, smoke, wind
+from ..addon.tools import tool_classes
+from . import general, presets, wind
 
-_MODULES = (general, presets, wind, grass, ocean, smoke, fog, simplify)
-CLASSES = tuple(cls for module in _MODULES for cls in module.CLASSES)
+CLASSES = (*general.CLASSES, *presets.CLASSES, *wind.CLASSES, *tool_classes(__name__))

@@ -90,7 +90,7 @@ class HEADLAND_OT_fog_fit(_OnActiveFog, JobOperator):
     def job(self, context: Any) -> Job[None]:
         from ..addon.fog import bake
 
-        return bake.fit(context, context.active_object)
+        return bake.fit_ground(context, context.active_object)
 
 
 class HEADLAND_OT_fog_match_light(_OnActiveFog, JobOperator):
@@ -100,9 +100,9 @@ class HEADLAND_OT_fog_match_light(_OnActiveFog, JobOperator):
     bl_label = "Match Light"
 
     def job(self, context: Any) -> Job[None]:
-        from ..addon.fog import lighting
+        from ..addon.fog import bake
 
-        return lighting.match(context, context.active_object)
+        return bake.match_light(context, context.active_object)
 
 
 class HEADLAND_OT_fog_preset(_OnActiveFog, HeadlandOperator):

@@ -4,8 +4,10 @@ from typing import Any
 
 from ..addon.bakes.baking import bake_all
 from ..addon.scene.clock import frame_range
+from ..addon.tools import baking_tools
 from ..addon.viewport import previews
 from ..core.jobs import Job
+from ..core.tools import TOOL_NAMES
 from .base import HeadlandOperator, JobOperator
 
 
@@ -15,7 +17,7 @@ class HEADLAND_OT_demo_add(JobOperator):
     bl_idname = "headland.demo_add"
     bl_label = "Add Demo Scene"
     bl_options = {"UNDO"}
-    tools = ("grass", "ocean", "smoke", "fog", "simplify")
+    tools = TOOL_NAMES
 
     def job(self, context: Any) -> Job[str]:
         from ..addon.demo import shot
@@ -31,10 +33,10 @@ class HEADLAND_OT_bake_all(JobOperator):
     bl_idname = "headland.bake_all"
     bl_label = "Bake All"
     bl_options = {"UNDO"}
-    tools = ("grass", "ocean", "smoke", "fog")
+    tools = tuple(baking_tools())
 
     def job(self, context: Any) -> Job[str]:
-        baked = yield from bake_all(context, frame_range(context.scene))
+        baked = yield from bake_all(context, baking_tools(), frame_range(context.scene))
         return baked.summary()
 
 

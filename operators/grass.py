@@ -9,8 +9,8 @@ from bpy.props import EnumProperty, FloatProperty, IntProperty, StringProperty
 
 from ..addon.blender.parts import require_readable
 from ..addon.grass import find, scene_wind
-from ..addon.grass.presets import PRESETS
 from ..addon.grass.settings import SPECIES_ITEMS
+from ..addon.grass.species import PRESETS
 from ..addon.scene import wind
 from ..addon.scene.clock import frame_range
 from ..addon.scene.units import metres_per_unit
@@ -169,8 +169,7 @@ class HEADLAND_OT_grass_bake(FieldJob):
 
         frames = frame_range(context.scene)
         cache = yield from bake.bake(_field(context), context, frames)
-        size = estimates.size(sum(file.stat().st_size for file in cache.files()))
-        return f"Baked {len(frames)} frames, {size}"
+        return f"Baked {len(frames)} frames, {estimates.size(cache.size())}"
 
 
 class HEADLAND_OT_grass_free_bake(HeadlandOperator):

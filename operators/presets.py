@@ -6,17 +6,19 @@ from bpy.props import EnumProperty, StringProperty
 
 from ..addon import presets
 from ..addon.presets import files
-from ..addon.presets.contents import CONTENTS
+from ..addon.tools import all_tools
 from ..addon.viewport import kernels
 from ..core.jobs import Job
 from .base import HeadlandOperator, JobOperator
+
+_CONTENTS = {name.upper(): tool.presets for name, tool in all_tools().items()}
 
 
 class _NamesPreset:
     tool: EnumProperty(
         name="Tool",
         description="Whose preset it is",
-        items=[(tool, tool.title(), "") for tool in CONTENTS],
+        items=[(tool, tool.title(), "") for tool in _CONTENTS],
         options={"HIDDEN"},
     )
     name: StringProperty(name="Name", description="The preset's name")
@@ -41,7 +43,7 @@ class HEADLAND_OT_preset_save(_NamesPreset, HeadlandOperator):
             layout.label(text="This replaces the preset of that name", icon="ERROR")
 
     def act(self, context: Any) -> str:
-        presets.save(context, self.tool, self.name)
+        presets.save(context, self.tool, _CONTENTS[self.tool], self.name)
         return f"Saved the preset '{self.name}'"
 
 
@@ -53,9 +55,9 @@ class HEADLAND_OT_preset_load(_NamesPreset, JobOperator):
     bl_options = {"UNDO", "INTERNAL"}
 
     def job(self, context: Any) -> Job[None]:
-        if self.tool != "SIMPLIFY":
+        if _CONTENTS[self.tool].needs_kernels:
             yield from kernels.wait_for(self.tool.lower())
-        yield from presets.load(context, self.tool, self.name)
+        yield from presets.load(context, self.tool, _CONTENTS[self.tool], self.name)
 
 
 class HEADLAND_OT_preset_remove(_NamesPreset, HeadlandOperator):

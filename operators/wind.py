@@ -5,18 +5,16 @@ from typing import Any
 from bpy.props import BoolProperty, EnumProperty, FloatProperty
 
 from ..addon.blender.parts import select_only
-from ..addon.fog import scene_wind as fog_wind
-from ..addon.grass import scene_wind as grass_wind
-from ..addon.ocean import scene_wind as ocean_wind
 from ..addon.scene import wind
+from ..addon.tools import all_tools
 from ..core.errors import HeadlandError
 from .base import HeadlandOperator
 
-_TOOLS = {"GRASS": grass_wind, "OCEAN": ocean_wind, "FOG": fog_wind}
+_TOOLS = {name.upper(): tool.wind for name, tool in all_tools().items() if tool.wind}
 
 
 def _followers(scene: Any) -> list[wind.Follower]:
-    return [follower for tool in _TOOLS.values() for follower in tool.followers(scene)]
+    return [follower for tool in _TOOLS.values() for follower in tool.in_scene(scene)]
 
 
 class HEADLAND_OT_wind_add(HeadlandOperator):
@@ -82,7 +80,7 @@ class HEADLAND_OT_wind_follow(HeadlandOperator):
     enable: BoolProperty(name="Follow", description="Off keeps the wind as it is now", default=True)
 
     def act(self, context: Any) -> None:
-        follower, arrow = _TOOLS[self.tool].active_follower(context), wind.wind_in(context.scene)
+        follower, arrow = _TOOLS[self.tool].active(context), wind.wind_in(context.scene)
         if follower is None:
             raise HeadlandError(f"No {self.tool.lower()} with a wind is active; select it first.")
         if not self.enable:

@@ -1,6 +1,6 @@
 """The Headland tab of the 3D Viewport's sidebar: layout only."""
 
-from . import fog, general, grass, ocean, presets, simplify, smoke
+from ..addon.tools import tool_classes
+from . import general, presets
 
-_MODULES = (general, presets, grass, ocean, smoke, fog, simplify)
-CLASSES = tuple(cls for module in _MODULES for cls in module.CLASSES)
+CLASSES = (*general.CLASSES, *presets.CLASSES, *tool_classes(__name__))

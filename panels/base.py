@@ -4,12 +4,16 @@ import textwrap
 from typing import Any
 
 import bpy
+from bpy.types import NodeInputs, Object, bpy_struct
 
+from ..addon.bakes.status import Examine, State, for_panel
 from ..addon.blender import modifiers
+from ..addon.tools import tool_classes
 from ..addon.viewport import kernels, previews
 
 _CHARACTER_WIDTH = 6.2  # Pixels at scale 1, a little over the interface font's average.
 _MESSAGE_MARGIN = 90
+_STATE_ICONS = {State.NONE: "INFO", State.FRESH: "CHECKMARK", State.STALE: "ERROR"}
 
 
 class HeadlandPanel(bpy.types.Panel):
@@ -36,6 +40,11 @@ class ToolPanel(HeadlandPanel):
     """A tool's main panel. It has the tool's presets, and says when its kernels are compiling."""
 
     tool = ""
+    preset_operator = ""  # Applies a built-in preset, by its property `preset`.
+
+    @staticmethod
+    def draw_add_menu(layout: Any) -> None:
+        """Its entries in Blender's Add menu."""
 
     def draw_header_preset(self, context: Any) -> None:
         layout: Any = self.layout
@@ -45,6 +54,10 @@ class ToolPanel(HeadlandPanel):
     def draw_notice(self, layout: Any, context: Any) -> None:
         if kernels.is_compiling(self.tool):
             draw_message(layout, context, "Compiling for this computer (only once)…", "SORTTIME")
+
+
+def tool_panels() -> list[type[ToolPanel]]:
+    return [cls for cls in tool_classes(__package__) if issubclass(cls, ToolPanel)]
 
 
 def draw_message(layout: Any, context: Any, text: str, icon: str = "INFO") -> None:
@@ -62,6 +75,28 @@ def draw_inputs(layout: Any, modifier: Any, *names: str) -> None:
     """A modifier's own inputs, so that keyframes and drivers work from the panel."""
     for name in names:
         layout.prop(*modifiers.input_property(modifier, name), text=name)
+
+
+def draw_sockets(layout: Any, sockets: NodeInputs, *names: str) -> None:
+    """A node's own inputs, likewise."""
+    for name in names:
+        layout.prop(sockets[name], "default_value", text=name)
+
+
+def draw_properties(layout: Any, settings: bpy_struct, *names: str) -> None:
+    for name in names:
+        layout.prop(settings, name)
+
+
+def draw_bake_status(layout: Any, context: Any, examine: Examine, obj: Object, remedy: str = "") -> None:
+    """With a `remedy`, a bake that is due is shown in a box with that operator's button."""
+    status = for_panel(examine, context, obj)
+    is_boxed = remedy and status.needs_bake
+    if text := f"{status.message} {status.cost if status.needs_bake else ''}".strip():
+        layout = layout.box() if is_boxed else layout
+        draw_message(layout, context, text, _STATE_ICONS[status.state])
+    if is_boxed:
+        layout.operator(remedy, icon="FILE_REFRESH")
 
 
 def draw_preview_failure(layout: Any, context: Any, obj: Any) -> None:

@@ -4,7 +4,7 @@ from typing import Any
 
 import bpy
 
-from .base import HeadlandPanel
+from .base import HeadlandPanel, tool_panels
 from .wind import draw_scene_wind
 
 
@@ -24,12 +24,8 @@ class HEADLAND_MT_add(bpy.types.Menu):
     def draw(self, context: Any) -> None:
         layout: Any = self.layout
         layout.operator_context = "INVOKE_REGION_WIN"  # The Add menu's own would skip the progress bar.
-        layout.operator("headland.grass_add", text="Grass", icon="OUTLINER_OB_CURVES")
-        layout.operator("headland.ocean_add", text="Ocean", icon="MOD_OCEAN").horizon = True
-        layout.operator("headland.wave_box_add", text="Wave Box", icon="MOD_WAVE")
-        layout.operator("headland.smoke_shadow_bake", text="Smoke Shadow", icon="OUTLINER_OB_VOLUME")
-        layout.operator("headland.fog_add", text="Fog", icon="VOLUME_DATA")
-        layout.operator("headland.simplify", text="Simplified Copy", icon="MOD_DECIM")
+        for panel in tool_panels():
+            panel.draw_add_menu(layout)
         layout.separator()
         layout.operator("headland.wind_add", text="Scene Wind", icon="FORCE_WIND")
         layout.operator("headland.demo_add", text="Demo Scene", icon="SCENE_DATA")

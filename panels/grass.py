@@ -5,15 +5,28 @@ from typing import Any
 import bpy
 
 from ..addon.blender import modifiers
-from ..addon.grass import find, scene_wind, status
-from ..addon.grass.presets import COLOUR_INPUTS
-from .base import HeadlandPanel, ToolPanel, draw_inputs, draw_message, draw_preview_failure
+from ..addon.grass import find, scene_wind
+from ..addon.grass.species import COLOUR_INPUTS
+from .base import (
+    HeadlandPanel,
+    ToolPanel,
+    draw_bake_status,
+    draw_inputs,
+    draw_preview_failure,
+    draw_properties,
+    draw_sockets,
+)
 from .wind import draw_follow_switch
 
 
 class HEADLAND_PT_grass(ToolPanel):
     bl_label = "Grass"
     tool = "grass"
+    preset_operator = "headland.grass_preset"
+
+    @staticmethod
+    def draw_add_menu(layout: Any) -> None:
+        layout.operator("headland.grass_add", text="Grass", icon="OUTLINER_OB_CURVES")
 
     def draw_body(self, layout: Any, context: Any) -> None:
         field = find.active_field(context)
@@ -22,12 +35,11 @@ class HEADLAND_PT_grass(ToolPanel):
         row.operator_menu_enum("headland.grass_add", "preset", text="", icon="DOWNARROW_HLT")
         if field is None:
             return
-        state = status.of(field, context)
-        layout.label(text=f"{field.name}: {state.blades:,} blades")
-        if state.layout_problem:
-            box = layout.box()
-            draw_message(box, context, state.layout_problem, "ERROR")
-            box.operator("headland.grass_update", icon="FILE_REFRESH")
+        from ..addon.grass import layout as tiles
+        from ..addon.grass.status import collisions_status, tiles_status
+
+        layout.label(text=f"{field.name}: {tiles.blade_count(field):,} blades")
+        draw_bake_status(layout, context, tiles_status, field, "headland.grass_update")
         draw_preview_failure(layout, context, field)
         layout.prop(field.headland_grass, "density")
         draw_inputs(layout, find.modifier_of(field), "Height", "Width", "Height Variation")
@@ -35,7 +47,7 @@ class HEADLAND_PT_grass(ToolPanel):
         row = layout.row(align=True)
         row.operator("headland.grass_bake", text="Bake", icon="PHYSICS")
         row.operator("headland.grass_free_bake", icon="X")
-        draw_message(layout, context, state.bake_summary, "INFO" if state.is_bake_sound else "ERROR")
+        draw_bake_status(layout, context, collisions_status, field)
 
 
 class FieldPanel(HeadlandPanel):
@@ -54,8 +66,7 @@ class FieldPanel(HeadlandPanel):
 
 
 def _draw_settings(layout: Any, field: Any, *names: str) -> None:
-    for name in names:
-        layout.prop(field.headland_grass, name)
+    draw_properties(layout, field.headland_grass, *names)
 
 
 class HEADLAND_PT_grass_placement(FieldPanel):
@@ -98,8 +109,16 @@ class HEADLAND_PT_grass_colour(FieldPanel):
     def draw_field(self, layout: Any, field: Any) -> None:
         _draw_data_input(layout, field, "Material", "materials")
         if node := find.shading_node(field):
-            for name in (*COLOUR_INPUTS, "Dry Blades", "Variation", "Patch Size", "Translucency", "Sheen"):
-                layout.prop(node.inputs[name], "default_value", text=name)
+            draw_sockets(
+                layout,
+                node.inputs,
+                *COLOUR_INPUTS,
+                "Dry Blades",
+                "Variation",
+                "Patch Size",
+                "Translucency",
+                "Sheen",
+            )
             layout.operator("headland.grass_palette", icon="IMAGE_DATA")
 
 

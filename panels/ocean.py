@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from ..addon.bakes.status import for_panel
 from ..addon.blender import modifiers, versions
 from ..addon.blender.parts import (
     is_kind,
@@ -9,9 +10,19 @@ from ..addon.blender.parts import (
     target_of_kind,
 )
 from ..addon.ocean import find, scene_wind
+from ..addon.ocean.settings import HeadlandOceanSettings
 from ..addon.scene import changes
 from ..addon.scene.camera import camera_of
-from .base import HeadlandPanel, ToolPanel, draw_inputs, draw_message, draw_preview_failure
+from .base import (
+    HeadlandPanel,
+    ToolPanel,
+    draw_bake_status,
+    draw_inputs,
+    draw_message,
+    draw_preview_failure,
+    draw_properties,
+    draw_sockets,
+)
 from .wind import draw_follow_switch
 
 _BEAUFORT = {
@@ -56,6 +67,11 @@ class HEADLAND_PT_ocean(ToolPanel):
     bl_label = "Ocean"
     tool = "ocean"
 
+    @staticmethod
+    def draw_add_menu(layout: Any) -> None:
+        layout.operator("headland.ocean_add", text="Ocean", icon="MOD_OCEAN").horizon = True
+        layout.operator("headland.wave_box_add", text="Wave Box", icon="MOD_WAVE")
+
     def draw_body(self, layout: Any, context: Any) -> None:
         row = layout.row(align=True)
         row.operator("headland.ocean_add", icon="MOD_OCEAN").horizon = True
@@ -78,24 +94,18 @@ class HEADLAND_PT_ocean(ToolPanel):
         self._draw_coast_state(layout, context, ocean)
         row = layout.row(align=True)
         row.use_property_split = False
-        row.prop(ocean.headland_ocean, "show_preview", toggle=True)
-        row.prop(ocean.headland_ocean, "show_overlay", toggle=True)
+        row.prop(HeadlandOceanSettings.of(ocean), "show_preview", toggle=True)
+        row.prop(HeadlandOceanSettings.of(ocean), "show_overlay", toggle=True)
         draw_preview_failure(layout, context, ocean)
 
     def _draw_coast_state(self, layout: Any, context: Any, ocean: Any) -> None:
-        from ..addon.ocean import status
+        from ..addon.ocean.status import coast_status
 
-        state, cost = changes.remembered(
-            ("coast", ocean.session_uid), lambda: (status.state_of(ocean), status.cost(ocean))
-        )
         row = layout.row(align=True)
-        row.alert = state.needs_bake
+        row.alert = for_panel(coast_status, context, ocean).needs_bake
         row.operator("headland.coast_bake", icon="RENDER_STILL")
         row.operator("headland.coast_free", text="", icon="TRASH")
-        if state.needs_bake:
-            draw_message(layout, context, f"{state.value} {cost}", "ERROR")
-        else:
-            draw_message(layout, context, state.value, "CHECKMARK")
+        draw_bake_status(layout, context, coast_status, ocean)
 
 
 class _OceanPanel(HeadlandPanel):
@@ -199,15 +209,14 @@ class HEADLAND_PT_ocean_land(_OceanPanel):
 
     def draw_body(self, layout: Any, context: Any) -> None:
         ocean = _ocean(context)
-        settings = ocean.headland_ocean
+        settings = HeadlandOceanSettings.of(ocean)
         layout.use_property_decorate = False
         layout.operator("headland.coast_land_add", icon="ADD")
         for index, entry in enumerate(settings.land):
             row = layout.row(align=True)
             row.prop(entry, "object", text="")
             row.operator("headland.coast_land_remove", text="", icon="X").index = index
-        for name in ("land_collection", "coast_resolution", "coast_on_vertices"):
-            layout.prop(settings, name)
+        draw_properties(layout, settings, "land_collection", "coast_resolution", "coast_on_vertices")
         draw_inputs(layout, find.surface_of(ocean), "Run-up")
 
 
@@ -223,8 +232,7 @@ class HEADLAND_PT_ocean_look(_OceanPanel):
         draw_inputs(layout, surface, "Crest Foam", "Surf Foam", "Shore Foam")
         _draw_switched(layout, surface, "Spray", "Drop Size")
         if water := find.water_node(ocean):
-            for name in find.WATER_INPUTS:
-                layout.prop(water.inputs[name], "default_value", text=name)
+            draw_sockets(layout, water.inputs, *find.WATER_INPUTS)
 
 
 class HEADLAND_PT_ocean_surface(_OceanPanel):

@@ -3,28 +3,26 @@
 from typing import Any
 
 from ..addon.presets import files
-from ..addon.presets.contents import CONTENTS
-from .base import HeadlandPanel
-
-_BUILT_IN = {"GRASS": "headland.grass_preset", "FOG": "headland.fog_preset"}
+from ..addon.tools import all_tools
+from .base import HeadlandPanel, ToolPanel, tool_panels
 
 
 class _Presets(HeadlandPanel):
     bl_label = "Presets"
     bl_region_type = "HEADER"  # type: ignore[assignment]  # It opens as a popover.
     bl_category = ""
-    presets_of = ""
+    tool_panel = ToolPanel
 
     @classmethod
     def poll(cls, context: Any) -> bool:
-        return CONTENTS[cls.presets_of].subject(context) is not None
+        return all_tools()[cls.tool_panel.tool].presets.subject(context) is not None
 
     def draw_body(self, layout: Any, context: Any) -> None:
-        tool = self.presets_of
+        tool = self.tool_panel.tool.upper()
         column = layout.column(align=True)
         column.emboss = "PULLDOWN_MENU"
-        if tool in _BUILT_IN:
-            column.operator_enum(_BUILT_IN[tool], "preset")
+        if self.tool_panel.preset_operator:
+            column.operator_enum(self.tool_panel.preset_operator, "preset")
             column.separator(type="LINE")
         for name in files.saved(tool):
             row = column.row(align=True)
@@ -37,6 +35,6 @@ class _Presets(HeadlandPanel):
 
 
 CLASSES = tuple(
-    type(f"HEADLAND_PT_{tool.lower()}_presets", (_Presets,), {"presets_of": tool, "__module__": __name__})
-    for tool in CONTENTS
+    type(f"HEADLAND_PT_{panel.tool}_presets", (_Presets,), {"tool_panel": panel, "__module__": __name__})
+    for panel in tool_panels()
 )

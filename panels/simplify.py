@@ -48,6 +48,10 @@ class HEADLAND_PT_simplify(ToolPanel):
     bl_label = "Simplify"
     tool = "simplify"
 
+    @staticmethod
+    def draw_add_menu(layout: Any) -> None:
+        layout.operator("headland.simplify", text="Simplified Copy", icon="MOD_DECIM")
+
     def draw_body(self, layout: Any, context: Any) -> None:
         settings = context.scene.headland_simplify
         targets = ("target", *TARGETS[settings.target])

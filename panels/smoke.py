@@ -4,28 +4,30 @@ from typing import Any
 
 from ..addon.blender import fluids
 from ..addon.scene import changes
-from ..addon.scene.clock import frame_range
 from ..addon.smoke import find
-from .base import HeadlandPanel, ToolPanel, draw_message, draw_preview_failure
+from ..addon.smoke.settings import SmokeShadowSettings
+from .base import (
+    HeadlandPanel,
+    ToolPanel,
+    draw_bake_status,
+    draw_message,
+    draw_preview_failure,
+    draw_properties,
+    draw_sockets,
+)
 
 
 def _active_shadow(context: Any) -> Any:
     return find.shadow_of(context.active_object, context.scene)
 
 
-def _status(context: Any, shadow: Any) -> tuple[str | None, str]:
-    from ..addon.smoke import status
-
-    frames = frame_range(context.scene)
-    return changes.remembered(
-        ("smoke status", shadow.session_uid),
-        lambda: (status.reason_to_bake(context, shadow, frames), status.cost(context, shadow, frames)),
-    )
-
-
 class HEADLAND_PT_smoke(ToolPanel):
     bl_label = "Smoke Shadow"
     tool = "smoke"
+
+    @staticmethod
+    def draw_add_menu(layout: Any) -> None:
+        layout.operator("headland.smoke_shadow_bake", text="Smoke Shadow", icon="OUTLINER_OB_VOLUME")
 
     def draw_body(self, layout: Any, context: Any) -> None:
         shadow = _active_shadow(context)
@@ -45,23 +47,21 @@ class HEADLAND_PT_smoke(ToolPanel):
 
     def _draw_shadow(self, layout: Any, context: Any, shadow: Any) -> None:
         from ..addon.smoke.nodes.look import look_inputs
+        from ..addon.smoke.status import shadow_status
 
-        own = shadow.headland_smoke
+        own = SmokeShadowSettings.of(shadow)
         if not find.smoke_of(shadow, context.scene):
             draw_message(layout, context, "Its smoke is not in the scene.", "ERROR")
             layout.prop(own, "smoke")
             return
-        reason, cost = _status(context, shadow)
-        if reason:
-            draw_message(layout, context, f"{reason} {cost}", "ERROR" if find.is_baked(shadow) else "INFO")
-        elif context.scene.render.engine == "CYCLES":
-            draw_message(layout, context, "Baked for EEVEE. Cycles casts the shadow itself.", "CHECKMARK")
+        draw_bake_status(layout, context, shadow_status, shadow)
         draw_preview_failure(layout, context, shadow)
         layout.prop(own, "show_preview")
         layout.row().prop(own, "display", expand=True)
         if inputs := look_inputs(shadow):
-            for name in ("Strength", "Tint", "Ambient Light")[: 3 if own.display == "MATERIALS" else 2]:
-                layout.prop(inputs[name], "default_value", text=name)
+            draw_sockets(
+                layout, inputs, "Strength", "Tint", *["Ambient Light"] * (own.display == "MATERIALS")
+            )
         if own.display == "MATERIALS":
             layout.prop(own, "receivers")
 
@@ -79,7 +79,7 @@ class HEADLAND_PT_smoke_source(_ShadowSubpanel):
     bl_label = "Smoke and Lights"
 
     def draw_body(self, layout: Any, context: Any) -> None:
-        own = _active_shadow(context).headland_smoke
+        own = SmokeShadowSettings.of(_active_shadow(context))
         layout.prop(own, "smoke")
         layout.prop(own, "lights")
         layout.prop(own, "use_material")
@@ -94,8 +94,9 @@ class HEADLAND_PT_smoke_quality(_ShadowSubpanel):
 
     def draw_body(self, layout: Any, context: Any) -> None:
         layout.use_property_decorate = False
-        for name in ("resolution", "layers", "diffusion"):
-            layout.prop(_active_shadow(context).headland_smoke, name)
+        draw_properties(
+            layout, SmokeShadowSettings.of(_active_shadow(context)), "resolution", "layers", "diffusion"
+        )
         layout.operator("headland.smoke_shadow_export", icon="EXPORT")
 
 

@@ -8,16 +8,15 @@ Blender keeps those paths right across saving, linking and appending.
 import itertools
 import os
 import sys
-from collections.abc import Callable, Container, Iterator
+from collections.abc import Container, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import bpy
 from bpy.app.handlers import persistent
 
 from ...core.errors import describe
-from ...core.jobs import Job
 from ...core.storage.files import safe_name
 from ...core.storage.frame_cache import FrameCache
 from ..blender.parts import is_kind, is_unused, stamp
@@ -28,29 +27,6 @@ _READER = "cache_reader"
 _released: set[Path] = set()
 _paths_before_save: dict[int, str] = {}
 _true_names: dict[Path, Path] = {}
-
-
-class Sharing(NamedTuple):
-    """A bake in two halves, so that other processes can do the first."""
-
-    write: Callable[[], Job[Any]]  # Adds the frames to the cache, and changes nothing in the scene.
-    finish: Callable[[], Job[Any]]  # Shows them. It bakes any that are still missing.
-    is_divisible: bool  # Whether a frame can be made without those before it.
-
-
-class PendingBake(NamedTuple):
-    """A missing or stale bake, as a tool offers it to `headland bake`."""
-
-    label: str
-    start: Callable[[], Job[Any]]
-    owner: Any
-    sharing: Sharing | None = None
-    needs_saving: bool = True  # Not if it only adds frames to the cache that the file already reads.
-
-    @property
-    def is_linked(self) -> bool:
-        """An override counts, since it cannot hold all that a bake changes."""
-        return bool(self.owner.library or self.owner.override_library)
 
 
 def cache_root(blend_file: str) -> Path:

@@ -1,5 +1,8 @@
 """What every tool's group of settings shares."""
 
+import copy
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any, Self
 
 import bpy
@@ -23,3 +26,19 @@ class AttachedSettings(bpy.types.PropertyGroup):
     @classmethod
     def unregister(cls) -> None:
         delattr(*cls.attached_as)
+
+    @contextmanager
+    def replaced(self, values: Mapping[str, object]) -> Iterator[None]:
+        """Set values, and put the old ones back if the block fails or is cancelled."""
+        before = {name: copy.copy(getattr(self, name)) for name in values}
+        try:
+            self.set_quietly(values)
+            yield
+        except BaseException:
+            self.set_quietly(before)
+            raise
+
+    def set_quietly(self, values: Mapping[str, object]) -> None:
+        """Set values. Settings whose updates do slow work override this, to leave that out."""
+        for name, value in values.items():
+            setattr(self, name, value)

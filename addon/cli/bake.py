@@ -13,11 +13,11 @@ from ...core.errors import HeadlandError
 from ...core.jobs import Job, Step
 from ..bakes import caches, saving
 from ..bakes.baking import Baked, bake_all
-from ..bakes.caches import PendingBake
+from ..bakes.pending import PendingBake
 from ..blender import blend_files
 from ..blender.console import run_with_progress
 from ..scene.clock import frame_range
-from ..tools import TOOLS
+from ..tools import baking_tools
 from . import arguments, executors
 from .children import Message
 from .executors import Pool
@@ -58,13 +58,13 @@ def _bake_scene(scene: Any, chosen: range | None, pool: Pool | None) -> Baked:
     frames = chosen or frame_range(scene)
     spread = functools.partial(_spread, pool, scene, frames) if pool else None
     with _working_on(scene):
-        baked = run_with_progress(bake_all(bpy.context, frames, spread), scene.name)
+        baked = run_with_progress(bake_all(bpy.context, baking_tools(), frames, spread), scene.name)
     for line in (*(f"Baked {label}" for label in baked.labels), *baked.warnings()):
         print(line, flush=True)
     return baked
 
 
-def _spread(pool: Pool, scene: Any, frames: range, tool: int, pending: list[PendingBake]) -> Job[None]:
+def _spread(pool: Pool, scene: Any, frames: range, tool: str, pending: list[PendingBake]) -> Job[None]:
     """The children read a snapshot, which has the bakes so far and which no artist will save over."""
     with saving.snapshot() as snapshot:
         common = {"snapshot": str(snapshot), "blend": bpy.data.filepath, "scene": scene.name, "tool": tool}
@@ -86,7 +86,7 @@ def _shares(frames: range, width: int) -> list[range]:
 
 
 def write_share(
-    snapshot: str, blend: str, scene: str, tool: int, label: str, first: int, last: int
+    snapshot: str, blend: str, scene: str, tool: str, label: str, first: int, last: int
 ) -> Message:
     """A child's task: some frames of one bake."""
     if not Path(snapshot).exists():
@@ -94,7 +94,7 @@ def write_share(
     with caches.standing_in(Path(snapshot), Path(blend)):
         blend_files.open_file(Path(snapshot))
         with _working_on(next(each for each in _own_scenes() if each.name == scene)):
-            for each in TOOLS[tool].pending_bakes(bpy.context, range(first, last + 1)):
+            for each in baking_tools()[tool](bpy.context, range(first, last + 1)):
                 if each.label == label and each.sharing and not each.is_linked:
                     jobs.run(each.sharing.write())
     return {}

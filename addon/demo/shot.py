@@ -13,7 +13,9 @@ from ..bakes.baking import bake_all
 from ..blender import modifiers, versions
 from ..blender.console import captured_output
 from ..blender.parts import new_data_removed_on_failure, select_only
+from ..ocean.settings import HeadlandOceanSettings
 from ..scene.clock import frame_range
+from ..tools import baking_tools
 from . import materials, scenery
 
 _FRAMES = 48
@@ -45,7 +47,7 @@ def build(context: Any) -> Job[Any]:
         yield Step(0.1, "Grass")
         _add_grass(context, land)
         # Baked before the sea exists, which would otherwise be evaluated on every frame.
-        yield from portion(bake_all(context, frame_range(scene)), 0.15, 0.6)
+        yield from portion(bake_all(context, baking_tools(), frame_range(scene)), 0.15, 0.6)
 
         yield Step(0.6, "Ocean")
         _add_ocean(context, land)
@@ -54,7 +56,7 @@ def build(context: Any) -> Job[Any]:
         yield Step(0.75, "Smoke")
         select_only(context, scenery.add_plume(context))
         ops.headland.smoke_shadow_add()
-        yield from portion(bake_all(context, frame_range(scene)), 0.8, 1.0)
+        yield from portion(bake_all(context, baking_tools(), frame_range(scene)), 0.8, 1.0)
         scene.frame_set(_FRAMES)
         return scene
 
@@ -114,7 +116,7 @@ def _add_ocean(context: Any, land: Any) -> None:
     before = set(context.scene.objects)
     ops.headland.ocean_add(size=320, resolution=512, horizon=True, wind_speed=8.0)
     ocean = context.view_layer.objects.active
-    ocean.headland_ocean.land.add().object = land
+    HeadlandOceanSettings.of(ocean).land.add().object = land
     for box in set(context.scene.objects) - before - {ocean}:
         box.rotation_euler.z = math.radians(170.0)
 

@@ -1,19 +1,21 @@
 """The fog tool's Blender data."""
 
-from functools import partial
 from typing import Any
 
-from ..bakes.caches import PendingBake
-from ..blender.parts import of_kind
+from ..bakes.pending import PendingBake
+from ..scene.wind import Followers
+from ..tools import Tool
 from ..viewport.previews import Preview, PreviewType
+from . import scene_wind
 from .find import FOG, is_whole
+from .presets import FogPresets
 from .settings import FogNoiseSettings, FogSettings
 
 
 def _preview_is_on(fog: Any, context: Any) -> bool:
     shading = getattr(context.space_data, "shading", None)
     engine_draws_it = shading is not None and shading.type in {"MATERIAL", "RENDERED"}
-    return fog.headland_fog.show_preview and not engine_draws_it and is_whole(fog)
+    return FogSettings.of(fog).show_preview and not engine_draws_it and is_whole(fog)
 
 
 def _create_preview() -> Preview:
@@ -22,17 +24,16 @@ def _create_preview() -> Preview:
     return FogPreview()
 
 
-CLASSES: tuple[type, ...] = (FogSettings, FogNoiseSettings)
-PREVIEWS: tuple[PreviewType, ...] = (PreviewType("fog", FOG, _preview_is_on, _create_preview, order=20),)
+def _pending_bakes(context: Any, frames: range) -> list[PendingBake]:
+    from . import bake
+
+    return bake.pending(context, frames)
 
 
-def pending_bakes(context: Any, frames: range) -> list[PendingBake]:
-    from . import bake, lighting
-
-    pending = []
-    for fog in filter(is_whole, of_kind(context.scene.objects, FOG)):
-        if bake.is_stale(fog):
-            pending.append(PendingBake(f"Ground of '{fog.name}'", partial(bake.fit, context, fog), fog))
-        if lighting.is_stale(context.scene, fog):
-            pending.append(PendingBake(f"Light of '{fog.name}'", partial(lighting.match, context, fog), fog))
-    return pending
+TOOL = Tool(
+    settings=[FogSettings, FogNoiseSettings],
+    presets=FogPresets(),
+    previews=[PreviewType("fog", FOG, _preview_is_on, _create_preview, order=20)],
+    pending_bakes=_pending_bakes,
+    wind=Followers(scene_wind.followers, scene_wind.active_follower),
+)

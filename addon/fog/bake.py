@@ -1,5 +1,6 @@
-"""Fitting fog to the ground under its box."""
+"""Fitting fog to the ground under its box, and matching its light to the scene's."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -7,36 +8,55 @@ import numpy as np
 from ...core.errors import HeadlandError
 from ...core.fog import ground
 from ...core.jobs import Job, Step
-from ...core.storage.fingerprint import fingerprint
-from ..bakes import inputs
+from ..bakes.pending import PendingBake
 from ..scene import objects
-from . import drivers, hull, images
-from .find import material_of
-
-_FITTED_TO = "headland_fog_ground"
-
-
-def is_stale(fog: Any) -> bool:
-    """Whether the lie, the box or the ground has changed since the last fit."""
-    return fog.get(_FITTED_TO, "") != _fingerprint(fog)
+from ..scene.lights import brightest_sun
+from ..scene.sky import sky_radiance
+from . import drivers, hull, images, status
+from .find import inputs_of, is_whole, material_of
+from .settings import FogSettings
 
 
-def fit(context: Any, fog: Any) -> Job[None]:
+def fit_ground(context: Any, fog: Any) -> Job[None]:
     """Bake the fog's base and hull for the way that it lies."""
     yield Step(0.0, "Reading the ground")
-    base = None if fog.headland_fog.lie == "POOL" else _base_map(context, fog)
+    base = None if FogSettings.of(fog).lie == "POOL" else _base_map(context, fog)
     yield Step(0.8, "Shaping the fog")
     drivers.make_single_user(fog)
     drivers.join_material(fog)  # They may have led to an original that has since been deleted.
     hull.replace_mesh(fog, base)
     images.set_ground_map(material_of(fog), base)
-    fog[_FITTED_TO] = _fingerprint(fog)
+    fog[status.FITTED_TO] = status.ground_inputs(fog)
+
+
+def match_light(context: Any, fog: Any) -> Job[None]:
+    """The sky's light is measured once, and the sun's follows the lamp. With neither, the fog's sky stays."""
+    yield Step(0.0, "Measuring the sky")
+    scene, sockets = context.scene, inputs_of(fog)
+    sun = brightest_sun(scene)
+    if scene.world or sun:
+        sockets["Sky Light"].default_value = (*sky_radiance(context, scene.world), 1.0)
+    drivers.release_sun(fog)
+    sockets["Sun Light"].default_value = (0.0, 0.0, 0.0, 1.0)
+    if sun:
+        drivers.follow_sun(fog, sun)
+    material_of(fog)[status.MATCHED_TO] = status.light_inputs(scene)
+
+
+def pending(context: Any, _frames: range) -> list[PendingBake]:
+    bakes = (("Ground", status.ground_status, fit_ground), ("Light", status.light_status, match_light))
+    return [
+        PendingBake(f"{label} of '{fog.name}'", partial(job, context, fog), fog)
+        for fog in filter(is_whole, context.scene.objects)
+        for label, examine, job in bakes
+        if examine(context, fog).needs_bake
+    ]
 
 
 def _base_map(context: Any, fog: Any) -> np.ndarray:
     from ...core.geometry.heightfield import Lattice, top_heights
 
-    settings = fog.headland_fog
+    settings = FogSettings.of(fog)
     if settings.ground is None:
         raise HeadlandError(f"'{fog.name}' has no ground to lie on; choose its Ground, or let it pool.")
     positions, triangles = objects.world_surface(settings.ground, context.evaluated_depsgraph_get())
@@ -55,15 +75,3 @@ def _base_map(context: Any, fog: Any) -> np.ndarray:
         columns, rows = np.minimum(settings.valley_width / 2 * samples_per_unit, cells).astype(int)
         heights = ground.valley_floors(heights, (rows, columns))
     return heights.astype(np.float32)
-
-
-def _fingerprint(fog: Any) -> str:
-    settings = fog.headland_fog
-    if settings.lie == "POOL":
-        return ""
-    terrain = settings.ground and (
-        inputs.describe_shape(settings.ground),
-        inputs.describe_motion(settings.ground),
-    )
-    width = settings.valley_width if settings.lie == "VALLEYS" else None
-    return fingerprint(settings.lie, width, terrain, inputs.describe_motion(fog), hull.local_corners(fog))

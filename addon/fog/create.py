@@ -10,11 +10,12 @@ from ..blender import modifiers
 from ..blender.parts import KIND, add_object, select_only
 from ..scene import objects
 from ..scene.units import metres_per_unit
-from . import bake, drivers, hull, lighting, presets
+from . import bake, drivers, hull, presets
 from .find import FOG, set_inputs
 from .nodes.hull import hull_group
 from .nodes.material import fog_material
 from .reading import read_volume
+from .settings import FogNoiseSettings, FogSettings
 
 _CURSOR_WIDTH, _CURSOR_HEIGHT = 50.0, 3.0  # Metres.
 _LARGEST = 1_000_000
@@ -51,7 +52,7 @@ def add_fog(context: Any, request: Request) -> Job[Any]:
     box = _box_over(context, terrain, request.lie) if terrain else _box_at_cursor(context)
 
     material = fog_material()
-    material.headland_fog.seed = request.seed  # Which bakes the noise.
+    FogNoiseSettings.of(material).seed = request.seed  # Which bakes the noise.
     fog: Any = add_object(context, "Fog", hull.new_mesh(None), FOG)
     fog.data.materials.append(material)
     fog.location, fog.scale = box.floor_centre, (*box.half_sides, 1.0)
@@ -60,16 +61,16 @@ def add_fog(context: Any, request: Request) -> Job[Any]:
     modifiers.add_nodes_modifier(fog, "Fog Hull", hull_group())
     drivers.follow_scene(fog)
 
-    settings = fog.headland_fog
+    settings = FogSettings.of(fog)
     settings.lie, settings.ground, settings.valley_width = request.lie, terrain, max(box.half_sides) / 2
     height = box.height if request.height is None else request.height / metres
     set_inputs(fog, {"Height": height, "Full Scattering": request.quality == "FULL"})
     presets.apply(context, fog, request.preset)
     if request.density is not None:
         set_inputs(fog, {"Density": request.density})
-    yield from portion(bake.fit(context, fog), 0.1, 0.6)
+    yield from portion(bake.fit_ground(context, fog), 0.1, 0.6)
     set_inputs(fog, {"EEVEE Sheets": _suits_sheets(context, fog)})
-    yield from portion(lighting.match(context, fog), 0.6, 1.0)
+    yield from portion(bake.match_light(context, fog), 0.6, 1.0)
     select_only(context, fog)
     return fog
 
@@ -87,7 +88,7 @@ def _active_terrain(context: Any) -> Any:
     active = context.view_layer.objects.active
     if active is None or active.type != "MESH" or not active.select_get():
         return None
-    return active.headland_fog.ground if active.get(KIND) == FOG else active
+    return FogSettings.of(active).ground if active.get(KIND) == FOG else active
 
 
 def _box_at_cursor(context: Any) -> _Box:

@@ -3,6 +3,7 @@
 from typing import Any
 
 import bpy
+from bpy.types import Object
 
 from ..blender import modifiers
 from ..blender.drivers import drive, drive_by_eevee
@@ -69,3 +70,31 @@ def make_single_user(fog: Any) -> None:
     for obj in bpy.data.objects:
         if not obj.library and material_of(obj) in (own, shared):
             join_material(obj)
+
+
+def follow_sun(fog: Any, sun: Object) -> None:
+    sockets = inputs_of(fog)
+    for axis in range(3):
+        factors = {
+            "energy": (sun, "data.energy"),
+            "colour": (sun, f"data.color[{axis}]"),
+            "hidden": (sun, "hide_render"),
+        }
+        expression = "energy * colour * (1 - hidden)"
+        if hasattr(sun.data, "exposure"):
+            factors["stops"], expression = (sun, "data.exposure"), f"{expression} * pow(2, stops)"
+        drive(sockets["Sun Light"], "default_value", expression, axis, **factors)
+        drive(sockets["Sun Direction"], "default_value", "up", axis, up=(sun, f"matrix_world[2][{axis}]"))
+
+
+def release_sun(fog: Any) -> None:
+    """Keep the sun's light as it is now, and stop following the lamp."""
+    for name in ("Sun Light", "Sun Direction"):
+        inputs_of(fog)[name].driver_remove("default_value")
+
+
+def followed_sun(fog: Any) -> Object | None:
+    socket = inputs_of(fog)["Sun Direction"]
+    animation = socket.id_data.animation_data
+    curve = animation and animation.drivers.find(socket.path_from_id("default_value"))
+    return curve.driver.variables[0].targets[0].id if curve and curve.driver.variables else None

@@ -6,6 +6,7 @@ from typing import Any
 
 import bpy
 import numpy as np
+from bpy.types import PropertyGroup
 
 from ...core.fog import noise
 from ...core.storage import exr
@@ -17,15 +18,16 @@ from .nodes.material import GROUND_NODE, GROUND_SWITCH, NOISE_NODE
 _IMAGE = "fog_image"
 
 
-def recipe_of(material: Any) -> noise.Recipe:
-    return noise.Recipe(*(getattr(material.headland_fog, name) for name in noise.Recipe._fields))
+def recipe_of(settings: PropertyGroup) -> noise.Recipe:
+    return noise.Recipe(*(getattr(settings, name) for name in noise.Recipe._fields))
 
 
-def renew_noise(material: Any) -> None:
-    """Bake the noise tile from the material's settings."""
+def renew_noise(settings: PropertyGroup) -> None:
+    """Bake the noise tile from a material's noise settings."""
+    material: Any = settings.id_data
     if settings_node(material):
         _replace(
-            material, NOISE_NODE, _packed("Fog Noise", noise.tile(recipe_of(material)).astype(np.float16))
+            material, NOISE_NODE, _packed("Fog Noise", noise.tile(recipe_of(settings)).astype(np.float16))
         )
 
 

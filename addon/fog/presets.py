@@ -2,9 +2,14 @@
 
 from typing import Any, NamedTuple
 
+from bpy.types import Object
+
+from ..presets.contents import PresetContents
+from ..presets.controls import Controls, of_properties, of_sockets
 from ..scene.units import metres_per_unit
-from .find import inputs_of, set_inputs
+from .find import inputs_of, is_whole, material_of, set_inputs
 from .nodes.inputs import DEFAULTS
+from .settings import FogNoiseSettings, FogSettings
 
 _SHAPE = ("Falloff", "Decay", "Soft Edges", "Patchiness", "Wisps", "Billows")
 _STEPS_PER_BANK, _PREVIEW_STEPS_PER_BANK = 2.5, 16
@@ -36,10 +41,27 @@ def apply(context: Any, fog: Any, name: str) -> None:
     noise_size = max(preset.bank_width * height, max(fog.dimensions.xy) / _MOST_BANKS)
     set_inputs(fog, dict(zip(_SHAPE, preset.shape, strict=True)))
     density = preset.depth / (height * metres_per_unit(context.scene))
-    lie, ground = fog.headland_fog.lie, fog.headland_fog.ground
+    lie, ground = FogSettings.of(fog).lie, FogSettings.of(fog).ground
     if lie == "FOLLOW":  # Its dense base shows everywhere, not only in the lowest places.
         density /= 2
     elif lie == "POOL" and ground and ground.dimensions.z > height:  # Hills bury most of that base.
         density *= 2.5
     set_inputs(fog, {"Density": density, "Noise Size": noise_size, "Step Size": noise_size / _STEPS_PER_BANK})
-    fog.headland_fog.preview_step = noise_size / _PREVIEW_STEPS_PER_BANK
+    FogSettings.of(fog).preview_step = noise_size / _PREVIEW_STEPS_PER_BANK
+
+
+class FogPresets(PresetContents[Object]):
+    needs = "a fog object"
+
+    def subject(self, context: Any) -> Object | None:
+        return context.active_object if is_whole(context.active_object) else None
+
+    def controls(self, context: Any, subject: Object) -> Controls:
+        shape = ("Density", "Height", "Color", "Falloff", "Decay", "Soft Edges", "Billows")
+        noise = ("Noise Size", "Patchiness", "Wisps", "Evolution", "Step Size")
+        light = ("Brightness", "Anisotropy", "Full Scattering", "Cast Shadows")
+        return (
+            of_sockets(inputs_of(subject), shape + noise + light)
+            | of_properties(FogNoiseSettings.of(material_of(subject)), ["octaves"])
+            | of_properties(FogSettings.of(subject), ["preview_step"])
+        )

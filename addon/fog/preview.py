@@ -9,6 +9,7 @@ from ..scene import changes
 from . import images
 from .find import material_of
 from .reading import Shape, read_shape, read_volume
+from .settings import FogSettings
 
 _SOLID_VIEW_LIGHT = 1.2
 _SUN_SHARE = 0.15  # Of a sun's strength, about this much comes back from fog.
@@ -36,4 +37,4 @@ class FogPreview:
         volume = read_volume(obj, context.evaluated_depsgraph_get(), self._shape)
         if context.space_data:  # Beside Solid view's own light, a dark sky's fog would look like soot.
             volume = volume._replace(settings=_lit_at_least(volume.settings, _SOLID_VIEW_LIGHT))
-        self._marcher.draw(volume, view, obj.headland_fog.preview_step)
+        self._marcher.draw(volume, view, FogSettings.of(obj).preview_step)

@@ -9,6 +9,7 @@ from ...core.fog.volume import FogVolume
 from . import hull, images
 from .find import inputs_of, material_of, settings_node
 from .nodes.inputs import input_name
+from .settings import FogNoiseSettings
 
 _SHORTEST = 1e-6
 
@@ -38,4 +39,10 @@ def read_volume(fog: Any, depsgraph: Any, shape: Shape | None = None) -> FogVolu
         sun_direction=settings.sun_direction / max(np.linalg.norm(settings.sun_direction), _SHORTEST),
     )
     origin = np.array(placed.matrix_world.translation, float)
-    return FogVolume(settings, images.recipe_of(material), origin, hull.to_footprint(placed, corners), base)
+    return FogVolume(
+        settings,
+        images.recipe_of(FogNoiseSettings.of(material)),
+        origin,
+        hull.to_footprint(placed, corners),
+        base,
+    )

@@ -8,6 +8,7 @@ from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, Po
 
 from ..blender.properties import AttachedSettings
 from ..scene.units import metres_per_unit
+from .drivers import release_sun
 from .find import inputs_of, is_whole
 
 # Koschmieder's law: a black object fades from sight when its contrast falls to 2%.
@@ -39,12 +40,10 @@ def _can_be_ground(settings: Any, obj: Any) -> bool:
 def _renew_noise(settings: Any, _context: Any) -> None:
     from .images import renew_noise
 
-    renew_noise(settings.id_data)
+    renew_noise(settings)
 
 
 def _release_sun(settings: Any, _context: Any) -> None:
-    from .lighting import release_sun
-
     if not settings.match_light and is_whole(settings.id_data):
         release_sun(settings.id_data)
 

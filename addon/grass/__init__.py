@@ -2,9 +2,12 @@
 
 from typing import Any
 
-from ..bakes.caches import PendingBake
+from ..bakes.pending import PendingBake
+from ..scene.wind import Followers
+from ..tools import Tool
 from ..viewport.previews import Preview, PreviewType
-from . import find
+from . import find, scene_wind
+from .presets import GrassPresets
 from .settings import GrassSettings
 
 
@@ -20,11 +23,16 @@ def _new_preview() -> Preview:
     return GrassPreview()
 
 
-CLASSES: tuple[type, ...] = (GrassSettings,)
-PREVIEWS = (PreviewType("grass", find.FIELD, _is_previewed, _new_preview),)
-
-
-def pending_bakes(context: Any, frames: range) -> list[PendingBake]:
+def _pending_bakes(context: Any, frames: range) -> list[PendingBake]:
     from . import bake
 
     return bake.pending(context, frames)
+
+
+TOOL = Tool(
+    settings=[GrassSettings],
+    presets=GrassPresets(),
+    previews=[PreviewType("grass", find.FIELD, _is_previewed, _new_preview)],
+    pending_bakes=_pending_bakes,
+    wind=Followers(scene_wind.followers, scene_wind.active_follower),
+)

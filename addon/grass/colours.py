@@ -11,7 +11,7 @@ from ...core.errors import HeadlandError
 from ...core.grass import palette
 from ..blender.images import read_pixels
 from . import find
-from .presets import COLOUR_INPUTS, Colour
+from .species import COLOUR_INPUTS, Colour
 
 _PALETTE_PIXELS = 500_000
 

@@ -17,7 +17,7 @@ from ..scene.units import metres_per_unit
 from . import colours, find, habitat, layout, patches
 from .nodes import material
 from .nodes.field import field_group
-from .presets import PRESETS, Preset
+from .species import PRESETS, Preset
 
 # In tiles, which keeps the cost of a render about the same at any density.
 _DETAIL_DISTANCE = 16.0

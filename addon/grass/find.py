@@ -3,6 +3,8 @@
 from typing import Any
 
 from ...core.errors import HeadlandError
+from ...core.storage.frame_cache import FrameCache
+from ..bakes import caches
 from ..blender import modifiers
 from ..blender.parts import (
     is_kind,
@@ -48,3 +50,8 @@ def setting(field: Any, name: str) -> Any:
 def shading_node(field: Any) -> Any:
     """The node that holds the field's colours, or None if the artist has replaced it."""
     return node_of_kind(setting(field, "Material"), SHADING)
+
+
+def cache_of(field: Any) -> FrameCache | None:
+    image = setting(field, "Bake")
+    return caches.cache_of(image) if image else None

@@ -5,7 +5,7 @@ from typing import Any
 from ...core.grass.frames import NO_TILES, STREAM, Frame
 from ..scene import changes
 from ..scene.clock import frames_per_second
-from . import bake, layout, patches
+from . import bake, find, layout, patches
 from .motion import Motion, behaviour_of, known_colliders
 
 _LONGEST_STEP = 0.5  # Seconds. Playback may drop frames; a longer leap is a scrub.
@@ -25,7 +25,7 @@ class LiveFrames:
     def current(self, field: Any, context: Any) -> Frame:
         """The same object as last time, unless something has changed."""
         number = context.scene.frame_current
-        if cache := bake.cache_of(field):
+        if cache := find.cache_of(field):
             if (cache, number) != (self._made_from, self._number):
                 is_baked = number >= 0 and not cache.missing(STREAM, [number])
                 self._shown = bake.read_frame(cache, number) if is_baked else NO_TILES

@@ -1,71 +1,40 @@
-"""The kinds of field that one click gives. Lengths are in metres, and colours are linear."""
+"""What a saved preset of a field holds."""
 
-from typing import NamedTuple
+from typing import Any
 
-Colour = tuple[float, float, float]
-COLOUR_INPUTS = ("Root Color", "Blade Color", "Tip Color", "Dry Color")
+from bpy.types import Object
 
-
-class Preset(NamedTuple):
-    density: float
-    height: float
-    width: float
-    height_variation: float
-    clumping: float
-    stiffness: float
-    flutter: float
-    colours: tuple[Colour, Colour, Colour, Colour]
-    dry_share: float
-    colour_variation: float
+from ...core.jobs import Job
+from ..presets.contents import PresetContents
+from ..presets.controls import Controls, of_modifier, of_properties, of_sockets
+from . import find
+from .settings import GrassSettings
+from .species import COLOUR_INPUTS
 
 
-PRESETS = {
-    "LAWN": Preset(
-        5000.0,
-        0.07,
-        0.004,
-        0.2,
-        0.15,
-        2.2,
-        0.2,
-        ((0.04, 0.08, 0.012), (0.07, 0.19, 0.02), (0.17, 0.3, 0.04), (0.4, 0.36, 0.13)),
-        0.03,
-        0.35,
-    ),
-    "MEADOW": Preset(
-        600.0,
-        0.35,
-        0.009,
-        0.55,
-        0.6,
-        1.5,
-        0.5,
-        ((0.05, 0.085, 0.015), (0.085, 0.2, 0.022), (0.27, 0.37, 0.05), (0.52, 0.42, 0.17)),
-        0.12,
-        0.6,
-    ),
-    "DUNE": Preset(
-        160.0,
-        0.6,
-        0.007,
-        0.7,
-        1.0,
-        1.3,
-        0.6,
-        ((0.2, 0.17, 0.07), (0.16, 0.23, 0.09), (0.34, 0.38, 0.16), (0.58, 0.48, 0.26)),
-        0.35,
-        0.5,
-    ),
-    "WHEAT": Preset(
-        500.0,
-        0.85,
-        0.011,
-        0.15,
-        0.1,
-        1.0,
-        0.25,
-        ((0.2, 0.15, 0.04), (0.4, 0.31, 0.07), (0.55, 0.42, 0.11), (0.68, 0.46, 0.15)),
-        0.5,
-        0.3,
-    ),
-}
+class GrassPresets(PresetContents[Object]):
+    needs = "a grass field"
+
+    def subject(self, context: Any) -> Object | None:
+        return find.active_field(context)
+
+    def controls(self, context: Any, subject: Object) -> Controls:
+        kind = ("species", "density", "clumping")
+        motion = ("stiffness", "damping", "trail", "recovery", "keep_trails")
+        size = ("Height", "Width", "Height Variation", "Detail Distance", "Thinning Distance")
+        colours = (*COLOUR_INPUTS, "Dry Blades", "Variation", "Patch Size", "Translucency", "Sheen")
+        node = find.shading_node(subject)
+        return (
+            of_properties(GrassSettings.of(subject), kind + motion, self._set_quietly)
+            | of_modifier(find.modifier_of(subject), (*size, "Gusts", "Gust Size", "Flutter"))
+            | of_sockets(node and node.inputs, colours, also_lengths=["Patch Size"])
+        )
+
+    def catch_up(self, context: Any, subject: Object) -> Job[None]:
+        from .create import generate_patch
+
+        return generate_patch(subject, context)
+
+    @staticmethod
+    def _set_quietly(settings: Any, name: str, value: Any) -> None:
+        settings.set_quietly({name: value})

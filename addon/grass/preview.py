@@ -19,8 +19,8 @@ from ..scene.clock import seconds
 from ..scene.lights import brightest_sun
 from . import find, layout, patches
 from .live import LiveFrames
-from .presets import COLOUR_INPUTS
 from .rooting import Rooting
+from .species import COLOUR_INPUTS
 
 _DEFAULT_SUN = (0.45, -0.5, 0.74)
 _OUTLINE = 6  # The level of text shadow that Blender draws as an outline.

@@ -1,9 +1,7 @@
 """The settings of a field that no modifier or material input holds."""
 
-import copy
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Mapping
 from typing import Any
 
 import bpy
@@ -221,22 +219,10 @@ class GrassSettings(AttachedSettings):
         name="Counts", description="Show how many tiles and blades are in use", **_still()
     )
 
-    @contextmanager
-    def replaced(self, values: dict[str, Any]) -> Iterator[None]:
-        """Set values without replanting, and put the old ones back if the block fails or is cancelled."""
-        before = {name: copy.copy(getattr(self, name)) for name in values}
-        self.set_quietly(values)
-        try:
-            yield
-        except BaseException:
-            self.set_quietly(before)
-            raise
-
-    def set_quietly(self, values: dict[str, Any]) -> None:
+    def set_quietly(self, values: Mapping[str, object]) -> None:
         """Set values without replanting."""
         _quiet.append(self)
         try:
-            for name, value in values.items():
-                setattr(self, name, value)
+            super().set_quietly(values)
         finally:
             _quiet.pop()

@@ -1,44 +1,57 @@
-"""What the panel says about a field."""
+"""What a field's collisions are baked from, and whether they and its tiles are up to date."""
 
-from typing import Any, NamedTuple
+from typing import Any
+
+from bpy.types import Context, Object
 
 from ...core import estimates
-from ...core.errors import USER_ERRORS, describe
-from ..scene import changes
-from ..scene.clock import frame_range
+from ...core.grass.frames import STREAM
+from ...core.storage.fingerprint import fingerprint
+from ..bakes import inputs, status
+from ..bakes.status import BakeStatus
+from ..scene.clock import frame_range, frames_per_second
+from . import colliders, find, layout, patches
+from .settings import MOTION_SETTINGS
 
+SHAPE_INPUTS = ("Height", "Width", "Height Variation")
 _BYTES_PER_TILE = 4500  # In a frame of a bake, after compression.
 _SECONDS_PER_TILE = 3e-4  # To simulate, compress and write.
 _TILES_PER_COLLIDER = 70  # A ball that rolls, with its trail.
 
 
-class Status(NamedTuple):
-    blades: int
-    layout_problem: str | None
-    bake_summary: str
-    is_bake_sound: bool
+def tiles_status(context: Context, field: Object) -> BakeStatus:
+    is_stale = layout.is_stale(field, context)
+    return status.stale("The ground or the placement has changed.") if is_stale else status.fresh()
 
 
-def of(field: Any, context: Any) -> Status:
-    return changes.remembered(("grass status", field.session_uid), lambda: _examine(field, context))
+def collisions_status(context: Context, field: Object) -> BakeStatus:
+    scene, cache = context.scene, find.cache_of(field)
+    count = len(colliders.collider_objects(field, scene))
+    tiles = count * len(frame_range(scene)) * _TILES_PER_COLLIDER
+    cost = estimates.of_bake(tiles * _SECONDS_PER_TILE, tiles * _BYTES_PER_TILE)
+    if cache is None:
+        message = (
+            "Collisions render once they are baked." if count else "Nothing to bake: there are no colliders."
+        )
+        return status.none(message, needs_bake=count > 0)._replace(cost=cost)
+    changed = "The grass or its colliders have changed since the bake."
+    frames = (frame for frame in frame_range(scene) if frame >= 0)
+    if status.for_panel(tiles_status, context, field).needs_bake:
+        return status.stale(changed)._replace(cost=cost)
+    found = status.of_frames(cache, inputs_of(field, scene, layout.digest(field)), changed, STREAM, frames)
+    return (
+        found._replace(cost=cost)
+        if found.needs_bake
+        else status.fresh(f"Baked, {estimates.size(cache.size())}.")
+    )
 
 
-def _examine(field: Any, context: Any) -> Status:
-    from . import bake, colliders, layout
-
-    blades = layout.blade_count(field)
-    try:
-        stale = "The ground or the placement has changed." if layout.is_stale(field, context) else None
-        count = len(colliders.collider_objects(field, context.scene))
-        tiles = count * len(frame_range(context.scene)) * _TILES_PER_COLLIDER
-        cost = estimates.of_bake(tiles * _SECONDS_PER_TILE, tiles * _BYTES_PER_TILE)
-        if cache := bake.cache_of(field):
-            if problem := bake.problem(field, context):
-                return Status(blades, stale, f"{problem} {cost}", False)
-            size = estimates.size(sum(file.stat().st_size for file in cache.files()))
-            return Status(blades, stale, f"Baked, {size}.", True)
-    except USER_ERRORS as error:
-        return Status(blades, describe(error), "Cannot bake until that is mended.", False)
-    if not count:
-        return Status(blades, stale, "Nothing to bake: there are no colliders.", True)
-    return Status(blades, stale, f"Collisions render once they are baked. {cost}", True)
+def inputs_of(field: Any, scene: Any, tiles_digest: str) -> str:
+    return fingerprint(
+        tiles_digest,
+        patches.digest(field),
+        inputs.describe_modifier_inputs(find.modifier_of(field), SHAPE_INPUTS),
+        inputs.describe_settings(field.headland_grass, MOTION_SETTINGS),
+        colliders.describe(field, scene),
+        (frames_per_second(scene), scene.frame_start),
+    )

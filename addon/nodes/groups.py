@@ -36,7 +36,7 @@ def node_group(
                 return is_kind(each, kind) and each.get(_RECIPE) == recipe and not each.library
 
             found = next(filter(is_wanted, bpy.data.node_groups), None)
-            if found := found or (large and library.load(title, is_wanted)):
+            if found := found or (library.load(title, is_wanted) if large else None):
                 return found
             group: Any = bpy.data.node_groups.new(title, "ShaderNodeTree" if shader else "GeometryNodeTree")
             group.description = (inspect.getdoc(build) or "").partition("\n")[0].rstrip(".")

@@ -6,13 +6,11 @@ from typing import Any, Protocol, TypeAlias
 
 from bpy.types import NodeSocket
 
-Operand: TypeAlias = "Socket | float | Sequence[float]"
-
 
 class MathNodes(Protocol):
     """What a socket's arithmetic needs of its tree."""
 
-    def math(self, operation: str, *operands: Operand) -> "Socket": ...
+    def math(self, operation: str, *operands: "Operand") -> "Socket": ...
 
     def components(self, vector: "Socket") -> tuple["Socket", "Socket", "Socket"]: ...
 
@@ -56,8 +54,8 @@ _UFUNC_FORMULAS: dict[str, Callable[..., "Socket"]] = {
 }
 
 
-def _operator(operation: str, reflected: bool = False) -> Callable[["Socket", Operand], "Socket"]:
-    def apply(self: "Socket", other: Operand) -> "Socket":
+def _operator(operation: str, reflected: bool = False) -> Callable[["Socket", "Operand"], "Socket"]:
+    def apply(self: "Socket", other: "Operand") -> "Socket":
         return self.tree.math(operation, *((other, self) if reflected else (self, other)))
 
     return apply
@@ -78,7 +76,7 @@ class Socket:
     __mod__ = _operator("FLOORED_MODULO")
     __lt__, __gt__ = _operator("LESS_THAN"), _operator("GREATER_THAN")
 
-    def __floordiv__(self, other: Operand) -> "Socket":
+    def __floordiv__(self, other: "Operand") -> "Socket":
         return _UFUNC_FORMULAS["floor_divide"](self.tree, self, other)
 
     def __neg__(self) -> "Socket":
@@ -91,7 +89,7 @@ class Socket:
         raise TypeError("A socket has no value while the tree is built; use Tree.switch")
 
     def __array_ufunc__(
-        self, ufunc: Callable[..., object], method: str, *operands: Operand, **options: object
+        self, ufunc: Callable[..., object], method: str, *operands: "Operand", **options: object
     ) -> Any:
         if method == "__call__" and not options:
             if operation := _UFUNC_OPERATIONS.get(ufunc.__name__):
@@ -113,14 +111,14 @@ class Socket:
         """Its type as a group's interface names it, such as "Float"."""
         return _INTERFACE_KINDS.get(self.raw.type, self.raw.type.title())
 
-    def multiply_add(self, factor: Operand, added: Operand) -> "Socket":
+    def multiply_add(self, factor: "Operand", added: "Operand") -> "Socket":
         """One node in place of two, which saves a pass over all the points."""
         return self.tree.math("MULTIPLY_ADD", self, factor, added)
 
-    def dot(self, other: Operand) -> "Socket":
+    def dot(self, other: "Operand") -> "Socket":
         return self.tree.math("DOT_PRODUCT", self, other)
 
-    def cross(self, other: Operand) -> "Socket":
+    def cross(self, other: "Operand") -> "Socket":
         return self.tree.math("CROSS_PRODUCT", self, other)
 
     def length(self) -> "Socket":
@@ -128,3 +126,6 @@ class Socket:
 
     def normalized(self) -> "Socket":
         return self.tree.math("NORMALIZE", self)
+
+
+Operand: TypeAlias = Socket | float | Sequence[float]

@@ -1,9 +1,11 @@
 """Baking an ocean's coast."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
+from bpy.types import Context
 
 from ...core.errors import HeadlandError, require_memory
 from ...core.jobs import Job, Step, portion
@@ -14,11 +16,14 @@ from ...core.ocean.sampling import sample
 from ...core.ocean.seabed import Land
 from ...core.storage.fingerprint import fingerprint
 from ..bakes import caches
+from ..bakes.pending import PendingBake
 from ..blender import meshes, modifiers
+from ..blender.parts import require_readable
 from ..scene.clock import on_first_frame
 from . import boxes, find, land, water
 from .coast import STREAM, area_inputs, free, is_stored_on_vertices
-from .status import inputs_of
+from .settings import HeadlandOceanSettings
+from .status import coast_status, inputs_of
 
 _BYTES_A_TEXEL = 32  # On the mesh, and in its undo step.
 
@@ -42,13 +47,13 @@ def bake(context: Any, ocean: Any, resume: bool = False) -> Job[str]:
     if ocean.library:
         raise HeadlandError(f"'{ocean.name}' is linked from another file; bake its coast there.")
     yield Step(0.0, "Reading the land")
-    resolution = ocean.headland_ocean.coast_resolution
+    resolution = HeadlandOceanSettings.of(ocean).coast_resolution
     with on_first_frame(context.scene):
         site = _read_site(context, ocean)
     chart = coast.depth_chart(site.ground, site.outline, resolution) if len(site.ground.triangles) else None
     if chart is None:
         free(ocean)
-        ocean.headland_ocean.baked_inputs = inputs_of(ocean) if land.land_of(ocean) else ""
+        HeadlandOceanSettings.of(ocean).baked_inputs = inputs_of(ocean) if land.land_of(ocean) else ""
         return f"No land meets '{ocean.name}', so its water is deep everywhere"
 
     on_vertices = {}
@@ -85,13 +90,25 @@ def bake(context: Any, ocean: Any, resume: bool = False) -> Job[str]:
             ocean.data, f"{find.LAYER_PREFIX}{layer}", "FLOAT_COLOR", "POINT", on_vertices.pop(layer)
         )
     ocean.data.update_tag()
-    ocean.headland_ocean.baked_inputs = inputs_of(ocean)
+    HeadlandOceanSettings.of(ocean).baked_inputs = inputs_of(ocean)
     others = f" and {len(site.objects) - 1} more" if len(site.objects) > 1 else ""
     return f"Baked the coast of '{ocean.name}' from '{site.objects[0].name}'{others}"
 
 
+def pending(context: Context, _frames: range) -> list[PendingBake]:
+    """A coast serves every frame."""
+    oceans = find.oceans_in(context.scene)
+    for ocean in oceans:
+        require_readable(ocean)
+    return [
+        PendingBake(f"the coast of '{ocean.name}'", partial(bake, context, ocean, resume=True), ocean)
+        for ocean in oceans
+        if coast_status(context, ocean).needs_bake
+    ]
+
+
 def _read_site(context: Any, ocean: Any) -> _Site:
-    settings, depsgraph = ocean.headland_ocean, context.evaluated_depsgraph_get()
+    settings, depsgraph = HeadlandOceanSettings.of(ocean), context.evaluated_depsgraph_get()
     metres = modifiers.get_input(find.surface_of(ocean), "Unit Scale")
     corners = water.world_corners(ocean)
     level = corners[:, 2].mean()

@@ -6,6 +6,7 @@ from ...core.ocean.boxes import Rectangle
 from ..bakes import caches
 from ..blender import modifiers
 from . import find
+from .settings import HeadlandOceanSettings
 
 STREAM = "coast"
 _NOWHERE = Rectangle(0.0, 0.0, 0.0, 0.0, 0.0)
@@ -32,7 +33,7 @@ def free(ocean: Any) -> None:
         ocean.data = ocean.data.copy()  # A linked duplicate keeps its own bake.
     for name in stored:
         ocean.data.attributes.remove(ocean.data.attributes[name])
-    ocean.headland_ocean.baked_inputs = ""
+    HeadlandOceanSettings.of(ocean).baked_inputs = ""
     if image:
         caches.release(image)
 
@@ -42,7 +43,7 @@ def is_stored_on_vertices(ocean: Any) -> bool:
     before = ocean.modifiers[: ocean.modifiers.find(find.surface_of(ocean).name)]
     is_plain = set(before) <= set(find.boxes_of(ocean)) and not ocean.data.shape_keys
     return (
-        ocean.headland_ocean.coast_on_vertices
+        HeadlandOceanSettings.of(ocean).coast_on_vertices
         and is_plain
         and ocean.data.users == 1
         and not ocean.data.library

@@ -9,6 +9,7 @@ from ...core.errors import require_memory
 from ..blender import meshes
 from ..scene.objects import SURFACE_TYPES, instances_of, world_bounds, world_surface
 from . import find
+from .settings import HeadlandOceanSettings
 
 _BYTES_A_VERTEX = 200
 
@@ -20,7 +21,7 @@ def can_be_land(obj: Any) -> bool:
 
 def land_of(ocean: Any) -> list[Any]:
     """The objects named one by one, then those of the collection. A deleted object is in no scene."""
-    settings = ocean.headland_ocean
+    settings = HeadlandOceanSettings.of(ocean)
     named = [entry.object for entry in settings.land if entry.object and entry.object.users_collection]
     collected = settings.land_collection.all_objects if settings.land_collection else ()
     return [obj for obj in dict.fromkeys([*named, *collected]) if can_be_land(obj)]
@@ -31,7 +32,7 @@ def add_land(ocean: Any, objects: Iterable[Any]) -> int:
     known = land_of(ocean)
     new = [obj for obj in objects if can_be_land(obj) and obj not in known]
     for obj in new:
-        ocean.headland_ocean.land.add().object = obj
+        HeadlandOceanSettings.of(ocean).land.add().object = obj
     return len(new)
 
 

@@ -1,51 +1,48 @@
 """What an ocean's coast is baked from, and whether it is still that."""
 
-from enum import Enum
 from typing import Any
+
+from bpy.types import Context, Object
 
 from ...core import estimates
 from ...core.ocean.coast_layers import DEPTH_LAYER
 from ...core.storage.fingerprint import fingerprint
-from ..bakes import caches, inputs
+from ..bakes import caches, inputs, status
+from ..bakes.status import BakeStatus
 from ..blender import meshes, modifiers
 from . import find, land
 from .coast import STREAM, is_stored_on_vertices
+from .settings import HeadlandOceanSettings
 
 _SECONDS_PER_SAMPLE, _BYTES_PER_SAMPLE = 1.5e-7, 16
 
 
-class State(Enum):
-    OPEN_SEA = "No coast is baked, so the water is deep everywhere."
-    UNBAKED = "The coast is not baked yet."
-    STALE = "The land, a box or the water has changed since the coast was baked."
-    LOST = "The coast's files are missing."
-    FRESH = "The coast is up to date."
-
-    @property
-    def needs_bake(self) -> bool:
-        return self not in {State.OPEN_SEA, State.FRESH}
+def coast_status(_context: Context, ocean: Object) -> BakeStatus:
+    return _compared(ocean)._replace(cost=_cost(ocean))
 
 
-def state_of(ocean: Any) -> State:
-    baked = ocean.headland_ocean.baked_inputs
-    if not baked:
-        return State.UNBAKED if land.land_of(ocean) else State.OPEN_SEA
-    if baked != inputs_of(ocean):
-        return State.STALE
+def _compared(ocean: Object) -> BakeStatus:
+    baked = HeadlandOceanSettings.of(ocean).baked_inputs
+    if not baked and land.land_of(ocean):
+        return status.none("The coast is not baked yet.", needs_bake=True)
+    if baked and baked != inputs_of(ocean):
+        return status.stale("The land, a box or the water has changed since the coast was baked.")
     image = modifiers.get_input(find.surface_of(ocean), "Coast")
-    if image is None:
-        return State.OPEN_SEA
+    if not baked or image is None:
+        return status.none("No coast is baked, so the water is deep everywhere.")
     layers = [DEPTH_LAYER]
     for box in find.wave_boxes_of(ocean):
         if first := modifiers.get_input(box, "Coast Layer"):
             layers += range(first, first + find.train_count(box))
-    return State.LOST if caches.cache_of(image).missing(STREAM, layers) else State.FRESH
+    if caches.cache_of(image).missing(STREAM, layers):
+        return status.stale("The coast's files are missing.")
+    return status.fresh("The coast is up to date.")
 
 
-def cost(ocean: Any) -> str:
+def _cost(ocean: Any) -> str:
     """What a bake takes, for the panel: a layer for the depth, and one for each train."""
     layers = 1 + sum(map(find.train_count, find.wave_boxes_of(ocean)))
-    samples = layers * ocean.headland_ocean.coast_resolution**2
+    samples = layers * HeadlandOceanSettings.of(ocean).coast_resolution ** 2
     return estimates.of_bake(samples * _SECONDS_PER_SAMPLE, samples * _BYTES_PER_SAMPLE)
 
 
@@ -64,7 +61,7 @@ def inputs_of(ocean: Any) -> str:
         inputs.describe_motion(ocean),
         meshes.read_attribute(ocean.data, "position") if has_vertices else None,
         inputs.describe_modifier_inputs(find.surface_of(ocean), {"Unit Scale"}),
-        ocean.headland_ocean.coast_resolution,
+        HeadlandOceanSettings.of(ocean).coast_resolution,
         is_stored_on_vertices(ocean),
         bool(find.horizon_of(ocean)),
     )

@@ -7,20 +7,20 @@ from ...core.jobs import Job
 from ..blender.parts import require_readable
 from ..scene.units import metres_per_unit
 from . import files
-from .contents import CONTENTS
+from .contents import PresetContents
 from .controls import Controls
 
 
-def save(context: Any, tool: str, name: str) -> None:
+def save(context: Any, tool: str, contents: PresetContents, name: str) -> None:
     metres = metres_per_unit(context.scene)
-    controls = CONTENTS[tool].controls(context, _subject(context, tool))
+    controls = contents.controls(context, _subject(context, contents))
     files.write(tool, name, {key: control.read(metres) for key, control in controls.items()})
 
 
-def load(context: Any, tool: str, name: str) -> Job[None]:
+def load(context: Any, tool: str, contents: PresetContents, name: str) -> Job[None]:
     """What the preset does not mention stays, and a failure puts everything back."""
-    contents, values = CONTENTS[tool], files.read(tool, name)
-    subject, metres = _subject(context, tool), metres_per_unit(context.scene)
+    values = files.read(tool, name)
+    subject, metres = _subject(context, contents), metres_per_unit(context.scene)
     if not subject.id_data.is_editable:
         raise HeadlandError(f"'{subject.id_data.name}' is linked; change it in its own file.")
     controls = contents.controls(context, subject)
@@ -41,10 +41,10 @@ def load(context: Any, tool: str, name: str) -> Job[None]:
         raise
 
 
-def _subject(context: Any, tool: str) -> Any:
-    subject = CONTENTS[tool].subject(context)
+def _subject(context: Any, contents: PresetContents) -> Any:
+    subject = contents.subject(context)
     if subject is None:
-        raise HeadlandError(f"A preset needs {CONTENTS[tool].needs}; select one first.")
+        raise HeadlandError(f"A preset needs {contents.needs}; select one first.")
     require_readable(subject.id_data)
     return subject
 

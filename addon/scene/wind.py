@@ -1,9 +1,11 @@
 """One wind for the whole scene: an arrow that grass, waves and fog follow through drivers."""
 
 import math
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import bpy
+from bpy.types import Context, Scene
 
 from ...core.errors import HeadlandError
 from ..blender import versions
@@ -29,6 +31,13 @@ class Follower(NamedTuple):
     direction_path: str | None = None
     turned: Any = None  # An object whose X axis is the direction, where no input is.
     waits_to_be_asked: bool = False  # A new wind leaves it alone.
+
+
+class Followers(NamedTuple):
+    """How a tool finds what it has that can follow the wind."""
+
+    in_scene: Callable[[Scene], list[Follower]]
+    active: Callable[[Context], Follower | None]
 
 
 def wind_in(scene: Any) -> Any:

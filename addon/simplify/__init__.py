@@ -1,11 +1,10 @@
 """The simplify tool's Blender data."""
 
-from typing import Any
-
 from ...core.simplify.catalogue import METHODS
-from ..bakes.caches import PendingBake
+from ..tools import Tool
 from ..viewport.previews import Preview, PreviewType
 from . import find
+from .presets import SimplifyPresets
 from .settings import HeadlandSimplifySettings
 
 
@@ -15,11 +14,10 @@ def _create_preview() -> Preview:
     return HierarchyPreview()
 
 
-CLASSES: tuple[type, ...] = (HeadlandSimplifySettings,)
-PREVIEWS: tuple[PreviewType, ...] = (
-    PreviewType(METHODS["HIERARCHY"].kernel_group, find.PREVIEW_KIND, find.is_preview_on, _create_preview),
+TOOL = Tool(
+    settings=[HeadlandSimplifySettings],
+    presets=SimplifyPresets(),
+    previews=[
+        PreviewType(METHODS["HIERARCHY"].kernel_group, find.PREVIEW_KIND, find.is_preview_on, _create_preview)
+    ],
 )
-
-
-def pending_bakes(context: Any, frames: range) -> list[PendingBake]:
-    return []

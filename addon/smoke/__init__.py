@@ -2,16 +2,18 @@
 
 from typing import Any
 
-from ..bakes.caches import PendingBake
+from ..bakes.pending import PendingBake
 from ..blender.parts import of_kind
+from ..tools import Tool
 from ..viewport.previews import Preview, PreviewType
 from .find import KIND, is_baked, smoke_of
+from .presets import SmokePresets
 from .settings import SmokeShadowPart, SmokeShadowSettings
 
 
 def _preview_is_on(shadow: Any, context: Any) -> bool:
     """Never where the viewport already shows the shadow."""
-    if not shadow.headland_smoke.show_preview or not smoke_of(shadow, context.scene):
+    if not SmokeShadowSettings.of(shadow).show_preview or not smoke_of(shadow, context.scene):
         return False
     shading = context.space_data.shading.type if context.space_data else "SOLID"
     if shading == "RENDERED":
@@ -25,15 +27,19 @@ def _create_preview() -> Preview:
     return ShadowPreview()
 
 
-CLASSES = (SmokeShadowPart, SmokeShadowSettings)
-# After the grass and the sea, which it shades, and before the fog, which lies over it.
-PREVIEWS = (PreviewType("smoke", KIND, _preview_is_on, _create_preview, order=5),)
-
-
-def pending_bakes(context: Any, frames: range) -> list[PendingBake]:
+def _pending_bakes(context: Any, frames: range) -> list[PendingBake]:
     shadows = [each for each in of_kind(context.scene.objects, KIND) if smoke_of(each, context.scene)]
     if not shadows:
         return []
     from . import bake
 
     return bake.pending(context, shadows, frames)
+
+
+TOOL = Tool(
+    settings=[SmokeShadowPart, SmokeShadowSettings],
+    presets=SmokePresets(),
+    # After the grass and the sea, which it shades, and before the fog, which lies over it.
+    previews=[PreviewType("smoke", KIND, _preview_is_on, _create_preview, order=5)],
+    pending_bakes=_pending_bakes,
+)

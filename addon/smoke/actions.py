@@ -8,36 +8,27 @@ from ..scene.clock import frame_range
 from .bake import bake_shadow
 from .create import add_shadow
 from .find import shadow_of
+from .settings import SmokeShadowSettings
 
 
 def bake(context: Any, changes: dict[str, Any]) -> Job[list[str]]:
     """Bake with these settings changed, which a failure or a cancel changes back. Returns warnings."""
     shadow = _shadow_for_active(context)
-    before = {name: getattr(shadow.headland_smoke, name) for name in changes}
-    try:
-        _set(shadow, changes)
+    with SmokeShadowSettings.of(shadow).replaced(changes):
         warnings = yield from bake_shadow(context, shadow, frame_range(context.scene))
-    except BaseException:
-        _set(shadow, before)
-        raise
     _select(context, shadow)
     return warnings
 
 
 def preview(context: Any) -> None:
     shadow = _shadow_for_active(context)
-    shadow.headland_smoke.show_preview = True
+    SmokeShadowSettings.of(shadow).show_preview = True
     _select(context, shadow)
 
 
 def _shadow_for_active(context: Any) -> Any:
     active = context.view_layer.objects.active
     return shadow_of(active, context.scene) or add_shadow(context, active)
-
-
-def _set(shadow: Any, values: dict[str, Any]) -> None:
-    for name, value in values.items():
-        setattr(shadow.headland_smoke, name, value)
 
 
 def _select(context: Any, shadow: Any) -> None:

@@ -18,13 +18,14 @@ from ...core.smoke.shadow_map import cast_shadows
 from ...core.storage.fingerprint import fingerprint
 from ...core.storage.frame_cache import FrameCache, FramePart
 from ..bakes import caches
-from ..bakes.caches import PendingBake, Sharing
+from ..bakes.pending import PendingBake, Sharing
 from ..blender.parts import of_kind, require_readable
 from ..scene import dependencies
 from ..scene.clock import current_frame_kept, run_up_to
 from . import create, receivers, status
 from .find import KIND, is_baked, smoke_of
 from .lights import current_light, lights_of
+from .settings import SmokeShadowSettings
 from .sources import current_source
 from .streams import PROJECTORS, STILL_FRAME, light_stream
 from .volume_material import extinction_of
@@ -53,7 +54,9 @@ def bake_shadow(context: Any, shadow: Any, frames: range, keep: Keep = Keep.PROV
 def pending(context: Any, candidates: Sequence[Any], frames: range) -> list[PendingBake]:
     found = []
     for shadow in candidates:
-        if not status.reason_to_bake(context, shadow, frames) and _is_sound(context, shadow, frames):
+        if not status.shadow_status(context, shadow, frames).needs_bake and _is_sound(
+            context, shadow, frames
+        ):
             continue
         start, write, finish = (
             functools.partial(job, context, shadow, frames, keep)
@@ -117,7 +120,7 @@ def bake_frame(
     """Write the scene as it now is as `frame`, unless the cache holds just that."""
     depsgraph = context.evaluated_depsgraph_get()
     extinction = extinction_of(shadow, depsgraph)
-    source = current_source(shadow.headland_smoke.smoke, depsgraph, extinction.grid)
+    source = current_source(SmokeShadowSettings.of(shadow).smoke, depsgraph, extinction.grid)
     current = [current_light(light, depsgraph) for light in lights]
     # Constraints and drivers can change a frame in ways that the whole bake's fingerprint does not see.
     made_from = fingerprint(source.identity, source.to_world, source.density_scale, extinction, current)
@@ -153,7 +156,7 @@ def _visit(scene: Any, frames: range, needed: set[Any], bake: Callable[[int], Jo
 
 def _needed(context: Any, shadow: Any, lights: Sequence[Any]) -> set[Any]:
     """The shadow counts only if its settings may be driven, since its cards need not follow the frames."""
-    roots = [shadow.headland_smoke.smoke, *lights, shadow if shadow.animation_data else None]
+    roots = [SmokeShadowSettings.of(shadow).smoke, *lights, shadow if shadow.animation_data else None]
     return dependencies.needed_by(roots, context.scene)
 
 
@@ -162,7 +165,7 @@ def _streams(light_count: int) -> list[str]:
 
 
 def _cache_of(shadow: Any) -> FrameCache | None:
-    return caches.cache_of(shadow.headland_smoke.projectors) if is_baked(shadow) else None
+    return caches.cache_of(SmokeShadowSettings.of(shadow).projectors) if is_baked(shadow) else None
 
 
 def _taken(shadow: Any) -> set[Path]:
@@ -173,7 +176,7 @@ def _taken(shadow: Any) -> set[Path]:
 
 def _is_shown(context: Any, shadow: Any) -> bool:
     """Whether the scene would show new frames just as it is."""
-    if shadow.headland_smoke.display == "MATERIALS" and receivers.has_unshaded(context, shadow):
+    if SmokeShadowSettings.of(shadow).display == "MATERIALS" and receivers.has_unshaded(context, shadow):
         return False
     return caches.can_continue(_cache_of(shadow), status.inputs_of(context, shadow), _taken(shadow))
 
@@ -182,7 +185,7 @@ def _is_sound(context: Any, shadow: Any, frames: range) -> bool:
     """Reads every file of a bake that is not stale, which is too slow for the panel."""
     lights = lights_of(shadow, context.view_layer)
     wanted = [STILL_FRAME] if status.is_still(shadow, lights) else frames
-    return _are_whole(caches.cache_of(shadow.headland_smoke.projectors), wanted, len(lights))
+    return _are_whole(caches.cache_of(SmokeShadowSettings.of(shadow).projectors), wanted, len(lights))
 
 
 def _are_whole(cache: FrameCache, frames: Iterable[int], light_count: int) -> bool:

@@ -13,6 +13,7 @@ from ..blender.parts import modifiers_of_kind, stamp
 from ..nodes import new_material
 from .find import CARDS_KIND
 from .nodes.cards import GROUP_KIND, IS_SHELL, PLACE, ROW, card_shader, placing_group
+from .settings import SmokeShadowSettings
 
 _SHELL_COLUMNS, _SHELL_ROWS = 33, 17
 _UNSEEN_BY = ("camera", "diffuse", "glossy", "transmission", "volume_scatter")
@@ -31,10 +32,13 @@ def show(shadow: Any, projectors: Any, atlases: Sequence[Any]) -> list[Any]:
     holders = [shadow, *(_add_child(shadow) for _ in atlases[1:])]
     for index, (holder, atlas) in enumerate(zip(holders, atlases, strict=True)):
         row_height = (index + 0.5) / len(atlases)
-        build = functools.partial(card_shader, shadow.headland_smoke, projectors, row_height, atlas)
+        build = functools.partial(card_shader, SmokeShadowSettings.of(shadow), projectors, row_height, atlas)
         material = new_material(f"{shadow.name} Card", build, "smoke_shadow_card")
         material.use_transparent_shadow, material.diffuse_color = True, (0.0, 0.0, 0.0, 0.0)
-        blank, holder.data = holder.data, _blank_cards(holder.name, shadow.headland_smoke.layers, row_height)
+        blank, holder.data = (
+            holder.data,
+            _blank_cards(holder.name, SmokeShadowSettings.of(shadow).layers, row_height),
+        )
         bpy.data.meshes.remove(blank)
         holder.data.materials.append(material)
         modifiers.add_nodes_modifier(holder, "Shadow Cards", placing_group(), {"Projectors": projectors})

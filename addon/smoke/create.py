@@ -10,14 +10,15 @@ from ..blender.parts import add_object, of_kind, select_only
 from . import card_lights, cards, receivers
 from .find import CARDS_KIND, KIND, abandoned_projections, parts_in_use
 from .nodes import look
+from .settings import SmokeShadowSettings
 
 
 def add_shadow(context: Any, smoke: Any) -> Any:
     """An object that holds the settings, and shows nothing until it is baked."""
     name = f"{smoke.name} Shadow"
     shadow: Any = add_object(context, name, bpy.data.meshes.new(name), KIND)
-    shadow.headland_smoke.smoke = smoke
-    shadow.headland_smoke.look = look.new_look(context.scene)
+    SmokeShadowSettings.of(shadow).smoke = smoke
+    SmokeShadowSettings.of(shadow).look = look.new_look(context.scene)
     shadow.location = smoke.matrix_world.translation
     cards.hide_from_view(shadow)
     return shadow
@@ -27,7 +28,7 @@ def show(
     context: Any, shadow: Any, projectors: Any, atlases: Sequence[Any], lights: Sequence[Any]
 ) -> list[str]:
     """Put a bake in place of the shadow's last. Returns warnings."""
-    settings = shadow.headland_smoke
+    settings = SmokeShadowSettings.of(shadow)
     old_parts = _parts_of(shadow)
     settings.look = look.own_look(shadow, context.scene)
     card_lights.unlink(shadow)
@@ -51,7 +52,7 @@ def remove_shadow(context: Any, shadow: Any) -> None:
     """Remove a shadow, if there is one, and whatever deleted shadows have left in materials and lights."""
     parts = []
     if shadow:
-        parts, smoke = _parts_of(shadow), shadow.headland_smoke.smoke
+        parts, smoke = _parts_of(shadow), SmokeShadowSettings.of(shadow).smoke
         bpy.data.objects.remove(shadow)
         if smoke and smoke.name in context.view_layer.objects:
             select_only(context, smoke)
@@ -60,9 +61,9 @@ def remove_shadow(context: Any, shadow: Any) -> None:
 
 def _parts_of(holder: Any) -> list[Any]:
     groups = [modifier.node_group for modifier in cards.modifiers_of(holder)]
-    stored = [part.data for part in holder.headland_smoke.parts]
+    stored = [part.data for part in SmokeShadowSettings.of(holder).parts]
     stored = [data for data in stored if not isinstance(data, bpy.types.Object | bpy.types.Light)]
-    return [holder.data, *holder.data.materials, *groups, holder.headland_smoke.look, *stored]
+    return [holder.data, *holder.data.materials, *groups, SmokeShadowSettings.of(holder).look, *stored]
 
 
 def _discard(parts: list[Any]) -> None:

@@ -18,6 +18,7 @@ from ...core.storage.frame_cache import FrameCache
 from ..bakes import caches
 from ..scene.clock import frame_range, frames_per_second
 from ..scene.units import metres_per_unit
+from .settings import SmokeShadowSettings
 from .streams import PROJECTORS, STILL_FRAME, light_stream
 
 
@@ -25,7 +26,7 @@ def export_projectors(scene: Any, shadow: Any, path: Path) -> None:
     """For each frame and light: its image, from the JSON file's folder, and how to project it."""
     if path.suffix.lower() != ".json":
         raise HeadlandError(f"'{path}' is not the name of a .json file; choose one.")
-    projectors = shadow.headland_smoke.projectors
+    projectors = SmokeShadowSettings.of(shadow).projectors
     cache = caches.cache_of(projectors)
     names = cache.manifest()["details"]["lights"]
     frames = frame_range(scene) if projectors.source == "SEQUENCE" else [STILL_FRAME]

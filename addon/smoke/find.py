@@ -9,6 +9,7 @@ from ..blender.parts import (
     is_kind,
     of_kind,
 )
+from .settings import SmokeShadowSettings
 
 KIND = "smoke_shadow"
 CARDS_KIND = "smoke_shadow_cards"
@@ -18,7 +19,7 @@ PROJECTION_KIND = "smoke_shadow_projection"
 
 def smoke_of(shadow: Any, scene: Any) -> Any:
     """The shadow's smoke, or None if it has left the scene."""
-    smoke = shadow.headland_smoke.smoke
+    smoke = SmokeShadowSettings.of(shadow).smoke
     return smoke if is_smoke(smoke) and scene in smoke.users_scene else None
 
 
@@ -29,17 +30,17 @@ def shadow_of(obj: Any, scene: Any) -> Any:
     if not is_smoke(obj):
         return None
     shadows: list[Any] = of_kind(scene.objects, KIND)
-    return next((each for each in shadows if each.headland_smoke.smoke == obj), None)
+    return next((each for each in shadows if SmokeShadowSettings.of(each).smoke == obj), None)
 
 
 def is_baked(shadow: Any) -> bool:
-    return shadow.headland_smoke.projectors is not None
+    return SmokeShadowSettings.of(shadow).projectors is not None
 
 
 def parts_in_use() -> set[Any]:
     """What the shadows in any scene have made, and still need."""
     shadows: Any = (obj for obj in of_kind(bpy.data.objects, KIND) if obj.users_scene)
-    return {part.data for shadow in shadows for part in shadow.headland_smoke.parts}
+    return {part.data for shadow in shadows for part in SmokeShadowSettings.of(shadow).parts}
 
 
 def abandoned_projections() -> list[Any]:

@@ -11,6 +11,7 @@ from ...core.storage.fingerprint import fingerprint
 from ..bakes.inputs import describe_motion, describe_settings
 from ..blender import versions
 from ..scene.lights import shadow_casting_lights
+from .settings import SmokeShadowSettings
 
 MAX_LIGHTS = 8  # Each takes one of the few textures that EEVEE allows a material.
 _SIZE = ("angle", "shadow_soft_size", "shape", "size", "size_y")
@@ -20,7 +21,7 @@ _WIDEST_SUN = math.radians(120)
 
 def lights_of(shadow: Any, view_layer: Any) -> list[Any]:
     """In an order that renaming does not change."""
-    chosen = shadow.headland_smoke.lights
+    chosen = SmokeShadowSettings.of(shadow).lights
     lights = [
         obj for obj in shadow_casting_lights(view_layer) if chosen is None or obj.name in chosen.all_objects
     ]

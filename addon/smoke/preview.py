@@ -15,6 +15,7 @@ from ...gpu_shaders.view import View
 from ..scene import changes
 from .lights import current_light, lights_of
 from .nodes.look import look_inputs
+from .settings import SmokeShadowSettings
 from .sources import current_source
 from .vdb_grids import BLOCK
 from .volume_material import extinction_of
@@ -32,7 +33,7 @@ class ShadowPreview:
         self._read_from = self._cast_from = ""
 
     def draw(self, obj: Any, context: Any, view: View) -> None:
-        settings, depsgraph = obj.headland_smoke, context.evaluated_depsgraph_get()
+        settings, depsgraph = SmokeShadowSettings.of(obj), context.evaluated_depsgraph_get()
         extinction = extinction_of(obj, depsgraph)
         source = current_source(settings.smoke, depsgraph, extinction.grid)
         resolution = min(settings.resolution, _MAX_RESOLUTION)

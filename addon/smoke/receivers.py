@@ -11,6 +11,7 @@ from ..nodes import Socket, Tree, new_shader_group
 from ..scene.objects import instances_of
 from .find import CARDS_KIND, KIND, PROJECTION_KIND
 from .nodes.projection import DIMMER_KIND, build_projection, dimmer_group
+from .settings import SmokeShadowSettings
 
 _UNLIT = {"EMISSION", "BSDF_TRANSPARENT", "HOLDOUT", "BACKGROUND"}
 _PASSING = {"MIX_SHADER", "ADD_SHADER", "REROUTE"}
@@ -20,7 +21,7 @@ _NAMES_SHOWN = 3
 def show(context: Any, shadow: Any, projectors: Any, atlases: Sequence[Any]) -> tuple[Any, list[str]]:
     """Shade the receivers' materials. Returns the new node group that they share, and warnings."""
     materials, bare = _rendered_materials(context, shadow)
-    build = partial(build_projection, shadow.headland_smoke.look, projectors, atlases)
+    build = partial(build_projection, SmokeShadowSettings.of(shadow).look, projectors, atlases)
     projection = new_shader_group(shadow.name, PROJECTION_KIND, build)
     fixed = {material for material in materials if not _is_editable(material)}
     for material in materials - fixed:
@@ -53,7 +54,7 @@ def strip(projection: Any) -> set[Any]:
 
 def has_unshaded(context: Any, shadow: Any) -> bool:
     """Whether a receiver has a material in its slots that a bake would now shade."""
-    settings = shadow.headland_smoke
+    settings = SmokeShadowSettings.of(shadow)
     projection = next((each.data for each in settings.parts if is_kind(each.data, PROJECTION_KIND)), None)
     objects = settings.receivers.all_objects if settings.receivers else context.view_layer.objects
     materials = {
@@ -70,7 +71,7 @@ def has_unshaded(context: Any, shadow: Any) -> bool:
 
 def _rendered_materials(context: Any, shadow: Any) -> tuple[set[Any], set[str]]:
     """The receivers' materials, their instances' included, and the names of the meshes that have none."""
-    chosen = shadow.headland_smoke.receivers
+    chosen = SmokeShadowSettings.of(shadow).receivers
     objects = set(chosen.all_objects if chosen else context.view_layer.objects)
     objects = {obj for obj in objects if not is_kind(obj, KIND) and not is_kind(obj, CARDS_KIND)}
     materials = {slot.material for obj in objects for slot in obj.material_slots}

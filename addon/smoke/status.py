@@ -2,17 +2,22 @@
 
 from typing import Any
 
+from bpy.types import Context, Object
+
 from ...core import estimates
 from ...core.errors import USER_ERRORS, describe
 from ...core.smoke.layers import LAYERS_PER_TILE, Quality, tile_count
 from ...core.storage.fingerprint import fingerprint
-from ..bakes import caches
+from ..bakes import caches, status
 from ..bakes.inputs import describe_motion, describe_settings, describe_shape
+from ..bakes.status import BakeStatus
 from ..blender.fluids import gas_modifier
+from ..scene.clock import frame_range
 from ..scene.objects import is_animated, may_move
 from . import receivers
 from .find import is_baked
 from .lights import describe_light, lights_of
+from .settings import SmokeShadowSettings
 from .sources import source_files
 from .streams import PROJECTORS, STILL_FRAME
 from .vdb_grids import file_identity
@@ -31,7 +36,7 @@ _GAS = (
 
 def inputs_of(context: Any, shadow: Any) -> str:
     """A fingerprint that is the same on every frame and every machine."""
-    settings, smoke = shadow.headland_smoke, shadow.headland_smoke.smoke
+    settings, smoke = SmokeShadowSettings.of(shadow), SmokeShadowSettings.of(shadow).smoke
     lights = lights_of(shadow, context.view_layer)
     if smoke.type == "VOLUME":
         source = [describe_settings(smoke.data, _PLAYBACK), smoke.data.render.space, describe_shape(smoke)]
@@ -49,7 +54,7 @@ def inputs_of(context: Any, shadow: Any) -> str:
 
 def is_still(shadow: Any, lights: list[Any]) -> bool:
     """Whether nothing can change between frames, so that one picture serves for all."""
-    smoke = shadow.headland_smoke.smoke
+    smoke = SmokeShadowSettings.of(shadow).smoke
     if smoke.type != "VOLUME" or smoke.data.is_sequence or smoke.modifiers:
         return False
     material = material_of(smoke)
@@ -57,30 +62,38 @@ def is_still(shadow: Any, lights: list[Any]) -> bool:
     return not any(map(is_animated, owners)) and not any(map(may_move, (smoke, *lights)))
 
 
-def reason_to_bake(context: Any, shadow: Any, frames: range) -> str | None:
-    """A sentence for the artist, or None if the bake is up to date."""
-    if not is_baked(shadow):
-        return "Not baked yet."
-    projectors = shadow.headland_smoke.projectors
-    cache = caches.cache_of(projectors)
+def shadow_status(context: Context, shadow: Object, frames: range | None = None) -> BakeStatus:
+    """For some frames, or else the scene's."""
+    frames = frames or frame_range(context.scene)
     try:
-        if cache.manifest()["inputs"] != inputs_of(context, shadow):
-            return "The smoke, the lights or the settings have changed since the bake."
+        found = _compared(context, shadow, frames)
     except USER_ERRORS as error:
-        return describe(error)
+        found = status.stale(describe(error))
+    return found._replace(cost=_cost(context, shadow, frames))
+
+
+def _compared(context: Context, shadow: Object, frames: range) -> BakeStatus:
+    if not is_baked(shadow):
+        return status.none("Not baked yet.", needs_bake=True)
+    projectors = SmokeShadowSettings.of(shadow).projectors
     wanted = frames if projectors.source == "SEQUENCE" else [STILL_FRAME]
-    if missing := cache.missing(PROJECTORS, wanted):
-        return f"{len(missing)} of {len(wanted)} frames are not baked."
-    if shadow.headland_smoke.display == "MATERIALS" and receivers.has_unshaded(context, shadow):
-        return "Some materials are newer than the bake, and do not show the shadow."
-    return None
+    changed = "The smoke, the lights or the settings have changed since the bake."
+    found = status.of_frames(
+        caches.cache_of(projectors), inputs_of(context, shadow), changed, PROJECTORS, wanted
+    )
+    if found.needs_bake:
+        return found
+    if SmokeShadowSettings.of(shadow).display == "MATERIALS" and receivers.has_unshaded(context, shadow):
+        return status.stale("Some materials are newer than the bake, and do not show the shadow.")
+    is_cycles = context.scene.render.engine == "CYCLES"
+    return status.fresh("Baked for EEVEE. Cycles casts the shadow itself." if is_cycles else "")
 
 
-def cost(context: Any, shadow: Any, frames: range) -> str:
+def _cost(context: Any, shadow: Any, frames: range) -> str:
     """What a whole bake takes, for the panel. Nothing if it cannot start."""
     try:
         lights = lights_of(shadow, context.view_layer)
-        sizes = [path.stat().st_size for path in source_files(shadow.headland_smoke.smoke)] or [0]
+        sizes = [path.stat().st_size for path in source_files(SmokeShadowSettings.of(shadow).smoke)] or [0]
     except USER_ERRORS:
         return ""
     count, quality = 1 if is_still(shadow, lights) else len(frames), quality_of(shadow)
@@ -92,13 +105,13 @@ def cost(context: Any, shadow: Any, frames: range) -> str:
 
 
 def quality_of(shadow: Any) -> Quality:
-    settings = shadow.headland_smoke
+    settings = SmokeShadowSettings.of(shadow)
     is_soft = settings.display != "CARDS"  # EEVEE softens the shadow of a card itself.
     return Quality(settings.resolution, settings.layers, settings.diffusion, is_soft)
 
 
 def _describe_density(context: Any, shadow: Any) -> Any:
-    settings = shadow.headland_smoke
+    settings = SmokeShadowSettings.of(shadow)
     if not settings.use_material:
         return describe_settings(settings, ("grid", "density"))
     material = material_of(settings.smoke)

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...core.errors import HeadlandError
 from ...core.smoke.extinction import OPERATIONS, Extinction, Formula, evaluate, grids_in
+from .settings import SmokeShadowSettings
 
 _RAMP_SAMPLES = 257
 _LUMINANCE = (0.2126, 0.7152, 0.0722)
@@ -19,7 +20,7 @@ class _NotFollowedError(Exception):
 
 def extinction_of(shadow: Any, depsgraph: Any) -> Extinction:
     """On the current frame."""
-    settings = shadow.headland_smoke
+    settings = SmokeShadowSettings.of(shadow)
     if not settings.use_material:
         return Extinction(settings.grid, ("MULTIPLY", ("GRID", settings.grid), settings.density))
     material = material_of(settings.smoke)

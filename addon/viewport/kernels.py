@@ -67,7 +67,8 @@ def _ask_for(group: str) -> None:
     if group in _asked_for:
         return
     _asked_for.add(group)
-    if not cache.is_ready(group):
+    has_kernels = group.partition(".")[0] in cache.groups()
+    if has_kernels and not cache.is_ready(group):
         _queue.append(group)
         if not bpy.app.timers.is_registered(_keep_compiling):
             bpy.app.timers.register(_keep_compiling, first_interval=_POLL_SECONDS, persistent=True)

@@ -125,6 +125,10 @@ class FrameCache:
         ours = [*filter(_FRAME_FILE.fullmatch, names), MANIFEST] if MANIFEST in names else []
         return [self.folder / name for name in ours]
 
+    def size(self) -> int:
+        """In bytes."""
+        return sum(file.stat().st_size for file in self.files())
+
     def copy_to(self, folder: Path, keep_existing: bool = False) -> "FrameCache":
         folder.mkdir(parents=True, exist_ok=True)
         for source in self.files():

@@ -4,6 +4,7 @@ from typing import Any
 
 from bpy.props import IntProperty
 
+from ...addon.ocean.settings import HeadlandOceanSettings
 from ...core.errors import HeadlandError
 from ...core.jobs import Job
 from ..base import HeadlandOperator, JobOperator
@@ -62,11 +63,11 @@ class HEADLAND_OT_coast_land_remove(NeedsOcean, HeadlandOperator):
 
     def act(self, context: Any) -> None:
         ocean = self.ocean(context)
-        if self.index >= len(ocean.headland_ocean.land):
+        if self.index >= len(HeadlandOceanSettings.of(ocean).land):
             raise HeadlandError(
                 f"'{ocean.name}' has no land at place {self.index} in its list; count from 0."
             )
-        ocean.headland_ocean.land.remove(self.index)
+        HeadlandOceanSettings.of(ocean).land.remove(self.index)
 
 
 CLASSES = (

@@ -11,7 +11,7 @@ from formats import readings
 
 from headland.addon.blender.parts import FORMAT, KIND, select_only
 from headland.addon.scene.clock import frame_range
-from headland.addon.tools import TOOLS
+from headland.addon.tools import baking_tools
 from headland.core.storage.formats import FORMAT_VERSION
 from support.scenes import data_block_counts
 
@@ -35,7 +35,7 @@ def open_stored(tmp_path, monkeypatch):
 def test_a_stored_file_evaluates_the_same_and_needs_no_bake(open_stored, version, tool):
     folder = open_stored(version, tool)
     frames = frame_range(bpy.context.scene)
-    assert not [each.label for known in TOOLS for each in known.pending_bakes(bpy.context, frames)]
+    assert not [each.label for pending in baking_tools().values() for each in pending(bpy.context, frames)]
     found = readings.of(tool)
     with np.load(folder / f"{tool}.npz") as stored:
         assert len(stored) > 2

@@ -6,7 +6,7 @@ from ....core.grass.variation import blade_colour, drift
 from ....core.maths import mix
 from ...nodes import FACTOR, Socket, Tree, new_material, node_group
 from .. import find
-from ..presets import COLOUR_INPUTS, PRESETS
+from ..species import COLOUR_INPUTS, PRESETS
 from . import attributes
 
 _COLOUR_HINTS = (

@@ -3,7 +3,7 @@
 from enum import IntEnum
 from typing import Any
 
-from ...nodes import Operand, Socket, Tree
+from ...nodes import Socket, Tree
 
 _PREFIX = "ocean_record"
 
@@ -16,7 +16,7 @@ class Role(IntEnum):
     WAKE_BOX = 3
 
 
-def write(tree: Tree, points: Socket, **values: Operand | tuple[object, ...]) -> Socket:
+def write(tree: Tree, points: Socket, **values: Any) -> Socket:
     """Store each number, or each number of a named tuple."""
     for name, value in values.items():
         if hasattr(value, "_fields"):

@@ -10,6 +10,7 @@ from ...blender.parts import of_kind
 from ...nodes import FACTOR, Socket, Tree, new_shader_group, node_group
 from ...scene.sky import sky_brightness
 from ..find import KIND, LOOK_KIND
+from ..settings import SmokeShadowSettings
 
 _INPUTS = "Inputs"
 
@@ -27,16 +28,16 @@ def new_look(scene: Scene) -> NodeTree:
 
 def own_look(shadow: Any, scene: Any) -> Any:
     """The shadow's look, or a copy if it still shares the one of the shadow that it is a duplicate of."""
-    look = shadow.headland_smoke.look
+    look = SmokeShadowSettings.of(shadow).look
     if not look_inputs(shadow):
         return new_look(scene)
     others: Any = (obj for obj in of_kind(bpy.data.objects, KIND) if obj != shadow)
-    return look.copy() if any(obj.headland_smoke.look == look for obj in others) else look
+    return look.copy() if any(SmokeShadowSettings.of(obj).look == look for obj in others) else look
 
 
 def look_inputs(shadow: Any) -> Any:
     """The sockets "Strength", "Tint" and "Ambient Light", or None if their node has been deleted."""
-    look = shadow.headland_smoke.look
+    look = SmokeShadowSettings.of(shadow).look
     return look.nodes[_INPUTS].inputs if look and _INPUTS in look.nodes else None
 
 

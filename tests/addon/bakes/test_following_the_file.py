@@ -12,6 +12,7 @@ from headland.addon.bakes.baking import bake_all
 from headland.addon.blender.parts import select_only
 from headland.addon.fog.reading import read_volume
 from headland.addon.ocean.land import add_land
+from headland.addon.tools import baking_tools
 from headland.core import jobs
 from headland.core.fog import noise
 from support import ocean as seas
@@ -52,7 +53,7 @@ def assert_same(found, expected):
 
 
 def run_bake_all():
-    return jobs.run(bake_all(bpy.context, FRAMES))
+    return jobs.run(bake_all(bpy.context, baking_tools(), FRAMES))
 
 
 def move_away(folder):
@@ -215,7 +216,7 @@ def test_linked_objects_read_their_own_files_bakes_which_bake_all_leaves(asset, 
     assert_same(shown(), expected)
     before = shots.contents(asset.parent)
     bpy.context.scene.frame_end = 5
-    baked = jobs.run(bake_all(bpy.context, range(1, 6)))
+    baked = jobs.run(bake_all(bpy.context, baking_tools(), range(1, 6)))
     assert not baked.labels
     assert {"grass 'Field'", "Shadow"} <= set(baked.linked)
     assert "make it local" in baked.summary()

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from bpy.app.handlers import persistent
 
-from headland.addon.grass import bake as grass_bake
+from headland.addon.grass import find
 from support import smoke_scenes
 from support.grass import bake as click_bake
 from support.rendering import render, render_without_headland
@@ -98,7 +98,7 @@ def test_a_range_is_added_to_the_bake_in_use_whatever_its_folder(baked_shot, loc
         field.name, shadow.name = "Meadow", "Shade"
     else:
         click_bake(field, shots.FRAMES[-1])
-    grass_bake.cache_of(field).path("knots", 3).unlink()
+    find.cache_of(field).path("knots", 3).unlink()
     smoke_scenes.cache_of(shadow).path("projectors", 3).unlink()
     names = field.name, shadow.name
     shots.save(baked_shot)

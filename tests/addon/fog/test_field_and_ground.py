@@ -2,7 +2,7 @@ import bpy
 import numpy as np
 import pytest
 
-from headland.addon.fog import pending_bakes
+from headland.addon.fog import TOOL
 from headland.addon.fog.find import set_inputs
 from headland.core import jobs
 from support.data import real_input
@@ -85,8 +85,8 @@ def test_a_moved_box_or_changed_ground_is_stale_until_baked(add_fog, extinction,
     for moved, shift in ((fog, (15, 0, 0)), (terrain, (0, 0, 4))):
         moved.location = np.add(moved.location, shift)
         bpy.context.view_layer.update()
-        (bake,) = pending_bakes(bpy.context, range(1, 2))
+        (bake,) = TOOL.pending_bakes(bpy.context, range(1, 2))
         jobs.run(bake.start())
-        assert not pending_bakes(bpy.context, range(1, 2))
+        assert not TOOL.pending_bakes(bpy.context, range(1, 2))
     np.testing.assert_allclose(extinction(fog, [(30, 0, 10.5), (30, 0, 11.5)]), [1, 0])
     assert len([image for image in bpy.data.images if "Ground" in image.name]) == 1

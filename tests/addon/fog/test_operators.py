@@ -4,7 +4,7 @@ import pytest
 
 from headland.addon.blender import versions
 from headland.addon.blender.parts import select_only
-from headland.addon.fog import lighting, presets, render_settings
+from headland.addon.fog import presets, render_settings, status
 from headland.addon.fog.find import inputs_of, set_inputs, settings_node
 from headland.addon.fog.reading import read_volume
 from support.scenes import add_light, add_mesh, add_terrain, data_block_counts, evaluated
@@ -99,10 +99,10 @@ def test_fast_fog_takes_the_sky_and_follows_the_sun(add_fog, scene):
 
     sun.data.color, sun.rotation_euler = (1, 0.5, 0), (0, 0, 0)
     np.testing.assert_allclose([current(fog).sun_light, current(fog).sun_direction], [(2, 1, 0), (0, 0, 1)])
-    assert not lighting.is_stale(scene, fog)
+    assert not status.light_status(bpy.context, fog).needs_bake
 
     background.inputs["Strength"].default_value = 3
-    assert lighting.is_stale(scene, fog)
+    assert status.light_status(bpy.context, fog).needs_bake
     bpy.ops.headland.fog_match_light()
     np.testing.assert_allclose(current(fog).sky_light, (0.3, 0.6, 1.2), rtol=0.02)
 
@@ -116,7 +116,7 @@ def test_deleting_the_sun_makes_the_light_stale(add_fog, scene):
     sun = add_light((1, 1, 1))
     fog = add_fog()
     bpy.data.objects.remove(sun)
-    assert lighting.is_stale(scene, fog)
+    assert status.light_status(bpy.context, fog).needs_bake
     bpy.ops.headland.fog_match_light()
     assert not current(fog).sun_light.any()
 

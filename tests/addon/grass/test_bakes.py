@@ -6,6 +6,7 @@ import pytest
 
 from headland.addon import grass
 from headland.addon.bakes import caches
+from headland.addon.bakes.status import State
 from headland.addon.blender.parts import select_only
 from headland.addon.grass import bake as bakes
 from headland.addon.grass import find, layout, status
@@ -39,7 +40,7 @@ def same(first, second):
 
 
 def run_pending(frames):
-    pending = grass.pending_bakes(bpy.context, frames)
+    pending = grass.TOOL.pending_bakes(bpy.context, frames)
     for each in pending:
         jobs.run(each.start())
     return len(pending)
@@ -78,7 +79,7 @@ def test_the_live_grass_follows_a_collider_that_is_moved_while_paused(field):
 
 def test_a_missing_or_damaged_frame_is_named_and_baked_again(field):
     bake(field, 10)
-    cache = bakes.cache_of(field)
+    cache = find.cache_of(field)
     whole = {frame: bakes.read_frame(cache, frame) for frame in (4, 7)}
     cache.path("knots", 4).unlink()
     cache.path("knots", 7).write_bytes(cache.path("knots", 7).read_bytes()[:-50])
@@ -88,7 +89,7 @@ def test_a_missing_or_damaged_frame_is_named_and_baked_again(field):
     with pytest.raises(HeadlandError, match=r"knots_0007\.exr' is damaged"):
         play(field, LiveFrames(), [7])
     assert run_pending(range(1, 11)) == 1
-    assert all(same(bakes.read_frame(bakes.cache_of(field), frame), whole[frame]) for frame in whole)
+    assert all(same(bakes.read_frame(find.cache_of(field), frame), whole[frame]) for frame in whole)
 
 
 def test_the_modifier_warns_of_a_frame_that_it_cannot_read(field, scene):
@@ -98,7 +99,7 @@ def test_the_modifier_warns_of_a_frame_that_it_cannot_read(field, scene):
 
     assert warnings(2) == []
     bake(field, 10)
-    bakes.cache_of(field).path("knots", 4).unlink()
+    find.cache_of(field).path("knots", 4).unlink()
     assert warnings(3) == []
     assert any("frame 4 " in message for message in warnings(4))
 
@@ -106,7 +107,7 @@ def test_the_modifier_warns_of_a_frame_that_it_cannot_read(field, scene):
 def test_parts_of_the_range_bake_apart_and_add_up_to_the_whole(field):
     live = play(field, LiveFrames(), range(1, 11))
     assert run_pending(range(6, 11)) == 1
-    cache = bakes.cache_of(field)
+    cache = find.cache_of(field)
     assert cache.missing("knots", range(1, 11)) == [1, 2, 3, 4, 5]
     written = cache.path("knots", 8).stat().st_ino
     assert [run_pending(range(6, 11)), run_pending(range(1, 11)), run_pending(range(1, 11))] == [0, 1, 0]
@@ -133,7 +134,7 @@ def test_a_bake_is_stale_only_after_a_change_that_it_depends_on(field, change, i
     bake(field, 3)
     change(field)
     bpy.context.view_layer.update()
-    assert status.of(field, bpy.context).is_bake_sound != is_stale
+    assert status.collisions_status(bpy.context, field).state == (State.STALE if is_stale else State.FRESH)
     assert run_pending(range(1, 4)) == is_stale
     assert bakes.problem(field, bpy.context) is None
 

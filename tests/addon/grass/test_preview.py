@@ -2,7 +2,6 @@ import bpy
 import numpy as np
 import pytest
 
-from headland.addon.grass import bake as bakes
 from headland.addon.grass import find, layout
 from headland.addon.viewport import previews
 from headland.core.grass import detail, variation, wind
@@ -182,7 +181,7 @@ def test_a_damaged_frame_turns_the_preview_off_and_is_named(scene):
     add_camera((0, -4, 1))
     add_ball({1: (0, 0, 0.25)})
     bake(field, 2)
-    bakes.cache_of(field).path("knots", 1).write_bytes(b"")
+    find.cache_of(field).path("knots", 1).write_bytes(b"")
     view = camera_view(SIZE)
     draw_offscreen(lambda: previews.draw_all(bpy.context, view), SIZE)
     assert "knots_0001.exr" in previews.failure(field)

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 from headland.addon.bakes import caches
+from headland.addon.bakes.status import State
 from headland.addon.blender import modifiers
 from headland.addon.blender.parts import select_only
+from headland.addon.ocean import TOOL, find, land, status
 from headland.addon.ocean import bake as coast_bake
-from headland.addon.ocean import find, land, pending_bakes, status
-from headland.addon.ocean.status import State
 from headland.core import jobs
 from support.ocean import add_box, add_island, add_sea, add_wall, bake, go_to, motion, place, rest
 from support.rendering import render, render_without_headland
@@ -59,7 +59,7 @@ def test_land_is_any_objects_collection_or_instances(scene):
     points = [(-60, 0), (-20, 0), (20, 60), (20, 0), (60, 0)]
     assert [is_dry(ocean, point) for point in points] == [True, True, True, False, False]
     walls[2].location.x = 5
-    assert status.state_of(ocean) == State.STALE
+    assert status.coast_status(bpy.context, ocean).state == State.STALE
 
 
 def test_the_sea_level_and_the_units_are_respected():
@@ -92,12 +92,12 @@ EDITS = {
 
 @pytest.mark.parametrize("edit", EDITS.values(), ids=EDITS)
 def test_an_edit_makes_the_bake_stale_until_it_is_baked_again(baked, edit):
-    assert status.state_of(baked[0]) == State.FRESH
+    assert status.coast_status(bpy.context, baked[0]).state == State.FRESH
     edit(*baked)
-    assert status.state_of(baked[0]) == State.STALE
-    (pending,) = pending_bakes(bpy.context, range(1, 2))
+    assert status.coast_status(bpy.context, baked[0]).state == State.STALE
+    (pending,) = TOOL.pending_bakes(bpy.context, range(1, 2))
     jobs.run(pending.start())
-    assert not pending_bakes(bpy.context, range(1, 2))
+    assert not TOOL.pending_bakes(bpy.context, range(1, 2))
 
 
 def test_wind_speed_time_and_names_leave_it_fresh(baked):
@@ -105,7 +105,7 @@ def test_wind_speed_time_and_names_leave_it_fresh(baked):
     modifiers.set_inputs(box, {"Wind Speed": 3.0, "Train 1 Phase": 1.0})
     island.name = box.name = "Renamed"
     go_to(9)
-    assert status.state_of(ocean) == State.FRESH
+    assert status.coast_status(bpy.context, ocean).state == State.FRESH
 
 
 def test_lost_files_are_reported_and_read_as_open_water():
@@ -119,7 +119,7 @@ def test_lost_files_are_reported_and_read_as_open_water():
     shutil.rmtree(caches.cache_of(image).folder)
     image.reload()
     ocean.update_tag()
-    assert status.state_of(ocean) == State.LOST
+    assert status.coast_status(bpy.context, ocean)[:2] == (State.STALE, "The coast's files are missing.")
     np.testing.assert_array_equal(motion(ocean), deep)
 
 
@@ -134,7 +134,11 @@ def test_freeing_gives_deep_water_and_spares_a_duplicate():
     bpy.ops.headland.coast_free()
     np.testing.assert_array_equal(motion(duplicate), deep)
     np.testing.assert_array_equal(motion(ocean), coastal)
-    assert (status.state_of(ocean), status.state_of(duplicate)) == (State.FRESH, State.UNBAKED)
+    assert (
+        status.coast_status(bpy.context, ocean).state,
+        status.coast_status(bpy.context, duplicate).state,
+    ) == (State.FRESH, State.NONE)
+    assert status.coast_status(bpy.context, duplicate).needs_bake
 
 
 def test_a_cancelled_bake_changes_nothing(baked):
@@ -153,13 +157,13 @@ def test_an_interrupted_command_line_bake_resumes_and_mends_a_damaged_layer(bake
     ocean, box, _ = baked
     place(box, heading=1.0)
     earlier = set(caches.cache_root("").glob("*/*.exr"))
-    job = pending_bakes(bpy.context, range(1, 2))[0].start()
+    job = TOOL.pending_bakes(bpy.context, range(1, 2))[0].start()
     while not (written := sorted(set(caches.cache_root("").glob("*/*.exr")) - earlier)):
         next(job)
     job.close()
     identity = written[0].stat().st_ino
     written[0].with_name("coast_0002.exr").write_bytes(b"damaged")
-    jobs.run(pending_bakes(bpy.context, range(1, 2))[0].start())
+    jobs.run(TOOL.pending_bakes(bpy.context, range(1, 2))[0].start())
     assert caches.cache_of(modifiers.get_input(find.surface_of(ocean), "Coast")).folder == written[0].parent
     assert written[0].stat().st_ino == identity
     resumed = motion(ocean)

@@ -6,6 +6,7 @@ import bpy
 import numpy as np
 import pytest
 
+from headland.addon.bakes.status import State
 from headland.addon.blender import modifiers
 from headland.addon.blender.parts import select_only
 from headland.addon.fog.find import inputs_of
@@ -101,9 +102,9 @@ def test_turning_the_wind_makes_the_coast_stale_and_its_speed_does_not():
     ocean.headland_ocean.coast_resolution = 32
     bpy.ops.headland.coast_bake()
     arrow["Wind Speed"] = 12.0
-    assert status.state_of(ocean) == status.State.FRESH
+    assert status.coast_status(bpy.context, ocean).state == State.FRESH
     arrow.rotation_euler.z = 1.0
-    assert status.state_of(ocean) == status.State.STALE
+    assert status.coast_status(bpy.context, ocean).state == State.STALE
 
 
 def test_a_keyframed_wind_blows_without_headland(tmp_path):

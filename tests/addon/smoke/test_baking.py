@@ -8,9 +8,8 @@ import bpy
 import numpy as np
 import pytest
 
-from headland.addon import smoke as tool
 from headland.addon.blender.parts import new_data_removed_on_failure, select_only
-from headland.addon.smoke import actions
+from headland.addon.smoke import TOOL, actions
 from headland.core import jobs
 from headland.core.storage import exr
 from support import smoke_scenes
@@ -38,7 +37,7 @@ def swing(sun):
 
 
 def is_stale():
-    return bool(tool.pending_bakes(bpy.context, FRAMES))
+    return bool(TOOL.pending_bakes(bpy.context, FRAMES))
 
 
 def written(shadow):
@@ -89,7 +88,7 @@ def test_a_change_makes_the_bake_stale_until_it_is_baked(smoke, sun, change):
     smoke.name, sun.name, sun.data.energy, shadow.location.x = "Renamed", "Also", 9, 5
     assert not is_stale()
     CHANGES[change](smoke, sun, shadow)
-    (pending,) = tool.pending_bakes(bpy.context, FRAMES)
+    (pending,) = TOOL.pending_bakes(bpy.context, FRAMES)
     jobs.run(pending.start())
     assert not is_stale()
 

@@ -4,9 +4,9 @@ import bpy
 import numpy as np
 import pytest
 
-from headland.addon import smoke as tool
 from headland.addon.blender import versions
 from headland.addon.blender.parts import select_only
+from headland.addon.smoke import TOOL
 from headland.addon.smoke.nodes.look import look_inputs
 from support import smoke_scenes
 from support.rendering import render
@@ -111,7 +111,7 @@ def test_strength_and_tint_follow_equation_5_without_a_new_bake(smoke, display):
     shadow = smoke_scenes.bake(smoke, display=display)
     look_inputs(shadow)["Strength"].default_value = 0.6
     look_inputs(shadow)["Tint"].default_value = (0.9, 0.3, 0.0, 1.0)
-    assert not tool.pending_bakes(bpy.context, range(1, 2))
+    assert not TOOL.pending_bakes(bpy.context, range(1, 2))
     smoke_scenes.pretend_eevee(shadow, smoke)
     expected = 0.6 * (SHADOW + (1 - SHADOW) * np.array([0.9, 0.3, 0.0])) + 0.4
     assert seen() == pytest.approx(expected if display == "MATERIALS" else [expected.mean()] * 3, abs=0.005)
@@ -140,9 +140,9 @@ def test_receivers_limit_the_materials_and_instances_count(smoke):
     shadow = smoke_scenes.add_unbaked(smoke, receivers=chosen, display="MATERIALS", resolution=16)
     smoke_scenes.bake(smoke)
     assert [len(obj.active_material.node_tree.nodes) for obj in (blade, ground())] == [4, 2]
-    assert not tool.pending_bakes(bpy.context, range(1, 2))
+    assert not TOOL.pending_bakes(bpy.context, range(1, 2))
     shadow.headland_smoke.receivers = None
-    assert tool.pending_bakes(bpy.context, range(1, 2))
+    assert TOOL.pending_bakes(bpy.context, range(1, 2))
 
 
 @pytest.mark.parametrize("display", ["CARDS", "MATERIALS"])

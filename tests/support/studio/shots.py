@@ -4,7 +4,7 @@ import bpy
 import numpy as np
 
 from headland.addon import cli
-from headland.addon.grass import bake as grass_bake
+from headland.addon.grass import find
 from support import smoke_scenes
 from support.grass import EVERY_BLADE, add_ball, add_field, make_rigid, own_knots
 from support.rendering import set_up_render
@@ -57,7 +57,7 @@ def result_of(path):
     """The bytes of each file that the saved shot reads, and the blades that it shows on each frame."""
     load(path)
     objects = bpy.data.objects
-    used = {name: grass_bake.cache_of(objects[name]) for name in FIELDS}
+    used = {name: find.cache_of(objects[name]) for name in FIELDS}
     used["Shadow"] = smoke_scenes.cache_of(objects["Shadow"])
     found = {(name, file.name): file.read_bytes() for name, cache in used.items() for file in cache.files()}
     for frame in reversed(FRAMES):

@@ -1,0 +1,25 @@
+"""What a saved preset of a shadow holds."""
+
+from typing import Any
+
+from bpy.types import Object
+
+from ..presets.contents import PresetContents
+from ..presets.controls import Controls, of_properties, of_sockets
+from . import find
+from .settings import SmokeShadowSettings
+
+
+class SmokePresets(PresetContents[Object]):
+    needs = "a smoke shadow"
+
+    def subject(self, context: Any) -> Object | None:
+        return find.shadow_of(context.active_object, context.scene)
+
+    def controls(self, context: Any, subject: Object) -> Controls:
+        from .nodes.look import look_inputs
+
+        quality = of_properties(
+            SmokeShadowSettings.of(subject), ("display", "resolution", "layers", "diffusion")
+        )
+        return quality | of_sockets(look_inputs(subject), ("Strength", "Tint"))
