@@ -4,6 +4,7 @@ import time
 from typing import Any
 
 import bpy
+from bpy.types import Context, Event, UILayout
 
 from ..addon.blender.console import run_with_progress
 from ..addon.blender.parts import new_data_removed_on_failure, require_readable
@@ -24,22 +25,22 @@ class HeadlandOperator(bpy.types.Operator):
     bl_options = {"REGISTER", "UNDO"}
 
     @classmethod
-    def why_not(cls, context: Any) -> str | None:
+    def why_not(cls, context: Context) -> str | None:
         """Why the button is greyed out, or None."""
         return None
 
-    def act(self, context: Any) -> str | None:
+    def act(self, context: Context) -> str | None:
         """Do the work, and return what to tell the user."""
         raise NotImplementedError
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: Context) -> bool:
         reason = "Switch to Object Mode" if context.mode != "OBJECT" else cls.why_not(context)
         if reason:
             cls.poll_message_set(reason)
         return not reason
 
-    def execute(self, context: Any) -> set[Any]:
+    def execute(self, context: Context) -> set[Any]:
         try:
             _require_readable_selection(context)
             with new_data_removed_on_failure():
@@ -74,14 +75,14 @@ class JobOperator(HeadlandOperator):
 
     tools: tuple[str, ...] = ()  # Whose kernels it waits for.
 
-    def job(self, context: Any) -> Job[str | None]:
+    def job(self, context: Context) -> Job[str | None]:
         """Do the work in steps, and return what to tell the user."""
         raise NotImplementedError
 
-    def act(self, context: Any) -> str | None:
+    def act(self, context: Context) -> str | None:
         return run_with_progress(self._job_after_kernels(), self.bl_label)
 
-    def invoke(self, context: Any, event: Any) -> set[Any]:
+    def invoke(self, context: Context, event: Event) -> set[Any]:
         if bpy.app.background or context.window is None:
             return self.execute(context)
         if context.screen.is_animation_playing:
@@ -90,7 +91,7 @@ class JobOperator(HeadlandOperator):
         context.window_manager.modal_handler_add(self)
         return {"RUNNING_MODAL"}
 
-    def modal(self, context: Any, event: Any) -> set[Any]:
+    def modal(self, context: Context, event: Event) -> set[Any]:
         if event.type == "ESC":
             self.cancel(context)
             self.report({"INFO"}, f"{self.bl_label} cancelled; nothing was changed")
@@ -105,7 +106,7 @@ class JobOperator(HeadlandOperator):
             return self._fail(error)
         return {"RUNNING_MODAL"}
 
-    def cancel(self, context: Any) -> None:
+    def cancel(self, context: Context) -> None:
         self._run.end()
 
     @classmethod
@@ -130,7 +131,7 @@ class _ModalRun:
 
     running: list["_ModalRun"] = []
 
-    def __init__(self, job: Job[str | None], title: str, context: Any) -> None:
+    def __init__(self, job: Job[str | None], title: str, context: Context) -> None:
         self._job = job
         self._step = Step(0.0, title)
         self._began = time.monotonic()
@@ -159,7 +160,7 @@ class _ModalRun:
             self._workspace.status_text_set(None)
             self._job.close()
 
-    def _draw(self, layout: Any) -> None:
+    def _draw(self, layout: UILayout) -> None:
         bar = layout.row()
         bar.ui_units_x = 20
         bar.progress(factor=self._step.done, text=f"{self._step.label}  {self._step.done:.0%}")
@@ -167,6 +168,6 @@ class _ModalRun:
         layout.label(text="Cancel", icon="EVENT_ESC")
 
 
-def _require_readable_selection(context: Any) -> None:
+def _require_readable_selection(context: Context) -> None:
     if active := context.view_layer.objects.active:
         require_readable(active)

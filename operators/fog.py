@@ -5,6 +5,7 @@ from typing import Any
 
 import bpy
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, StringProperty
+from bpy.types import Context, Event, Scene
 
 from ..addon.fog import drivers, presets, render_settings, scene_wind
 from ..addon.fog.find import inputs_of, is_whole
@@ -26,14 +27,14 @@ def _optional(name: str, description: str, default: float, low: float) -> Any:
     return FloatProperty(name=name, description=description, default=default, min=low, options={"SKIP_SAVE"})
 
 
-def _tune(scene: Any) -> str | None:
+def _tune(scene: Scene) -> str | None:
     changed = render_settings.tune(scene)
     return f"Turned {' and '.join(changed)}" if changed else None
 
 
 class _OnActiveFog:
     @classmethod
-    def why_not(cls, context: Any) -> str | None:
+    def why_not(cls, context: Context) -> str | None:
         if not is_whole(context.active_object):
             return "Select a fog object"
         return "This fog is linked; edit it in its own file" if context.active_object.library else None
@@ -65,7 +66,7 @@ class HEADLAND_OT_fog_add(JobOperator):
         default=True,
     )
 
-    def job(self, context: Any) -> Job[str | None]:
+    def job(self, context: Context) -> Job[str | None]:
         from ..addon.fog.create import Request, add_fog
 
         density = self.given("density")
@@ -87,7 +88,7 @@ class HEADLAND_OT_fog_fit(_OnActiveFog, JobOperator):
     bl_label = "Fit to Ground"
     tools = ("fog",)
 
-    def job(self, context: Any) -> Job[None]:
+    def job(self, context: Context) -> Job[None]:
         from ..addon.fog import bake
 
         return bake.fit_ground(context, context.active_object)
@@ -99,7 +100,7 @@ class HEADLAND_OT_fog_match_light(_OnActiveFog, JobOperator):
     bl_idname = "headland.fog_match_light"
     bl_label = "Match Light"
 
-    def job(self, context: Any) -> Job[None]:
+    def job(self, context: Context) -> Job[None]:
         from ..addon.fog import bake
 
         return bake.match_light(context, context.active_object)
@@ -113,7 +114,7 @@ class HEADLAND_OT_fog_preset(_OnActiveFog, HeadlandOperator):
 
     preset: EnumProperty(name="Preset", description="The look to apply", items=presets.ITEMS)
 
-    def act(self, context: Any) -> None:
+    def act(self, context: Context) -> None:
         presets.apply(context, context.active_object, self.preset)
 
 
@@ -123,7 +124,7 @@ class HEADLAND_OT_fog_make_single_user(_OnActiveFog, HeadlandOperator):
     bl_idname = "headland.fog_make_single_user"
     bl_label = "Make Single User"
 
-    def act(self, context: Any) -> None:
+    def act(self, context: Context) -> None:
         drivers.make_single_user(context.active_object)
 
 
@@ -133,7 +134,7 @@ class HEADLAND_OT_fog_tune_render(HeadlandOperator):
     bl_idname = "headland.fog_tune_render"
     bl_label = "Tune Render Settings"
 
-    def act(self, context: Any) -> str | None:
+    def act(self, context: Context) -> str | None:
         return _tune(context.scene)
 
 
@@ -150,7 +151,7 @@ class HEADLAND_OT_fog_export_vdb(_OnActiveFog, JobOperator):
     voxel_size: _optional("Voxel Size (m)", "Unless given, 256 voxels span the box", 0.25, 1e-4)
     animation: BoolProperty(name="Animation", description="Write a file for each of the scene's frames")
 
-    def invoke(self, context: Any, event: Any) -> set[Any]:
+    def invoke(self, context: Context, event: Event) -> set[Any]:
         if bpy.app.background or self.properties.is_property_set("filepath", ghost=False):
             return super().invoke(context, event)
         from ..addon.fog.export import default_voxel_size
@@ -160,7 +161,7 @@ class HEADLAND_OT_fog_export_vdb(_OnActiveFog, JobOperator):
         context.window_manager.fileselect_add(self)
         return {"RUNNING_MODAL"}
 
-    def execute(self, context: Any) -> set[Any]:
+    def execute(self, context: Context) -> set[Any]:
         if getattr(self, "_is_browsing", False):  # Start afresh, now with a progress bar.
             operators: Any = bpy.ops
             chosen = {name: getattr(self, name) for name in ("filepath", "voxel_size", "animation")}
@@ -168,11 +169,11 @@ class HEADLAND_OT_fog_export_vdb(_OnActiveFog, JobOperator):
             return {"FINISHED"}
         return super().execute(context)
 
-    def cancel(self, context: Any) -> None:
+    def cancel(self, context: Context) -> None:
         if not getattr(self, "_is_browsing", False):
             super().cancel(context)
 
-    def job(self, context: Any) -> Job[str]:
+    def job(self, context: Context) -> Job[str]:
         from ..addon.fog.export import export_vdb
 
         path, size = Path(bpy.path.abspath(self.filepath)), self.given("voxel_size")

@@ -1,6 +1,6 @@
 """Operators that belong to no one tool."""
 
-from typing import Any
+from bpy.types import Context
 
 from ..addon.bakes.baking import bake_all
 from ..addon.scene.clock import frame_range
@@ -19,7 +19,7 @@ class HEADLAND_OT_demo_add(JobOperator):
     bl_options = {"UNDO"}
     tools = TOOL_NAMES
 
-    def job(self, context: Any) -> Job[str]:
+    def job(self, context: Context) -> Job[str]:
         from ..addon.demo import shot
 
         scene = yield from shot.build(context)
@@ -35,7 +35,7 @@ class HEADLAND_OT_bake_all(JobOperator):
     bl_options = {"UNDO"}
     tools = tuple(baking_tools())
 
-    def job(self, context: Any) -> Job[str]:
+    def job(self, context: Context) -> Job[str]:
         baked = yield from bake_all(context, baking_tools(), frame_range(context.scene))
         return baked.summary()
 
@@ -48,10 +48,10 @@ class HEADLAND_OT_preview_retry(HeadlandOperator):
     bl_options = {"INTERNAL"}
 
     @classmethod
-    def why_not(cls, context: Any) -> str | None:
+    def why_not(cls, context: Context) -> str | None:
         return None if context.active_object else "Select the object whose preview is off"
 
-    def act(self, context: Any) -> None:
+    def act(self, context: Context) -> None:
         previews.retry(context.active_object)
 
 

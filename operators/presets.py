@@ -3,6 +3,7 @@
 from typing import Any
 
 from bpy.props import EnumProperty, StringProperty
+from bpy.types import Context, Event
 
 from ..addon import presets
 from ..addon.presets import files
@@ -32,17 +33,17 @@ class HEADLAND_OT_preset_save(_NamesPreset, HeadlandOperator):
     bl_property = "name"
     bl_options = {"INTERNAL"}
 
-    def invoke(self, context: Any, event: Any) -> set[Any]:
+    def invoke(self, context: Context, event: Event) -> set[Any]:
         return context.window_manager.invoke_props_dialog(self, confirm_text="Save")
 
-    def draw(self, context: Any) -> None:
-        layout: Any = self.layout
+    def draw(self, context: Context) -> None:
+        layout = self.layout
         layout.activate_init = True
         layout.prop(self, "name")
         if self.name.strip() in files.saved(self.tool):
             layout.label(text="This replaces the preset of that name", icon="ERROR")
 
-    def act(self, context: Any) -> str:
+    def act(self, context: Context) -> str:
         presets.save(context, self.tool, _CONTENTS[self.tool], self.name)
         return f"Saved the preset '{self.name}'"
 
@@ -54,7 +55,7 @@ class HEADLAND_OT_preset_load(_NamesPreset, JobOperator):
     bl_label = "Load Preset"
     bl_options = {"UNDO", "INTERNAL"}
 
-    def job(self, context: Any) -> Job[None]:
+    def job(self, context: Context) -> Job[None]:
         if _CONTENTS[self.tool].needs_kernels:
             yield from kernels.wait_for(self.tool.lower())
         yield from presets.load(context, self.tool, _CONTENTS[self.tool], self.name)
@@ -67,11 +68,11 @@ class HEADLAND_OT_preset_remove(_NamesPreset, HeadlandOperator):
     bl_label = "Delete Preset"
     bl_options = {"INTERNAL"}
 
-    def invoke(self, context: Any, event: Any) -> set[Any]:
+    def invoke(self, context: Context, event: Event) -> set[Any]:
         question = f"Delete the preset '{self.name}' for good?"
         return context.window_manager.invoke_confirm(self, event, title=question, confirm_text="Delete")
 
-    def act(self, context: Any) -> None:
+    def act(self, context: Context) -> None:
         files.remove(self.tool, self.name)
 
 

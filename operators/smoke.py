@@ -5,6 +5,7 @@ from typing import Any
 
 import bpy
 from bpy.props import StringProperty
+from bpy.types import Context, Event, Object
 
 from ..addon.blender import fluids
 from ..addon.smoke import find, settings
@@ -12,11 +13,11 @@ from ..core.jobs import Job
 from .base import HeadlandOperator, JobOperator
 
 
-def _active_shadow(context: Any) -> Any:
+def _active_shadow(context: Context) -> Object | None:
     return find.shadow_of(context.active_object, context.scene)
 
 
-def _why_no_smoke(context: Any) -> str | None:
+def _why_no_smoke(context: Context) -> str | None:
     if shadow := _active_shadow(context):
         return None if shadow.is_editable else f"'{shadow.name}' is linked; change it in its own file"
     return None if fluids.is_smoke(context.active_object) else "Select a volume or a gas domain"
@@ -36,10 +37,10 @@ class HEADLAND_OT_smoke_shadow_bake(JobOperator):
     display: settings.display_property(options={"SKIP_SAVE"})
 
     @classmethod
-    def why_not(cls, context: Any) -> str | None:
+    def why_not(cls, context: Context) -> str | None:
         return _why_no_smoke(context)
 
-    def job(self, context: Any) -> Job[str]:
+    def job(self, context: Context) -> Job[str]:
         from ..addon.smoke import actions
 
         given = filter(self.properties.is_property_set, ("resolution", "layers", "display"))
@@ -55,10 +56,10 @@ class HEADLAND_OT_smoke_shadow_add(HeadlandOperator):
     bl_label = "Preview Smoke Shadow"
 
     @classmethod
-    def why_not(cls, context: Any) -> str | None:
+    def why_not(cls, context: Context) -> str | None:
         return _why_no_smoke(context)
 
-    def act(self, context: Any) -> None:
+    def act(self, context: Context) -> None:
         from ..addon.smoke import actions
 
         actions.preview(context)
@@ -71,12 +72,12 @@ class HEADLAND_OT_smoke_shadow_remove(HeadlandOperator):
     bl_label = "Remove Smoke Shadow"
 
     @classmethod
-    def why_not(cls, context: Any) -> str | None:
+    def why_not(cls, context: Context) -> str | None:
         if _active_shadow(context):
             return _why_no_smoke(context)
         return None if find.abandoned_projections() else "Select a smoke shadow, or its smoke"
 
-    def act(self, context: Any) -> None:
+    def act(self, context: Context) -> None:
         from ..addon.smoke import create
 
         create.remove_shadow(context, _active_shadow(context))
@@ -93,15 +94,15 @@ class HEADLAND_OT_smoke_shadow_export(HeadlandOperator):
     filter_glob: StringProperty(default="*.json", options={"HIDDEN"})
 
     @classmethod
-    def why_not(cls, context: Any) -> str | None:
+    def why_not(cls, context: Context) -> str | None:
         shadow = _active_shadow(context)
         return None if shadow and find.is_baked(shadow) else "Select a baked smoke shadow"
 
-    def invoke(self, context: Any, event: Any) -> set[Any]:
+    def invoke(self, context: Context, event: Event) -> set[Any]:
         context.window_manager.fileselect_add(self)
         return {"RUNNING_MODAL"}
 
-    def act(self, context: Any) -> str:
+    def act(self, context: Context) -> str:
         from ..addon.smoke.export import export_projectors
 
         path = Path(bpy.path.abspath(self.filepath))

@@ -1,8 +1,7 @@
 """The scene wind's operators."""
 
-from typing import Any
-
 from bpy.props import BoolProperty, EnumProperty, FloatProperty
+from bpy.types import Context, Scene
 
 from ..addon.blender.parts import select_only
 from ..addon.scene import wind
@@ -13,7 +12,7 @@ from .base import HeadlandOperator
 _TOOLS = {name.upper(): tool.wind for name, tool in all_tools().items() if tool.wind}
 
 
-def _followers(scene: Any) -> list[wind.Follower]:
+def _followers(scene: Scene) -> list[wind.Follower]:
     return [follower for tool in _TOOLS.values() for follower in tool.in_scene(scene)]
 
 
@@ -38,7 +37,7 @@ class HEADLAND_OT_wind_add(HeadlandOperator):
         options={"SKIP_SAVE"},
     )
 
-    def act(self, context: Any) -> None:
+    def act(self, context: Context) -> None:
         arrow, warnings = wind.add_wind(
             context, _followers(context.scene), self.given("speed"), self.given("direction")
         )
@@ -55,13 +54,13 @@ class HEADLAND_OT_wind_remove(HeadlandOperator):
     bl_label = "Remove Scene Wind"
 
     @classmethod
-    def why_not(cls, context: Any) -> str | None:
+    def why_not(cls, context: Context) -> str | None:
         arrow = wind.wind_in(context.scene)
         if arrow is None:
             return "The scene has no wind"
         return None if arrow.is_editable else f"'{arrow.name}' is linked from another file"
 
-    def act(self, context: Any) -> None:
+    def act(self, context: Context) -> None:
         wind.remove_wind(context, _followers(context.scene))
 
 
@@ -79,7 +78,7 @@ class HEADLAND_OT_wind_follow(HeadlandOperator):
     )
     enable: BoolProperty(name="Follow", description="Off keeps the wind as it is now", default=True)
 
-    def act(self, context: Any) -> None:
+    def act(self, context: Context) -> None:
         follower, arrow = _TOOLS[self.tool].active(context), wind.wind_in(context.scene)
         if follower is None:
             raise HeadlandError(f"No {self.tool.lower()} with a wind is active; select it first.")

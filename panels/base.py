@@ -4,7 +4,7 @@ import textwrap
 from typing import Any
 
 import bpy
-from bpy.types import NodeInputs, Object, bpy_struct
+from bpy.types import Context, NodeInputs, NodesModifier, Object, UILayout, bpy_struct
 
 from ..addon.bakes.status import Examine, State, for_panel
 from ..addon.blender import modifiers
@@ -23,14 +23,14 @@ class HeadlandPanel(bpy.types.Panel):
     bl_region_type = "UI"
     bl_category = "Headland"
 
-    def draw_body(self, layout: Any, context: Any) -> None:
+    def draw_body(self, layout: UILayout, context: Context) -> None:
         raise NotImplementedError
 
-    def draw_notice(self, layout: Any, context: Any) -> None:
+    def draw_notice(self, layout: UILayout, context: Context) -> None:
         """What comes before the body."""
 
-    def draw(self, context: Any) -> None:
-        layout: Any = self.layout
+    def draw(self, context: Context) -> None:
+        layout = self.layout
         layout.use_property_split = True
         self.draw_notice(layout, context)
         self.draw_body(layout, context)
@@ -43,15 +43,15 @@ class ToolPanel(HeadlandPanel):
     preset_operator = ""  # Applies a built-in preset, by its property `preset`.
 
     @staticmethod
-    def draw_add_menu(layout: Any) -> None:
+    def draw_add_menu(layout: UILayout) -> None:
         """Its entries in Blender's Add menu."""
 
-    def draw_header_preset(self, context: Any) -> None:
-        layout: Any = self.layout
+    def draw_header_preset(self, context: Context) -> None:
+        layout = self.layout
         layout.emboss = "NONE"
         layout.popover(f"HEADLAND_PT_{self.tool}_presets", text="", icon="PRESET")
 
-    def draw_notice(self, layout: Any, context: Any) -> None:
+    def draw_notice(self, layout: UILayout, context: Context) -> None:
         if kernels.is_compiling(self.tool):
             draw_message(layout, context, "Compiling for this computer (only once)…", "SORTTIME")
 
@@ -60,7 +60,7 @@ def tool_panels() -> list[type[ToolPanel]]:
     return [cls for cls in tool_classes(__package__) if issubclass(cls, ToolPanel)]
 
 
-def draw_message(layout: Any, context: Any, text: str, icon: str = "INFO") -> None:
+def draw_message(layout: UILayout, context: Context, text: str, icon: Any = "INFO") -> None:
     """A sentence, wrapped to the sidebar's width."""
     scale = context.preferences.system.ui_scale or 1.0
     width = context.region.width / scale if context.region else 280
@@ -71,24 +71,26 @@ def draw_message(layout: Any, context: Any, text: str, icon: str = "INFO") -> No
         column.label(text=line, icon="BLANK1" if number else icon)
 
 
-def draw_inputs(layout: Any, modifier: Any, *names: str) -> None:
+def draw_inputs(layout: UILayout, modifier: NodesModifier, *names: str) -> None:
     """A modifier's own inputs, so that keyframes and drivers work from the panel."""
     for name in names:
         layout.prop(*modifiers.input_property(modifier, name), text=name)
 
 
-def draw_sockets(layout: Any, sockets: NodeInputs, *names: str) -> None:
+def draw_sockets(layout: UILayout, sockets: NodeInputs, *names: str) -> None:
     """A node's own inputs, likewise."""
     for name in names:
         layout.prop(sockets[name], "default_value", text=name)
 
 
-def draw_properties(layout: Any, settings: bpy_struct, *names: str) -> None:
+def draw_properties(layout: UILayout, settings: bpy_struct, *names: str) -> None:
     for name in names:
         layout.prop(settings, name)
 
 
-def draw_bake_status(layout: Any, context: Any, examine: Examine, obj: Object, remedy: str = "") -> None:
+def draw_bake_status(
+    layout: UILayout, context: Context, examine: Examine, obj: Object, remedy: str = ""
+) -> None:
     """With a `remedy`, a bake that is due is shown in a box with that operator's button."""
     status = for_panel(examine, context, obj)
     is_boxed = remedy and status.needs_bake
@@ -99,7 +101,7 @@ def draw_bake_status(layout: Any, context: Any, examine: Examine, obj: Object, r
         layout.operator(remedy, icon="FILE_REFRESH")
 
 
-def draw_preview_failure(layout: Any, context: Any, obj: Any) -> None:
+def draw_preview_failure(layout: UILayout, context: Context, obj: Object) -> None:
     if reason := previews.failure(obj):
         box = layout.box()
         draw_message(box, context, f"The preview is off. {reason}", "ERROR")

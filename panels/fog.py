@@ -1,6 +1,6 @@
 """The fog panels."""
 
-from typing import Any
+from bpy.types import Context, Object, UILayout
 
 from ..addon.blender.parts import is_kind
 from ..addon.fog import drivers, render_settings, scene_wind
@@ -19,7 +19,7 @@ from .base import (
 from .wind import draw_follow_switch
 
 
-def _draw_notices(layout: Any, context: Any, fog: Any) -> None:
+def _draw_notices(layout: UILayout, context: Context, fog: Object) -> None:
     """What needs the artist's attention, each with the operator that mends it."""
     from ..addon.fog import status
 
@@ -40,10 +40,10 @@ class HEADLAND_PT_fog(ToolPanel):
     preset_operator = "headland.fog_preset"
 
     @staticmethod
-    def draw_add_menu(layout: Any) -> None:
+    def draw_add_menu(layout: UILayout) -> None:
         layout.operator("headland.fog_add", text="Fog", icon="VOLUME_DATA")
 
-    def draw_body(self, layout: Any, context: Any) -> None:
+    def draw_body(self, layout: UILayout, context: Context) -> None:
         layout.operator("headland.fog_add", icon="OUTLINER_OB_VOLUME")
         fog = context.active_object
         if not is_whole(fog):
@@ -70,21 +70,21 @@ class _FogSubpanel(HeadlandPanel):
     bl_options = {"DEFAULT_CLOSED"}
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: Context) -> bool:
         return is_whole(context.active_object)
 
 
 class HEADLAND_PT_fog_shape(_FogSubpanel):
     bl_label = "Shape"
 
-    def draw_body(self, layout: Any, context: Any) -> None:
+    def draw_body(self, layout: UILayout, context: Context) -> None:
         draw_sockets(layout, inputs_of(context.active_object), "Falloff", "Decay", "Billows", "Soft Edges")
 
 
 class HEADLAND_PT_fog_noise(_FogSubpanel):
     bl_label = "Noise"
 
-    def draw_body(self, layout: Any, context: Any) -> None:
+    def draw_body(self, layout: UILayout, context: Context) -> None:
         fog = context.active_object
         draw_sockets(layout, inputs_of(fog), "Noise Size", "Patchiness", "Wisps")
         draw_properties(layout, FogNoiseSettings.of(material_of(fog)), "seed", "octaves", "stream", "rounds")
@@ -93,7 +93,7 @@ class HEADLAND_PT_fog_noise(_FogSubpanel):
 class HEADLAND_PT_fog_motion(_FogSubpanel):
     bl_label = "Motion"
 
-    def draw_body(self, layout: Any, context: Any) -> None:
+    def draw_body(self, layout: UILayout, context: Context) -> None:
         draw_follow_switch(layout, context, "FOG", scene_wind.follower(context.active_object))
         draw_sockets(
             layout, inputs_of(context.active_object), "Wind Speed", "Wind Direction", "Evolution", "Loop"
@@ -103,7 +103,7 @@ class HEADLAND_PT_fog_motion(_FogSubpanel):
 class HEADLAND_PT_fog_light(_FogSubpanel):
     bl_label = "Light"
 
-    def draw_body(self, layout: Any, context: Any) -> None:
+    def draw_body(self, layout: UILayout, context: Context) -> None:
         fog = context.active_object
         draw_sockets(layout, inputs_of(fog), "Full Scattering", "Cast Shadows", "Anisotropy")
         fast = layout.column()
@@ -119,7 +119,7 @@ class HEADLAND_PT_fog_light(_FogSubpanel):
 class HEADLAND_PT_fog_output(_FogSubpanel):
     bl_label = "Output"
 
-    def draw_body(self, layout: Any, context: Any) -> None:
+    def draw_body(self, layout: UILayout, context: Context) -> None:
         draw_sockets(layout, inputs_of(context.active_object), "Step Size", "EEVEE Sheets")
         layout.operator("headland.fog_export_vdb", text="Export VDB…", icon="EXPORT")
 
@@ -127,10 +127,10 @@ class HEADLAND_PT_fog_output(_FogSubpanel):
 class HEADLAND_PT_fog_preview(_FogSubpanel):
     bl_label = "Preview"
 
-    def draw_header(self, context: Any) -> None:
+    def draw_header(self, context: Context) -> None:
         self.layout.prop(FogSettings.of(context.active_object), "show_preview", text="")
 
-    def draw_body(self, layout: Any, context: Any) -> None:
+    def draw_body(self, layout: UILayout, context: Context) -> None:
         settings = FogSettings.of(context.active_object)
         layout.active = settings.show_preview
         layout.prop(settings, "preview_step", text="Step Size")

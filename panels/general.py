@@ -1,8 +1,7 @@
 """What concerns the whole scene: its panel, and the entries in the Add menu."""
 
-from typing import Any
-
 import bpy
+from bpy.types import Context, Menu, UILayout
 
 from .base import HeadlandPanel, tool_panels
 from .wind import draw_scene_wind
@@ -12,7 +11,7 @@ class HEADLAND_PT_scene(HeadlandPanel):
     bl_label = "Scene"
     bl_order = 100
 
-    def draw_body(self, layout: Any, context: Any) -> None:
+    def draw_body(self, layout: UILayout, context: Context) -> None:
         layout.operator("headland.bake_all", icon="RENDER_ANIMATION")
         draw_scene_wind(layout, context)
         layout.operator("headland.demo_add", icon="SCENE_DATA")
@@ -21,8 +20,8 @@ class HEADLAND_PT_scene(HeadlandPanel):
 class HEADLAND_MT_add(bpy.types.Menu):
     bl_label = "Headland"
 
-    def draw(self, context: Any) -> None:
-        layout: Any = self.layout
+    def draw(self, context: Context) -> None:
+        layout = self.layout
         layout.operator_context = "INVOKE_REGION_WIN"  # The Add menu's own would skip the progress bar.
         for panel in tool_panels():
             panel.draw_add_menu(layout)
@@ -39,7 +38,7 @@ class HEADLAND_MT_add(bpy.types.Menu):
         bpy.types.VIEW3D_MT_add.remove(_draw_in_add_menu)
 
 
-def _draw_in_add_menu(menu: Any, _context: Any) -> None:
+def _draw_in_add_menu(menu: Menu, _context: Context) -> None:
     menu.layout.menu(HEADLAND_MT_add.__name__, icon="WORLD")
 
 

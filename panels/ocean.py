@@ -1,6 +1,6 @@
 """The ocean panels."""
 
-from typing import Any
+from bpy.types import Context, NodesModifier, Object, UILayout
 
 from ..addon.bakes.status import for_panel
 from ..addon.blender import modifiers, versions
@@ -38,24 +38,24 @@ _BEAUFORT = {
 }
 
 
-def _ocean(context: Any) -> Any:
+def _ocean(context: Context) -> Object | None:
     active = context.view_layer.objects.active
     key = ("ocean", context.scene.session_uid, active and active.session_uid)
     return changes.remembered(key, lambda: find.ocean_for(context))
 
 
-def _box(context: Any) -> Any:
+def _box(context: Context) -> NodesModifier | None:
     return find.active_box(context, _ocean(context))
 
 
-def _draw_switched(layout: Any, modifier: Any, switch: str, *names: str) -> None:
+def _draw_switched(layout: UILayout, modifier: NodesModifier, switch: str, *names: str) -> None:
     draw_inputs(layout, modifier, switch)
     column = layout.column()
     column.active = bool(modifiers.get_input(modifier, switch))
     draw_inputs(column, modifier, *names)
 
 
-def _draw_clipping(layout: Any, context: Any, ocean: Any) -> None:
+def _draw_clipping(layout: UILayout, context: Context, ocean: Object) -> None:
     camera, horizon = camera_of(context.scene), find.horizon_of(ocean)
     if horizon and camera and camera.data.clip_end < 0.25 * modifiers.get_input(horizon, "Horizon Distance"):
         box = layout.box()
@@ -68,11 +68,11 @@ class HEADLAND_PT_ocean(ToolPanel):
     tool = "ocean"
 
     @staticmethod
-    def draw_add_menu(layout: Any) -> None:
+    def draw_add_menu(layout: UILayout) -> None:
         layout.operator("headland.ocean_add", text="Ocean", icon="MOD_OCEAN").horizon = True
         layout.operator("headland.wave_box_add", text="Wave Box", icon="MOD_WAVE")
 
-    def draw_body(self, layout: Any, context: Any) -> None:
+    def draw_body(self, layout: UILayout, context: Context) -> None:
         row = layout.row(align=True)
         row.operator("headland.ocean_add", icon="MOD_OCEAN").horizon = True
         row.operator("headland.wave_box_add", text="Add Box", icon="FORCE_WIND")
@@ -98,7 +98,7 @@ class HEADLAND_PT_ocean(ToolPanel):
         row.prop(HeadlandOceanSettings.of(ocean), "show_overlay", toggle=True)
         draw_preview_failure(layout, context, ocean)
 
-    def _draw_coast_state(self, layout: Any, context: Any, ocean: Any) -> None:
+    def _draw_coast_state(self, layout: UILayout, context: Context, ocean: Object) -> None:
         from ..addon.ocean.status import coast_status
 
         row = layout.row(align=True)
@@ -113,7 +113,7 @@ class _OceanPanel(HeadlandPanel):
     bl_options = {"DEFAULT_CLOSED"}
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: Context) -> bool:
         return _ocean(context) is not None
 
 
@@ -122,10 +122,10 @@ class HEADLAND_PT_ocean_box(_OceanPanel):
     bl_options = set()
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: Context) -> bool:
         return _box(context) is not None
 
-    def draw_body(self, layout: Any, context: Any) -> None:
+    def draw_body(self, layout: UILayout, context: Context) -> None:
         modifier = _box(context)
         box = modifiers.get_input(modifier, "Box")
         row = layout.row()
@@ -151,7 +151,7 @@ class HEADLAND_PT_ocean_beaufort(HeadlandPanel):
     bl_region_type = "HEADER"  # type: ignore[assignment]  # It opens as a popover.
     bl_category = ""
 
-    def draw_body(self, layout: Any, context: Any) -> None:
+    def draw_body(self, layout: UILayout, context: Context) -> None:
         column = layout.column(align=True)
         for force, name in _BEAUFORT.items():
             button = column.operator("headland.wave_trains_generate", text=f"{force}  {name}")
@@ -162,7 +162,7 @@ class _WaveBoxPanel(_OceanPanel):
     bl_parent_id = "HEADLAND_PT_ocean_box"
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: Context) -> bool:
         modifier = _box(context)
         return modifier is not None and not find.is_wake(modifier)
 
@@ -170,7 +170,7 @@ class _WaveBoxPanel(_OceanPanel):
 class HEADLAND_PT_ocean_effects(_WaveBoxPanel):
     bl_label = "Effects"
 
-    def draw_body(self, layout: Any, context: Any) -> None:
+    def draw_body(self, layout: UILayout, context: Context) -> None:
         modifier = _box(context)
         draw_inputs(layout, modifier, "Refraction", "Recovery")
         _draw_switched(layout, modifier, "Height Variation", "Variation")
@@ -180,10 +180,10 @@ class HEADLAND_PT_ocean_effects(_WaveBoxPanel):
 class HEADLAND_PT_ocean_life(_WaveBoxPanel):
     bl_label = "Wind's Life"
 
-    def draw_header(self, context: Any) -> None:
+    def draw_header(self, context: Context) -> None:
         self.layout.prop(*modifiers.input_property(_box(context), "Life"), text="")
 
-    def draw_body(self, layout: Any, context: Any) -> None:
+    def draw_body(self, layout: UILayout, context: Context) -> None:
         layout.active = bool(modifiers.get_input(_box(context), "Life"))
         draw_inputs(layout, _box(context), "Start", "Build-up", "Sustain", "Decay")
 
@@ -191,7 +191,7 @@ class HEADLAND_PT_ocean_life(_WaveBoxPanel):
 class HEADLAND_PT_ocean_trains(_WaveBoxPanel):
     bl_label = "Trains"
 
-    def draw_body(self, layout: Any, context: Any) -> None:
+    def draw_body(self, layout: UILayout, context: Context) -> None:
         modifier = _box(context)
         layout.use_property_split = False
         table = layout.grid_flow(
@@ -207,7 +207,7 @@ class HEADLAND_PT_ocean_trains(_WaveBoxPanel):
 class HEADLAND_PT_ocean_land(_OceanPanel):
     bl_label = "Land"
 
-    def draw_body(self, layout: Any, context: Any) -> None:
+    def draw_body(self, layout: UILayout, context: Context) -> None:
         ocean = _ocean(context)
         settings = HeadlandOceanSettings.of(ocean)
         layout.use_property_decorate = False
@@ -223,10 +223,10 @@ class HEADLAND_PT_ocean_land(_OceanPanel):
 class HEADLAND_PT_ocean_look(_OceanPanel):
     bl_label = "Foam and Color"
 
-    def draw_header(self, context: Any) -> None:
+    def draw_header(self, context: Context) -> None:
         self.layout.prop(*modifiers.input_property(find.surface_of(_ocean(context)), "Shading"), text="")
 
-    def draw_body(self, layout: Any, context: Any) -> None:
+    def draw_body(self, layout: UILayout, context: Context) -> None:
         ocean = _ocean(context)
         surface = find.surface_of(ocean)
         draw_inputs(layout, surface, "Crest Foam", "Surf Foam", "Shore Foam")
@@ -238,7 +238,7 @@ class HEADLAND_PT_ocean_look(_OceanPanel):
 class HEADLAND_PT_ocean_surface(_OceanPanel):
     bl_label = "Surface"
 
-    def draw_body(self, layout: Any, context: Any) -> None:
+    def draw_body(self, layout: UILayout, context: Context) -> None:
         ocean = _ocean(context)
         draw_inputs(layout, find.surface_of(ocean), "Loop")
         _draw_switched(layout, find.surface_of(ocean), "Capillary Noise", "Noise Amplitude", "Noise Size")
@@ -252,7 +252,7 @@ class HEADLAND_PT_ocean_surface(_OceanPanel):
 class HEADLAND_PT_ocean_boats(_OceanPanel):
     bl_label = "Boats"
 
-    def draw_body(self, layout: Any, context: Any) -> None:
+    def draw_body(self, layout: UILayout, context: Context) -> None:
         layout.operator("headland.wake_add", icon="FORCE_HARMONIC")
         active = context.active_object
         floater = changes.remembered(
@@ -272,7 +272,7 @@ class HEADLAND_PT_ocean_boats(_OceanPanel):
 class HEADLAND_PT_ocean_viewport(_OceanPanel):
     bl_label = "Viewport"
 
-    def draw_body(self, layout: Any, context: Any) -> None:
+    def draw_body(self, layout: UILayout, context: Context) -> None:
         surface = find.surface_of(_ocean(context))
         draw_inputs(layout, surface, "Budget")
         layout.operator("headland.ocean_budget", icon="TIME").milliseconds = (

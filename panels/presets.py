@@ -1,6 +1,6 @@
 """The list of presets that opens from each tool's header."""
 
-from typing import Any
+from bpy.types import Context, UILayout
 
 from ..addon.presets import files
 from ..addon.tools import all_tools
@@ -14,10 +14,10 @@ class _Presets(HeadlandPanel):
     tool_panel = ToolPanel
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: Context) -> bool:
         return all_tools()[cls.tool_panel.tool].presets.subject(context) is not None
 
-    def draw_body(self, layout: Any, context: Any) -> None:
+    def draw_body(self, layout: UILayout, context: Context) -> None:
         tool = self.tool_panel.tool.upper()
         column = layout.column(align=True)
         column.emboss = "PULLDOWN_MENU"

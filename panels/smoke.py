@@ -1,6 +1,6 @@
 """The smoke shadow's panels."""
 
-from typing import Any
+from bpy.types import Context, Object, UILayout
 
 from ..addon.blender import fluids
 from ..addon.scene import changes
@@ -17,7 +17,7 @@ from .base import (
 )
 
 
-def _active_shadow(context: Any) -> Any:
+def _active_shadow(context: Context) -> Object | None:
     return find.shadow_of(context.active_object, context.scene)
 
 
@@ -26,10 +26,10 @@ class HEADLAND_PT_smoke(ToolPanel):
     tool = "smoke"
 
     @staticmethod
-    def draw_add_menu(layout: Any) -> None:
+    def draw_add_menu(layout: UILayout) -> None:
         layout.operator("headland.smoke_shadow_bake", text="Smoke Shadow", icon="OUTLINER_OB_VOLUME")
 
-    def draw_body(self, layout: Any, context: Any) -> None:
+    def draw_body(self, layout: UILayout, context: Context) -> None:
         shadow = _active_shadow(context)
         row = layout.row(align=True)
         row.scale_y = 1.3
@@ -45,7 +45,7 @@ class HEADLAND_PT_smoke(ToolPanel):
             draw_message(layout, context, "A deleted shadow still shades some materials.", "ERROR")
             layout.operator("headland.smoke_shadow_remove", text="Remove It", icon="X")
 
-    def _draw_shadow(self, layout: Any, context: Any, shadow: Any) -> None:
+    def _draw_shadow(self, layout: UILayout, context: Context, shadow: Object) -> None:
         from ..addon.smoke.nodes.look import look_inputs
         from ..addon.smoke.status import shadow_status
 
@@ -71,14 +71,14 @@ class _ShadowSubpanel(HeadlandPanel):
     bl_options = {"DEFAULT_CLOSED"}
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: Context) -> bool:
         return _active_shadow(context) is not None
 
 
 class HEADLAND_PT_smoke_source(_ShadowSubpanel):
     bl_label = "Smoke and Lights"
 
-    def draw_body(self, layout: Any, context: Any) -> None:
+    def draw_body(self, layout: UILayout, context: Context) -> None:
         own = SmokeShadowSettings.of(_active_shadow(context))
         layout.prop(own, "smoke")
         layout.prop(own, "lights")
@@ -92,7 +92,7 @@ class HEADLAND_PT_smoke_source(_ShadowSubpanel):
 class HEADLAND_PT_smoke_quality(_ShadowSubpanel):
     bl_label = "Quality"
 
-    def draw_body(self, layout: Any, context: Any) -> None:
+    def draw_body(self, layout: UILayout, context: Context) -> None:
         layout.use_property_decorate = False
         draw_properties(
             layout, SmokeShadowSettings.of(_active_shadow(context)), "resolution", "layers", "diffusion"

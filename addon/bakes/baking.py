@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+
+from bpy.types import Context
 
 from ...core.jobs import Job, nth_of, portion
 from ..blender.parts import require_readable
@@ -29,7 +30,7 @@ class Baked:
 
 
 def bake_all(
-    context: Any, tools: Mapping[str, FindPending], frames: range, spread: Spread | None = None
+    context: Context, tools: Mapping[str, FindPending], frames: range, spread: Spread | None = None
 ) -> Job[Baked]:
     """Each tool is asked in its turn, as one's bake may make the next one's stale."""
     for obj in context.scene.objects:

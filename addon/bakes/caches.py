@@ -15,6 +15,7 @@ from typing import Any
 
 import bpy
 from bpy.app.handlers import persistent
+from bpy.types import Image, Volume
 
 from ...core.errors import describe
 from ...core.storage.files import safe_name
@@ -88,7 +89,7 @@ def baking(
         raise
 
 
-def load_image(cache: FrameCache, stream: str, frame: int, sequence: bool = True) -> Any:
+def load_image(cache: FrameCache, stream: str, frame: int, sequence: bool = True) -> Image:
     """An image that reads a stream as plain numbers. `frame` is any that has been written."""
     image: Any = bpy.data.images.load(str(cache.path(stream, frame)))
     image.source = "SEQUENCE" if sequence else "FILE"
@@ -99,13 +100,13 @@ def load_image(cache: FrameCache, stream: str, frame: int, sequence: bool = True
     return image
 
 
-def attach(reader: Any, path: Path) -> None:
+def attach(reader: Image | Volume, path: Path) -> None:
     """Point an image or a volume at a file in a cache, which then follows the .blend file."""
     stamp(reader, _READER)
     _set_path(reader, path)
 
 
-def cache_of(reader: Any) -> FrameCache:
+def cache_of(reader: Image | Volume) -> FrameCache:
     return FrameCache(_path_of(reader).parent)
 
 
@@ -115,7 +116,7 @@ def require_all_readable() -> None:
         cache_of(reader).require_readable()
 
 
-def release(reader: Any) -> None:
+def release(reader: Image | Volume) -> None:
     """Drop an image or a volume that its owner no longer uses, unless a duplicate still does.
 
     The files go at the next save: until then, undo and the file on disk still need them.
@@ -165,14 +166,14 @@ def delete_released(blend_file: str) -> None:
 
 
 @persistent
-def restore_paths(*_: Any) -> None:
+def restore_paths(*_: object) -> None:
     for reader in _readers():
         if reader.session_uid in _paths_before_save:
             _store_path(reader, _paths_before_save[reader.session_uid])
 
 
 @persistent
-def on_load(*_: Any) -> None:
+def on_load(*_: object) -> None:
     _released.clear()
 
 
@@ -185,16 +186,16 @@ def _normalised(path: str | Path) -> Path:
     return Path(os.path.normpath(Path(path).absolute()))
 
 
-def _readers() -> list[Any]:
-    candidates = itertools.chain(bpy.data.images, bpy.data.volumes)
+def _readers() -> list[Image | Volume]:
+    candidates: list[Image | Volume] = [*bpy.data.images, *bpy.data.volumes]
     return [each for each in candidates if is_kind(each, _READER) and not each.library and each.users]
 
 
-def _path_of(reader: Any) -> Path:
+def _path_of(reader: Image | Volume) -> Path:
     return Path(os.path.normpath(bpy.path.abspath(reader.filepath, library=reader.library)))
 
 
-def _set_path(reader: Any, path: Path, first_save: str = "") -> None:
+def _set_path(reader: Image | Volume, path: Path, first_save: str = "") -> None:
     """Relative to the open file, from which Blender remaps paths when it saves under another name."""
     stored = str(path)
     if blend_file := bpy.data.filepath or first_save:
@@ -203,6 +204,6 @@ def _set_path(reader: Any, path: Path, first_save: str = "") -> None:
     _store_path(reader, stored)
 
 
-def _store_path(reader: Any, stored: str) -> None:
+def _store_path(reader: Image | Volume, stored: str) -> None:
     if reader.filepath != stored:  # Setting it reloads the file.
         reader.filepath = stored

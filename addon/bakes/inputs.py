@@ -9,6 +9,7 @@ from typing import Any
 
 import bpy
 import numpy as np
+from bpy.types import ID, DriverTarget, FCurve, NodesModifier, NodeTree, Object, bpy_struct
 
 from ..blender import meshes, modifiers, versions
 
@@ -20,7 +21,7 @@ _INTERFACE_STATE = {"name", "active", "is_active", "use_pin_to_last", "show_expa
 _DATA_BLOCK_STATE = set(bpy.types.ID.bl_rna.properties.keys())
 
 
-def describe_settings(struct: Any, names: Collection[str] | None = None) -> list[Any]:
+def describe_settings(struct: bpy_struct, names: Collection[str] | None = None) -> list[object]:
     """The named properties of any Blender struct, or all that are editable and not pointers."""
     if struct is None:
         return []
@@ -36,7 +37,7 @@ def describe_settings(struct: Any, names: Collection[str] | None = None) -> list
     return [_describe_value(getattr(struct, name), curves, _path(struct, name, curves)) for name in names]
 
 
-def describe_modifier_inputs(modifier: Any, names: Collection[str] | None = None) -> list[Any]:
+def describe_modifier_inputs(modifier: NodesModifier, names: Collection[str] | None = None) -> list[object]:
     """The named inputs of a Geometry Nodes modifier, or all of them, less those that hold data-blocks."""
     curves = _curves_by_path(modifier.id_data)
     return [
@@ -46,7 +47,7 @@ def describe_modifier_inputs(modifier: Any, names: Collection[str] | None = None
     ]
 
 
-def describe_motion(obj: Any, seen: frozenset[Any] = frozenset()) -> list[Any]:
+def describe_motion(obj: Object, seen: frozenset[Object] = frozenset()) -> list[object]:
     """Whatever places an object: its transform, rigid body, pose, constraints and parents."""
     if obj is None or obj in seen:
         return []
@@ -63,9 +64,9 @@ def describe_motion(obj: Any, seen: frozenset[Any] = frozenset()) -> list[Any]:
     ]
 
 
-def describe_shape(obj: Any) -> list[Any]:
+def describe_shape(obj: Object) -> list[object]:
     """Whatever shapes an object: its mesh, shape keys and modifiers, and how their objects move."""
-    described: list[Any] = [obj.type]
+    described: list[object] = [obj.type]
     if obj.type == "MESH":
         mesh = obj.data
         described += [
@@ -79,7 +80,7 @@ def describe_shape(obj: Any) -> list[Any]:
                 meshes.read_array(key.points, "co", np.float32, 3),
             ]
     for modifier in obj.modifiers:
-        if modifier.type != "NODES":
+        if not isinstance(modifier, NodesModifier):
             described += [describe_settings(modifier), describe_motion(getattr(modifier, "object", None))]
             described.append(describe_settings(getattr(modifier, "texture", None)))
         elif modifier.node_group:
@@ -87,12 +88,12 @@ def describe_shape(obj: Any) -> list[Any]:
     return described
 
 
-def _path(struct: Any, name: str, curves: dict[str, list[Any]]) -> str:
+def _path(struct: bpy_struct, name: str, curves: dict[str, list[FCurve]]) -> str:
     return struct.path_from_id(name) if curves else ""
 
 
-def _curves_by_path(owner: Any) -> dict[str, list[Any]]:
-    curves: dict[str, list[Any]] = {}
+def _curves_by_path(owner: ID) -> dict[str, list[FCurve]]:
+    curves: dict[str, list[FCurve]] = {}
     animation = getattr(owner, "animation_data", None)
     for curve in (*versions.fcurves_of(owner), *(animation.drivers if animation else ())):
         if not curve.mute:
@@ -100,7 +101,7 @@ def _curves_by_path(owner: Any) -> dict[str, list[Any]]:
     return curves
 
 
-def _describe_value(value: Any, curves: dict[str, list[Any]], path: str) -> Any:
+def _describe_value(value: Any, curves: dict[str, list[FCurve]], path: str) -> object:
     if path not in curves:
         return value if value is None or isinstance(value, str | set) else np.array(value)
     components = list(value) if hasattr(value, "__len__") and not isinstance(value, str) else [value]
@@ -109,7 +110,7 @@ def _describe_value(value: Any, curves: dict[str, list[Any]], path: str) -> Any:
     return still, [list(_describe_curve(curve)) for curve in curves[path]]
 
 
-def _describe_curve(curve: Any) -> Iterator[Any]:
+def _describe_curve(curve: FCurve) -> Iterator[object]:
     yield curve.array_index, curve.extrapolation, [key.interpolation for key in curve.keyframe_points]
     for field in ("co", "handle_left", "handle_right"):
         yield meshes.read_array(curve.keyframe_points, field, np.float32, 2)
@@ -119,7 +120,7 @@ def _describe_curve(curve: Any) -> Iterator[Any]:
         yield curve.driver.expression, [(target.data_path, _describe_custom(target)) for target in targets]
 
 
-def _describe_custom(target: Any) -> Any:
+def _describe_custom(target: DriverTarget) -> object:
     """The custom property that a driver reads, unless that is driven in its turn."""
     if target.id is None or not target.data_path.startswith('["'):
         return None
@@ -129,7 +130,7 @@ def _describe_custom(target: Any) -> Any:
     return value if isinstance(value, int | float) else None
 
 
-def describe_nodes(tree: Any) -> Iterator[Any]:
+def describe_nodes(tree: NodeTree) -> Iterator[object]:
     generic = bpy.types.ShaderNode.bl_rna.properties
     for node in sorted(tree.nodes, key=lambda node: node.name):
         options = [

@@ -1,4 +1,4 @@
-"""Keeping fluid domains switched off while a command works on a file.
+"""Finding fluid domains, and keeping them switched off while a command works on a file.
 
 Evaluating one starts Blender's solver, which aborts the process in the `bpy` module and in some builds.
 Commands need only a domain's settings and its cache files.
@@ -6,10 +6,10 @@ Commands need only a domain's settings and its cache files.
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
 
 import bpy
 from bpy.app.handlers import persistent
+from bpy.types import FluidModifier, Object
 
 _switched_off: set[tuple[int, str]] = set()
 
@@ -44,7 +44,7 @@ def _handling(event: str, handler: Callable[..., None]) -> Iterator[None]:
 
 
 @persistent
-def _switch_off(*_: Any) -> None:
+def _switch_off(*_: object) -> None:
     _switched_off.update(key for key, modifier in _domains() if modifier.show_viewport)
     _show(False)
 
@@ -55,22 +55,18 @@ def _show(is_shown: bool) -> None:
             modifier.show_viewport = is_shown
 
 
-def _domains() -> Iterator[tuple[tuple[int, str], Any]]:
-    modifier: Any
-    for obj in bpy.data.objects:
-        for modifier in obj.modifiers:
-            if modifier.type == "FLUID" and modifier.fluid_type == "DOMAIN":
-                yield (obj.session_uid, modifier.name), modifier
+def _domains() -> Iterator[tuple[tuple[int, str], FluidModifier]]:
+    return (((obj.session_uid, each.name), each) for obj in bpy.data.objects for each in _domains_of(obj))
 
 
-def gas_modifier(obj: Any) -> Any:
+def _domains_of(obj: Object) -> list[FluidModifier]:
+    return [each for each in obj.modifiers if isinstance(each, FluidModifier) and each.fluid_type == "DOMAIN"]
+
+
+def gas_modifier(obj: Object) -> FluidModifier | None:
     """The modifier that makes an object a gas domain, or None."""
-    for modifier in obj.modifiers:
-        is_domain = modifier.type == "FLUID" and modifier.fluid_type == "DOMAIN"
-        if is_domain and modifier.domain_settings.domain_type == "GAS":
-            return modifier
-    return None
+    return next((each for each in _domains_of(obj) if each.domain_settings.domain_type == "GAS"), None)
 
 
-def is_smoke(obj: Any) -> bool:
+def is_smoke(obj: Object) -> bool:
     return obj is not None and (obj.type == "VOLUME" or gas_modifier(obj) is not None)

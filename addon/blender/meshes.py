@@ -4,6 +4,8 @@ from typing import Any, NamedTuple
 
 import bpy
 import numpy as np
+from bpy.types import Mesh, Object
+from mathutils import Matrix
 
 from ...core.errors import HeadlandError
 
@@ -48,25 +50,25 @@ def write_attribute(geometry: Any, name: str, data_type: str, domain: str, value
     attribute.data.foreach_set(field, np.ascontiguousarray(values, dtype).ravel())
 
 
-def local_surface(mesh: Any) -> Surface:
+def local_surface(mesh: Mesh) -> Surface:
     """A mesh's float32 positions and its triangulation."""
     if not len(mesh.vertices):
         return Surface(np.empty((0, 3), np.float32), np.empty((0, 3), np.int32))
     return Surface(read_attribute(mesh, "position"), read_array(mesh.loop_triangles, "vertices", np.int32, 3))
 
 
-def require_finite(positions: np.ndarray, obj: Any) -> None:
+def require_finite(positions: np.ndarray, obj: Object) -> None:
     if not np.isfinite(positions).all():
         raise HeadlandError(f"'{obj.name}' has a vertex that is not a finite number; repair or delete it.")
 
 
-def transformed(points: np.ndarray, matrix: Any) -> np.ndarray:
+def transformed(points: np.ndarray, matrix: Matrix | np.ndarray) -> np.ndarray:
     """(n, 3) points under an affine 4 by 4 matrix, as float64."""
     rows = np.array(matrix, np.float64)
     return points @ rows[:3, :3].T + rows[:3, 3]
 
 
-def new_mesh(name: str, positions: np.ndarray, faces: np.ndarray | None = None) -> Any:
+def new_mesh(name: str, positions: np.ndarray, faces: np.ndarray | None = None) -> Mesh:
     """A smooth-shaded mesh from (n, 3) positions and (m, k) faces that all have k corners."""
     mesh: Any = bpy.data.meshes.new(name)
     fill_mesh(mesh, positions, faces)
@@ -74,7 +76,7 @@ def new_mesh(name: str, positions: np.ndarray, faces: np.ndarray | None = None) 
 
 
 def fill_mesh(
-    mesh: Any, positions: np.ndarray, faces: np.ndarray | None = None, loose_edges: np.ndarray | None = None
+    mesh: Mesh, positions: np.ndarray, faces: np.ndarray | None = None, loose_edges: np.ndarray | None = None
 ) -> None:
     """Give an empty mesh its geometry, as `new_mesh` does, and (e, 2) edges besides its faces'."""
     mesh.vertices.add(len(positions))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import bpy
 from bpy.types import ID, Context, Material, NodesModifier, Object, ShaderNodeGroup
@@ -27,8 +27,12 @@ def stamp(data: ID, kind: str) -> None:
     data[FORMAT] = FORMAT_VERSION
 
 
+def kind_of(data: ID | None) -> str | None:
+    return None if data is None else data.get(KIND)
+
+
 def is_kind(data: ID | None, kind: str) -> bool:
-    return data is not None and data.get(KIND) == kind
+    return kind_of(data) == kind
 
 
 def require_readable(data: ID) -> None:
@@ -86,7 +90,7 @@ def add_object(context: Context, name: str, data: ID | None, kind: str) -> Objec
 
 def select_only(context: Context, *objects: Object) -> None:
     """Select these objects and no others, the last as the active one."""
-    view_layer: Any = context.view_layer
+    view_layer = context.view_layer
     view_layer.update()
     for selected in list(view_layer.objects.selected):
         selected.select_set(False)

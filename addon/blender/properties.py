@@ -3,7 +3,7 @@
 import copy
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import bpy
 
@@ -12,6 +12,9 @@ class AttachedSettings(bpy.types.PropertyGroup):
     """Appears on a type of Blender's while it is registered, as `Object.headland_fog` does."""
 
     attached_as = (bpy.types.ID, "")
+
+    if TYPE_CHECKING:
+        id_data: Any  # The data-block, whose type depends on `attached_as`.
 
     @classmethod
     def of(cls, owner: bpy.types.ID) -> Self:

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import bpy
+from bpy.types import ID, FCurve, Material, NodesModifier, NodeTree, World
 
 from ...core.errors import HeadlandError
 
@@ -24,14 +25,14 @@ BARE_SURFACE_SHINES = bpy.app.version >= (5, 0)
 RENAMED_NODE_OPTIONS = {("GeometryNodeRaycast", "mapping"): "interpolation"}
 
 
-def modifier_input_property(modifier: Any, identifier: str) -> tuple[Any, str]:
+def modifier_input_property(modifier: NodesModifier, identifier: str) -> tuple[Any, str]:
     """A Geometry Nodes modifier's input as the (data, property) that layouts and keyframes take."""
     if hasattr(modifier, "properties"):
         return getattr(modifier.properties.inputs, identifier), "value"
     return modifier, f'["{identifier}"]'
 
 
-def set_modifier_input(modifier: Any, identifier: str, value: Any) -> None:
+def set_modifier_input(modifier: NodesModifier, identifier: str, value: Any) -> None:
     if hasattr(modifier, "properties"):
         getattr(modifier.properties.inputs, identifier).value = value
         return
@@ -45,27 +46,27 @@ def set_modifier_input(modifier: Any, identifier: str, value: Any) -> None:
         modifier[identifier] = value
 
 
-def modifier_input_path(modifier: Any, identifier: str) -> str:
+def modifier_input_path(modifier: NodesModifier, identifier: str) -> str:
     """The input's data path from the object, for drivers and F-curves."""
     data, name = modifier_input_property(modifier, identifier)
     return data.path_from_id() + (name if name.startswith("[") else f".{name}")
 
 
-def node_tree_of(owner: Any) -> Any:
-    """The node tree of a material, world or light, made if it has none."""
+def node_tree_of(owner: Material | World) -> NodeTree:
+    """The node tree of a material or a world, made if it has none."""
     if bpy.app.version < (5, 0):
         owner.use_nodes = True
     return owner.node_tree
 
 
-def forget_origin(appended: Any) -> None:
+def forget_origin(appended: ID) -> None:
     """Clear the path of the file that a data-block came from, which Blender 4.3 does not allow."""
     origin = appended.library_weak_reference
     if origin and not origin.is_property_readonly("filepath"):
         origin.filepath = ""
 
 
-def uses_nodes(material: Any) -> bool:
+def uses_nodes(material: Material) -> bool:
     return bool(material.node_tree and (bpy.app.version >= (5, 0) or material.use_nodes))
 
 
@@ -76,7 +77,7 @@ def light_power(light: Any) -> tuple[float, ...]:
     return tuple(energy * channel * filtered for channel, filtered in zip(light.color, warmth, strict=True))
 
 
-def fcurves_of(owner: Any) -> Iterator[Any]:
+def fcurves_of(owner: ID) -> Iterator[FCurve]:
     """The F-curves of a data-block's action, then those of its NLA strips."""
     animation = getattr(owner, "animation_data", None)
     if animation is None:

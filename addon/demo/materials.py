@@ -1,10 +1,10 @@
 """The demo's own materials, and its sky."""
 
 from collections.abc import Callable
-from typing import Any
 
 import bpy
 import numpy as np
+from bpy.types import Material, World
 
 from ...core.maths import clamp, mix, smoothstep
 from ..nodes import Socket, Tree, build_shader, new_material
@@ -12,7 +12,7 @@ from ..nodes import Socket, Tree, build_shader, new_material
 Colour = tuple[float, float, float]
 
 
-def land() -> Any:
+def land() -> Material:
     """Turf where it is flat and dry, and layered rock elsewhere, darkened by the tide."""
 
     def surface(tree: Tree) -> Socket:
@@ -28,7 +28,7 @@ def land() -> Any:
     return _material("Land", (0.16, 0.2, 0.09), surface)
 
 
-def stone() -> Any:
+def stone() -> Material:
     def surface(tree: Tree) -> Socket:
         grain = _noise(tree, tree.node("ShaderNodeTexCoord")["Object"], 2.6)
         return _matt(
@@ -38,12 +38,12 @@ def stone() -> Any:
     return _material("Stone", (0.35, 0.33, 0.3), surface)
 
 
-def fire() -> Any:
+def fire() -> Material:
     colour = (1.0, 0.22, 0.02)
     return _material("Fire", colour, lambda tree: tree.node("ShaderNodeEmission", colour, 7.0).out)
 
 
-def smoke() -> Any:
+def smoke() -> Material:
     def volume(tree: Tree) -> Socket:
         # Cycles 5.2 can miss a grid that is only named in the Principled Volume, so a node reads it.
         density = tree.node("ShaderNodeVolumeInfo")["Density"] * 2.2
@@ -54,7 +54,7 @@ def smoke() -> Any:
     return _material("Smoke", (0.6, 0.6, 0.6), volume, "volume")
 
 
-def sky() -> Any:
+def sky() -> World:
     """A clear sky that pales towards the horizon, with a sheet of thin cloud."""
 
     def build(tree: Tree) -> None:
@@ -71,7 +71,7 @@ def sky() -> Any:
     return world
 
 
-def _material(name: str, colour: Colour, shader: Callable[[Tree], Socket], slot: str = "surface") -> Any:
+def _material(name: str, colour: Colour, shader: Callable[[Tree], Socket], slot: str = "surface") -> Material:
     material = new_material(name, lambda tree: tree.node("ShaderNodeOutputMaterial", **{slot: shader(tree)}))
     material.diffuse_color = (*colour, 1.0)
     return material

@@ -5,6 +5,7 @@ from typing import Any
 import bmesh
 import bpy
 import numpy as np
+from bpy.types import Context, Material, Object
 from mathutils import Vector
 
 from ...core.demo import shapes
@@ -30,14 +31,14 @@ def on_ground(x: float, y: float, above: float = 0.0) -> tuple[float, float, flo
     return x, y, float(shapes.land_height(np.array([[x, y]]))[0]) + above
 
 
-def add_land(context: Any) -> Any:
+def add_land(context: Context) -> Object:
     x, y = (np.arange(low, high, _LAND_STEP) for low, high in _LAND_BOUNDS)
     points = np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2)
     positions = np.column_stack([points, shapes.land_height(points)])
     return _add_mesh(context, "Land", positions, meshes.grid_faces(len(x), len(y)), materials.land())
 
 
-def add_dense_boulder(context: Any, radius: float, seed: int, stone: Any) -> Any:
+def add_dense_boulder(context: Context, radius: float, seed: int, stone: Material) -> Object:
     """A boulder of 20,480 triangles, as a scan or a sculpt would give."""
     sphere = bmesh.new()
     bmesh.ops.create_icosphere(sphere, subdivisions=6, radius=1.0)
@@ -51,7 +52,7 @@ def add_dense_boulder(context: Any, radius: float, seed: int, stone: Any) -> Any
     return add_object(context, "Boulder", mesh, _KIND)
 
 
-def add_beacon(context: Any, stone: Any) -> None:
+def add_beacon(context: Context, stone: Material) -> None:
     for name, outline, material in (("Beacon", _TOWER, stone), ("Flame", _FLAME, materials.fire())):
         radii, heights = np.array(outline).T[..., None]
         turn = np.exp(1j * np.linspace(0.0, 2 * np.pi, 13))
@@ -62,7 +63,7 @@ def add_beacon(context: Any, stone: Any) -> None:
         part.location = on_ground(*shapes.BEACON)
 
 
-def add_plume(context: Any) -> Any:
+def add_plume(context: Context) -> Object:
     """A volume over the beacon, whose file is kept like a bake and so follows the .blend file."""
     axes = [np.arange(low, high, _PLUME_VOXEL, dtype=np.float32) for low, high in _PLUME_BOUNDS]
     density = shapes.plume(np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1))
@@ -80,7 +81,7 @@ def add_plume(context: Any) -> Any:
     return plume
 
 
-def add_camera_and_daylight(context: Any) -> None:
+def add_camera_and_daylight(context: Context) -> None:
     lens: Any = bpy.data.cameras.new("Camera")
     lens.lens, lens.clip_end = 24.0, 50_000.0
     camera = add_object(context, "Camera", lens, _KIND)
@@ -95,11 +96,13 @@ def add_camera_and_daylight(context: Any) -> None:
     context.scene.world.cycles.sampling_method = "NONE"  # Mapping so even a sky takes seconds, for nothing.
 
 
-def _aim(obj: Any, backwards: Vector) -> None:
+def _aim(obj: Object, backwards: Vector) -> None:
     obj.rotation_euler = backwards.to_track_quat("Z", "Y").to_euler()
 
 
-def _add_mesh(context: Any, name: str, positions: np.ndarray, faces: np.ndarray, material: Any) -> Any:
+def _add_mesh(
+    context: Context, name: str, positions: np.ndarray, faces: np.ndarray, material: Material
+) -> Object:
     mesh = meshes.new_mesh(name, positions, faces)
     mesh.materials.append(material)
     return add_object(context, name, mesh, _KIND)

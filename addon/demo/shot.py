@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from typing import Any
 
 import bpy
+from bpy.types import Context, Object, SpaceView3D
 
 from ...core.demo import shapes
 from ...core.jobs import Job, Step, portion
@@ -13,6 +14,8 @@ from ..bakes.baking import bake_all
 from ..blender import modifiers, versions
 from ..blender.console import captured_output
 from ..blender.parts import new_data_removed_on_failure, select_only
+from ..grass.find import modifier_of
+from ..grass.settings import GrassSettings
 from ..ocean.settings import HeadlandOceanSettings
 from ..scene.clock import frame_range
 from ..tools import baking_tools
@@ -25,7 +28,7 @@ _PUSH = (0.6, 3.1)  # m/s
 _PUSH_FRAMES = 3
 
 
-def build(context: Any) -> Job[Any]:
+def build(context: Context) -> Job[Any]:
     """Make the shot as a new scene, show it, and return it."""
     ops: Any = bpy.ops
     with new_data_removed_on_failure(), _new_scene(context) as scene:
@@ -61,13 +64,13 @@ def build(context: Any) -> Job[Any]:
         return scene
 
 
-def look_through_camera(context: Any) -> None:
-    if context.area and context.area.type == "VIEW_3D":
+def look_through_camera(context: Context) -> None:
+    if isinstance(context.space_data, SpaceView3D):
         context.space_data.region_3d.view_perspective = "CAMERA"
 
 
 @contextmanager
-def _new_scene(context: Any) -> Iterator[Any]:
+def _new_scene(context: Context) -> Iterator[Any]:
     scene: Any = bpy.data.scenes.new("Headland Demo")
     scene.frame_end = _FRAMES
     scene.render.engine = "CYCLES"
@@ -86,13 +89,13 @@ def _new_scene(context: Any) -> Iterator[Any]:
         raise
 
 
-def _add_rigid_body(context: Any, obj: Any, kind: Any, shape: str) -> None:
+def _add_rigid_body(context: Context, obj: Object, kind: Any, shape: Any) -> None:
     select_only(context, obj)
     bpy.ops.rigidbody.object_add(type=kind)
     obj.rigid_body.collision_shape, obj.rigid_body.friction = shape, 1.0
 
 
-def _roll(context: Any, boulder: Any, x: float, y: float, radius: float) -> None:
+def _roll(context: Context, boulder: Object, x: float, y: float, radius: float) -> None:
     """A rigid body takes its first speed and spin from the animation that it is released from."""
     _add_rigid_body(context, boulder, "ACTIVE", "CONVEX_HULL")
     boulder.rigid_body.angular_damping = 0.4  # Turf is soft.
@@ -105,13 +108,13 @@ def _roll(context: Any, boulder: Any, x: float, y: float, radius: float) -> None
             boulder.keyframe_insert(path, frame=frame)
 
 
-def _bake_rigid_bodies(context: Any) -> None:
+def _bake_rigid_bodies(context: Context) -> None:
     """Unbaked, they would stand at their start in a file that is opened on a later frame."""
     with context.temp_override(point_cache=context.scene.rigidbody_world.point_cache), captured_output():
         bpy.ops.ptcache.bake(bake=True)
 
 
-def _add_ocean(context: Any, land: Any) -> None:
+def _add_ocean(context: Context, land: Object) -> None:
     ops: Any = bpy.ops
     before = set(context.scene.objects)
     ops.headland.ocean_add(size=320, resolution=512, horizon=True, wind_speed=8.0)
@@ -121,7 +124,7 @@ def _add_ocean(context: Any, land: Any) -> None:
         box.rotation_euler.z = math.radians(170.0)
 
 
-def _add_fog(context: Any, land: Any) -> None:
+def _add_fog(context: Context, land: Object) -> None:
     ops: Any = bpy.ops
     select_only(context, land)
     ops.headland.fog_add(height=7.5, density=0.075, seed=2)
@@ -130,10 +133,11 @@ def _add_fog(context: Any, land: Any) -> None:
     fog.scale.xy = (48.0, 34.0)
 
 
-def _add_grass(context: Any, land: Any) -> None:
+def _add_grass(context: Context, land: Object) -> None:
     ops: Any = bpy.ops
     select_only(context, land)
     ops.headland.grass_add(height=0.36, max_slope=math.radians(42.0), min_altitude=2.5)
     field = context.view_layer.objects.active
-    field.headland_grass.keep_trails, field.headland_grass.trail = True, 1.0
-    modifiers.set_inputs(field.modifiers[0], {"Wind Direction": math.radians(170.0)})
+    settings = GrassSettings.of(field)
+    settings.keep_trails, settings.trail = True, 1.0
+    modifiers.set_inputs(modifier_of(field), {"Wind Direction": math.radians(170.0)})

@@ -1,6 +1,6 @@
 """The fog tool's Blender data."""
 
-from typing import Any
+from bpy.types import Context, Object
 
 from ..bakes.pending import PendingBake
 from ..scene.wind import Followers
@@ -12,7 +12,7 @@ from .presets import FogPresets
 from .settings import FogNoiseSettings, FogSettings
 
 
-def _preview_is_on(fog: Any, context: Any) -> bool:
+def _preview_is_on(fog: Object, context: Context) -> bool:
     shading = getattr(context.space_data, "shading", None)
     engine_draws_it = shading is not None and shading.type in {"MATERIAL", "RENDERED"}
     return FogSettings.of(fog).show_preview and not engine_draws_it and is_whole(fog)
@@ -24,7 +24,7 @@ def _create_preview() -> Preview:
     return FogPreview()
 
 
-def _pending_bakes(context: Any, frames: range) -> list[PendingBake]:
+def _pending_bakes(context: Context, frames: range) -> list[PendingBake]:
     from . import bake
 
     return bake.pending(context, frames)

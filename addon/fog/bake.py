@@ -1,9 +1,9 @@
 """Fitting fog to the ground under its box, and matching its light to the scene's."""
 
 from functools import partial
-from typing import Any
 
 import numpy as np
+from bpy.types import Context, Object
 
 from ...core.errors import HeadlandError
 from ...core.fog import ground
@@ -17,7 +17,7 @@ from .find import inputs_of, is_whole, material_of
 from .settings import FogSettings
 
 
-def fit_ground(context: Any, fog: Any) -> Job[None]:
+def fit_ground(context: Context, fog: Object) -> Job[None]:
     """Bake the fog's base and hull for the way that it lies."""
     yield Step(0.0, "Reading the ground")
     base = None if FogSettings.of(fog).lie == "POOL" else _base_map(context, fog)
@@ -29,7 +29,7 @@ def fit_ground(context: Any, fog: Any) -> Job[None]:
     fog[status.FITTED_TO] = status.ground_inputs(fog)
 
 
-def match_light(context: Any, fog: Any) -> Job[None]:
+def match_light(context: Context, fog: Object) -> Job[None]:
     """The sky's light is measured once, and the sun's follows the lamp. With neither, the fog's sky stays."""
     yield Step(0.0, "Measuring the sky")
     scene, sockets = context.scene, inputs_of(fog)
@@ -43,7 +43,7 @@ def match_light(context: Any, fog: Any) -> Job[None]:
     material_of(fog)[status.MATCHED_TO] = status.light_inputs(scene)
 
 
-def pending(context: Any, _frames: range) -> list[PendingBake]:
+def pending(context: Context, _frames: range) -> list[PendingBake]:
     bakes = (("Ground", status.ground_status, fit_ground), ("Light", status.light_status, match_light))
     return [
         PendingBake(f"{label} of '{fog.name}'", partial(job, context, fog), fog)
@@ -53,7 +53,7 @@ def pending(context: Any, _frames: range) -> list[PendingBake]:
     ]
 
 
-def _base_map(context: Any, fog: Any) -> np.ndarray:
+def _base_map(context: Context, fog: Object) -> np.ndarray:
     from ...core.geometry.heightfield import Lattice, top_heights
 
     settings = FogSettings.of(fog)

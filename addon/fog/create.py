@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+from bpy.types import Context, Object
 
 from ...core.errors import HeadlandError
 from ...core.jobs import Job, portion
@@ -38,7 +39,7 @@ class _Box(NamedTuple):
     height: float
 
 
-def add_fog(context: Any, request: Request) -> Job[Any]:
+def add_fog(context: Context, request: Request) -> Job[Object]:
     """New fog over the active mesh, or else around the 3D cursor."""
     for name, value in (("height", request.height), ("density", request.density)):
         if value is not None and not value <= _LARGEST:  # Blender turns infinity into its largest float.
@@ -75,15 +76,15 @@ def add_fog(context: Any, request: Request) -> Job[Any]:
     return fog
 
 
-def _suits_sheets(context: Any, fog: Any) -> bool:
+def _suits_sheets(context: Context, fog: Object) -> bool:
     """Whether the layer is too thin for EEVEE's volumes, and the camera is not inside it."""
     volume, camera = read_volume(fog, context.evaluated_depsgraph_get()), context.scene.camera
-    if volume.settings.height >= _THIN_LAYER * max(fog.dimensions.xy):
+    if volume.settings.height >= _THIN_LAYER * max(fog.dimensions[:2]):
         return False
     return camera is None or volume.place(np.array([camera.matrix_world.translation])).level.item() > 1.0
 
 
-def _active_terrain(context: Any) -> Any:
+def _active_terrain(context: Context) -> Object | None:
     """The active mesh if it is selected. A second click, with fog active, uses that fog's ground."""
     active = context.view_layer.objects.active
     if active is None or active.type != "MESH" or not active.select_get():
@@ -91,13 +92,13 @@ def _active_terrain(context: Any) -> Any:
     return FogSettings.of(active).ground if active.get(KIND) == FOG else active
 
 
-def _box_at_cursor(context: Any) -> _Box:
+def _box_at_cursor(context: Context) -> _Box:
     metres = metres_per_unit(context.scene)
     half_sides = np.full(2, _CURSOR_WIDTH / 2 / metres)
     return _Box(np.array(context.scene.cursor.location), half_sides, _CURSOR_HEIGHT / metres)
 
 
-def _box_over(context: Any, terrain: Any, lie: str) -> _Box:
+def _box_over(context: Context, terrain: Object, lie: str) -> _Box:
     positions = objects.world_surface(terrain, context.evaluated_depsgraph_get()).positions
     if not len(positions):  # It may be all instances, as a field of grass is.
         positions = objects.world_bounds(terrain, context.evaluated_depsgraph_get())

@@ -13,7 +13,7 @@ from ..scene.units import drive_by_unit_scale
 from .find import HULL, inputs_of, material_of
 
 
-def follow_scene(fog: Any) -> None:
+def follow_scene(fog: Object) -> None:
     """Give the material the scene's time, units and engine."""
     inputs = inputs_of(fog)
     drive_by_seconds(inputs["Time"])
@@ -21,7 +21,7 @@ def follow_scene(fog: Any) -> None:
     drive_by_eevee(inputs["In EEVEE"])
 
 
-def join_material(fog: Any) -> None:
+def join_material(fog: Object) -> None:
     """Make the hull and Cycles' step follow the material's inputs."""
     material, inputs = material_of(fog), inputs_of(fog)
 
@@ -49,14 +49,14 @@ def join_material(fog: Any) -> None:
         drive(material, "cycles.volume_sampling", "2 if full else 0", full=setting("Full Scattering"))
 
 
-def is_shared(fog: Any) -> bool:
+def is_shared(fog: Object) -> bool:
     """Whether another object, such as a duplicate, has this fog's material."""
     material = material_of(fog)
     others = (obj for obj in bpy.data.objects if obj != fog)
     return any(slot.material == material for obj in others for slot in obj.material_slots)
 
 
-def make_single_user(fog: Any) -> None:
+def make_single_user(fog: Object) -> None:
     """Give a duplicate a material of its own, so that a change to it leaves the others alone."""
     if not is_shared(fog):
         return
@@ -72,7 +72,7 @@ def make_single_user(fog: Any) -> None:
             join_material(obj)
 
 
-def follow_sun(fog: Any, sun: Object) -> None:
+def follow_sun(fog: Object, sun: Object) -> None:
     sockets = inputs_of(fog)
     for axis in range(3):
         factors = {
@@ -87,13 +87,13 @@ def follow_sun(fog: Any, sun: Object) -> None:
         drive(sockets["Sun Direction"], "default_value", "up", axis, up=(sun, f"matrix_world[2][{axis}]"))
 
 
-def release_sun(fog: Any) -> None:
+def release_sun(fog: Object) -> None:
     """Keep the sun's light as it is now, and stop following the lamp."""
     for name in ("Sun Light", "Sun Direction"):
         inputs_of(fog)[name].driver_remove("default_value")
 
 
-def followed_sun(fog: Any) -> Object | None:
+def followed_sun(fog: Object) -> Object | None:
     socket = inputs_of(fog)["Sun Direction"]
     animation = socket.id_data.animation_data
     curve = animation and animation.drivers.find(socket.path_from_id("default_value"))

@@ -2,7 +2,8 @@
 
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any
+
+from bpy.types import Context, Object, Scene
 
 from ...core.errors import HeadlandError
 from ...core.fog.volume import voxelise
@@ -16,13 +17,13 @@ from .reading import read_shape, read_volume
 _DEFAULT_VOXELS_ACROSS = 256
 
 
-def default_voxel_size(scene: Any, fog: Any) -> float:
+def default_voxel_size(scene: Scene, fog: Object) -> float:
     """In metres."""
-    return max(fog.dimensions.xy) * metres_per_unit(scene) / _DEFAULT_VOXELS_ACROSS
+    return max(fog.dimensions[:2]) * metres_per_unit(scene) / _DEFAULT_VOXELS_ACROSS
 
 
 def export_vdb(
-    context: Any, fog: Any, path: Path, voxel_size: float | None, animation: bool
+    context: Context, fog: Object, path: Path, voxel_size: float | None, animation: bool
 ) -> Job[list[Path]]:
     """Write the current frame, or the scene's frames as NAME_0001.vdb and so on. `voxel_size` is in metres.
 
@@ -32,7 +33,7 @@ def export_vdb(
     context.view_layer.update()
     if path.is_dir():
         raise HeadlandError(f"'{path}' is a folder; give a file name.")
-    if voxel_size is not None and not 0.0 < voxel_size <= max(fog.dimensions) * metres_per_unit(scene):
+    if voxel_size is not None and not 0.0 < voxel_size <= max(fog.dimensions[:]) * metres_per_unit(scene):
         raise HeadlandError(
             f"A voxel size of {voxel_size:g} m does not fit '{fog.name}'; give a smaller one."
         )

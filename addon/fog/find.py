@@ -2,32 +2,35 @@
 
 from typing import Any
 
+from bpy.types import Material, Object, ShaderNodeGroup
+
 from ...core.errors import HeadlandError
 from ..blender.parts import (
     is_kind,
     node_of_kind,
 )
+from ..blender.sockets import set_values
 
 FOG = "fog"
 SHADER = "fog_shader"
 HULL = "fog_hull"
 
 
-def settings_node(material: Any) -> Any:
+def settings_node(material: Material) -> ShaderNodeGroup | None:
     """The material's Fog group node, or None."""
     return node_of_kind(material, SHADER)
 
 
-def material_of(fog: Any) -> Any:
+def material_of(fog: Object) -> Material | None:
     """The fog's material, or None."""
     return next((slot.material for slot in fog.material_slots if settings_node(slot.material)), None)
 
 
-def is_whole(obj: Any) -> bool:
+def is_whole(obj: Object) -> bool:
     return is_kind(obj, FOG) and material_of(obj) is not None
 
 
-def inputs_of(fog: Any) -> Any:
+def inputs_of(fog: Object) -> Any:
     """The fog's settings, as sockets by name."""
     node = settings_node(material_of(fog))
     if node is None:
@@ -35,7 +38,5 @@ def inputs_of(fog: Any) -> Any:
     return node.inputs
 
 
-def set_inputs(fog: Any, values: dict[str, Any]) -> None:
-    inputs = inputs_of(fog)
-    for name, value in values.items():
-        inputs[name].default_value = value
+def set_inputs(fog: Object, values: dict[str, Any]) -> None:
+    set_values(inputs_of(fog), values)

@@ -1,9 +1,8 @@
 """The fog's mesh: a closed hull that hugs the layer, so that renderers step only where there is fog."""
 
-from typing import Any
-
 import bpy
 import numpy as np
+from bpy.types import Mesh, Object
 
 from ...core.errors import HeadlandError
 from ...core.fog.ground import hull_around
@@ -14,7 +13,7 @@ from .nodes.hull import BASE, IS_TOP
 UNIT_SQUARE = np.array([(-1.0, -1.0), (1.0, 1.0)])
 
 
-def new_mesh(base: np.ndarray | None, corners: np.ndarray = UNIT_SQUARE) -> Any:
+def new_mesh(base: np.ndarray | None, corners: np.ndarray = UNIT_SQUARE) -> Mesh:
     """The hull of a base map, between the lowest and the highest (x, y) in `corners`."""
     hull = hull_around(base)
     positions = np.column_stack([mix(corners[0], corners[1], hull.footprint), hull.is_top])
@@ -24,16 +23,16 @@ def new_mesh(base: np.ndarray | None, corners: np.ndarray = UNIT_SQUARE) -> Any:
     return mesh
 
 
-def replace_mesh(fog: Any, base: np.ndarray | None) -> None:
+def replace_mesh(fog: Object, base: np.ndarray | None) -> None:
     previous, mesh = fog.data, new_mesh(base, local_corners(fog))
     for material in previous.materials:
         mesh.materials.append(material)
     fog.data = mesh
     if not previous.users:
-        bpy.data.meshes.remove(previous)
+        bpy.data.batch_remove([previous])
 
 
-def local_corners(fog: Any) -> np.ndarray:
+def local_corners(fog: Object) -> np.ndarray:
     """The mesh's lowest and highest (x, y), which applying the scale changes."""
     if not len(fog.data.vertices):
         raise HeadlandError(f"'{fog.name}' has lost its mesh; add new fog.")
@@ -41,7 +40,7 @@ def local_corners(fog: Any) -> np.ndarray:
     return np.array([flat.min(axis=0), flat.max(axis=0)])
 
 
-def to_footprint(fog: Any, corners: np.ndarray) -> np.ndarray:
+def to_footprint(fog: Object, corners: np.ndarray) -> np.ndarray:
     """The (2, 3) map from an offset's (x, y, 1) to 0..1 across the box."""
     axes = np.array(fog.matrix_world, float)[:2, :2] * (corners[1] - corners[0])
     if not abs(np.linalg.det(axes)) > 1e-12:

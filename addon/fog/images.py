@@ -6,7 +6,7 @@ from typing import Any
 
 import bpy
 import numpy as np
-from bpy.types import PropertyGroup
+from bpy.types import Image, Material, PropertyGroup, ShaderNodeTexImage
 
 from ...core.fog import noise
 from ...core.storage import exr
@@ -31,26 +31,27 @@ def renew_noise(settings: PropertyGroup) -> None:
         )
 
 
-def set_ground_map(material: Any, heights: np.ndarray | None) -> None:
+def set_ground_map(material: Material, heights: np.ndarray | None) -> None:
     image = None if heights is None else _packed("Fog Ground", np.repeat(heights[..., None], 3, axis=2))
     _replace(material, GROUND_NODE, image)
-    settings_node(material).node_tree.nodes[GROUND_SWITCH].outputs[0].default_value = float(bool(image))
+    switch: Any = settings_node(material).node_tree.nodes[GROUND_SWITCH].outputs[0]
+    switch.default_value = float(bool(image))
 
 
-def ground_map(material: Any) -> Any:
+def ground_map(material: Material) -> Image | None:
     """The image, or None for level fog."""
-    node = settings_node(material).node_tree.nodes.get(GROUND_NODE)
+    node: Any = settings_node(material).node_tree.nodes.get(GROUND_NODE)
     return node.image if node else None
 
 
-def read_heights(image: Any) -> np.ndarray:
+def read_heights(image: Image) -> np.ndarray:
     """A ground map's heights. No map is a level base."""
     if image is None:
         return np.zeros((2, 2), np.float32)
     return read_pixels(image)[..., 0].astype(np.float32)
 
 
-def _packed(name: str, pixels: np.ndarray) -> Any:
+def _packed(name: str, pixels: np.ndarray) -> Image:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "image.exr"
         exr.write(path, pixels, compress=True)
@@ -63,12 +64,16 @@ def _packed(name: str, pixels: np.ndarray) -> Any:
     return image
 
 
-def _replace(material: Any, node_name: str, image: Any) -> None:
+def _replace(material: Material, node_name: str, image: Image) -> None:
     """Images are replaced, never edited, because undo does not restore pixels."""
     node = settings_node(material)
     if node.node_tree.users > 1 or node.node_tree.library:  # The material is a copy of another.
         node.node_tree = node.node_tree.copy()
-    readers = [each for each in node.node_tree.nodes if each.type == "TEX_IMAGE" and each.label == node_name]
+    readers = [
+        each
+        for each in node.node_tree.nodes
+        if isinstance(each, ShaderNodeTexImage) and each.label == node_name
+    ]
     previous = {reader.image for reader in readers}
     for reader in readers:
         reader.image = image

@@ -1,8 +1,8 @@
 """Looks for the fog. A preset keeps the fog's height, place, light and wind."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from bpy.types import Object
+from bpy.types import Context, Object
 
 from ..presets.contents import PresetContents
 from ..presets.controls import Controls, of_properties, of_sockets
@@ -35,10 +35,10 @@ PRESETS = {
 ITEMS = tuple((name, preset.label, preset.description) for name, preset in PRESETS.items())
 
 
-def apply(context: Any, fog: Any, name: str) -> None:
+def apply(context: Context, fog: Object, name: str) -> None:
     preset, height = PRESETS[name], inputs_of(fog)["Height"].default_value
     context.view_layer.update()
-    noise_size = max(preset.bank_width * height, max(fog.dimensions.xy) / _MOST_BANKS)
+    noise_size = max(preset.bank_width * height, max(fog.dimensions[:2]) / _MOST_BANKS)
     set_inputs(fog, dict(zip(_SHAPE, preset.shape, strict=True)))
     density = preset.depth / (height * metres_per_unit(context.scene))
     lie, ground = FogSettings.of(fog).lie, FogSettings.of(fog).ground
@@ -53,10 +53,10 @@ def apply(context: Any, fog: Any, name: str) -> None:
 class FogPresets(PresetContents[Object]):
     needs = "a fog object"
 
-    def subject(self, context: Any) -> Object | None:
+    def subject(self, context: Context) -> Object | None:
         return context.active_object if is_whole(context.active_object) else None
 
-    def controls(self, context: Any, subject: Object) -> Controls:
+    def controls(self, context: Context, subject: Object) -> Controls:
         shape = ("Density", "Height", "Color", "Falloff", "Decay", "Soft Edges", "Billows")
         noise = ("Noise Size", "Patchiness", "Wisps", "Evolution", "Step Size")
         light = ("Brightness", "Anisotropy", "Full Scattering", "Cast Shadows")

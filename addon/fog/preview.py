@@ -1,6 +1,6 @@
 """The fog in Solid view."""
 
-from typing import Any
+from bpy.types import Context, Object
 
 from ...core.fog.field import Settings
 from ...gpu_shaders.fog.marcher import FogMarcher
@@ -25,14 +25,14 @@ class FogPreview:
     def __init__(self) -> None:
         self._marcher = FogMarcher()
         self._shape: Shape | None = None
-        self._shape_source: Any = None
+        self._shape_source: object = None
 
-    def draw(self, obj: Any, context: Any, view: View) -> None:
+    def draw(self, obj: Object, context: Context, view: View) -> None:
         ground_map = images.ground_map(material_of(obj))
         source = (obj.data.session_uid, changes.revision(obj.data), ground_map and ground_map.session_uid)
         if source != self._shape_source:
             self._shape, self._shape_source = read_shape(obj), source
-        if 0.0 in obj.matrix_world.to_scale().xy:  # As it may be for a moment while it is being scaled.
+        if 0.0 in obj.matrix_world.to_scale()[:2]:  # As it may be for a moment while it is being scaled.
             return
         volume = read_volume(obj, context.evaluated_depsgraph_get(), self._shape)
         if context.space_data:  # Beside Solid view's own light, a dark sky's fog would look like soot.

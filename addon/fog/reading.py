@@ -1,11 +1,13 @@
 """A fog object as plain values, for the preview and for export."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from bpy.types import Depsgraph, Object
 
 from ...core.fog.field import Settings
 from ...core.fog.volume import FogVolume
+from ..blender.sockets import get_values
 from . import hull, images
 from .find import inputs_of, material_of, settings_node
 from .nodes.inputs import input_name
@@ -21,17 +23,17 @@ class Shape(NamedTuple):
     base: np.ndarray
 
 
-def read_shape(fog: Any) -> Shape:
+def read_shape(fog: Object) -> Shape:
     return Shape(hull.local_corners(fog), images.read_heights(images.ground_map(material_of(fog))))
 
 
-def read_volume(fog: Any, depsgraph: Any, shape: Shape | None = None) -> FogVolume:
+def read_volume(fog: Object, depsgraph: Depsgraph, shape: Shape | None = None) -> FogVolume:
     """The fog on the current frame."""
     inputs_of(fog)  # Refuses a fog that has lost its material.
     material, placed = material_of(fog), fog.evaluated_get(depsgraph)
     corners, base = shape or read_shape(fog)
     inputs = settings_node(material.evaluated_get(depsgraph)).inputs
-    values = (inputs[input_name(name)].default_value for name in Settings._fields)
+    values = get_values(inputs, *map(input_name, Settings._fields))
     settings = Settings(*(value if isinstance(value, float) else np.array(value[:3]) for value in values))
     settings = settings._replace(  # Drivers and scripts can pass an input's limits.
         height=max(settings.height, _SHORTEST),

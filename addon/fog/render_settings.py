@@ -1,9 +1,9 @@
 """The scene's render settings that spoil fog."""
 
-from typing import Any
+from bpy.types import Scene
 
 
-def problems(scene: Any) -> list[str]:
+def problems(scene: Scene) -> list[str]:
     """What is wrong for the engine in use, a sentence each."""
     if scene.render.engine == "CYCLES" and not getattr(scene.cycles, "volume_biased", True):
         return ["Cycles' unbiased volumes make fog noisy, and slow to start."]
@@ -12,7 +12,7 @@ def problems(scene: Any) -> list[str]:
     return []
 
 
-def tune(scene: Any) -> list[str]:
+def tune(scene: Scene) -> list[str]:
     """Mend them for both engines, and name what was changed."""
     changed = []
     if not getattr(getattr(scene, "cycles", None), "volume_biased", True):

@@ -5,6 +5,7 @@ from typing import Any
 
 import bpy
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, PointerProperty
+from bpy.types import Context, Object
 
 from ..blender.properties import AttachedSettings
 from ..scene.units import metres_per_unit
@@ -21,29 +22,29 @@ LIES = (
 )
 
 
-def _get_visibility(settings: Any) -> float:
+def _get_visibility(settings: "FogSettings") -> float:
     fog = settings.id_data
     density = inputs_of(fog)["Density"].default_value if is_whole(fog) else 0.0
     return VISIBILITY_DEPTH / max(density, 1e-9) / metres_per_unit(bpy.context.scene)
 
 
-def _set_visibility(settings: Any, distance: float) -> None:
+def _set_visibility(settings: "FogSettings", distance: float) -> None:
     if is_whole(settings.id_data):
         density = VISIBILITY_DEPTH / (distance * metres_per_unit(bpy.context.scene))
         inputs_of(settings.id_data)["Density"].default_value = density
 
 
-def _can_be_ground(settings: Any, obj: Any) -> bool:
+def _can_be_ground(settings: "FogSettings", obj: Object) -> bool:
     return obj.type == "MESH" and obj != settings.id_data
 
 
-def _renew_noise(settings: Any, _context: Any) -> None:
+def _renew_noise(settings: "FogNoiseSettings", _context: Context) -> None:
     from .images import renew_noise
 
     renew_noise(settings)
 
 
-def _release_sun(settings: Any, _context: Any) -> None:
+def _release_sun(settings: "FogSettings", _context: Context) -> None:
     if not settings.match_light and is_whole(settings.id_data):
         release_sun(settings.id_data)
 

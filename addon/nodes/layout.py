@@ -2,22 +2,23 @@
 
 import graphlib
 from collections import defaultdict
-from typing import Any
+
+from bpy.types import Node, NodeTree
 
 _COLUMN_WIDTH = 220
 _HEADER_HEIGHT = 70
 _ROW_HEIGHT = 24
 
 
-def arrange(tree: Any) -> None:
+def arrange(tree: NodeTree) -> None:
     """Put each node one column left of its first consumer, as level with its consumers as there is room."""
-    consumers: dict[Any, list[Any]] = {node: [] for node in tree.nodes}
+    consumers: dict[Node, list[Node]] = {node: [] for node in tree.nodes}
     linked = set()
     for link in tree.links:
         consumers[link.from_node].append(link.to_node)
         linked.add(link.from_socket)
 
-    depth: dict[Any, int] = {}
+    depth: dict[Node, int] = {}
     columns = defaultdict(list)
     for node in graphlib.TopologicalSorter(consumers).static_order():
         depth[node] = max((depth[consumer] + 1 for consumer in consumers[node]), default=0)
@@ -27,9 +28,9 @@ def arrange(tree: Any) -> None:
                 if socket not in linked:
                     socket.hide = True
 
-    heights: dict[Any, float] = {}
+    heights: dict[Node, float] = {}
 
-    def preferred_y(node: Any) -> float:
+    def preferred_y(node: Node) -> float:
         return sum(heights[consumer] for consumer in consumers[node]) / max(len(consumers[node]), 1)
 
     for column in sorted(columns):

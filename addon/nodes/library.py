@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import bpy
+from bpy.types import NodeTree
 
 from ...core.kernels import cache
 from ...core.storage.files import safe_name, written_aside
@@ -39,7 +40,7 @@ def load(title: str, is_wanted: Callable[[Any], bool]) -> Any:
     return next((group for group in appended.node_groups if group and is_wanted(group)), None)
 
 
-def save(title: str, group: Any) -> None:
+def save(title: str, group: NodeTree) -> None:
     path = _path(title)
     with suppress(OSError, RuntimeError):  # It is then built each time.
         path.parent.mkdir(parents=True, exist_ok=True)

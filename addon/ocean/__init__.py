@@ -1,7 +1,8 @@
 """The ocean tool's Blender data."""
 
 from functools import partial
-from typing import Any
+
+from bpy.types import Context, Object
 
 from ..bakes.pending import PendingBake
 from ..scene.wind import Followers
@@ -24,11 +25,11 @@ def _overlay() -> Preview:
     return Overlay()
 
 
-def _is_on(setting: str, ocean: Any, _context: Any) -> bool:
+def _is_on(setting: str, ocean: Object, _context: Context) -> bool:
     return getattr(HeadlandOceanSettings.of(ocean), setting) and find.surface_of(ocean) is not None
 
 
-def _pending_bakes(context: Any, frames: range) -> list[PendingBake]:
+def _pending_bakes(context: Context, frames: range) -> list[PendingBake]:
     from . import bake
 
     return bake.pending(context, frames)

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
-from bpy.types import Context
+from bpy.types import Context, Object
 
 from ...core.errors import HeadlandError, require_memory
 from ...core.jobs import Job, Step, portion
@@ -31,14 +31,14 @@ _BYTES_A_TEXEL = 32  # On the mesh, and in its undo step.
 class _Site(NamedTuple):
     """What a bake reads from the scene, in metres."""
 
-    objects: list[Any]
+    objects: list[Object]
     ground: Land
     outline: np.ndarray | None  # The water's, unless it reaches the horizon.
     plans: dict[Any, BoxPlan]  # By modifier.
     vertices: np.ndarray | None  # (2, n), if the bake is stored on them.
 
 
-def bake(context: Any, ocean: Any, resume: bool = False) -> Job[str]:
+def bake(context: Context, ocean: Object, resume: bool = False) -> Job[str]:
     """With no land named, whatever stands in the water becomes the land.
 
     Anything animated counts as it is on the scene's first frame. With `resume`, the layers of an
@@ -107,7 +107,7 @@ def pending(context: Context, _frames: range) -> list[PendingBake]:
     ]
 
 
-def _read_site(context: Any, ocean: Any) -> _Site:
+def _read_site(context: Context, ocean: Object) -> _Site:
     settings, depsgraph = HeadlandOceanSettings.of(ocean), context.evaluated_depsgraph_get()
     metres = modifiers.get_input(find.surface_of(ocean), "Unit Scale")
     corners = water.world_corners(ocean)

@@ -7,6 +7,7 @@ from typing import Any
 
 import bpy
 import numpy as np
+from bpy.types import Context, NodesModifier, NodeTree, Object
 
 from ...core.errors import HeadlandError
 from ...core.jobs import Job, Step
@@ -45,7 +46,7 @@ def prepare_groups(trains: int) -> Job[None]:
         build()
 
 
-def add_wave_box(context: Any, ocean: Any, wind_speed: float, trains: int, seed: int) -> Any:
+def add_wave_box(context: Context, ocean: Object, wind_speed: float, trains: int, seed: int) -> Object:
     """A box over all the water, which is returned. Any mesh becomes an ocean by this.
 
     An active box that has no modifier, such as a duplicate, is used as it is.
@@ -67,7 +68,7 @@ def add_wave_box(context: Any, ocean: Any, wind_speed: float, trains: int, seed:
     return box
 
 
-def add_box_object(context: Any, name: str) -> Any:
+def add_box_object(context: Context, name: str) -> Object:
     outline = bpy.data.meshes.new(name)
     outline.from_pydata([(x, y, 0.0) for x, y in _OUTLINE], _OUTLINE_EDGES, [])
     box = add_object(context, name, outline, find.BOX)
@@ -76,7 +77,7 @@ def add_box_object(context: Any, name: str) -> Any:
     return box
 
 
-def add_box_modifier(ocean: Any, box: Any, group: Any, inputs: dict[str, Any]) -> Any:
+def add_box_modifier(ocean: Object, box: Object, group: NodeTree, inputs: dict[str, Any]) -> NodesModifier:
     """A box's modifier goes just before the surface's."""
     modifier = modifiers.add_nodes_modifier(ocean, box.name, group, {"Box": box, **inputs})
     ocean.modifiers.move(
@@ -85,7 +86,7 @@ def add_box_modifier(ocean: Any, box: Any, group: Any, inputs: dict[str, Any]) -
     return modifier
 
 
-def remove_box(ocean: Any, modifier: Any) -> None:
+def remove_box(ocean: Object, modifier: NodesModifier) -> None:
     """Remove a box's modifier, and its object unless something else uses that."""
     box = modifiers.get_input(modifier, "Box")
     ocean.modifiers.remove(modifier)
@@ -95,7 +96,9 @@ def remove_box(ocean: Any, modifier: Any) -> None:
             bpy.data.objects.remove(box)
 
 
-def regenerate(context: Any, ocean: Any, modifier: Any, wind_speed: float, trains: int, seed: int) -> None:
+def regenerate(
+    context: Context, ocean: Object, modifier: NodesModifier, wind_speed: float, trains: int, seed: int
+) -> None:
     """Set a box's wind, and replace its trains with that wind's."""
     generated = _generated(context, ocean, wind_speed, trains, seed)
     if trains != find.train_count(modifier):
@@ -120,7 +123,7 @@ def trains_in(inputs: Mapping[str, Any], metres: float) -> list[Train]:
     return [train._replace(length=train.length * metres) for train in stored]
 
 
-def area_of(box: Any) -> Rectangle:
+def area_of(box: Object) -> Rectangle:
     """Where an evaluated box lies, in Blender units."""
     ahead, left, _, centre = np.array(box.matrix_world, np.float64).T[:, :2].tolist()
     return Rectangle(
@@ -128,7 +131,7 @@ def area_of(box: Any) -> Rectangle:
     )
 
 
-def _generated(context: Any, ocean: Any, wind_speed: float, count: int, seed: int) -> dict[str, Any]:
+def _generated(context: Context, ocean: Object, wind_speed: float, count: int, seed: int) -> dict[str, Any]:
     if not math.isfinite(wind_speed):
         raise HeadlandError("The wind speed is not a finite number; give it in metres a second.")
     metres = metres_per_unit(context.scene)

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from bpy.types import Object
+
 from ...core.ocean.boxes import Rectangle
 from ..bakes import caches
 from ..blender import modifiers
@@ -21,7 +23,7 @@ def area_inputs(area: Rectangle) -> dict[str, Any]:
     return {"Coast Place": area[:3], "Coast Size": (area.length, area.width, 0.0)}
 
 
-def free(ocean: Any) -> None:
+def free(ocean: Object) -> None:
     """Back to deep water. The land stays named."""
     surface = find.surface_of(ocean)
     image = modifiers.get_input(surface, "Coast")
@@ -38,7 +40,7 @@ def free(ocean: Any) -> None:
         caches.release(image)
 
 
-def is_stored_on_vertices(ocean: Any) -> bool:
+def is_stored_on_vertices(ocean: Object) -> bool:
     """Only where the mesh is the ocean's alone, and reaches the surface's modifier as it is."""
     before = ocean.modifiers[: ocean.modifiers.find(find.surface_of(ocean).name)]
     is_plain = set(before) <= set(find.boxes_of(ocean)) and not ocean.data.shape_keys

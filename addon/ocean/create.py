@@ -1,13 +1,13 @@
 """Making an ocean."""
 
 import math
-from typing import Any
 
 import numpy as np
+from bpy.types import Context, Object
 
 from ...core.errors import HeadlandError, require_memory
 from ..blender import meshes, modifiers
-from ..blender.parts import KIND, add_object, stamp
+from ..blender.parts import add_object, kind_of, stamp
 from ..scene.units import metres_per_unit
 from . import find
 from .nodes import material
@@ -20,7 +20,7 @@ _DETAIL_SHARE = 0.25  # Of the grid's size.
 HORIZON_METRES = 20_000.0
 
 
-def add_water(context: Any, size: float, resolution: int) -> Any:
+def add_water(context: Context, size: float, resolution: int) -> Object:
     """A still, square grid at the 3D cursor. `size` is in metres."""
     if not math.isfinite(size):
         raise HeadlandError("The ocean's size is not a finite number; give it in metres.")
@@ -36,7 +36,7 @@ def add_water(context: Any, size: float, resolution: int) -> Any:
     return ocean
 
 
-def make_ocean(context: Any, obj: Any) -> None:
+def make_ocean(context: Context, obj: Object) -> None:
     """Give any mesh the modifier that boxes need, and the water's material if it has none."""
     if find.surface_of(obj):
         return
@@ -49,11 +49,11 @@ def make_ocean(context: Any, obj: Any) -> None:
     )
     lengths = ("Drop Size", "Noise Amplitude", "Noise Size")
     modifiers.set_inputs(surface, {name: modifiers.get_input(surface, name) / metres for name in lengths})
-    if KIND not in obj:
+    if not kind_of(obj):
         stamp(obj, find.OCEAN)
 
 
-def reach_horizon(context: Any, ocean: Any) -> None:
+def reach_horizon(context: Context, ocean: Object) -> None:
     metres = metres_per_unit(context.scene)
     inputs = {
         "Focus": context.scene.camera,

@@ -1,8 +1,7 @@
 """The stamps and attribute names of the ocean's data, and finding that data. Imports no NumPy."""
 
-from typing import Any
-
 import bpy
+from bpy.types import Context, NodesModifier, Object, Scene, ShaderNodeGroup
 
 from ..blender import modifiers
 from ..blender.parts import (
@@ -39,26 +38,26 @@ TRAIN_FIELDS = ("Amplitude", "Length", "Direction", "Phase")
 MOST_TRAINS = 64
 
 
-def surface_of(obj: Any) -> Any:
+def surface_of(obj: Object) -> NodesModifier | None:
     """The modifier that makes an object an ocean, or None."""
     return modifier_of_kind(obj, SURFACE)
 
 
-def horizon_of(ocean: Any) -> Any:
+def horizon_of(ocean: Object) -> NodesModifier | None:
     return modifier_of_kind(ocean, HORIZON)
 
 
-def boxes_of(ocean: Any) -> list[Any]:
+def boxes_of(ocean: Object) -> list[NodesModifier]:
     """The wave and wake modifiers, in order."""
-    nodes = (each for each in ocean.modifiers if each.type == "NODES")
+    nodes = (each for each in ocean.modifiers if isinstance(each, NodesModifier))
     return [each for each in nodes if is_kind(each.node_group, WAVE_BOX) or is_wake(each)]
 
 
-def wave_boxes_of(ocean: Any) -> list[Any]:
+def wave_boxes_of(ocean: Object) -> list[NodesModifier]:
     return modifiers_of_kind(ocean, WAVE_BOX)
 
 
-def is_wake(modifier: Any) -> bool:
+def is_wake(modifier: NodesModifier) -> bool:
     return is_kind(modifier.node_group, WAKE_BOX)
 
 
@@ -67,22 +66,22 @@ def train_input(number: int, field: str) -> str:
     return f"Train {number} {field}"
 
 
-def train_count(modifier: Any) -> int:
+def train_count(modifier: NodesModifier) -> int:
     return sum(socket.name.startswith("Train ") for socket in modifiers.input_sockets(modifier)) // len(
         TRAIN_FIELDS
     )
 
 
-def oceans_in(scene: Any) -> list[Any]:
+def oceans_in(scene: Scene) -> list[Object]:
     return [obj for obj in scene.objects if obj.type == "MESH" and surface_of(obj)]
 
 
-def box_modifier(ocean: Any, box: Any) -> Any:
+def box_modifier(ocean: Object, box: Object) -> NodesModifier | None:
     """The modifier through which a box object acts on an ocean, or None."""
     return next((each for each in boxes_of(ocean) if modifiers.get_input(each, "Box") == box), None)
 
 
-def ocean_for(context: Any) -> Any:
+def ocean_for(context: Context) -> Object | None:
     """The active ocean, or the active box's, or else the scene's only one."""
     active = context.view_layer.objects.active
     if surface_of(active):
@@ -93,7 +92,7 @@ def ocean_for(context: Any) -> Any:
     return oceans[0] if len(oceans) == 1 else None
 
 
-def active_box(context: Any, ocean: Any) -> Any:
+def active_box(context: Context, ocean: Object) -> NodesModifier | None:
     """The active box's modifier, else the ocean's active modifier if that is a box's, else its first."""
     if ocean is None:
         return None
@@ -102,7 +101,7 @@ def active_box(context: Any, ocean: Any) -> Any:
     return chosen if chosen in boxes else next(iter(boxes), None)
 
 
-def probes_on(ocean: Any) -> list[Any]:
+def probes_on(ocean: Object) -> list[Object]:
     """The objects that sound an ocean for what floats on it."""
     probes = of_kind(bpy.data.objects, PROBE)
     return [
@@ -112,21 +111,21 @@ def probes_on(ocean: Any) -> list[Any]:
     ]
 
 
-def water_node(ocean: Any) -> Any:
+def water_node(ocean: Object) -> ShaderNodeGroup | None:
     """The node that holds the colours of an ocean's material, or None if that is the artist's own."""
     return node_of_kind(ocean.active_material, WATER)
 
 
-def floater_for(obj: Any) -> Any:
+def floater_for(obj: Object) -> Object | None:
     """The object itself if it floats, or the one whose course it is, or None."""
     if is_kind(obj, COURSE):
         return next((each for each in bpy.data.objects if target_of_kind(each, COURSE) == obj), None)
     return obj if obj and (target_of_kind(obj, COURSE) or target_of_kind(obj, PROBE)) else None
 
 
-def is_part_of_ocean(obj: Any) -> bool:
+def is_part_of_ocean(obj: Object) -> bool:
     return obj.get(KIND) in {OCEAN, BOX, COURSE, PROBE} or surface_of(obj) is not None
 
 
-def is_idle_box(scene: Any, obj: Any) -> bool:
+def is_idle_box(scene: Scene, obj: Object) -> bool:
     return is_kind(obj, BOX) and not any(box_modifier(ocean, obj) for ocean in oceans_in(scene))

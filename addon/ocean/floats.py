@@ -9,6 +9,7 @@ from typing import Any
 
 import bpy
 import numpy as np
+from bpy.types import Context, CopyTransformsConstraint, Object
 
 from ...core.errors import HeadlandError
 from ..blender import meshes, modifiers
@@ -25,7 +26,7 @@ from .nodes.floats import float_group
 _GROUP = "Water"
 
 
-def make_float(context: Any, ocean: Any, objects: list[Any]) -> list[Any]:
+def make_float(context: Context, ocean: Object, objects: list[Object]) -> list[Object]:
     """Returns their courses."""
     for obj in objects:
         _require_can_float(ocean, obj)
@@ -58,7 +59,7 @@ def make_float(context: Any, ocean: Any, objects: list[Any]) -> list[Any]:
     return courses
 
 
-def stop_floating(obj: Any) -> None:
+def stop_floating(obj: Object) -> None:
     """The object stays where its course was."""
     course, probe = target_of_kind(obj, find.COURSE), target_of_kind(obj, find.PROBE)
     helpers = {course, probe} - {None}
@@ -74,7 +75,7 @@ def stop_floating(obj: Any) -> None:
     bpy.data.batch_remove(helpers)
 
 
-def _require_can_float(ocean: Any, obj: Any) -> None:
+def _require_can_float(ocean: Object, obj: Object) -> None:
     if obj.library:
         raise HeadlandError(f"'{obj.name}' is linked from another file; make it local first.")
     if obj.rigid_body:
@@ -88,7 +89,7 @@ def _require_can_float(ocean: Any, obj: Any) -> None:
         )
 
 
-def _add_course(obj: Any) -> Any:
+def _add_course(obj: Object) -> Object:
     course = obj.copy()
     course.name = f"{obj.name} Course"
     course.modifiers.clear()
@@ -100,7 +101,7 @@ def _add_course(obj: Any) -> Any:
     return course
 
 
-def _add_probe(context: Any, obj: Any) -> Any:
+def _add_probe(context: Context, obj: Object) -> Object:
     angles = np.arange(3) * math.tau / 3
     triangle = np.column_stack([np.cos(angles), np.sin(angles), np.zeros(3)])
     name = f"{obj.name} Probe"
@@ -111,13 +112,13 @@ def _add_probe(context: Any, obj: Any) -> Any:
     return probe
 
 
-def _follow(obj: Any, target: Any, name: str) -> Any:
-    constraint = obj.constraints.new("COPY_TRANSFORMS")
+def _follow(obj: Object, target: Object, name: str) -> CopyTransformsConstraint:
+    constraint: Any = obj.constraints.new("COPY_TRANSFORMS")
     constraint.name, constraint.target = name, target
     return constraint
 
 
-def _hand_over_boxes(obj: Any, course: Any) -> None:
+def _hand_over_boxes(obj: Object, course: Object) -> None:
     for box in [child for child in obj.children_recursive if is_kind(child, find.BOX)]:
         if box.parent == obj:
             _set_parent(box, course)
@@ -127,13 +128,13 @@ def _hand_over_boxes(obj: Any, course: Any) -> None:
             box.matrix_basis = placed
 
 
-def _set_parent(child: Any, parent: Any) -> None:
+def _set_parent(child: Object, parent: Object) -> None:
     """To a parent in the same place as the last."""
     inverse, child.parent = child.matrix_parent_inverse.copy(), parent
     child.matrix_parent_inverse = inverse
 
 
-def _share_action(source: Any, target: Any) -> None:
+def _share_action(source: Object, target: Object) -> None:
     """Keys that the artist has given to the course alone must outlive it."""
     action = source.animation_data and source.animation_data.action
     if action and action != (animation := target.animation_data_create()).action:

@@ -1,9 +1,9 @@
 """Which objects are an ocean's land, and their triangles."""
 
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
+from bpy.types import Context, Depsgraph, Mesh, Object
 
 from ...core.errors import require_memory
 from ..blender import meshes
@@ -14,12 +14,12 @@ from .settings import HeadlandOceanSettings
 _BYTES_A_VERTEX = 200
 
 
-def can_be_land(obj: Any) -> bool:
+def can_be_land(obj: Object) -> bool:
     has_shape = obj.type in SURFACE_TYPES or obj.instance_collection is not None
     return has_shape and not find.is_part_of_ocean(obj)
 
 
-def land_of(ocean: Any) -> list[Any]:
+def land_of(ocean: Object) -> list[Object]:
     """The objects named one by one, then those of the collection. A deleted object is in no scene."""
     settings = HeadlandOceanSettings.of(ocean)
     named = [entry.object for entry in settings.land if entry.object and entry.object.users_collection]
@@ -27,7 +27,7 @@ def land_of(ocean: Any) -> list[Any]:
     return [obj for obj in dict.fromkeys([*named, *collected]) if can_be_land(obj)]
 
 
-def add_land(ocean: Any, objects: Iterable[Any]) -> int:
+def add_land(ocean: Object, objects: Iterable[Object]) -> int:
     """Returns how many were new."""
     known = land_of(ocean)
     new = [obj for obj in objects if can_be_land(obj) and obj not in known]
@@ -36,7 +36,7 @@ def add_land(ocean: Any, objects: Iterable[Any]) -> int:
     return len(new)
 
 
-def likely_land(context: Any, level: float) -> list[Any]:
+def likely_land(context: Context, level: float) -> list[Object]:
     """The visible, solid objects that stand still and reach below the sea's level."""
     depsgraph = context.evaluated_depsgraph_get()
     return [
@@ -47,14 +47,14 @@ def likely_land(context: Any, level: float) -> list[Any]:
     ]
 
 
-def land_surface(objects: list[Any], depsgraph: Any, level: float) -> meshes.Surface:
+def land_surface(objects: list[Object], depsgraph: Depsgraph, level: float) -> meshes.Surface:
     """The objects and their instances that reach below `level`, as one surface in the world."""
     parts = [world_surface(obj, depsgraph) for obj in objects]
     shapes: dict[int, meshes.Surface] = {}
     vertices = 0
     for instance in instances_of(set(objects), depsgraph):
         shape = instance.object
-        if instance.is_instance and shape.type == "MESH":
+        if instance.is_instance and isinstance(shape.data, Mesh):
             if meshes.transformed(np.array(shape.bound_box), instance.matrix_world)[:, 2].min() >= level:
                 continue
             key = shape.data.as_pointer()
@@ -82,13 +82,13 @@ def land_surface(objects: list[Any], depsgraph: Any, level: float) -> meshes.Sur
     )
 
 
-def _moves(obj: Any) -> bool:
+def _moves(obj: Object) -> bool:
     is_keyed = obj.animation_data is not None and obj.animation_data.action is not None
     is_thrown = obj.rigid_body is not None and obj.rigid_body.type == "ACTIVE"
     return is_keyed or is_thrown or bool(obj.constraints) or (obj.parent is not None and _moves(obj.parent))
 
 
-def _is_volume(obj: Any) -> bool:
+def _is_volume(obj: Object) -> bool:
     """Such as a bank of fog, or a gas domain."""
     trees = (
         slot.material.node_tree for slot in obj.material_slots if slot.material and slot.material.node_tree

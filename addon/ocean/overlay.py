@@ -1,9 +1,9 @@
 """The overlay of an ocean's boxes, their wave rays and the rays' action points."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
+from bpy.types import Context, Object
 
 from ...core.ocean import rays, waves
 from ...core.ocean.boxes import Rectangle
@@ -32,9 +32,9 @@ _Lines = tuple[np.ndarray, np.ndarray]  # (n, 2, 2) ends, and (n, 4) colours
 class Overlay:
     def __init__(self) -> None:
         self._drawer = LineDrawer()
-        self._drawn_from: Any = None
+        self._drawn_from: object = None
 
-    def draw(self, obj: Any, context: Any, view: View) -> None:
+    def draw(self, obj: Object, context: Context, view: View) -> None:
         sea, bake, to_world = snapshot(obj, context.scene)
         level = changes.remembered(
             ("ocean level", obj.session_uid), lambda: water.world_corners(obj)[:, 2].mean()

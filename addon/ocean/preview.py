@@ -1,15 +1,16 @@
 """The live preview of an ocean's surface."""
 
 import math
-from typing import Any
 
 import numpy as np
+from bpy.types import Context, Object
 
 from ...core.ocean.horizon import LEAD
 from ...gpu_shaders.ocean.patches import Colours, Drawn, Grid, PatchDrawer
 from ...gpu_shaders.ocean.sea import Layers
 from ...gpu_shaders.view import View
 from ..blender import modifiers
+from ..blender.sockets import get_values
 from ..scene import changes
 from . import find, water
 from .nodes import material
@@ -24,7 +25,7 @@ class SurfacePreview:
         self._drawer = PatchDrawer()
         self._bake, self._layers = Bake(None, ()), Layers({})
 
-    def draw(self, obj: Any, context: Any, view: View) -> None:
+    def draw(self, obj: Object, context: Context, view: View) -> None:
         sea, bake, to_world = snapshot(obj, context.scene)
         if bake != self._bake:
             self._bake, self._layers = bake, Layers({layer: bake.read(layer) for layer in bake.layers})
@@ -36,7 +37,7 @@ class SurfacePreview:
         )
 
 
-def _grid(ocean: Any, to_sea: np.ndarray, eye_to_world: np.ndarray) -> Grid:
+def _grid(ocean: Object, to_sea: np.ndarray, eye_to_world: np.ndarray) -> Grid:
     """The mesh's own grid, except that a horizon grid is densest near this view."""
     corners = changes.remembered(("ocean corners", ocean.session_uid), lambda: water.local_corners(ocean))
     cells = math.isqrt(len(ocean.data.vertices)) - 1
@@ -56,11 +57,9 @@ def _grid(ocean: Any, to_sea: np.ndarray, eye_to_world: np.ndarray) -> Grid:
     return Grid(max(cells, 1), to_sea @ placed @ to_local, detail, radius, to_sea[0, 0])
 
 
-def _colours(ocean: Any) -> Colours:
+def _colours(ocean: Object) -> Colours:
     node = find.water_node(ocean)
     if node is None:
         return Colours(material.DEEP_COLOUR, material.SHALLOW_COLOUR, material.CLARITY)
-    deep, shallow, clarity = (
-        node.inputs[name].default_value for name in ("Deep Color", "Shallow Color", "Clarity")
-    )
+    deep, shallow, clarity = get_values(node.inputs, "Deep Color", "Shallow Color", "Clarity")
     return Colours(tuple(deep), tuple(shallow), clarity)

@@ -1,15 +1,14 @@
 """An ocean's settings that no modifier reads: its land, how that is baked, and its previews."""
 
-from typing import Any
-
 import bpy
 from bpy.props import BoolProperty, CollectionProperty, IntProperty, PointerProperty, StringProperty
+from bpy.types import Context
 
 from ..blender.properties import AttachedSettings
 from . import find
 
 
-def _show_preview(settings: Any, context: Any) -> None:
+def _show_preview(settings: "HeadlandOceanSettings", context: Context) -> None:
     """The preview stands in for the mesh, which then need not be computed unless something floats on it."""
     ocean = settings.id_data
     if surface := find.surface_of(ocean):

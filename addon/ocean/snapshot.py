@@ -1,9 +1,10 @@
 """Reading an ocean's modifiers into plain numbers, for its previews."""
 
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from bpy.types import Object, Scene
 
 from ...core.ocean.boxes import Rectangle, wake_of, wind_of
 from ...core.ocean.coast_layers import DEPTH_LAYER
@@ -33,9 +34,9 @@ class Snapshot(NamedTuple):
     to_world: np.ndarray  # From the sea's space, 4 by 4.
 
 
-def snapshot(ocean: Any, scene: Any) -> Snapshot:
+def snapshot(ocean: Object, scene: Scene) -> Snapshot:
     surface = modifiers.get_inputs(find.surface_of(ocean))
-    metres, now, (x, y, _) = surface["Unit Scale"], seconds(scene), ocean.matrix_world.translation
+    metres, now, (x, y, _) = surface["Unit Scale"], seconds(scene), ocean.matrix_world.translation[:]
 
     def local(area: Rectangle) -> Rectangle:
         return area._replace(x=area.x - x, y=area.y - y).scaled(metres)

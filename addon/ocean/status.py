@@ -1,7 +1,5 @@
 """What an ocean's coast is baked from, and whether it is still that."""
 
-from typing import Any
-
 from bpy.types import Context, Object
 
 from ...core import estimates
@@ -39,14 +37,14 @@ def _compared(ocean: Object) -> BakeStatus:
     return status.fresh("The coast is up to date.")
 
 
-def _cost(ocean: Any) -> str:
+def _cost(ocean: Object) -> str:
     """What a bake takes, for the panel: a layer for the depth, and one for each train."""
     layers = 1 + sum(map(find.train_count, find.wave_boxes_of(ocean)))
     samples = layers * HeadlandOceanSettings.of(ocean).coast_resolution ** 2
     return estimates.of_bake(samples * _SECONDS_PER_SAMPLE, samples * _BYTES_PER_SAMPLE)
 
 
-def inputs_of(ocean: Any) -> str:
+def inputs_of(ocean: Object) -> str:
     """The wind's speed and the trains' heights and phases are not baked, so they stay free to animate."""
     described = []
     for box in find.wave_boxes_of(ocean):
@@ -67,7 +65,7 @@ def inputs_of(ocean: Any) -> str:
     )
 
 
-def _describe_land(obj: Any) -> list[Any]:
+def _describe_land(obj: Object) -> list[object]:
     instanced = obj.instance_collection.all_objects if obj.instance_collection else ()
     return [
         inputs.describe_shape(obj),

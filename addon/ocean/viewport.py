@@ -1,7 +1,8 @@
 """Setting up an ocean's culling and time budget."""
 
 import time
-from typing import Any
+
+from bpy.types import Context, Object
 
 from ...core.ocean import economy
 from ..blender import modifiers
@@ -15,7 +16,7 @@ _VIEW_INPUTS = {
 }
 
 
-def cull_to(ocean: Any, camera: Any) -> None:
+def cull_to(ocean: Object, camera: Object) -> None:
     """Skip, in the viewport, the boxes that a camera cannot see. None stops that."""
     surface = find.surface_of(ocean)
     modifiers.set_inputs(surface, {"Cull Camera": camera})
@@ -26,7 +27,7 @@ def cull_to(ocean: Any, camera: Any) -> None:
             drive_by_lens(ocean, path, expression.format(half=half), axis, camera)
 
 
-def fit_budget(context: Any, ocean: Any, milliseconds: float) -> float:
+def fit_budget(context: Context, ocean: Object, milliseconds: float) -> float:
     """Time this computer, so that the budget holds here. Returns the milliseconds of a whole frame."""
     surface = find.surface_of(ocean)
     modifiers.set_inputs(surface, {"Budget": 0.0})

@@ -1,9 +1,9 @@
 """A box that follows a boat and makes its wake."""
 
 import math
-from typing import Any
 
 import numpy as np
+from bpy.types import Context, Object, Scene
 
 from ...core.errors import HeadlandError
 from ...core.maths import GRAVITY
@@ -21,7 +21,7 @@ _DEFAULT_SPEED = 5.0
 _WIDTH_SHARE = 0.9  # Holds Kelvin's wedge and the margins.
 
 
-def add_wake(context: Any, ocean: Any, boat: Any, speed: float) -> Any:
+def add_wake(context: Context, ocean: Object, boat: Object, speed: float) -> Object:
     """Returns the box. With a `speed` of 0, the boat's is the fastest at which it is animated."""
     if not math.isfinite(speed):
         raise HeadlandError("The boat's speed is not a finite number; give it in metres a second.")
@@ -53,7 +53,7 @@ def add_wake(context: Any, ocean: Any, boat: Any, speed: float) -> Any:
     return box
 
 
-def _carrier(boat: Any) -> Any:
+def _carrier(boat: Object) -> Object:
     """What moves the boat on still water. Following anything that floats would be a cycle."""
     obj = boat
     while obj:
@@ -63,7 +63,7 @@ def _carrier(boat: Any) -> Any:
     return boat
 
 
-def _fastest_velocity(scene: Any, ocean: Any, boat: Any) -> np.ndarray:
+def _fastest_velocity(scene: Scene, ocean: Object, boat: Object) -> np.ndarray:
     """In Blender units a second, along the boat's own axes."""
     frames = np.linspace(scene.frame_start, max(scene.frame_end, scene.frame_start + 1), _LEGS + 1)
     places, turns = [], []

@@ -1,16 +1,16 @@
 """The extent of an ocean's mesh, and the spacing of its vertices."""
 
 import math
-from typing import Any
 
 import numpy as np
+from bpy.types import Object
 
 from ...core.errors import HeadlandError
 from ..blender import meshes, modifiers
 from . import find
 
 
-def local_corners(ocean: Any) -> np.ndarray:
+def local_corners(ocean: Object) -> np.ndarray:
     """The (4, 3) corners of the rectangle round the unmodified mesh, at its middle height."""
     if not len(ocean.data.vertices):
         raise HeadlandError(f"'{ocean.name}' has no vertices; give it a flat grid.")
@@ -20,11 +20,11 @@ def local_corners(ocean: Any) -> np.ndarray:
     return np.array([(x, y, sum(heights) / 2) for x, y in ((x0, y0), (x1, y0), (x1, y1), (x0, y1))])
 
 
-def world_corners(ocean: Any) -> np.ndarray:
+def world_corners(ocean: Object) -> np.ndarray:
     return meshes.transformed(local_corners(ocean), ocean.matrix_world)
 
 
-def vertex_spacing(ocean: Any) -> float:
+def vertex_spacing(ocean: Object) -> float:
     """About how far apart the vertices are where they are closest, in Blender units."""
     side = max(math.sqrt(len(ocean.data.vertices)) - 1.0, 1.0)
     if horizon := find.horizon_of(ocean):

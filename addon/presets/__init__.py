@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from bpy.types import Context
+
 from ...core.errors import HeadlandError
 from ...core.jobs import Job
 from ..blender.parts import require_readable
@@ -11,13 +13,13 @@ from .contents import PresetContents
 from .controls import Controls
 
 
-def save(context: Any, tool: str, contents: PresetContents, name: str) -> None:
+def save(context: Context, tool: str, contents: PresetContents, name: str) -> None:
     metres = metres_per_unit(context.scene)
     controls = contents.controls(context, _subject(context, contents))
     files.write(tool, name, {key: control.read(metres) for key, control in controls.items()})
 
 
-def load(context: Any, tool: str, contents: PresetContents, name: str) -> Job[None]:
+def load(context: Context, tool: str, contents: PresetContents, name: str) -> Job[None]:
     """What the preset does not mention stays, and a failure puts everything back."""
     values = files.read(tool, name)
     subject, metres = _subject(context, contents), metres_per_unit(context.scene)
@@ -41,7 +43,7 @@ def load(context: Any, tool: str, contents: PresetContents, name: str) -> Job[No
         raise
 
 
-def _subject(context: Any, contents: PresetContents) -> Any:
+def _subject(context: Context, contents: PresetContents) -> Any:
     subject = contents.subject(context)
     if subject is None:
         raise HeadlandError(f"A preset needs {contents.needs}; select one first.")

@@ -2,7 +2,7 @@
 
 from typing import Any, Generic, TypeVar
 
-from bpy.types import bpy_struct
+from bpy.types import Context, bpy_struct
 
 from ...core.jobs import Job
 from .controls import Controls
@@ -14,16 +14,16 @@ class PresetContents(Generic[Subject]):
     needs = ""  # What must be selected.
     needs_kernels = True  # Whether loading one may call them.
 
-    def subject(self, context: Any) -> Subject | None:
+    def subject(self, context: Context) -> Subject | None:
         """What the tool's panel shows, or None."""
         raise NotImplementedError
 
-    def controls(self, context: Any, subject: Subject) -> Controls:
+    def controls(self, context: Context, subject: Subject) -> Controls:
         raise NotImplementedError
 
-    def make_room(self, context: Any, subject: Subject, values: dict[str, Any]) -> None:
+    def make_room(self, context: Context, subject: Subject, values: dict[str, Any]) -> None:
         """Give the subject the controls that the values need."""
 
-    def catch_up(self, context: Any, subject: Subject) -> Job[None]:
+    def catch_up(self, context: Context, subject: Subject) -> Job[None]:
         """Remake what depends on the new values."""
         yield from ()

@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any, NamedTuple
 
+from bpy.types import NodeInputs, NodesModifier, bpy_struct
+
 from ..blender import modifiers
 
 
@@ -23,14 +25,14 @@ class Control(NamedTuple):
     def write(self, value: Any, metres_per_unit: float) -> None:
         self.set(value / metres_per_unit if self.is_length else value)
 
-    def accepts(self, value: Any) -> bool:
+    def accepts(self, value: object) -> bool:
         return value in self.choices if self.choices else _is_like(value, self.read(1.0))
 
 
 Controls = dict[str, Control]
 
 
-def of_properties(group: Any, names: Iterable[str], setter: Callable[..., None] = setattr) -> Controls:
+def of_properties(group: bpy_struct, names: Iterable[str], setter: Callable[..., None] = setattr) -> Controls:
     declared = (group.bl_rna.properties[name] for name in names)
     return {
         each.identifier: Control(
@@ -43,8 +45,8 @@ def of_properties(group: Any, names: Iterable[str], setter: Callable[..., None] 
     }
 
 
-def of_modifier(modifier: Any, names: Iterable[str]) -> Controls:
-    def set_input(name: str, value: Any) -> None:
+def of_modifier(modifier: NodesModifier, names: Iterable[str]) -> Controls:
+    def set_input(name: str, value: object) -> None:
         modifiers.set_inputs(modifier, {name: value})
 
     sockets = {socket.name: socket for socket in modifiers.input_sockets(modifier)}
@@ -58,7 +60,9 @@ def of_modifier(modifier: Any, names: Iterable[str]) -> Controls:
     }
 
 
-def of_sockets(sockets: Any, names: Iterable[str], also_lengths: Iterable[str] = ()) -> Controls:
+def of_sockets(
+    sockets: NodeInputs | None, names: Iterable[str], also_lengths: Iterable[str] = ()
+) -> Controls:
     """Nothing where the artist has replaced the node, and `sockets` is None."""
     return {
         name: Control(

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 import bpy
 from bpy.app.handlers import persistent
+from bpy.types import ID, Depsgraph, Scene
 
 Result = TypeVar("Result")
 
@@ -34,7 +35,7 @@ def forget() -> None:
     _remembered.clear()
 
 
-def revision(data: Any, aspect: str = "any") -> int:
+def revision(data: ID, aspect: str = "any") -> int:
     """A number that grows when a data-block's "geometry", "transform" or "any" of it is evaluated anew."""
     global _changes_unasked
     _changes_unasked, uid = 0, data.original.session_uid
@@ -43,13 +44,13 @@ def revision(data: Any, aspect: str = "any") -> int:
 
 
 @persistent
-def on_edit(scene: Any, depsgraph: Any) -> None:
+def on_edit(scene: Scene, depsgraph: Depsgraph) -> None:
     forget()
     on_frame_change(scene, depsgraph)
 
 
 @persistent
-def on_frame_change(_scene: Any, depsgraph: Any) -> None:
+def on_frame_change(_scene: Scene, depsgraph: Depsgraph) -> None:
     global _changes_unasked
     if not _watched or depsgraph is None or depsgraph.mode != "VIEWPORT":
         return
@@ -65,7 +66,7 @@ def on_frame_change(_scene: Any, depsgraph: Any) -> None:
 
 
 @persistent
-def on_data_replaced(*_: Any) -> None:
+def on_data_replaced(*_: object) -> None:
     forget()
     _stop_watching()
 

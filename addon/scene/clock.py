@@ -2,9 +2,8 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from typing import Any
 
-from bpy.types import NodeSocket
+from bpy.types import NodeSocket, Scene
 
 from ...core.jobs import Job, Step
 from ..blender.drivers import ACTIVE_SCENE, drive
@@ -12,11 +11,11 @@ from ..blender.drivers import ACTIVE_SCENE, drive
 LAST_FRAME = 1_048_574  # Blender's.
 
 
-def frames_per_second(scene: Any) -> float:
+def frames_per_second(scene: Scene) -> float:
     return scene.render.fps / scene.render.fps_base
 
 
-def seconds(scene: Any) -> float:
+def seconds(scene: Scene) -> float:
     """The time that the Scene Time node gives: zero at frame 0."""
     return scene.frame_current_final / frames_per_second(scene)
 
@@ -27,12 +26,12 @@ def drive_by_seconds(socket: NodeSocket) -> None:
     drive(socket, "default_value", "frame * base / fps", fps=fps, base=base)
 
 
-def frame_range(scene: Any) -> range:
+def frame_range(scene: Scene) -> range:
     return range(scene.frame_start, scene.frame_end + 1)
 
 
 @contextmanager
-def current_frame_kept(scene: Any) -> Iterator[None]:
+def current_frame_kept(scene: Scene) -> Iterator[None]:
     """Go back to the current frame after a block that steps through others."""
     frame, subframe = scene.frame_current, scene.frame_subframe
     try:
@@ -42,7 +41,7 @@ def current_frame_kept(scene: Any) -> Iterator[None]:
 
 
 @contextmanager
-def on_first_frame(scene: Any) -> Iterator[None]:
+def on_first_frame(scene: Scene) -> Iterator[None]:
     with ExitStack() as stack:
         if scene.frame_current_final != scene.frame_start:
             stack.enter_context(current_frame_kept(scene))
@@ -50,7 +49,7 @@ def on_first_frame(scene: Any) -> Iterator[None]:
         yield
 
 
-def run_up_to(scene: Any, frame: int) -> Job[None]:
+def run_up_to(scene: Scene, frame: int) -> Job[None]:
     """Visit the frames before `frame`, since simulations move only when their frames come in order."""
     world = scene.rigidbody_world
     for earlier in range(min(scene.frame_start, world.point_cache.frame_start if world else frame), frame):

@@ -4,20 +4,20 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any
 
 import bpy
+from bpy.types import ID, Modifier, NodesModifier, Object, Scene
 
-from ..blender.parts import KIND
+from ..blender.parts import kind_of
 
 _SIMULATIONS = {"CLOTH", "SOFT_BODY", "PARTICLE_SYSTEM", "DYNAMIC_PAINT"}
 _PHYSICS = {*_SIMULATIONS, "COLLISION", "FLUID"}
 _PATH_TO_OBJECT = re.compile(r"objects|camera")
 
 
-def needed_by(roots: Iterable[Any], scene: Any) -> set[Any]:
+def needed_by(roots: Iterable[ID], scene: Scene) -> set[ID]:
     """The data-blocks that `roots` may depend on, themselves included. In doubt, a data-block is in."""
-    uses: dict[Any, set[Any]] = defaultdict(set)
+    uses: dict[ID, set[ID]] = defaultdict(set)
     for used, users in bpy.data.user_map().items():
         for user in users:
             uses[user].add(used)
@@ -28,13 +28,13 @@ def needed_by(roots: Iterable[Any], scene: Any) -> set[Any]:
     return needed
 
 
-def has_history(needed: Iterable[Any]) -> bool:
+def has_history(needed: Iterable[ID]) -> bool:
     """Whether a simulation is among them, so that frames must be visited in order."""
     return any(map(_is_simulated, needed))
 
 
 @contextmanager
-def others_paused(needed: set[Any], scene: Any) -> Iterator[None]:
+def others_paused(needed: set[ID], scene: Scene) -> Iterator[None]:
     """Switch off Headland's modifiers on all other objects. They keep no state, so nothing is lost."""
     others = (obj for obj in scene.objects if obj not in needed)
     with paused(each for obj in others for each in obj.modifiers if _is_ours(each)):
@@ -42,7 +42,7 @@ def others_paused(needed: set[Any], scene: Any) -> Iterator[None]:
 
 
 @contextmanager
-def paused(modifiers: Iterable[Any]) -> Iterator[None]:
+def paused(modifiers: Iterable[Modifier]) -> Iterator[None]:
     running = [modifier for modifier in modifiers if modifier.show_viewport]
     try:
         for modifier in running:
@@ -53,7 +53,7 @@ def paused(modifiers: Iterable[Any]) -> Iterator[None]:
             modifier.show_viewport = True
 
 
-def _inputs_of(data: Any, used: set[Any], scene: Any) -> Iterator[Any]:
+def _inputs_of(data: ID, used: set[ID], scene: Scene) -> Iterator[ID]:
     """Adds what Blender finds without a pointer to it."""
     animation = getattr(data, "animation_data", None)
     drivers = (curve.driver for curve in (animation.drivers if animation else ()))
@@ -68,20 +68,20 @@ def _inputs_of(data: Any, used: set[Any], scene: Any) -> Iterator[Any]:
         yield from filter(_takes_part_in_physics, scene.objects)
 
 
-def _is_simulated(data: Any) -> bool:
+def _is_simulated(data: ID) -> bool:
     if isinstance(data, bpy.types.Object):
         return bool(data.rigid_body) or any(modifier.type in _SIMULATIONS for modifier in data.modifiers)
     return _has_node(data, "GeometryNodeSimulationOutput")
 
 
-def _takes_part_in_physics(obj: Any) -> bool:
+def _takes_part_in_physics(obj: Object) -> bool:
     is_body = obj.rigid_body or obj.rigid_body_constraint or (obj.field and obj.field.type != "NONE")
     return bool(is_body) or any(modifier.type in _PHYSICS for modifier in obj.modifiers)
 
 
-def _has_node(data: Any, kind: str) -> bool:
+def _has_node(data: ID, kind: str) -> bool:
     return isinstance(data, bpy.types.NodeTree) and any(node.bl_idname == kind for node in data.nodes)
 
 
-def _is_ours(modifier: Any) -> bool:
-    return modifier.type == "NODES" and modifier.node_group is not None and KIND in modifier.node_group
+def _is_ours(modifier: Modifier) -> bool:
+    return isinstance(modifier, NodesModifier) and kind_of(modifier.node_group) is not None

@@ -5,6 +5,7 @@ from typing import Any
 
 import bpy
 import numpy as np
+from bpy.types import Context, World
 
 from ..blender import meshes
 from ..blender.console import captured_output
@@ -12,7 +13,7 @@ from ..blender.console import captured_output
 _SKY_SAMPLES = 256
 
 
-def sky_radiance(context: Any, world: Any) -> np.ndarray:
+def sky_radiance(context: Context, world: World) -> np.ndarray:
     """The colour of a white, level card under the world. A bake finds it and leaves the last render alone."""
     if world is None:
         return np.zeros(3)
@@ -29,7 +30,7 @@ def sky_radiance(context: Any, world: Any) -> np.ndarray:
         scene.cycles.use_denoising = scene.cycles.use_adaptive_sampling = False
         layer = scene.view_layers[0]
         layer.update()
-        chosen = {"active_object": probe, "object": probe, "selected_objects": [probe]}
+        chosen: dict[str, Any] = {"active_object": probe, "object": probe, "selected_objects": [probe]}
         with context.temp_override(scene=scene, view_layer=layer, **chosen), captured_output():
             bpy.ops.object.bake(type="DIFFUSE", pass_filter={"DIRECT"}, target="VERTEX_COLORS")
         return meshes.read_attribute(card, "Light")[:, :3].mean(axis=0)
@@ -38,12 +39,12 @@ def sky_radiance(context: Any, world: Any) -> np.ndarray:
 _TEXTURED_SKY = 0.5  # A guess at the brightness of a world whose colour comes from nodes.
 
 
-def sky_brightness(world: Any) -> float:
+def sky_brightness(world: World) -> float:
     if world is None:
         return 0.0
     nodes = world.node_tree.nodes if world.node_tree else ()
-    background = next((node for node in nodes if node.type == "BACKGROUND"), None)
+    background: Any = next((node for node in nodes if node.type == "BACKGROUND"), None)
     if background is None:
-        return sum(world.color) / 3
+        return sum(world.color[:]) / 3
     colour, strength = background.inputs["Color"], background.inputs["Strength"]
     return strength.default_value * (_TEXTURED_SKY if colour.is_linked else sum(colour.default_value[:3]) / 3)

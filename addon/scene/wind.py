@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import bpy
-from bpy.types import Context, Scene
+from bpy.types import Context, CopyRotationConstraint, Curve, Object, Scene
 
 from ...core.errors import HeadlandError
 from ..blender import versions
@@ -29,7 +29,7 @@ class Follower(NamedTuple):
     speed_path: str
     share: float  # Of the scene's wind speed.
     direction_path: str | None = None
-    turned: Any = None  # An object whose X axis is the direction, where no input is.
+    turned: Object | None = None  # An object whose X axis is the direction, where no input is.
     waits_to_be_asked: bool = False  # A new wind leaves it alone.
 
 
@@ -40,14 +40,14 @@ class Followers(NamedTuple):
     active: Callable[[Context], Follower | None]
 
 
-def wind_in(scene: Any) -> Any:
+def wind_in(scene: Scene) -> Object | None:
     """The scene's wind, or None."""
     return next((obj for obj in of_kind(scene.objects, WIND) if obj.get(SPEED) is not None), None)
 
 
 def add_wind(
-    context: Any, followers: list[Follower], speed: float | None, direction: float | None
-) -> tuple[Any, list[str]]:
+    context: Context, followers: list[Follower], speed: float | None, direction: float | None
+) -> tuple[Object, list[str]]:
     """The arrow, and a warning for each thing that cannot follow it. None takes the sea's own wind."""
     if existing := wind_in(context.scene):
         raise HeadlandError(
@@ -76,7 +76,7 @@ def add_wind(
     return arrow, warnings
 
 
-def remove_wind(context: Any, followers: list[Follower]) -> None:
+def remove_wind(context: Context, followers: list[Follower]) -> None:
     """Everything keeps the wind that it has now."""
     arrow = wind_in(context.scene)
     for follower in followers:
@@ -85,36 +85,36 @@ def remove_wind(context: Any, followers: list[Follower]) -> None:
     context.blend_data.objects.remove(arrow)
 
 
-def follow(follower: Follower, arrow: Any) -> None:
+def follow(follower: Follower, arrow: Object) -> None:
     require_readable(arrow)
     if not all(each.is_editable for each in (follower.owner, follower.turned) if each):
         raise HeadlandError(f"'{follower.name}' is linked, and keeps its own wind; change it in its file.")
     if not is_following(follower) and _is_animated(follower):
         raise HeadlandError(f"'{follower.name}' keeps its own wind, which is animated; clear that first.")
-    speed: dict[str, Any] = {_VARIABLE: (arrow, f'["{SPEED}"]')}
-    drive(follower.owner, follower.speed_path, f"{_VARIABLE} * {follower.share:g}", **speed)
+    speed = {_VARIABLE: (arrow, f'["{SPEED}"]')}
+    drive(follower.owner, follower.speed_path, f"{_VARIABLE} * {follower.share:g}", -1, **speed)
     if follower.direction_path:
         x, y = ((arrow, f"matrix_world[0][{axis}]") for axis in range(2))
         drive(follower.owner, follower.direction_path, "atan2(y, x)", x=x, y=y)
     if follower.turned:
-        turning = _turning(follower.turned) or follower.turned.constraints.new("COPY_ROTATION")
+        turning: Any = _turning(follower.turned) or follower.turned.constraints.new("COPY_ROTATION")
         turning.name, turning.target = _CONSTRAINT, arrow
         turning.use_x = turning.use_y = False
 
 
-def follow_if_windy(scene: Any, follower: Follower) -> None:
+def follow_if_windy(scene: Scene, follower: Follower) -> None:
     """For what a tool has just added."""
     if arrow := wind_in(scene):
         follow(follower, arrow)
 
 
-def release(context: Any, follower: Follower) -> None:
+def release(context: Context, follower: Follower) -> None:
     if not is_following(follower):
         return
     context.view_layer.update()
     for path in filter(None, (follower.speed_path, follower.direction_path)):
         follower.owner.driver_remove(path)
-    if turning := follower.turned and _turning(follower.turned):
+    if follower.turned and (turning := _turning(follower.turned)):
         placed = follower.turned.matrix_world.copy()
         follower.turned.constraints.remove(turning)
         follower.turned.matrix_world = placed
@@ -126,7 +126,7 @@ def is_following(follower: Follower) -> bool:
     return bool(curve) and _VARIABLE in curve.driver.variables
 
 
-def _arrow_curve(scene: Any) -> Any:
+def _arrow_curve(scene: Scene) -> Curve:
     curve: Any = bpy.data.curves.new("Wind", "CURVE")
     curve.dimensions = "3D"
     points = curve.splines.new("POLY").points
@@ -150,7 +150,7 @@ def _is_animated(follower: Follower) -> bool:
     return any(curve.data_path in {follower.speed_path, follower.direction_path} for curve in curves)
 
 
-def _turning(box: Any) -> Any:
+def _turning(box: Object) -> CopyRotationConstraint | None:
     """The constraint that turns a box with the wind, which has no target once that is deleted."""
-    copying = (each for each in box.constraints if each.type == "COPY_ROTATION")
+    copying = (each for each in box.constraints if isinstance(each, CopyRotationConstraint))
     return next((each for each in copying if is_kind(each.target, WIND) or each.name == _CONSTRAINT), None)

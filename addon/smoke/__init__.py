@@ -1,6 +1,6 @@
 """The smoke tool's Blender data: a shadow object for each smoke, which holds its settings and its bake."""
 
-from typing import Any
+from bpy.types import Context, Object, SpaceView3D
 
 from ..bakes.pending import PendingBake
 from ..blender.parts import of_kind
@@ -11,11 +11,11 @@ from .presets import SmokePresets
 from .settings import SmokeShadowPart, SmokeShadowSettings
 
 
-def _preview_is_on(shadow: Any, context: Any) -> bool:
+def _preview_is_on(shadow: Object, context: Context) -> bool:
     """Never where the viewport already shows the shadow."""
     if not SmokeShadowSettings.of(shadow).show_preview or not smoke_of(shadow, context.scene):
         return False
-    shading = context.space_data.shading.type if context.space_data else "SOLID"
+    shading = context.space_data.shading.type if isinstance(context.space_data, SpaceView3D) else "SOLID"
     if shading == "RENDERED":
         return context.scene.render.engine != "CYCLES" and not is_baked(shadow)
     return shading == "SOLID"
@@ -27,7 +27,7 @@ def _create_preview() -> Preview:
     return ShadowPreview()
 
 
-def _pending_bakes(context: Any, frames: range) -> list[PendingBake]:
+def _pending_bakes(context: Context, frames: range) -> list[PendingBake]:
     shadows = [each for each in of_kind(context.scene.objects, KIND) if smoke_of(each, context.scene)]
     if not shadows:
         return []

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from bpy.types import Context, Object
+
 from ...core.jobs import Job
 from ..blender.parts import select_only
 from ..scene.clock import frame_range
@@ -11,7 +13,7 @@ from .find import shadow_of
 from .settings import SmokeShadowSettings
 
 
-def bake(context: Any, changes: dict[str, Any]) -> Job[list[str]]:
+def bake(context: Context, changes: dict[str, Any]) -> Job[list[str]]:
     """Bake with these settings changed, which a failure or a cancel changes back. Returns warnings."""
     shadow = _shadow_for_active(context)
     with SmokeShadowSettings.of(shadow).replaced(changes):
@@ -20,18 +22,18 @@ def bake(context: Any, changes: dict[str, Any]) -> Job[list[str]]:
     return warnings
 
 
-def preview(context: Any) -> None:
+def preview(context: Context) -> None:
     shadow = _shadow_for_active(context)
     SmokeShadowSettings.of(shadow).show_preview = True
     _select(context, shadow)
 
 
-def _shadow_for_active(context: Any) -> Any:
+def _shadow_for_active(context: Context) -> Object:
     active = context.view_layer.objects.active
     return shadow_of(active, context.scene) or add_shadow(context, active)
 
 
-def _select(context: Any, shadow: Any) -> None:
+def _select(context: Context, shadow: Object) -> None:
     context.view_layer.update()
     if shadow.name in context.view_layer.objects:  # Not if the artist has excluded its collection.
         select_only(context, shadow)

@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from enum import Enum, auto
 from pathlib import Path
-from typing import Any
 
 import bpy
 import numpy as np
+from bpy.types import ID, Context, Object, Scene
 
 from ...core.errors import HeadlandError
 from ...core.jobs import Job, Step, nth_of
@@ -39,7 +39,7 @@ class Keep(Enum):
     WHOLE = auto()  # All, without a look at the scene, if none is missing. They have just been made.
 
 
-def bake_shadow(context: Any, shadow: Any, frames: range, keep: Keep = Keep.PROVEN) -> Job[list[str]]:
+def bake_shadow(context: Context, shadow: Object, frames: range, keep: Keep = Keep.PROVEN) -> Job[list[str]]:
     """Bake the frames that are missing or out of date, then show the result. Returns warnings."""
     cache = yield from _write_frames(context, shadow, frames, keep)
     lights = lights_of(shadow, context.view_layer)
@@ -51,7 +51,7 @@ def bake_shadow(context: Any, shadow: Any, frames: range, keep: Keep = Keep.PROV
     return create.show(context, shadow, projectors, atlases, lights)
 
 
-def pending(context: Any, candidates: Sequence[Any], frames: range) -> list[PendingBake]:
+def pending(context: Context, candidates: Sequence[Object], frames: range) -> list[PendingBake]:
     found = []
     for shadow in candidates:
         if not status.shadow_status(context, shadow, frames).needs_bake and _is_sound(
@@ -78,7 +78,7 @@ def pending(context: Any, candidates: Sequence[Any], frames: range) -> list[Pend
     return found
 
 
-def _write_frames(context: Any, shadow: Any, frames: range, keep: Keep) -> Job[FrameCache]:
+def _write_frames(context: Context, shadow: Object, frames: range, keep: Keep) -> Job[FrameCache]:
     """Changes nothing in the scene."""
     require_readable(shadow)
     if not smoke_of(shadow, context.scene):
@@ -109,9 +109,9 @@ def _write_frames(context: Any, shadow: Any, frames: range, keep: Keep) -> Job[F
 
 
 def bake_frame(
-    context: Any,
-    shadow: Any,
-    lights: Sequence[Any],
+    context: Context,
+    shadow: Object,
+    lights: Sequence[Object],
     quality: Quality,
     cache: FrameCache,
     frame: int,
@@ -143,7 +143,7 @@ def bake_frame(
     cache.write_together(frame, [*atlases, projectors], is_replacing=held is not None)
 
 
-def _visit(scene: Any, frames: range, needed: set[Any], bake: Callable[[int], Job[None]]) -> Job[None]:
+def _visit(scene: Scene, frames: range, needed: set[ID], bake: Callable[[int], Job[None]]) -> Job[None]:
     with current_frame_kept(scene), dependencies.others_paused(needed, scene):
         if dependencies.has_history(needed):
             yield from run_up_to(scene, frames.start)
@@ -154,7 +154,7 @@ def _visit(scene: Any, frames: range, needed: set[Any], bake: Callable[[int], Jo
             yield from nth_of(bake(frame), number, len(frames), label)
 
 
-def _needed(context: Any, shadow: Any, lights: Sequence[Any]) -> set[Any]:
+def _needed(context: Context, shadow: Object, lights: Sequence[Object]) -> set[ID]:
     """The shadow counts only if its settings may be driven, since its cards need not follow the frames."""
     roots = [SmokeShadowSettings.of(shadow).smoke, *lights, shadow if shadow.animation_data else None]
     return dependencies.needed_by(roots, context.scene)
@@ -164,24 +164,24 @@ def _streams(light_count: int) -> list[str]:
     return [PROJECTORS, *map(light_stream, range(light_count))]
 
 
-def _cache_of(shadow: Any) -> FrameCache | None:
+def _cache_of(shadow: Object) -> FrameCache | None:
     return caches.cache_of(SmokeShadowSettings.of(shadow).projectors) if is_baked(shadow) else None
 
 
-def _taken(shadow: Any) -> set[Path]:
+def _taken(shadow: Object) -> set[Path]:
     """The folders of other shadows. A duplicate starts with its original's, and a bake replaces frames."""
     others = (obj for obj in of_kind(bpy.data.objects, KIND) if obj != shadow)
     return {cache.folder for cache in map(_cache_of, others) if cache}
 
 
-def _is_shown(context: Any, shadow: Any) -> bool:
+def _is_shown(context: Context, shadow: Object) -> bool:
     """Whether the scene would show new frames just as it is."""
     if SmokeShadowSettings.of(shadow).display == "MATERIALS" and receivers.has_unshaded(context, shadow):
         return False
     return caches.can_continue(_cache_of(shadow), status.inputs_of(context, shadow), _taken(shadow))
 
 
-def _is_sound(context: Any, shadow: Any, frames: range) -> bool:
+def _is_sound(context: Context, shadow: Object, frames: range) -> bool:
     """Reads every file of a bake that is not stale, which is too slow for the panel."""
     lights = lights_of(shadow, context.view_layer)
     wanted = [STILL_FRAME] if status.is_still(shadow, lights) else frames

@@ -9,6 +9,7 @@ from collections.abc import Container, Sequence
 from typing import Any
 
 import bpy
+from bpy.types import ID, Collection, Object, Scene
 
 from ..blender.parts import is_kind, of_kind, stamp
 
@@ -16,7 +17,7 @@ _JITTER_BEFORE = "headland_jitter_before"
 _BLOCKERS_KIND = "smoke_shadow_blockers"
 
 
-def prepare(scene: Any, lights: Sequence[Any], holders: Sequence[Any]) -> list[str]:
+def prepare(scene: Scene, lights: Sequence[Object], holders: Sequence[Object]) -> list[str]:
     """`holders` are the objects that have each light's cards. Returns warnings."""
     warnings = []
     for light in lights:
@@ -34,7 +35,7 @@ def prepare(scene: Any, lights: Sequence[Any], holders: Sequence[Any]) -> list[s
     return warnings
 
 
-def unlink(holder: Any) -> None:
+def unlink(holder: Object) -> None:
     """Take an object out of the lights' shadow linking."""
     for collection in {obj.light_linking.blocker_collection for obj in bpy.data.objects} - {None}:
         if holder.name in collection.objects and (
@@ -43,7 +44,7 @@ def unlink(holder: Any) -> None:
             collection.objects.unlink(holder)
 
 
-def restore_all_but(in_use: Container[Any]) -> None:
+def restore_all_but(in_use: Container[ID]) -> None:
     light: Any
     for light in bpy.data.lights:
         if _JITTER_BEFORE in light and not light.library and light not in in_use:
@@ -65,7 +66,7 @@ def _turn_on_jitter(light: Any) -> bool:
     return True
 
 
-def _exclude(light: Any, holders: Sequence[Any]) -> bool:
+def _exclude(light: Object, holders: Sequence[Object]) -> bool:
     blockers: Any = light.light_linking.blocker_collection
     if light.library or (blockers and not _is_private(blockers) and not is_kind(blockers, _BLOCKERS_KIND)):
         return False
@@ -81,6 +82,6 @@ def _exclude(light: Any, holders: Sequence[Any]) -> bool:
     return True
 
 
-def _is_private(collection: Any) -> bool:
+def _is_private(collection: Collection) -> bool:
     """Whether only one light uses it, so that adding to it changes nothing else."""
     return collection.users == 1 and not collection.library

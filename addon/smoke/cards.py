@@ -2,10 +2,10 @@
 
 import functools
 from collections.abc import Sequence
-from typing import Any
 
 import bpy
 import numpy as np
+from bpy.types import Image, Mesh, NodesModifier, Object
 
 from ...core.smoke.projector import SURROUND_RADIUS
 from ..blender import meshes, modifiers
@@ -19,14 +19,14 @@ _SHELL_COLUMNS, _SHELL_ROWS = 33, 17
 _UNSEEN_BY = ("camera", "diffuse", "glossy", "transmission", "volume_scatter")
 
 
-def hide_from_view(holder: Any) -> None:
+def hide_from_view(holder: Object) -> None:
     holder.display_type = "BOUNDS"
     holder.hide_probe_volume = holder.hide_probe_sphere = holder.hide_probe_plane = True
     for rays in _UNSEEN_BY:
         setattr(holder, f"visible_{rays}", False)
 
 
-def show(shadow: Any, projectors: Any, atlases: Sequence[Any]) -> list[Any]:
+def show(shadow: Object, projectors: Image, atlases: Sequence[Image]) -> list[Object]:
     """Give the shadow object the first light's cards, and a new child each other's. Returns those objects."""
     hide(shadow)
     holders = [shadow, *(_add_child(shadow) for _ in atlases[1:])]
@@ -39,23 +39,23 @@ def show(shadow: Any, projectors: Any, atlases: Sequence[Any]) -> list[Any]:
             holder.data,
             _blank_cards(holder.name, SmokeShadowSettings.of(shadow).layers, row_height),
         )
-        bpy.data.meshes.remove(blank)
+        bpy.data.batch_remove([blank])
         holder.data.materials.append(material)
         modifiers.add_nodes_modifier(holder, "Shadow Cards", placing_group(), {"Projectors": projectors})
     return holders
 
 
-def hide(shadow: Any) -> None:
+def hide(shadow: Object) -> None:
     for modifier in modifiers_of(shadow):
         shadow.modifiers.remove(modifier)
     shadow.data = bpy.data.meshes.new(shadow.name)
 
 
-def modifiers_of(shadow: Any) -> list[Any]:
+def modifiers_of(shadow: Object) -> list[NodesModifier]:
     return modifiers_of_kind(shadow, GROUP_KIND)
 
 
-def _add_child(shadow: Any) -> Any:
+def _add_child(shadow: Object) -> Object:
     child = bpy.data.objects.new(f"{shadow.name} Cards", bpy.data.meshes.new(shadow.name))
     stamp(child, CARDS_KIND)
     hide_from_view(child)
@@ -65,7 +65,7 @@ def _add_child(shadow: Any) -> Any:
     return child
 
 
-def _blank_cards(name: str, layers: int, row_height: float) -> Any:
+def _blank_cards(name: str, layers: int, row_height: float) -> Mesh:
     """A unit square and a unit sphere for each layer. A frame's projector keeps one of the two."""
     around, down = np.meshgrid(np.linspace(0, 2 * np.pi, _SHELL_COLUMNS), np.linspace(0, np.pi, _SHELL_ROWS))
     shell = np.stack([np.cos(around) * np.sin(down), np.sin(around) * np.sin(down), np.cos(down)], axis=-1)

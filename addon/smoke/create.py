@@ -1,9 +1,9 @@
 """Making a shadow object, showing its bake in the scene, and taking both away again."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import bpy
+from bpy.types import ID, Context, Image, Object
 
 from ..bakes import caches
 from ..blender.parts import add_object, of_kind, select_only
@@ -13,10 +13,10 @@ from .nodes import look
 from .settings import SmokeShadowSettings
 
 
-def add_shadow(context: Any, smoke: Any) -> Any:
+def add_shadow(context: Context, smoke: Object) -> Object:
     """An object that holds the settings, and shows nothing until it is baked."""
     name = f"{smoke.name} Shadow"
-    shadow: Any = add_object(context, name, bpy.data.meshes.new(name), KIND)
+    shadow = add_object(context, name, bpy.data.meshes.new(name), KIND)
     SmokeShadowSettings.of(shadow).smoke = smoke
     SmokeShadowSettings.of(shadow).look = look.new_look(context.scene)
     shadow.location = smoke.matrix_world.translation
@@ -25,7 +25,7 @@ def add_shadow(context: Any, smoke: Any) -> Any:
 
 
 def show(
-    context: Any, shadow: Any, projectors: Any, atlases: Sequence[Any], lights: Sequence[Any]
+    context: Context, shadow: Object, projectors: Image, atlases: Sequence[Image], lights: Sequence[Object]
 ) -> list[str]:
     """Put a bake in place of the shadow's last. Returns warnings."""
     settings = SmokeShadowSettings.of(shadow)
@@ -34,7 +34,7 @@ def show(
     card_lights.unlink(shadow)
     if settings.display == "CARDS":
         holders = cards.show(shadow, projectors, atlases)
-        made = [*holders[1:], *(light.data for light in lights)]
+        made: list[ID] = [*holders[1:], *(light.data for light in lights)]
         warnings = card_lights.prepare(context.scene, lights, holders)
     else:
         projection, warnings = receivers.show(context, shadow, projectors, atlases)
@@ -48,7 +48,7 @@ def show(
     return warnings
 
 
-def remove_shadow(context: Any, shadow: Any) -> None:
+def remove_shadow(context: Context, shadow: Object) -> None:
     """Remove a shadow, if there is one, and whatever deleted shadows have left in materials and lights."""
     parts = []
     if shadow:
@@ -59,14 +59,14 @@ def remove_shadow(context: Any, shadow: Any) -> None:
     _discard(parts)
 
 
-def _parts_of(holder: Any) -> list[Any]:
+def _parts_of(holder: Object) -> list[ID]:
     groups = [modifier.node_group for modifier in cards.modifiers_of(holder)]
     stored = [part.data for part in SmokeShadowSettings.of(holder).parts]
     stored = [data for data in stored if not isinstance(data, bpy.types.Object | bpy.types.Light)]
     return [holder.data, *holder.data.materials, *groups, SmokeShadowSettings.of(holder).look, *stored]
 
 
-def _discard(parts: list[Any]) -> None:
+def _discard(parts: list[ID]) -> None:
     """Drop those of `parts` that nothing uses any more, and undo what only deleted shadows needed."""
     in_use = parts_in_use()
     for child in [obj for obj in of_kind(bpy.data.objects, CARDS_KIND) if not obj.library]:
@@ -89,7 +89,7 @@ def _discard(parts: list[Any]) -> None:
         caches.release(image)
 
 
-def _with_what_they_use(parts: set[Any]) -> set[Any]:
+def _with_what_they_use(parts: set[ID]) -> set[ID]:
     nodes = (node for part in parts for node in getattr(getattr(part, "node_tree", part), "nodes", ()))
     used = {getattr(node, kind, None) for node in nodes for kind in ("image", "node_tree")} - {None}
     return parts | _with_what_they_use(used) if used else parts

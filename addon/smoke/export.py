@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from bpy.types import Object, Scene
 
 from ...core.errors import HeadlandError
 from ...core.smoke import record
@@ -22,7 +23,7 @@ from .settings import SmokeShadowSettings
 from .streams import PROJECTORS, STILL_FRAME, light_stream
 
 
-def export_projectors(scene: Any, shadow: Any, path: Path) -> None:
+def export_projectors(scene: Scene, shadow: Object, path: Path) -> None:
     """For each frame and light: its image, from the JSON file's folder, and how to project it."""
     if path.suffix.lower() != ".json":
         raise HeadlandError(f"'{path}' is not the name of a .json file; choose one.")

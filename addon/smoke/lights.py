@@ -1,9 +1,9 @@
 """Which lights a shadow is baked for, and what they are on the current frame."""
 
 import math
-from typing import Any
 
 import numpy as np
+from bpy.types import Depsgraph, Object, ViewLayer
 
 from ...core.errors import HeadlandError
 from ...core.smoke.lights import Light
@@ -19,7 +19,7 @@ _BEAM = ("energy", "color", "exposure", "use_temperature", "temperature", "spot_
 _WIDEST_SUN = math.radians(120)
 
 
-def lights_of(shadow: Any, view_layer: Any) -> list[Any]:
+def lights_of(shadow: Object, view_layer: ViewLayer) -> list[Object]:
     """In an order that renaming does not change."""
     chosen = SmokeShadowSettings.of(shadow).lights
     lights = [
@@ -36,7 +36,7 @@ def lights_of(shadow: Any, view_layer: Any) -> list[Any]:
     return sorted(lights, key=lambda obj: fingerprint(describe_light(obj, with_look=False)))
 
 
-def describe_light(obj: Any, with_look: bool) -> list[Any]:
+def describe_light(obj: Object, with_look: bool) -> list[object]:
     """Whatever a bake takes from a light. For cards, EEVEE itself applies its size and brightness."""
     described = [obj.data.type == "SUN", describe_motion(obj)]
     if with_look:
@@ -45,7 +45,7 @@ def describe_light(obj: Any, with_look: bool) -> list[Any]:
     return described
 
 
-def current_light(obj: Any, depsgraph: Any) -> Light:
+def current_light(obj: Object, depsgraph: Depsgraph) -> Light:
     evaluated = obj.evaluated_get(depsgraph)
     data, matrix = evaluated.data, np.array(evaluated.matrix_world, float)
     axes, position = matrix[:3, :3].T, matrix[:3, 3]

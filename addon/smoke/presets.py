@@ -1,8 +1,6 @@
 """What a saved preset of a shadow holds."""
 
-from typing import Any
-
-from bpy.types import Object
+from bpy.types import Context, Object
 
 from ..presets.contents import PresetContents
 from ..presets.controls import Controls, of_properties, of_sockets
@@ -13,10 +11,10 @@ from .settings import SmokeShadowSettings
 class SmokePresets(PresetContents[Object]):
     needs = "a smoke shadow"
 
-    def subject(self, context: Any) -> Object | None:
+    def subject(self, context: Context) -> Object | None:
         return find.shadow_of(context.active_object, context.scene)
 
-    def controls(self, context: Any, subject: Object) -> Controls:
+    def controls(self, context: Context, subject: Object) -> Controls:
         from .nodes.look import look_inputs
 
         quality = of_properties(

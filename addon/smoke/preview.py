@@ -1,8 +1,7 @@
 """The live preview: each light's shadow, projected on whatever the viewport has drawn."""
 
-from typing import Any
-
 import numpy as np
+from bpy.types import Context, Object
 
 from ...core import jobs
 from ...core.smoke.layers import Quality
@@ -12,6 +11,7 @@ from ...core.smoke.voxels import Voxels, coarsened
 from ...core.storage.fingerprint import fingerprint
 from ...gpu_shaders.smoke.projection import Look, ShadowProjection
 from ...gpu_shaders.view import View
+from ..blender.sockets import get_values
 from ..scene import changes
 from .lights import current_light, lights_of
 from .nodes.look import look_inputs
@@ -32,7 +32,7 @@ class ShadowPreview:
         self._scale = 0.0
         self._read_from = self._cast_from = ""
 
-    def draw(self, obj: Any, context: Any, view: View) -> None:
+    def draw(self, obj: Object, context: Context, view: View) -> None:
         settings, depsgraph = SmokeShadowSettings.of(obj), context.evaluated_depsgraph_get()
         extinction = extinction_of(obj, depsgraph)
         source = current_source(settings.smoke, depsgraph, extinction.grid)
@@ -61,9 +61,7 @@ class ShadowPreview:
             self._projection.set_maps(maps)
             self._cast_from = cast_from
         if inputs := look_inputs(obj):
-            strength, tint, ambient = (
-                inputs[name].default_value for name in ("Strength", "Tint", "Ambient Light")
-            )
+            strength, tint, ambient = get_values(inputs, "Strength", "Tint", "Ambient Light")
             shares = _shares(lights, voxels, ambient)
             self._projection.draw(
                 view, [Look(extinction.absorption, tint[:3], strength * share) for share in shares]

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 import bpy
+from bpy.types import Context, Image, Material, Node, NodeLink, NodeSocket, NodeTree, Object, ShaderNodeGroup
 
 from ..blender.parts import is_kind
 from ..nodes import Socket, Tree, new_shader_group
@@ -18,7 +19,9 @@ _PASSING = {"MIX_SHADER", "ADD_SHADER", "REROUTE"}
 _NAMES_SHOWN = 3
 
 
-def show(context: Any, shadow: Any, projectors: Any, atlases: Sequence[Any]) -> tuple[Any, list[str]]:
+def show(
+    context: Context, shadow: Object, projectors: Image, atlases: Sequence[Image]
+) -> tuple[NodeTree, list[str]]:
     """Shade the receivers' materials. Returns the new node group that they share, and warnings."""
     materials, bare = _rendered_materials(context, shadow)
     build = partial(build_projection, SmokeShadowSettings.of(shadow).look, projectors, atlases)
@@ -37,12 +40,13 @@ def show(context: Any, shadow: Any, projectors: Any, atlases: Sequence[Any]) -> 
     ]
 
 
-def strip(projection: Any) -> set[Any]:
+def strip(projection: NodeTree) -> set[NodeTree]:
     """Take a projection out of every material. Returns the other groups that went with it."""
     groups = set()
     for material in filter(_is_editable, bpy.data.materials):
         tree = material.node_tree
         for source in _nodes_of(material, projection):
+            dimmer: Any
             for dimmer in [link.to_node for link in source.outputs[0].links if _is_dimmer(link.to_node)]:
                 groups.add(dimmer.node_tree)
                 for shader in [link.from_socket for link in dimmer.inputs["Shader"].links]:
@@ -52,7 +56,7 @@ def strip(projection: Any) -> set[Any]:
     return groups
 
 
-def has_unshaded(context: Any, shadow: Any) -> bool:
+def has_unshaded(context: Context, shadow: Object) -> bool:
     """Whether a receiver has a material in its slots that a bake would now shade."""
     settings = SmokeShadowSettings.of(shadow)
     projection = next((each.data for each in settings.parts if is_kind(each.data, PROJECTION_KIND)), None)
@@ -69,7 +73,7 @@ def has_unshaded(context: Any, shadow: Any) -> bool:
     )
 
 
-def _rendered_materials(context: Any, shadow: Any) -> tuple[set[Any], set[str]]:
+def _rendered_materials(context: Context, shadow: Object) -> tuple[set[Material], set[str]]:
     """The receivers' materials, their instances' included, and the names of the meshes that have none."""
     chosen = SmokeShadowSettings.of(shadow).receivers
     objects = set(chosen.all_objects if chosen else context.view_layer.objects)
@@ -87,22 +91,22 @@ def _rendered_materials(context: Any, shadow: Any) -> tuple[set[Any], set[str]]:
     return materials - {None}, bare
 
 
-def _is_editable(material: Any) -> bool:
+def _is_editable(material: Material) -> bool:
     return bool(material.node_tree and not material.library and not material.override_library)
 
 
-def _nodes_of(material: Any, group: Any) -> list[Any]:
-    return [node for node in material.node_tree.nodes if node.type == "GROUP" and node.node_tree == group]
+def _nodes_of(material: Material, group: NodeTree) -> list[Node]:
+    return [node for node in material.node_tree.nodes if getattr(node, "node_tree", None) == group]
 
 
-def _is_dimmer(node: Any) -> bool:
-    return node.type == "GROUP" and is_kind(node.node_tree, DIMMER_KIND)
+def _is_dimmer(node: Node) -> bool:
+    return isinstance(node, ShaderNodeGroup) and is_kind(node.node_tree, DIMMER_KIND)
 
 
-def _lit_shaders(material: Any) -> list[Any]:
+def _lit_shaders(material: Material) -> list[NodeSocket]:
     """The output sockets of the shaders that take light, on the way to EEVEE's surface."""
 
-    def behind(socket: Any) -> Iterator[Any]:
+    def behind(socket: NodeSocket) -> Iterator[NodeSocket]:
         for link in socket.links:
             node = link.from_node
             if link.from_socket.type != "SHADER" or node.type in _UNLIT or not link.is_valid:
@@ -116,7 +120,7 @@ def _lit_shaders(material: Any) -> list[Any]:
     return list(dict.fromkeys(behind(output.inputs["Surface"]))) if output else []
 
 
-def _insert(material: Any, projection: Any) -> None:
+def _insert(material: Material, projection: NodeTree) -> None:
     """After each shader and not before the output, which would make cut-out leaves opaque."""
     tree, shaders = Tree(material.node_tree), _lit_shaders(material)
     if not shaders:
@@ -139,11 +143,11 @@ def _insert(material: Any, projection: Any) -> None:
         )
 
 
-def _surface_inputs(tree: Tree, node: Any) -> dict[str, Any]:
+def _surface_inputs(tree: Tree, node: Node) -> dict[str, Any]:
     """What a shader has of the inputs that a dimmer needs, as a link's source or a value."""
     found: dict[str, Any] = {}
     for name in ("Color", "Base Color", "Alpha", "Emission Color", "Emission Strength"):
-        socket = node.inputs.get(name) if node.type != "GROUP" else None
+        socket: Any = node.inputs.get(name) if node.type != "GROUP" else None
         if socket and socket.is_linked:
             found[name.removeprefix("Base ")] = Socket(tree, socket.links[0].from_socket)
         elif socket:
@@ -152,7 +156,7 @@ def _surface_inputs(tree: Tree, node: Any) -> dict[str, Any]:
     return found
 
 
-def _redirect(tree: Any, links: Sequence[Any], source: Any) -> None:
+def _redirect(tree: NodeTree, links: Sequence[NodeLink], source: NodeSocket) -> None:
     for target, is_muted in [(link.to_socket, link.is_muted) for link in links]:
         tree.links.new(source, target).is_muted = is_muted
 

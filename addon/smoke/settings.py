@@ -12,6 +12,7 @@ from bpy.props import (
     PointerProperty,
     StringProperty,
 )
+from bpy.types import Context
 
 from ..blender.fluids import is_smoke
 from ..blender.properties import AttachedSettings
@@ -19,7 +20,7 @@ from ..scene import changes
 from ..viewport import previews
 
 
-def _on_change(settings: Any, _context: Any) -> None:
+def _on_change(settings: "SmokeShadowSettings", _context: Context) -> None:
     """Blender announces no edit when a script sets one of these."""
     changes.forget()
     previews.retry(settings.id_data)

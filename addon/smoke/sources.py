@@ -4,10 +4,11 @@ import re
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import bpy
 import numpy as np
+from bpy.types import ID, Depsgraph, Object, VolumeGrids
 
 from ...core.errors import HeadlandError
 from ...core.smoke.gas_cache import cell_placement, read_layout
@@ -21,7 +22,7 @@ _LIVE_GRIDS = ("density", "flame", "heat", "temperature")
 
 
 class Source(NamedTuple):
-    identity: Any  # Equal for equal voxels; None where only reading them would tell.
+    identity: object  # Equal for equal voxels; None where only reading them would tell.
     read: Callable[[], Voxels | None]  # In the object's space.
     to_world: np.ndarray
     density_scale: float = 1.0
@@ -30,7 +31,7 @@ class Source(NamedTuple):
 _NOTHING = Source("nothing", lambda: None, np.eye(4))
 
 
-def current_source(smoke: Any, depsgraph: Any, grid: str) -> Source:
+def current_source(smoke: Object, depsgraph: Depsgraph, grid: str) -> Source:
     evaluated = smoke.evaluated_get(depsgraph)
     if evaluated.hide_render or not evaluated.visible_shadow:
         return _NOTHING
@@ -41,7 +42,7 @@ def current_source(smoke: Any, depsgraph: Any, grid: str) -> Source:
     return _gas_source(smoke, evaluated, depsgraph.scene.frame_current, grid)
 
 
-def source_files(smoke: Any) -> list[Path]:
+def source_files(smoke: Object) -> list[Path]:
     """The files of every frame."""
     if smoke.type != "VOLUME":
         return sorted(_gas_file(smoke, 0).parent.glob("*.vdb"))
@@ -61,7 +62,7 @@ def live_voxels(values: np.ndarray, resolution: np.ndarray, bounds: np.ndarray) 
     return trimmed(from_array(values.reshape(shape[::-1]).T, placement))
 
 
-def _volume_source(smoke: Any, evaluated: Any, grid: str) -> Source:
+def _volume_source(smoke: Object, evaluated: Object, grid: str) -> Source:
     to_world = np.array(evaluated.matrix_world, float)
     scale = 1.0
     if smoke.data.render.space == "OBJECT":  # As Cycles does, so that scaling the object keeps its look.
@@ -81,7 +82,7 @@ def _volume_source(smoke: Any, evaluated: Any, grid: str) -> Source:
     return Source((file_identity(path), grid), lambda: read_voxels(path, [grid]), to_world, scale)
 
 
-def _read_modified(smoke: Any, grids: Any, name: str) -> Voxels | None:
+def _read_modified(smoke: Object, grids: VolumeGrids, name: str) -> Voxels | None:
     """Blender hands over what modifiers made only as a file."""
     grids.load()
     present = [grid.name for grid in grids]
@@ -98,7 +99,7 @@ def _read_modified(smoke: Any, grids: Any, name: str) -> Voxels | None:
         return read_voxels(path, [name])
 
 
-def _gas_source(smoke: Any, evaluated: Any, frame: int, grid: str) -> Source:
+def _gas_source(smoke: Object, evaluated: Object, frame: int, grid: str) -> Source:
     modifier = gas_modifier(smoke)
     domain = modifier.domain_settings
     to_world = np.array(evaluated.matrix_world, float)
@@ -128,7 +129,7 @@ def _gas_source(smoke: Any, evaluated: Any, frame: int, grid: str) -> Source:
     return Source((file_identity(path), grid, placement), read, to_world)
 
 
-def _read_live(smoke: Any, evaluated: Any, grid: str) -> Voxels | None:
+def _read_live(smoke: Object, evaluated: Object, grid: str) -> Voxels | None:
     if grid not in _LIVE_GRIDS:
         raise HeadlandError(f"'{smoke.name}' has no grid '{grid}'; use one of: {', '.join(_LIVE_GRIDS)}.")
     domain = gas_modifier(evaluated).domain_settings
@@ -140,21 +141,21 @@ def _read_live(smoke: Any, evaluated: Any, grid: str) -> Voxels | None:
     return live_voxels(values, np.array(domain.domain_resolution), np.array(evaluated.bound_box))
 
 
-def _not_baked(smoke: Any) -> HeadlandError:
+def _not_baked(smoke: Object) -> HeadlandError:
     return HeadlandError(
         f"The gas domain '{smoke.name}' has no OpenVDB cache in '{_gas_file(smoke, 0).parent}'; "
         "bake it in the Physics tab first."
     )
 
 
-def _gas_file(smoke: Any, frame: int) -> Path:
+def _gas_file(smoke: Object, frame: int) -> Path:
     kind = "noise" if gas_modifier(smoke).domain_settings.use_noise else "data"
     return _cache_folder(smoke) / kind / f"fluid_{kind}_{frame:04d}.vdb"
 
 
-def _cache_folder(smoke: Any) -> Path:
+def _cache_folder(smoke: Object) -> Path:
     return _absolute(gas_modifier(smoke).domain_settings.cache_directory, smoke)
 
 
-def _absolute(stored: str, owner: Any) -> Path:
+def _absolute(stored: str, owner: ID) -> Path:
     return Path(bpy.path.abspath(stored, library=owner.library))

@@ -1,7 +1,5 @@
 """What a shadow's bake is made from, and whether it is still that."""
 
-from typing import Any
-
 from bpy.types import Context, Object
 
 from ...core import estimates
@@ -34,7 +32,7 @@ _GAS = (
 )
 
 
-def inputs_of(context: Any, shadow: Any) -> str:
+def inputs_of(context: Context, shadow: Object) -> str:
     """A fingerprint that is the same on every frame and every machine."""
     settings, smoke = SmokeShadowSettings.of(shadow), SmokeShadowSettings.of(shadow).smoke
     lights = lights_of(shadow, context.view_layer)
@@ -52,7 +50,7 @@ def inputs_of(context: Any, shadow: Any) -> str:
     )
 
 
-def is_still(shadow: Any, lights: list[Any]) -> bool:
+def is_still(shadow: Object, lights: list[Object]) -> bool:
     """Whether nothing can change between frames, so that one picture serves for all."""
     smoke = SmokeShadowSettings.of(shadow).smoke
     if smoke.type != "VOLUME" or smoke.data.is_sequence or smoke.modifiers:
@@ -89,7 +87,7 @@ def _compared(context: Context, shadow: Object, frames: range) -> BakeStatus:
     return status.fresh("Baked for EEVEE. Cycles casts the shadow itself." if is_cycles else "")
 
 
-def _cost(context: Any, shadow: Any, frames: range) -> str:
+def _cost(context: Context, shadow: Object, frames: range) -> str:
     """What a whole bake takes, for the panel. Nothing if it cannot start."""
     try:
         lights = lights_of(shadow, context.view_layer)
@@ -104,13 +102,13 @@ def _cost(context: Any, shadow: Any, frames: range) -> str:
     )
 
 
-def quality_of(shadow: Any) -> Quality:
+def quality_of(shadow: Object) -> Quality:
     settings = SmokeShadowSettings.of(shadow)
     is_soft = settings.display != "CARDS"  # EEVEE softens the shadow of a card itself.
     return Quality(settings.resolution, settings.layers, settings.diffusion, is_soft)
 
 
-def _describe_density(context: Any, shadow: Any) -> Any:
+def _describe_density(context: Context, shadow: Object) -> object:
     settings = SmokeShadowSettings.of(shadow)
     if not settings.use_material:
         return describe_settings(settings, ("grid", "density"))

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from bpy.types import Depsgraph, Material, Node, NodeSocket, Object
 
 from ...core.errors import HeadlandError
 from ...core.smoke.extinction import OPERATIONS, Extinction, Formula, evaluate, grids_in
@@ -18,7 +19,7 @@ class _NotFollowedError(Exception):
     """Why a material's density is not a function of one grid."""
 
 
-def extinction_of(shadow: Any, depsgraph: Any) -> Extinction:
+def extinction_of(shadow: Object, depsgraph: Depsgraph) -> Extinction:
     """On the current frame."""
     settings = SmokeShadowSettings.of(shadow)
     if not settings.use_material:
@@ -36,11 +37,11 @@ def extinction_of(shadow: Any, depsgraph: Any) -> Extinction:
         ) from None
 
 
-def material_of(smoke: Any) -> Any:
+def material_of(smoke: Object) -> Material | None:
     return smoke.material_slots[0].material if smoke.material_slots else None
 
 
-def volume_output(material: Any) -> Any:
+def volume_output(material: Material) -> NodeSocket | None:
     """The output's Volume socket, if anything feeds it."""
     output = material.node_tree and material.node_tree.get_output_node("CYCLES")
     return output.inputs["Volume"] if output and _feeder(output.inputs["Volume"]) else None
@@ -64,7 +65,7 @@ def _combined(terms: list[tuple[np.ndarray, Formula]]) -> Extinction:
     return Extinction(grids.pop(), formula, tuple(absorption.tolist()))
 
 
-def _terms(socket: Any) -> Iterator[tuple[np.ndarray, Formula]]:
+def _terms(socket: NodeSocket) -> Iterator[tuple[np.ndarray, Formula]]:
     """Each volume shader's extinction, as a colour times a formula."""
     if not (source := _feeder(socket)) or source.node.type == "EMISSION":
         return
@@ -115,7 +116,7 @@ def _number(socket: Any) -> Formula:
     raise _unknown(node)
 
 
-def _colour(socket: Any) -> np.ndarray:
+def _colour(socket: NodeSocket) -> np.ndarray:
     """A colour that varies counts as the socket's own. A Principled Volume's seldom alters its shadow."""
     source = _feeder(socket)
     return np.maximum((source if source and source.node.type == "RGB" else socket).default_value[:3], 0.0)
@@ -125,7 +126,7 @@ def _clamped(value: Formula, low: Formula = 0.0, high: Formula = 1.0) -> Formula
     return "MINIMUM", ("MAXIMUM", value, low), high
 
 
-def _feeder(socket: Any) -> Any:
+def _feeder(socket: NodeSocket) -> Any:
     """The output that feeds an input, past reroutes and muted nodes, or None."""
     link = next((each for each in socket.links if each.is_valid and not each.is_muted), None)
     if link is None:
@@ -139,5 +140,5 @@ def _feeder(socket: Any) -> Any:
     return link.from_socket
 
 
-def _unknown(node: Any) -> _NotFollowedError:
+def _unknown(node: Node) -> _NotFollowedError:
     return _NotFollowedError(f"comes through the node '{node.label or node.name}', which cannot be followed")

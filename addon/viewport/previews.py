@@ -3,13 +3,14 @@
 import sys
 import traceback
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+from typing import TYPE_CHECKING, NamedTuple, Protocol, cast
 
 import bpy
 from bpy.app.handlers import persistent
+from bpy.types import Context, Object, Scene
 
 from ...core.errors import USER_ERRORS, describe
-from ..blender.parts import KIND, require_readable
+from ..blender.parts import kind_of, require_readable
 from ..scene import changes
 from . import kernels
 from .areas import redraw_viewports
@@ -21,13 +22,13 @@ if TYPE_CHECKING:
 class Preview(Protocol):
     """Draws one object. It may keep arrays and GPU objects between draws, but no Blender data."""
 
-    def draw(self, obj: Any, context: Any, view: "View") -> None: ...
+    def draw(self, obj: Object, context: Context, view: "View") -> None: ...
 
 
 class PreviewType(NamedTuple):
     kernel_group: str
     kind: str  # The stamp of the objects that have this preview.
-    is_on: Callable[[Any, Any], bool]  # (object, context)
+    is_on: Callable[[Object, Context], bool]
     create: Callable[[], Preview]  # Imports what it needs, so that enabling Headland stays quick.
     order: int = 0  # Opaque previews come first, and see-through ones after them.
 
@@ -35,7 +36,7 @@ class PreviewType(NamedTuple):
 _types: list[PreviewType] = []
 _live: dict[tuple[PreviewType, int], Preview] = {}
 _failures: dict[int, str] = {}
-_handler: Any = None
+_handler: object = None
 
 
 def register(types: list[PreviewType]) -> None:
@@ -54,26 +55,26 @@ def unregister() -> None:
 
 
 @persistent
-def on_data_replaced(*_: Any) -> None:
+def on_data_replaced(*_: object) -> None:
     _live.clear()
     _failures.clear()
 
 
-def failure(obj: Any) -> str | None:
+def failure(obj: Object) -> str | None:
     """Why an object's preview is off, for its panel."""
     return _failures.get(obj.session_uid)
 
 
-def retry(obj: Any) -> None:
+def retry(obj: Object) -> None:
     _failures.pop(obj.session_uid, None)
     redraw_viewports()
 
 
-def live_previews(obj: Any) -> list[Preview]:
+def live_previews(obj: Object) -> list[Preview]:
     return [preview for (_, uid), preview in _live.items() if uid == obj.session_uid]
 
 
-def draw_all(context: Any, view: "View") -> None:
+def draw_all(context: Context, view: "View") -> None:
     """Draw every preview that is on into the active framebuffer."""
     from ...gpu_shaders.view import gpu_state_kept
 
@@ -93,30 +94,30 @@ def draw_all(context: Any, view: "View") -> None:
                 traceback.print_exc()
 
 
-def _wanted(context: Any) -> list[tuple[PreviewType, Any]]:
-    scene = context.scene
+def _wanted(context: Context) -> list[tuple[PreviewType, Object]]:
+    scene, viewport = context.scene, cast(bpy.types.SpaceView3D, context.space_data)
     # Any edit, undo or load empties what is remembered, so these references cannot go stale.
     ours = changes.remembered(("previews", scene.session_uid), lambda: _stamped_objects(scene))
     return [
         (preview_type, obj)
         for preview_type in _types
         for obj in ours
-        if obj[KIND] == preview_type.kind and obj.session_uid not in _failures
-        if obj.visible_get(view_layer=context.view_layer, viewport=context.space_data)
+        if kind_of(obj) == preview_type.kind and obj.session_uid not in _failures
+        if obj.visible_get(view_layer=context.view_layer, viewport=viewport)
         if not getattr(obj.data, "is_editmode", False)  # Its arrays cannot be read meanwhile.
         if preview_type.is_on(obj, context) and kernels.is_ready(preview_type.kernel_group)
     ]
 
 
-def _stamped_objects(scene: Any) -> list[Any]:
-    existing = {obj.session_uid for obj in bpy.data.objects if obj.get(KIND)}
+def _stamped_objects(scene: Scene) -> list[Object]:
+    existing = {obj.session_uid for obj in bpy.data.objects if kind_of(obj)}
     for key in [key for key in _live if key[1] not in existing]:
         del _live[key]
-    return [obj for obj in scene.objects if KIND in obj]
+    return [obj for obj in scene.objects if kind_of(obj)]
 
 
 def _draw_viewport() -> None:
-    context: Any = bpy.context
+    context = bpy.context
     if _wanted(context):
         from ...gpu_shaders.view import View
 

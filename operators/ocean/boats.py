@@ -1,8 +1,7 @@
 """Floating and wakes."""
 
-from typing import Any
-
 from bpy.props import FloatProperty
+from bpy.types import Context, Object
 
 from ...addon.blender.parts import select_only
 from ...addon.ocean import find
@@ -10,7 +9,7 @@ from ..base import HeadlandOperator
 from .base import NeedsOcean
 
 
-def _new_floaters(context: Any) -> list[Any]:
+def _new_floaters(context: Context) -> list[Object]:
     """A child rides with its parent."""
     chosen = [
         obj
@@ -27,10 +26,10 @@ class HEADLAND_OT_ocean_float(NeedsOcean, HeadlandOperator):
     bl_label = "Float on Ocean"
 
     @classmethod
-    def why_not(cls, context: Any) -> str | None:
+    def why_not(cls, context: Context) -> str | None:
         return super().why_not(context) or (None if _new_floaters(context) else "Select the objects to float")
 
-    def act(self, context: Any) -> None:
+    def act(self, context: Context) -> None:
         from ...addon.ocean import floats
 
         select_only(context, *floats.make_float(context, self.ocean(context), _new_floaters(context)))
@@ -43,12 +42,12 @@ class HEADLAND_OT_ocean_float_remove(HeadlandOperator):
     bl_label = "Stop Floating"
 
     @classmethod
-    def why_not(cls, context: Any) -> str | None:
+    def why_not(cls, context: Context) -> str | None:
         return (
             None if find.floater_for(context.active_object) else "Select an object that floats, or its course"
         )
 
-    def act(self, context: Any) -> None:
+    def act(self, context: Context) -> None:
         from ...addon.ocean import floats
 
         floater = find.floater_for(context.active_object)
@@ -67,15 +66,15 @@ class HEADLAND_OT_wake_add(NeedsOcean, HeadlandOperator):
     )
 
     @staticmethod
-    def boat(context: Any) -> Any:
+    def boat(context: Context) -> Object | None:
         active = find.floater_for(context.active_object) or context.active_object
         return None if active is None or find.is_part_of_ocean(active) else active
 
     @classmethod
-    def why_not(cls, context: Any) -> str | None:
+    def why_not(cls, context: Context) -> str | None:
         return super().why_not(context) or (None if cls.boat(context) else "Select the boat")
 
-    def act(self, context: Any) -> None:
+    def act(self, context: Context) -> None:
         from ...addon.ocean import wakes
 
         select_only(context, wakes.add_wake(context, self.ocean(context), self.boat(context), self.speed))

@@ -1,8 +1,7 @@
 """Naming an ocean's land, and baking its coast."""
 
-from typing import Any
-
 from bpy.props import IntProperty
+from bpy.types import Context
 
 from ...addon.ocean.settings import HeadlandOceanSettings
 from ...core.errors import HeadlandError
@@ -19,7 +18,7 @@ class HEADLAND_OT_coast_bake(NeedsOcean, JobOperator):
     bl_options = {"UNDO"}
     tools = ("ocean",)
 
-    def job(self, context: Any) -> Job[str]:
+    def job(self, context: Context) -> Job[str]:
         from ...addon.ocean import bake
 
         return bake.bake(context, self.ocean(context))
@@ -31,7 +30,7 @@ class HEADLAND_OT_coast_free(NeedsOcean, HeadlandOperator):
     bl_idname = "headland.coast_free"
     bl_label = "Free Coast"
 
-    def act(self, context: Any) -> None:
+    def act(self, context: Context) -> None:
         from ...addon.ocean import coast
 
         coast.free(self.ocean(context))
@@ -43,7 +42,7 @@ class HEADLAND_OT_coast_land_add(NeedsOcean, HeadlandOperator):
     bl_idname = "headland.coast_land_add"
     bl_label = "Add Selected as Land"
 
-    def act(self, context: Any) -> None:
+    def act(self, context: Context) -> None:
         from ...addon.ocean import land
 
         if not land.add_land(self.ocean(context), context.selected_objects):
@@ -61,7 +60,7 @@ class HEADLAND_OT_coast_land_remove(NeedsOcean, HeadlandOperator):
 
     index: IntProperty(name="Index", description="Its place in the list", min=0)
 
-    def act(self, context: Any) -> None:
+    def act(self, context: Context) -> None:
         ocean = self.ocean(context)
         if self.index >= len(HeadlandOceanSettings.of(ocean).land):
             raise HeadlandError(

@@ -1,8 +1,7 @@
 """Keeping an ocean quick in the viewport."""
 
-from typing import Any
-
 from bpy.props import BoolProperty, FloatProperty
+from bpy.types import Context
 
 from ...addon.scene.camera import camera_of
 from ...core.errors import HeadlandError
@@ -20,7 +19,7 @@ class HEADLAND_OT_ocean_cull(NeedsOcean, HeadlandOperator):
         name="Cull", description="Off computes every box again", default=True, options={"SKIP_SAVE"}
     )
 
-    def act(self, context: Any) -> None:
+    def act(self, context: Context) -> None:
         from ...addon.ocean import viewport
 
         camera = camera_of(context.scene) if self.enable else None
@@ -39,7 +38,7 @@ class HEADLAND_OT_ocean_budget(NeedsOcean, HeadlandOperator):
         name="Milliseconds", description="For each frame; 0 has no limit", default=30.0, min=0.0, max=1e6
     )
 
-    def act(self, context: Any) -> str:
+    def act(self, context: Context) -> str:
         from ...addon.ocean import viewport
 
         whole = viewport.fit_budget(context, self.ocean(context), self.milliseconds)

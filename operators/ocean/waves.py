@@ -1,8 +1,7 @@
 """Adding oceans and boxes, and setting their winds."""
 
-from typing import Any
-
 from bpy.props import BoolProperty, FloatProperty, IntProperty, StringProperty
+from bpy.types import Context, NodesModifier, Object
 
 from ...addon.blender import modifiers
 from ...addon.blender.parts import is_kind, select_only
@@ -41,7 +40,7 @@ class _NamesBox(NeedsOcean):
         options={"HIDDEN", "SKIP_SAVE"},
     )
 
-    def modifier(self, context: Any, among: list[Any]) -> Any:
+    def modifier(self, context: Context, among: list[NodesModifier]) -> NodesModifier:
         ocean = self.ocean(context)
         active = find.box_modifier(ocean, context.active_object) if context.active_object else None
         named = (
@@ -77,7 +76,7 @@ class HEADLAND_OT_ocean_add(_MakesTrains, JobOperator):
         name="To the Horizon", description="Spread the grid to the horizon, densest near the scene's camera"
     )
 
-    def job(self, context: Any) -> Job[None]:
+    def job(self, context: Context) -> Job[None]:
         from ...addon.ocean import boxes, create
 
         yield from boxes.prepare_groups(self.trains)
@@ -99,18 +98,18 @@ class HEADLAND_OT_wave_box_add(_MakesTrains, JobOperator):
     bl_label = "Add Wave Box"
 
     @staticmethod
-    def target(context: Any) -> Any:
+    def target(context: Context) -> Object | None:
         active = context.active_object
         return find.ocean_for(context) if is_kind(active, find.BOX) else active
 
     @classmethod
-    def why_not(cls, context: Any) -> str | None:
+    def why_not(cls, context: Context) -> str | None:
         target = cls.target(context)
         if target is None or target.type != "MESH":
             return "Select an ocean or a mesh"
         return f"'{target.name}' is linked from another file" if target.library else None
 
-    def job(self, context: Any) -> Job[None]:
+    def job(self, context: Context) -> Job[None]:
         from ...addon.ocean import boxes
 
         yield from boxes.prepare_groups(self.trains)
@@ -124,7 +123,7 @@ class HEADLAND_OT_wave_box_remove(_NamesBox, HeadlandOperator):
     bl_idname = "headland.wave_box_remove"
     bl_label = "Remove Box"
 
-    def act(self, context: Any) -> None:
+    def act(self, context: Context) -> None:
         from ...addon.ocean import boxes
 
         ocean = self.ocean(context)
@@ -156,7 +155,7 @@ class HEADLAND_OT_wave_trains_generate(_NamesBox, HeadlandOperator):
     )
     seed: IntProperty(name="Seed", description="Another number gives another sea", min=0)
 
-    def act(self, context: Any) -> None:
+    def act(self, context: Context) -> None:
         from ...addon.ocean import boxes
         from ...core.ocean.spectrum import beaufort_wind
 

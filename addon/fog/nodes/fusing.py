@@ -4,17 +4,19 @@ spends an instruction on each input of a Math node that has no link, even one th
 
 from typing import Any
 
+from bpy.types import Node, NodeSocket, NodeTree
+
 _PRODUCTS = {"MULTIPLY", "SCALE"}
 _FLOAT_MAX = 3e38
 
 
-def fuse(tree: Any) -> None:
+def fuse(tree: NodeTree) -> None:
     """Turn products that are summed into Multiply Add nodes, and minimums and maximums into Clamp nodes."""
     for node in _with_operation(tree, "ADD"):
         first, second = node.inputs[:2]
         for term, other in ((first, second), (second, first)):
             if product := _private_source(term, node, _PRODUCTS):
-                fused = tree.nodes.new(node.bl_idname)
+                fused: Any = tree.nodes.new(node.bl_idname)
                 fused.operation = "MULTIPLY_ADD"
                 factors = [socket for socket in product.inputs if socket.enabled]
                 _replace(tree, [node, product], fused, [*factors, other])
@@ -32,7 +34,7 @@ def fuse(tree: Any) -> None:
         _replace(tree, [node], tree.nodes.new("ShaderNodeClamp"), [*node.inputs[:2], _FLOAT_MAX])
 
 
-def _with_operation(tree: Any, operation: str, kind: str | None = None) -> list[Any]:
+def _with_operation(tree: NodeTree, operation: str, kind: str | None = None) -> list[Any]:
     return [
         node
         for node in tree.nodes
@@ -40,18 +42,19 @@ def _with_operation(tree: Any, operation: str, kind: str | None = None) -> list[
     ]
 
 
-def _private_source(socket: Any, node: Any, operations: set[str]) -> Any:
+def _private_source(socket: NodeSocket, node: Node, operations: set[str]) -> Any:
     """The node that feeds a socket, if it is of the same type, does one of these, and feeds nothing else."""
     if not socket.is_linked:
         return None
     link = socket.links[0]
-    source = link.from_node
+    source: Any = link.from_node
     fits = source.type == node.type and source.operation in operations
     return source if fits and len(link.from_socket.links) == 1 else None
 
 
-def _replace(tree: Any, nodes: list[Any], new: Any, operands: list[Any]) -> None:
+def _replace(tree: NodeTree, nodes: list[Node], new: Node, operands: list[Any]) -> None:
     """`new` takes over the operands, which are old input sockets or numbers, and the first node's output."""
+    socket: Any
     for socket, operand in zip(new.inputs, operands, strict=False):
         if getattr(operand, "is_linked", False):
             tree.links.new(operand.links[0].from_socket, socket)

@@ -1,12 +1,12 @@
 """The cards' modifier, which puts each in its layer of smoke, and their material."""
 
-from typing import Any
-
 import numpy as np
+from bpy.types import Image
 
 from ....core.maths import clamp, mix
 from ....core.smoke.layers import tile_count
 from ...nodes import Socket, Tree, node_group
+from ..settings import SmokeShadowSettings
 from .look import is_eevee
 from .lookup import StoredRow, layer_reader, shaded, stored_row
 
@@ -52,7 +52,9 @@ def _unprojected(row: StoredRow, place: Socket) -> Socket:
     return scaled * (1.0 / (row.row_u.dot(across) - row.row_q.dot(scaled)))
 
 
-def card_shader(settings: Any, projectors: Any, row_height: float, atlas: Any, tree: Tree) -> None:
+def card_shader(
+    settings: SmokeShadowSettings, projectors: Image, row_height: float, atlas: Image, tree: Tree
+) -> None:
     """EEVEE's shadows are grey. Each card passes the ratio of two layers, so the stack passes the last."""
     row, look = stored_row(tree, projectors, row_height), tree.group(settings.look)
     u, v, layer = tree.shader_attribute(PLACE, is_vector=True).xyz

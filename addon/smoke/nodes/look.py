@@ -3,7 +3,7 @@
 from typing import Any
 
 import bpy
-from bpy.types import NodeTree, Scene
+from bpy.types import NodeTree, Object, Scene
 
 from ...blender.drivers import drive_by_eevee
 from ...blender.parts import of_kind
@@ -26,16 +26,16 @@ def new_look(scene: Scene) -> NodeTree:
     return new_shader_group("Smoke Shadow Look", LOOK_KIND, build)
 
 
-def own_look(shadow: Any, scene: Any) -> Any:
+def own_look(shadow: Object, scene: Scene) -> NodeTree:
     """The shadow's look, or a copy if it still shares the one of the shadow that it is a duplicate of."""
     look = SmokeShadowSettings.of(shadow).look
     if not look_inputs(shadow):
         return new_look(scene)
-    others: Any = (obj for obj in of_kind(bpy.data.objects, KIND) if obj != shadow)
+    others = (obj for obj in of_kind(bpy.data.objects, KIND) if obj != shadow)
     return look.copy() if any(SmokeShadowSettings.of(obj).look == look for obj in others) else look
 
 
-def look_inputs(shadow: Any) -> Any:
+def look_inputs(shadow: Object) -> Any:
     """The sockets "Strength", "Tint" and "Ambient Light", or None if their node has been deleted."""
     look = SmokeShadowSettings.of(shadow).look
     return look.nodes[_INPUTS].inputs if look and _INPUTS in look.nodes else None

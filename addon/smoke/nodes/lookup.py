@@ -3,7 +3,8 @@
 import functools
 from collections.abc import Callable
 from types import SimpleNamespace
-from typing import Any
+
+from bpy.types import Image
 
 from ....core.smoke import record
 from ....core.smoke.layers import LAYERS_PER_TILE, shade
@@ -15,7 +16,7 @@ from ...scene.clock import LAST_FRAME
 class StoredRow:
     """A light's fields as sockets, named as in `record`. Only the texels that are used get a node."""
 
-    def __init__(self, tree: Tree, sample: Callable[[Socket], Socket], height: Any) -> None:
+    def __init__(self, tree: Tree, sample: Callable[[Socket], Socket], height: Socket | float) -> None:
         self._texel = functools.cache(
             lambda column: sample(tree.vector((column + 0.5) / record.WIDTH, height, 0))
         )
@@ -25,7 +26,7 @@ class StoredRow:
         return self._texel(column) if channel is None else self._texel(column).xyz[channel]
 
 
-def stored_row(tree: Tree, projectors: Any, height: float) -> StoredRow:
+def stored_row(tree: Tree, projectors: Image, height: float) -> StoredRow:
     """In a shader, the row that lies at a share of the image's height."""
 
     def sample(where: Socket) -> Socket:
@@ -39,7 +40,9 @@ def located(tree: Tree, row: StoredRow, position: Socket) -> tuple[Socket, Socke
     return tree.group(_locate_group(), position, *fields).out.xyz
 
 
-def layer_reader(tree: Tree, atlas: Any, tiles: Any) -> Callable[[Socket, Socket, Socket], Socket]:
+def layer_reader(
+    tree: Tree, atlas: Image, tiles: Socket | float
+) -> Callable[[Socket, Socket, Socket], Socket]:
     """The `fetch` that the formulas in `layers` take."""
 
     def fetch(u: Socket, v: Socket, index: Socket) -> Socket:
@@ -69,7 +72,7 @@ def _locate_group(tree: Tree) -> None:
     tree.output("Place", tree.vector(*locate(SimpleNamespace(**fields), position)))
 
 
-def _image_node(tree: Tree, image: Any, where: Socket, interpolation: str) -> Node:
+def _image_node(tree: Tree, image: Image, where: Socket, interpolation: str) -> Node:
     node = tree.node(
         "ShaderNodeTexImage", where, image=image, interpolation=interpolation, extension="EXTEND"
     )

@@ -1,9 +1,9 @@
 """The node groups that dim a receiver's shaders by the light that the smoke takes."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
+from bpy.types import Image, NodeTree
 
 from ....core.smoke.layers import LAYERS_PER_TILE, light_at_depth
 from ....core.smoke.lights import exposure
@@ -13,7 +13,7 @@ from .lookup import layer_reader, located, shaded, stored_row
 DIMMER_KIND = "smoke_shadow_dimmer"
 
 
-def build_projection(look_group: Any, projectors: Any, atlases: Sequence[Any], tree: Tree) -> None:
+def build_projection(look_group: NodeTree, projectors: Image, atlases: Sequence[Image], tree: Tree) -> None:
     """A material cannot dim one light, so it dims all of them by the share that the smoke takes."""
     geometry, look = tree.node("ShaderNodeNewGeometry"), tree.group(look_group)
     ambient = look["Ambient Light"] * np.pi
