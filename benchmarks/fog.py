@@ -11,7 +11,6 @@ import numpy as np
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from harness import best_seconds, empty_scene, main, report
 
-from headland.addon.blender import versions
 from headland.addon.blender.console import captured_output
 from headland.addon.fog.find import inputs_of
 from headland.addon.nodes import Tree, build_shader
@@ -88,7 +87,7 @@ def cycles() -> None:
 def preview_steps() -> None:
     """The paper's table 1: a layer 2 high on a floor, at three step sizes."""
     empty_scene()
-    versions.start_headless_gpu()
+    offscreen.start_headless_gpu()
     scenes.add_camera((9, -20, 9))
     floor = scenes.add_terrain(40)
     with captured_output():

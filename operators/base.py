@@ -4,7 +4,7 @@ import time
 from typing import Any
 
 import bpy
-from bpy.types import Context, Event, UILayout
+from bpy.types import Context, Event, Object, UILayout
 
 from ..addon.blender.console import run_with_progress
 from ..addon.blender.parts import new_data_removed_on_failure, require_readable
@@ -124,6 +124,30 @@ class JobOperator(HeadlandOperator):
         _require_readable_selection(bpy.context)
         with new_data_removed_on_failure():
             return (yield from self._job_after_kernels())
+
+
+class OnSubject:
+    """For an operator that changes the object which its tool's panel shows. A subclass gives `find`."""
+
+    needs = ""  # What to select.
+
+    @staticmethod
+    def find(context: Context) -> Object | None:
+        raise NotImplementedError
+
+    @classmethod
+    def why_not(cls, context: Context) -> str | None:
+        found = cls.find(context)
+        return f"Select {cls.needs}" if found is None else why_linked(found)
+
+    def subject(self, context: Context) -> Object:
+        found = self.find(context)
+        require_readable(found)
+        return found
+
+
+def why_linked(obj: Object) -> str | None:
+    return None if obj.is_editable else f"'{obj.name}' is linked; change it in its own file"
 
 
 class _ModalRun:

@@ -8,13 +8,13 @@ from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, St
 from bpy.types import Context, Event, Scene
 
 from ..addon.fog import drivers, presets, render_settings, scene_wind
-from ..addon.fog.find import inputs_of, is_whole
+from ..addon.fog.find import active_fog, inputs_of
 from ..addon.fog.settings import LIES, VISIBILITY_DEPTH
 from ..addon.scene import wind
 from ..addon.scene.units import metres_per_unit
 from ..core.errors import HeadlandError
 from ..core.jobs import Job
-from .base import HeadlandOperator, JobOperator
+from .base import HeadlandOperator, JobOperator, OnSubject
 
 _QUALITIES = (
     ("FAST", "Fast", "Glow with the light of the sky and the sun. Quick and quiet"),
@@ -32,12 +32,9 @@ def _tune(scene: Scene) -> str | None:
     return f"Turned {' and '.join(changed)}" if changed else None
 
 
-class _OnActiveFog:
-    @classmethod
-    def why_not(cls, context: Context) -> str | None:
-        if not is_whole(context.active_object):
-            return "Select a fog object"
-        return "This fog is linked; edit it in its own file" if context.active_object.library else None
+class _OnActiveFog(OnSubject):
+    needs = "a fog object"
+    find = staticmethod(active_fog)
 
 
 class HEADLAND_OT_fog_add(JobOperator):

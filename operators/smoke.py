@@ -5,25 +5,23 @@ from typing import Any
 
 import bpy
 from bpy.props import StringProperty
-from bpy.types import Context, Event, Object
+from bpy.types import Context, Event
 
 from ..addon.blender import fluids
 from ..addon.smoke import find, settings
 from ..core.jobs import Job
-from .base import HeadlandOperator, JobOperator
+from .base import HeadlandOperator, JobOperator, why_linked
 
 
-def _active_shadow(context: Context) -> Object | None:
-    return find.shadow_of(context.active_object, context.scene)
+class _OnSmoke:
+    @classmethod
+    def why_not(cls, context: Context) -> str | None:
+        if shadow := find.active_shadow(context):
+            return why_linked(shadow)
+        return None if fluids.is_smoke(context.active_object) else "Select a volume or a gas domain"
 
 
-def _why_no_smoke(context: Context) -> str | None:
-    if shadow := _active_shadow(context):
-        return None if shadow.is_editable else f"'{shadow.name}' is linked; change it in its own file"
-    return None if fluids.is_smoke(context.active_object) else "Select a volume or a gas domain"
-
-
-class HEADLAND_OT_smoke_shadow_bake(JobOperator):
+class HEADLAND_OT_smoke_shadow_bake(_OnSmoke, JobOperator):
     """Bake the shadow of the active smoke for the scene's lights and frames, so that EEVEE shows it"""
 
     bl_idname = "headland.smoke_shadow_bake"
@@ -36,10 +34,6 @@ class HEADLAND_OT_smoke_shadow_bake(JobOperator):
     layers: settings.layers_property(options={"SKIP_SAVE"})
     display: settings.display_property(options={"SKIP_SAVE"})
 
-    @classmethod
-    def why_not(cls, context: Context) -> str | None:
-        return _why_no_smoke(context)
-
     def job(self, context: Context) -> Job[str]:
         from ..addon.smoke import actions
 
@@ -49,15 +43,11 @@ class HEADLAND_OT_smoke_shadow_bake(JobOperator):
         return "Baked the smoke's shadow for EEVEE"
 
 
-class HEADLAND_OT_smoke_shadow_add(HeadlandOperator):
+class HEADLAND_OT_smoke_shadow_add(_OnSmoke, HeadlandOperator):
     """Add a shadow to the active smoke without baking it, and preview it in Solid view"""
 
     bl_idname = "headland.smoke_shadow_add"
     bl_label = "Preview Smoke Shadow"
-
-    @classmethod
-    def why_not(cls, context: Context) -> str | None:
-        return _why_no_smoke(context)
 
     def act(self, context: Context) -> None:
         from ..addon.smoke import actions
@@ -73,14 +63,14 @@ class HEADLAND_OT_smoke_shadow_remove(HeadlandOperator):
 
     @classmethod
     def why_not(cls, context: Context) -> str | None:
-        if _active_shadow(context):
-            return _why_no_smoke(context)
+        if shadow := find.active_shadow(context):
+            return why_linked(shadow)
         return None if find.abandoned_projections() else "Select a smoke shadow, or its smoke"
 
     def act(self, context: Context) -> None:
         from ..addon.smoke import create
 
-        create.remove_shadow(context, _active_shadow(context))
+        create.remove_shadow(context, find.active_shadow(context))
 
 
 class HEADLAND_OT_smoke_shadow_export(HeadlandOperator):
@@ -95,7 +85,7 @@ class HEADLAND_OT_smoke_shadow_export(HeadlandOperator):
 
     @classmethod
     def why_not(cls, context: Context) -> str | None:
-        shadow = _active_shadow(context)
+        shadow = find.active_shadow(context)
         return None if shadow and find.is_baked(shadow) else "Select a baked smoke shadow"
 
     def invoke(self, context: Context, event: Event) -> set[Any]:
@@ -106,7 +96,7 @@ class HEADLAND_OT_smoke_shadow_export(HeadlandOperator):
         from ..addon.smoke.export import export_projectors
 
         path = Path(bpy.path.abspath(self.filepath))
-        export_projectors(context.scene, _active_shadow(context), path)
+        export_projectors(context.scene, find.active_shadow(context), path)
         return f"Wrote '{path}'"
 
 

@@ -7,7 +7,7 @@ from ..addon.blender.parts import select_only
 from ..addon.scene import wind
 from ..addon.tools import all_tools
 from ..core.errors import HeadlandError
-from .base import HeadlandOperator
+from .base import HeadlandOperator, why_linked
 
 _TOOLS = {name.upper(): tool.wind for name, tool in all_tools().items() if tool.wind}
 
@@ -56,9 +56,7 @@ class HEADLAND_OT_wind_remove(HeadlandOperator):
     @classmethod
     def why_not(cls, context: Context) -> str | None:
         arrow = wind.wind_in(context.scene)
-        if arrow is None:
-            return "The scene has no wind"
-        return None if arrow.is_editable else f"'{arrow.name}' is linked from another file"
+        return why_linked(arrow) if arrow else "The scene has no wind"
 
     def act(self, context: Context) -> None:
         wind.remove_wind(context, _followers(context.scene))

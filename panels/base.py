@@ -56,6 +56,26 @@ class ToolPanel(HeadlandPanel):
             draw_message(layout, context, "Compiling for this computer (only once)…", "SORTTIME")
 
 
+class Subpanel(HeadlandPanel):
+    """A closed panel that shows while there is a subject, such as a field. A subclass gives both methods."""
+
+    bl_options = {"DEFAULT_CLOSED"}
+
+    @staticmethod
+    def find(context: Context) -> bpy_struct | None:
+        raise NotImplementedError
+
+    def draw_subject(self, layout: UILayout, context: Context, subject: Any, /) -> None:
+        raise NotImplementedError
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return cls.find(context) is not None
+
+    def draw_body(self, layout: UILayout, context: Context) -> None:
+        self.draw_subject(layout, context, self.find(context))
+
+
 def tool_panels() -> list[type[ToolPanel]]:
     return [cls for cls in tool_classes(__package__) if issubclass(cls, ToolPanel)]
 

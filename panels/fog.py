@@ -4,11 +4,11 @@ from bpy.types import Context, Object, UILayout
 
 from ..addon.blender.parts import is_kind
 from ..addon.fog import drivers, render_settings, scene_wind
-from ..addon.fog.find import FOG, inputs_of, is_whole, material_of
+from ..addon.fog.find import FOG, active_fog, inputs_of, is_whole, material_of
 from ..addon.fog.settings import FogNoiseSettings, FogSettings
 from ..addon.scene import changes
 from .base import (
-    HeadlandPanel,
+    Subpanel,
     ToolPanel,
     draw_bake_status,
     draw_message,
@@ -65,27 +65,22 @@ class HEADLAND_PT_fog(ToolPanel):
             column.prop(settings, "valley_width")
 
 
-class _FogSubpanel(HeadlandPanel):
+class _FogSubpanel(Subpanel):
     bl_parent_id = "HEADLAND_PT_fog"
-    bl_options = {"DEFAULT_CLOSED"}
-
-    @classmethod
-    def poll(cls, context: Context) -> bool:
-        return is_whole(context.active_object)
+    find = staticmethod(active_fog)
 
 
 class HEADLAND_PT_fog_shape(_FogSubpanel):
     bl_label = "Shape"
 
-    def draw_body(self, layout: UILayout, context: Context) -> None:
-        draw_sockets(layout, inputs_of(context.active_object), "Falloff", "Decay", "Billows", "Soft Edges")
+    def draw_subject(self, layout: UILayout, context: Context, fog: Object) -> None:
+        draw_sockets(layout, inputs_of(fog), "Falloff", "Decay", "Billows", "Soft Edges")
 
 
 class HEADLAND_PT_fog_noise(_FogSubpanel):
     bl_label = "Noise"
 
-    def draw_body(self, layout: UILayout, context: Context) -> None:
-        fog = context.active_object
+    def draw_subject(self, layout: UILayout, context: Context, fog: Object) -> None:
         draw_sockets(layout, inputs_of(fog), "Noise Size", "Patchiness", "Wisps")
         draw_properties(layout, FogNoiseSettings.of(material_of(fog)), "seed", "octaves", "stream", "rounds")
 
@@ -93,18 +88,15 @@ class HEADLAND_PT_fog_noise(_FogSubpanel):
 class HEADLAND_PT_fog_motion(_FogSubpanel):
     bl_label = "Motion"
 
-    def draw_body(self, layout: UILayout, context: Context) -> None:
-        draw_follow_switch(layout, context, "FOG", scene_wind.follower(context.active_object))
-        draw_sockets(
-            layout, inputs_of(context.active_object), "Wind Speed", "Wind Direction", "Evolution", "Loop"
-        )
+    def draw_subject(self, layout: UILayout, context: Context, fog: Object) -> None:
+        draw_follow_switch(layout, context, "FOG", scene_wind.follower(fog))
+        draw_sockets(layout, inputs_of(fog), "Wind Speed", "Wind Direction", "Evolution", "Loop")
 
 
 class HEADLAND_PT_fog_light(_FogSubpanel):
     bl_label = "Light"
 
-    def draw_body(self, layout: UILayout, context: Context) -> None:
-        fog = context.active_object
+    def draw_subject(self, layout: UILayout, context: Context, fog: Object) -> None:
         draw_sockets(layout, inputs_of(fog), "Full Scattering", "Cast Shadows", "Anisotropy")
         fast = layout.column()
         fast.active = not inputs_of(fog)["Full Scattering"].default_value
@@ -119,8 +111,8 @@ class HEADLAND_PT_fog_light(_FogSubpanel):
 class HEADLAND_PT_fog_output(_FogSubpanel):
     bl_label = "Output"
 
-    def draw_body(self, layout: UILayout, context: Context) -> None:
-        draw_sockets(layout, inputs_of(context.active_object), "Step Size", "EEVEE Sheets")
+    def draw_subject(self, layout: UILayout, context: Context, fog: Object) -> None:
+        draw_sockets(layout, inputs_of(fog), "Step Size", "EEVEE Sheets")
         layout.operator("headland.fog_export_vdb", text="Export VDB…", icon="EXPORT")
 
 
@@ -130,8 +122,8 @@ class HEADLAND_PT_fog_preview(_FogSubpanel):
     def draw_header(self, context: Context) -> None:
         self.layout.prop(FogSettings.of(context.active_object), "show_preview", text="")
 
-    def draw_body(self, layout: UILayout, context: Context) -> None:
-        settings = FogSettings.of(context.active_object)
+    def draw_subject(self, layout: UILayout, context: Context, fog: Object) -> None:
+        settings = FogSettings.of(fog)
         layout.active = settings.show_preview
         layout.prop(settings, "preview_step", text="Step Size")
 

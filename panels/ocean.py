@@ -15,6 +15,7 @@ from ..addon.scene import changes
 from ..addon.scene.camera import camera_of
 from .base import (
     HeadlandPanel,
+    Subpanel,
     ToolPanel,
     draw_bake_status,
     draw_inputs,
@@ -108,25 +109,18 @@ class HEADLAND_PT_ocean(ToolPanel):
         draw_bake_status(layout, context, coast_status, ocean)
 
 
-class _OceanPanel(HeadlandPanel):
+class _OceanPanel(Subpanel):
     bl_parent_id = "HEADLAND_PT_ocean"
-    bl_options = {"DEFAULT_CLOSED"}
-
-    @classmethod
-    def poll(cls, context: Context) -> bool:
-        return _ocean(context) is not None
+    find = staticmethod(_ocean)
 
 
-class HEADLAND_PT_ocean_box(_OceanPanel):
+class HEADLAND_PT_ocean_box(Subpanel):
     bl_label = "Box"
     bl_options = set()
+    bl_parent_id = "HEADLAND_PT_ocean"
+    find = staticmethod(_box)
 
-    @classmethod
-    def poll(cls, context: Context) -> bool:
-        return _box(context) is not None
-
-    def draw_body(self, layout: UILayout, context: Context) -> None:
-        modifier = _box(context)
+    def draw_subject(self, layout: UILayout, context: Context, modifier: NodesModifier) -> None:
         box = modifiers.get_input(modifier, "Box")
         row = layout.row()
         row.label(text=box.name if box else "Its object is deleted", icon="FORCE_WIND" if box else "ERROR")
@@ -158,20 +152,19 @@ class HEADLAND_PT_ocean_beaufort(HeadlandPanel):
             button.beaufort, button.box = force, getattr(_box(context), "name", "")
 
 
-class _WaveBoxPanel(_OceanPanel):
+class _WaveBoxPanel(Subpanel):
     bl_parent_id = "HEADLAND_PT_ocean_box"
 
-    @classmethod
-    def poll(cls, context: Context) -> bool:
+    @staticmethod
+    def find(context: Context) -> NodesModifier | None:
         modifier = _box(context)
-        return modifier is not None and not find.is_wake(modifier)
+        return None if modifier is None or find.is_wake(modifier) else modifier
 
 
 class HEADLAND_PT_ocean_effects(_WaveBoxPanel):
     bl_label = "Effects"
 
-    def draw_body(self, layout: UILayout, context: Context) -> None:
-        modifier = _box(context)
+    def draw_subject(self, layout: UILayout, context: Context, modifier: NodesModifier) -> None:
         draw_inputs(layout, modifier, "Refraction", "Recovery")
         _draw_switched(layout, modifier, "Height Variation", "Variation")
         _draw_switched(layout, modifier, "Round Waves", "Roundness")
@@ -183,16 +176,15 @@ class HEADLAND_PT_ocean_life(_WaveBoxPanel):
     def draw_header(self, context: Context) -> None:
         self.layout.prop(*modifiers.input_property(_box(context), "Life"), text="")
 
-    def draw_body(self, layout: UILayout, context: Context) -> None:
-        layout.active = bool(modifiers.get_input(_box(context), "Life"))
-        draw_inputs(layout, _box(context), "Start", "Build-up", "Sustain", "Decay")
+    def draw_subject(self, layout: UILayout, context: Context, modifier: NodesModifier) -> None:
+        layout.active = bool(modifiers.get_input(modifier, "Life"))
+        draw_inputs(layout, modifier, "Start", "Build-up", "Sustain", "Decay")
 
 
 class HEADLAND_PT_ocean_trains(_WaveBoxPanel):
     bl_label = "Trains"
 
-    def draw_body(self, layout: UILayout, context: Context) -> None:
-        modifier = _box(context)
+    def draw_subject(self, layout: UILayout, context: Context, modifier: NodesModifier) -> None:
         layout.use_property_split = False
         table = layout.grid_flow(
             row_major=True, columns=len(find.TRAIN_FIELDS), even_columns=True, align=True
@@ -207,8 +199,7 @@ class HEADLAND_PT_ocean_trains(_WaveBoxPanel):
 class HEADLAND_PT_ocean_land(_OceanPanel):
     bl_label = "Land"
 
-    def draw_body(self, layout: UILayout, context: Context) -> None:
-        ocean = _ocean(context)
+    def draw_subject(self, layout: UILayout, context: Context, ocean: Object) -> None:
         settings = HeadlandOceanSettings.of(ocean)
         layout.use_property_decorate = False
         layout.operator("headland.coast_land_add", icon="ADD")
@@ -226,8 +217,7 @@ class HEADLAND_PT_ocean_look(_OceanPanel):
     def draw_header(self, context: Context) -> None:
         self.layout.prop(*modifiers.input_property(find.surface_of(_ocean(context)), "Shading"), text="")
 
-    def draw_body(self, layout: UILayout, context: Context) -> None:
-        ocean = _ocean(context)
+    def draw_subject(self, layout: UILayout, context: Context, ocean: Object) -> None:
         surface = find.surface_of(ocean)
         draw_inputs(layout, surface, "Crest Foam", "Surf Foam", "Shore Foam")
         _draw_switched(layout, surface, "Spray", "Drop Size")
@@ -238,8 +228,7 @@ class HEADLAND_PT_ocean_look(_OceanPanel):
 class HEADLAND_PT_ocean_surface(_OceanPanel):
     bl_label = "Surface"
 
-    def draw_body(self, layout: UILayout, context: Context) -> None:
-        ocean = _ocean(context)
+    def draw_subject(self, layout: UILayout, context: Context, ocean: Object) -> None:
         draw_inputs(layout, find.surface_of(ocean), "Loop")
         _draw_switched(layout, find.surface_of(ocean), "Capillary Noise", "Noise Amplitude", "Noise Size")
         if horizon := find.horizon_of(ocean):
@@ -252,7 +241,7 @@ class HEADLAND_PT_ocean_surface(_OceanPanel):
 class HEADLAND_PT_ocean_boats(_OceanPanel):
     bl_label = "Boats"
 
-    def draw_body(self, layout: UILayout, context: Context) -> None:
+    def draw_subject(self, layout: UILayout, context: Context, ocean: Object) -> None:
         layout.operator("headland.wake_add", icon="FORCE_HARMONIC")
         active = context.active_object
         floater = changes.remembered(
@@ -272,8 +261,8 @@ class HEADLAND_PT_ocean_boats(_OceanPanel):
 class HEADLAND_PT_ocean_viewport(_OceanPanel):
     bl_label = "Viewport"
 
-    def draw_body(self, layout: UILayout, context: Context) -> None:
-        surface = find.surface_of(_ocean(context))
+    def draw_subject(self, layout: UILayout, context: Context, ocean: Object) -> None:
+        surface = find.surface_of(ocean)
         draw_inputs(layout, surface, "Budget")
         layout.operator("headland.ocean_budget", icon="TIME").milliseconds = (
             modifiers.get_input(surface, "Budget") or 30

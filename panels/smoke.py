@@ -7,7 +7,7 @@ from ..addon.scene import changes
 from ..addon.smoke import find
 from ..addon.smoke.settings import SmokeShadowSettings
 from .base import (
-    HeadlandPanel,
+    Subpanel,
     ToolPanel,
     draw_bake_status,
     draw_message,
@@ -15,10 +15,6 @@ from .base import (
     draw_properties,
     draw_sockets,
 )
-
-
-def _active_shadow(context: Context) -> Object | None:
-    return find.shadow_of(context.active_object, context.scene)
 
 
 class HEADLAND_PT_smoke(ToolPanel):
@@ -30,7 +26,7 @@ class HEADLAND_PT_smoke(ToolPanel):
         layout.operator("headland.smoke_shadow_bake", text="Smoke Shadow", icon="OUTLINER_OB_VOLUME")
 
     def draw_body(self, layout: UILayout, context: Context) -> None:
-        shadow = _active_shadow(context)
+        shadow = find.active_shadow(context)
         row = layout.row(align=True)
         row.scale_y = 1.3
         row.operator("headland.smoke_shadow_bake", text="Bake", icon="RENDER_ANIMATION")
@@ -66,20 +62,16 @@ class HEADLAND_PT_smoke(ToolPanel):
             layout.prop(own, "receivers")
 
 
-class _ShadowSubpanel(HeadlandPanel):
+class _ShadowSubpanel(Subpanel):
     bl_parent_id = "HEADLAND_PT_smoke"
-    bl_options = {"DEFAULT_CLOSED"}
-
-    @classmethod
-    def poll(cls, context: Context) -> bool:
-        return _active_shadow(context) is not None
+    find = staticmethod(find.active_shadow)
 
 
 class HEADLAND_PT_smoke_source(_ShadowSubpanel):
     bl_label = "Smoke and Lights"
 
-    def draw_body(self, layout: UILayout, context: Context) -> None:
-        own = SmokeShadowSettings.of(_active_shadow(context))
+    def draw_subject(self, layout: UILayout, context: Context, shadow: Object) -> None:
+        own = SmokeShadowSettings.of(shadow)
         layout.prop(own, "smoke")
         layout.prop(own, "lights")
         layout.prop(own, "use_material")
@@ -92,11 +84,9 @@ class HEADLAND_PT_smoke_source(_ShadowSubpanel):
 class HEADLAND_PT_smoke_quality(_ShadowSubpanel):
     bl_label = "Quality"
 
-    def draw_body(self, layout: UILayout, context: Context) -> None:
+    def draw_subject(self, layout: UILayout, context: Context, shadow: Object) -> None:
         layout.use_property_decorate = False
-        draw_properties(
-            layout, SmokeShadowSettings.of(_active_shadow(context)), "resolution", "layers", "diffusion"
-        )
+        draw_properties(layout, SmokeShadowSettings.of(shadow), "resolution", "layers", "diffusion")
         layout.operator("headland.smoke_shadow_export", icon="EXPORT")
 
 

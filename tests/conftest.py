@@ -14,9 +14,9 @@ import hypothesis
 import pytest
 
 import headland
-from headland.addon.blender import versions
 from headland.core.kernels import cache
 from headland.core.simplify.catalogue import METHODS
+from support.offscreen import start_headless_gpu
 from tooling import extension
 
 ON_DEMAND_GROUPS = [*(method.kernel_group for method in METHODS.values()), "simplify.out_of_core"]
@@ -41,7 +41,7 @@ def scene(registered):
 
 @pytest.fixture(scope="session")
 def gpu_started():
-    versions.start_headless_gpu()
+    start_headless_gpu()
 
 
 @pytest.fixture

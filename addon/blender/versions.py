@@ -11,8 +11,6 @@ from bpy.types import ID, FCurve, Material, NodesModifier, NodeTree, World
 
 from ...core.errors import HeadlandError
 
-EEVEE: Any = "BLENDER_EEVEE" if bpy.app.version >= (5, 0) else "BLENDER_EEVEE_NEXT"
-
 # Blender 4 draws a VDB's voxel from its index to the next. Blender 5 centres it on its index.
 VOXEL_SHIFT = 0.0 if bpy.app.version >= (5, 0) else 0.5
 
@@ -109,26 +107,6 @@ def openvdb() -> Any:
         except ImportError:
             continue
     raise HeadlandError("This Blender has no OpenVDB Python module; install it, or use a blender.org build.")
-
-
-def start_headless_gpu() -> None:
-    """Give the `gpu` module a context where there is no window."""
-    import gpu
-
-    if hasattr(gpu, "init"):
-        gpu.init()
-        return
-    # Before 5.2 only a render makes a context, and leaves it behind.
-    scene: Any = bpy.data.scenes.new("Headland GPU")
-    camera = bpy.data.cameras.new("Headland GPU")
-    try:
-        scene.camera = bpy.data.objects.new("Headland GPU", camera)
-        scene.render.engine = "BLENDER_WORKBENCH"
-        scene.render.resolution_x = scene.render.resolution_y = 16
-        bpy.ops.render.render(scene=scene.name)
-    finally:
-        bpy.data.cameras.remove(camera)
-        bpy.data.scenes.remove(scene)
 
 
 def is_python_module() -> bool:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from bpy.types import Material, Object, ShaderNodeGroup
+from bpy.types import Context, Material, Object, ShaderNodeGroup
 
 from ...core.errors import HeadlandError
 from ..blender.parts import (
@@ -28,6 +28,10 @@ def material_of(fog: Object) -> Material | None:
 
 def is_whole(obj: Object) -> bool:
     return is_kind(obj, FOG) and material_of(obj) is not None
+
+
+def active_fog(context: Context) -> Object | None:
+    return context.active_object if is_whole(context.active_object) else None
 
 
 def inputs_of(fog: Object) -> Any:

@@ -7,7 +7,7 @@ from bpy.types import Context, Object
 from ..presets.contents import PresetContents
 from ..presets.controls import Controls, of_properties, of_sockets
 from ..scene.units import metres_per_unit
-from .find import inputs_of, is_whole, material_of, set_inputs
+from .find import active_fog, inputs_of, material_of, set_inputs
 from .nodes.inputs import DEFAULTS
 from .settings import FogNoiseSettings, FogSettings
 
@@ -54,7 +54,7 @@ class FogPresets(PresetContents[Object]):
     needs = "a fog object"
 
     def subject(self, context: Context) -> Object | None:
-        return context.active_object if is_whole(context.active_object) else None
+        return active_fog(context)
 
     def controls(self, context: Context, subject: Object) -> Controls:
         shape = ("Density", "Height", "Color", "Falloff", "Decay", "Soft Edges", "Billows")

@@ -3,7 +3,7 @@
 from bpy.types import Context, Object, Scene
 
 from ..scene.wind import Follower
-from .find import inputs_of, is_whole
+from .find import active_fog, inputs_of, is_whole
 
 _SHARE = 0.1  # Fog lies where the air is stillest. A moderate breeze gives its default.
 
@@ -19,4 +19,4 @@ def followers(scene: Scene) -> list[Follower]:
 
 
 def active_follower(context: Context) -> Follower | None:
-    return follower(context.active_object) if is_whole(context.active_object) else None
+    return follower(fog) if (fog := active_fog(context)) else None

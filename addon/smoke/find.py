@@ -1,7 +1,7 @@
 """Finding a shadow, its smoke, and the data-blocks that its bake has made."""
 
 import bpy
-from bpy.types import ID, NodeTree, Object, Scene
+from bpy.types import ID, Context, NodeTree, Object, Scene
 
 from ..blender.fluids import is_smoke
 from ..blender.parts import (
@@ -30,6 +30,10 @@ def shadow_of(obj: Object, scene: Scene) -> Object | None:
         return None
     shadows = of_kind(scene.objects, KIND)
     return next((each for each in shadows if SmokeShadowSettings.of(each).smoke == obj), None)
+
+
+def active_shadow(context: Context) -> Object | None:
+    return shadow_of(context.active_object, context.scene)
 
 
 def is_baked(shadow: Object) -> bool:

@@ -12,7 +12,7 @@ class SmokePresets(PresetContents[Object]):
     needs = "a smoke shadow"
 
     def subject(self, context: Context) -> Object | None:
-        return find.shadow_of(context.active_object, context.scene)
+        return find.active_shadow(context)
 
     def controls(self, context: Context, subject: Object) -> Controls:
         from .nodes.look import look_inputs

@@ -6,7 +6,7 @@ from bpy.types import Context, Object
 from ...addon.blender.parts import select_only
 from ...addon.ocean import find
 from ..base import HeadlandOperator
-from .base import NeedsOcean
+from .base import OnOcean
 
 
 def _new_floaters(context: Context) -> list[Object]:
@@ -19,7 +19,7 @@ def _new_floaters(context: Context) -> list[Object]:
     return [obj for obj in chosen if not any(obj in other.children_recursive for other in chosen)]
 
 
-class HEADLAND_OT_ocean_float(NeedsOcean, HeadlandOperator):
+class HEADLAND_OT_ocean_float(OnOcean, HeadlandOperator):
     """Make the selected objects ride the waves. Each gets a course: move or keyframe that from then on"""
 
     bl_idname = "headland.ocean_float"
@@ -32,7 +32,7 @@ class HEADLAND_OT_ocean_float(NeedsOcean, HeadlandOperator):
     def act(self, context: Context) -> None:
         from ...addon.ocean import floats
 
-        select_only(context, *floats.make_float(context, self.ocean(context), _new_floaters(context)))
+        select_only(context, *floats.make_float(context, self.subject(context), _new_floaters(context)))
 
 
 class HEADLAND_OT_ocean_float_remove(HeadlandOperator):
@@ -55,7 +55,7 @@ class HEADLAND_OT_ocean_float_remove(HeadlandOperator):
         select_only(context, floater)
 
 
-class HEADLAND_OT_wake_add(NeedsOcean, HeadlandOperator):
+class HEADLAND_OT_wake_add(OnOcean, HeadlandOperator):
     """Give the active object a box that follows it and makes a wake"""
 
     bl_idname = "headland.wake_add"
@@ -77,7 +77,7 @@ class HEADLAND_OT_wake_add(NeedsOcean, HeadlandOperator):
     def act(self, context: Context) -> None:
         from ...addon.ocean import wakes
 
-        select_only(context, wakes.add_wake(context, self.ocean(context), self.boat(context), self.speed))
+        select_only(context, wakes.add_wake(context, self.subject(context), self.boat(context), self.speed))
 
 
 CLASSES = (HEADLAND_OT_ocean_float, HEADLAND_OT_ocean_float_remove, HEADLAND_OT_wake_add)

@@ -7,10 +7,10 @@ from ...addon.ocean.settings import HeadlandOceanSettings
 from ...core.errors import HeadlandError
 from ...core.jobs import Job
 from ..base import HeadlandOperator, JobOperator
-from .base import NeedsOcean
+from .base import OnOcean
 
 
-class HEADLAND_OT_coast_bake(NeedsOcean, JobOperator):
+class HEADLAND_OT_coast_bake(OnOcean, JobOperator):
     """Work out how land bends and shelters the waves. With none named, what stands in the water is land"""
 
     bl_idname = "headland.coast_bake"
@@ -21,10 +21,10 @@ class HEADLAND_OT_coast_bake(NeedsOcean, JobOperator):
     def job(self, context: Context) -> Job[str]:
         from ...addon.ocean import bake
 
-        return bake.bake(context, self.ocean(context))
+        return bake.bake(context, self.subject(context))
 
 
-class HEADLAND_OT_coast_free(NeedsOcean, HeadlandOperator):
+class HEADLAND_OT_coast_free(OnOcean, HeadlandOperator):
     """Drop the coast bake, and go back to deep water"""
 
     bl_idname = "headland.coast_free"
@@ -33,10 +33,10 @@ class HEADLAND_OT_coast_free(NeedsOcean, HeadlandOperator):
     def act(self, context: Context) -> None:
         from ...addon.ocean import coast
 
-        coast.free(self.ocean(context))
+        coast.free(self.subject(context))
 
 
-class HEADLAND_OT_coast_land_add(NeedsOcean, HeadlandOperator):
+class HEADLAND_OT_coast_land_add(OnOcean, HeadlandOperator):
     """Make the selected objects part of the ocean's land"""
 
     bl_idname = "headland.coast_land_add"
@@ -45,13 +45,13 @@ class HEADLAND_OT_coast_land_add(NeedsOcean, HeadlandOperator):
     def act(self, context: Context) -> None:
         from ...addon.ocean import land
 
-        if not land.add_land(self.ocean(context), context.selected_objects):
+        if not land.add_land(self.subject(context), context.selected_objects):
             raise HeadlandError(
                 "Nothing selected can be new land; select a terrain, rocks or a collection instance."
             )
 
 
-class HEADLAND_OT_coast_land_remove(NeedsOcean, HeadlandOperator):
+class HEADLAND_OT_coast_land_remove(OnOcean, HeadlandOperator):
     """Take an object off the list of land. The object itself stays"""
 
     bl_idname = "headland.coast_land_remove"
@@ -61,7 +61,7 @@ class HEADLAND_OT_coast_land_remove(NeedsOcean, HeadlandOperator):
     index: IntProperty(name="Index", description="Its place in the list", min=0)
 
     def act(self, context: Context) -> None:
-        ocean = self.ocean(context)
+        ocean = self.subject(context)
         if self.index >= len(HeadlandOceanSettings.of(ocean).land):
             raise HeadlandError(
                 f"'{ocean.name}' has no land at place {self.index} in its list; count from 0."

@@ -6,10 +6,10 @@ from bpy.types import Context
 from ...addon.scene.camera import camera_of
 from ...core.errors import HeadlandError
 from ..base import HeadlandOperator
-from .base import NeedsOcean
+from .base import OnOcean
 
 
-class HEADLAND_OT_ocean_cull(NeedsOcean, HeadlandOperator):
+class HEADLAND_OT_ocean_cull(OnOcean, HeadlandOperator):
     """In the viewport, skip the boxes that the scene's camera cannot see. Renders do not change"""
 
     bl_idname = "headland.ocean_cull"
@@ -25,10 +25,10 @@ class HEADLAND_OT_ocean_cull(NeedsOcean, HeadlandOperator):
         camera = camera_of(context.scene) if self.enable else None
         if self.enable and camera is None:
             raise HeadlandError(f"The scene '{context.scene.name}' has no camera to cull to; add one.")
-        viewport.cull_to(self.ocean(context), camera)
+        viewport.cull_to(self.subject(context), camera)
 
 
-class HEADLAND_OT_ocean_budget(NeedsOcean, HeadlandOperator):
+class HEADLAND_OT_ocean_budget(OnOcean, HeadlandOperator):
     """Time the ocean on this computer, and drop effects and weak trains in the viewport until it fits"""
 
     bl_idname = "headland.ocean_budget"
@@ -41,7 +41,7 @@ class HEADLAND_OT_ocean_budget(NeedsOcean, HeadlandOperator):
     def act(self, context: Context) -> str:
         from ...addon.ocean import viewport
 
-        whole = viewport.fit_budget(context, self.ocean(context), self.milliseconds)
+        whole = viewport.fit_budget(context, self.subject(context), self.milliseconds)
         return f"With nothing dropped, a frame takes {whole:.0f} ms"
 
 

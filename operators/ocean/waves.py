@@ -9,8 +9,8 @@ from ...addon.ocean import find, scene_wind
 from ...addon.scene import wind
 from ...core.errors import HeadlandError
 from ...core.jobs import Job
-from ..base import HeadlandOperator, JobOperator
-from .base import NeedsOcean
+from ..base import HeadlandOperator, JobOperator, OnSubject
+from .base import OnOcean
 
 
 class _MakesTrains:
@@ -33,7 +33,7 @@ class _MakesTrains:
     seed: IntProperty(name="Seed", description="Another number gives another sea", min=0)
 
 
-class _NamesBox(NeedsOcean):
+class _NamesBox(OnOcean):
     box: StringProperty(
         name="Box",
         description="The box's modifier; by default the active box, else the first",
@@ -41,7 +41,7 @@ class _NamesBox(NeedsOcean):
     )
 
     def modifier(self, context: Context, among: list[NodesModifier]) -> NodesModifier:
-        ocean = self.ocean(context)
+        ocean = self.subject(context)
         active = find.box_modifier(ocean, context.active_object) if context.active_object else None
         named = (
             [each for each in among if each.name == self.box]
@@ -91,29 +91,24 @@ class HEADLAND_OT_ocean_add(_MakesTrains, JobOperator):
             wind.follow(scene_wind.follower(find.wave_boxes_of(ocean)[0]), arrow)
 
 
-class HEADLAND_OT_wave_box_add(_MakesTrains, JobOperator):
+class HEADLAND_OT_wave_box_add(_MakesTrains, OnSubject, JobOperator):
     """Add a box of wind waves to the active ocean, or to any flat mesh. Turn the box to aim the wind"""
 
     bl_idname = "headland.wave_box_add"
     bl_label = "Add Wave Box"
+    needs = "an ocean or a mesh"
 
     @staticmethod
-    def target(context: Context) -> Object | None:
+    def find(context: Context) -> Object | None:
         active = context.active_object
-        return find.ocean_for(context) if is_kind(active, find.BOX) else active
-
-    @classmethod
-    def why_not(cls, context: Context) -> str | None:
-        target = cls.target(context)
-        if target is None or target.type != "MESH":
-            return "Select an ocean or a mesh"
-        return f"'{target.name}' is linked from another file" if target.library else None
+        target = find.ocean_for(context) if is_kind(active, find.BOX) else active
+        return target if target and target.type == "MESH" else None
 
     def job(self, context: Context) -> Job[None]:
         from ...addon.ocean import boxes
 
         yield from boxes.prepare_groups(self.trains)
-        box = boxes.add_wave_box(context, self.target(context), self.wind_speed, self.trains, self.seed)
+        box = boxes.add_wave_box(context, self.subject(context), self.wind_speed, self.trains, self.seed)
         select_only(context, box)
 
 
@@ -126,7 +121,7 @@ class HEADLAND_OT_wave_box_remove(_NamesBox, HeadlandOperator):
     def act(self, context: Context) -> None:
         from ...addon.ocean import boxes
 
-        ocean = self.ocean(context)
+        ocean = self.subject(context)
         boxes.remove_box(ocean, self.modifier(context, find.boxes_of(ocean)))
         if ocean.visible_get():
             select_only(context, ocean)
@@ -159,7 +154,7 @@ class HEADLAND_OT_wave_trains_generate(_NamesBox, HeadlandOperator):
         from ...addon.ocean import boxes
         from ...core.ocean.spectrum import beaufort_wind
 
-        ocean = self.ocean(context)
+        ocean = self.subject(context)
         box = self.modifier(context, find.wave_boxes_of(ocean))
         speed = modifiers.get_input(box, "Wind Speed") if self.beaufort < 0 else beaufort_wind(self.beaufort)
         boxes.regenerate(context, ocean, box, speed, self.trains or find.train_count(box), self.seed)

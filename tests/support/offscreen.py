@@ -88,3 +88,21 @@ def evaluate_glsl(file, expression, items, uniforms=None, textures=None):
     values = {name: value for name, (_, value) in uniforms.items()}
     size = (textures["items"].width, textures["items"].height)
     return draw_offscreen(lambda: program.draw(cover, values, textures), size).reshape(-1, 4)[: len(items)]
+
+
+def start_headless_gpu():
+    """Give the `gpu` module a context where there is no window."""
+    if hasattr(gpu, "init"):
+        gpu.init()
+        return
+    # Before 5.2 only a render makes a context, and leaves it behind.
+    scene = bpy.data.scenes.new("Headland GPU")
+    camera = bpy.data.cameras.new("Headland GPU")
+    try:
+        scene.camera = bpy.data.objects.new("Headland GPU", camera)
+        scene.render.engine = "BLENDER_WORKBENCH"
+        scene.render.resolution_x = scene.render.resolution_y = 16
+        bpy.ops.render.render(scene=scene.name)
+    finally:
+        bpy.data.cameras.remove(camera)
+        bpy.data.scenes.remove(scene)

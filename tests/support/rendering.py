@@ -8,8 +8,9 @@ from pathlib import Path
 import bpy
 import numpy as np
 
-from headland.addon.blender import versions
 from headland.addon.blender.console import captured_output
+
+EEVEE = "BLENDER_EEVEE" if bpy.app.version >= (5, 0) else "BLENDER_EEVEE_NEXT"
 
 _PLAIN_RENDER = """
 import sys
@@ -27,7 +28,7 @@ bpy.ops.render.render(write_still=True)
 def set_up_render(engine="CYCLES", size=(64, 64), samples=8):
     """Settings for a small, linear, undenoised render, in "CYCLES" or "EEVEE"."""
     scene = bpy.context.scene
-    scene.render.engine = versions.EEVEE if engine == "EEVEE" else engine
+    scene.render.engine = EEVEE if engine == "EEVEE" else engine
     scene.render.resolution_x, scene.render.resolution_y = size
     scene.render.resolution_percentage = 100
     scene.render.image_settings.file_format = "OPEN_EXR"

@@ -9,7 +9,7 @@ from headland.addon.blender.parts import select_only
 from headland.addon.smoke import TOOL
 from headland.addon.smoke.nodes.look import look_inputs
 from support import smoke_scenes
-from support.rendering import render
+from support.rendering import EEVEE, render
 from support.scenes import add, add_light, data_block_counts, evaluated, evaluated_attribute
 
 SHADOW = np.exp(-1)
@@ -158,7 +158,7 @@ def test_a_frame_that_was_not_baked_is_clear(scene, smoke, display):
 def test_cards_exist_only_in_eevee_and_stay_with_the_smoke(scene, smoke):
     shadow = smoke_scenes.bake(smoke, layers=4)
     shadow.location, shadow.scale = (5, 5, 5), (2, 1, 3)
-    for engine, count in ((versions.EEVEE, 4), ("CYCLES", 0), ("BLENDER_WORKBENCH", 0), (versions.EEVEE, 4)):
+    for engine, count in ((EEVEE, 4), ("CYCLES", 0), ("BLENDER_WORKBENCH", 0), (EEVEE, 4)):
         scene.render.engine = engine
         assert len(evaluated(shadow).data.polygons) == count
     heights = np.unique((evaluated_attribute(shadow)[:, 2] * 3 + 5).round(4))

@@ -15,6 +15,7 @@ from headland.addon.smoke.vdb_grids import BLOCK, read_voxels
 from headland.core.errors import HeadlandError
 from support import smoke_scenes
 from support.data import real_input
+from support.rendering import EEVEE
 from support.scenes import add, add_light, data_block_counts, evaluated
 
 PLUME_CENTRE = (2.40, -1.70, 1.22)  # At frame 20, from the solver's own grid.
@@ -144,7 +145,7 @@ def test_an_empty_file_is_clear(tmp_path, grids):
     add_light((0, 0, 5))
     shadow = smoke_scenes.bake(smoke_scenes.add_volume(write_grids(tmp_path / "a.vdb", *made)), resolution=16)
     assert (smoke_scenes.stored_map(shadow).layers == 1).all()
-    bpy.context.scene.render.engine = versions.EEVEE
+    bpy.context.scene.render.engine = EEVEE
     assert not evaluated(shadow).data.polygons
 
 
