@@ -16,7 +16,7 @@ from harness import best_seconds, main, report
 from headland.addon.grass import layout
 from headland.addon.grass.live import LiveFrames
 from headland.addon.grass.motion import Motion
-from headland.core.grass import shapes
+from headland.core.geometry import shapes
 from headland.core.grass.sizes import TILE_BLADES
 from headland.core.grass.sweeps import Bodies
 

@@ -6,8 +6,8 @@ import bmesh
 import numpy as np
 
 from ...core.errors import HeadlandError
-from ...core.grass import shapes
-from ...core.grass.shapes import Shape
+from ...core.geometry import shapes
+from ...core.geometry.shapes import Shape
 from ...core.grass.sweeps import Bodies
 from ..bakes import inputs
 from ..scene.objects import SURFACE_TYPES, evaluated_surface

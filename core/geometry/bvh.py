@@ -1,81 +1,80 @@
-"""The closest point on a surface, through a tree of boxes."""
+"""A bounding volume hierarchy (BVH) of triangles: one builder, and the one traversal that every query uses.
+
+It is a linear BVH (LBVH): the triangles are sorted along a Morton curve, and a node is split where the
+highest bit of their keys changes. A triangle's slot is its index in that order.
+"""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..kernels.decorators import inlined, kernel, outlined
-from ..kernels.threads import in_parallel
-from ..kernels.vectors import Vector, dot, load, minus, plus, scaled, store
+from ..kernels.decorators import inlined, kernel, widened
+from ..kernels.vectors import Real, Vector, component_max, dot, load, load_single, minus, plus, scaled
+from ..maths import Value
 from .triangles import present, vertices_of
 
 _LEAF_SIZE = 4
-_DEEPEST = 96  # 30 bits of Morton code, then halving.
-_BATCH = 512
+STACK_SHAPE = (64, 2)  # A node and its squared distance for each level: 30 bits of Morton code, then halving.
+_ZERO = np.float32(0.0)  # Leaves a float32 query in float32.
 
 
-class Tree(NamedTuple):
-    corners: np.ndarray  # (m, 3, 3) float32, in the order of the leaves
-    numbers: np.ndarray  # (m,) int32: the caller's number for each of these triangles
-    boxes: np.ndarray  # (nodes, 2, 3) float32
-    links: np.ndarray  # (nodes, 2) int32: a leaf's first and end triangle, or the first of two children and 0
+class BVH(NamedTuple):
+    corners: np.ndarray  # (m, corners, 3) positions, by slot
+    numbers: np.ndarray  # (m,) int32: the caller's number for each slot's triangle, or negative for none
+    boxes: np.ndarray  # (nodes, 2, 3) float32: the low and high corner. Node 0 is the root.
+    links: np.ndarray  # (nodes, 2) int32: a leaf's first and end slot, or the first of two children and 0
 
 
-class Hits(NamedTuple):
-    triangles: np.ndarray  # (q,) int32
-    weights: np.ndarray  # (q, 3) float32, barycentric
-    distances: np.ndarray  # (q,) float64
-
-
-@inlined
-def _along(start: Vector, edge: Vector) -> tuple[Any, Any]:
-    share = min(max(-dot(start, edge) / (dot(edge, edge) + 1e-300), 0.0), 1.0)
-    gap = plus(start, scaled(edge, share))
-    return dot(gap, gap), share
-
-
-@inlined
-def closest_on_triangle(point: Vector, a: Vector, b: Vector, c: Vector) -> tuple[Any, Any, Any]:
-    """The squared distance, and the weights of b and c."""
-    start, ab, ac = minus(a, point), minus(b, a), minus(c, a)
-    bb, bc, cc, pb, pc = dot(ab, ab), dot(ab, ac), dot(ac, ac), -dot(start, ab), -dot(start, ac)
-    determinant, u, v = bb * cc - bc * bc, cc * pb - bc * pc, bb * pc - bc * pb
-    if (u >= 0) & (v >= 0) & (u + v <= determinant) & (determinant > 1e-14 * bb * cc):
-        u, v = u / determinant, v / determinant
-        gap = plus(start, plus(scaled(ab, u), scaled(ac, v)))
-        return dot(gap, gap), u, v
-    to_ab, on_ab = _along(start, ab)
-    to_ac, on_ac = _along(start, ac)
-    to_bc, on_bc = _along(minus(b, point), minus(c, b))
-    if to_ab <= min(to_ac, to_bc):
-        return to_ab, on_ab, 0.0
-    return (to_ac, 0.0, on_ac) if to_ac <= to_bc else (to_bc, 1.0 - on_bc, on_bc)
-
-
-def build_tree(positions: np.ndarray, triangles: np.ndarray) -> Tree:
-    """Takes float32 positions within the cube from -2 to 2, and leaves out absent triangles."""
+def build_bvh(positions: np.ndarray, triangles: np.ndarray) -> BVH:
+    """From (n, 3) positions within the cube from -2 to 2, and (m, 3) triangles. Absent ones are left out."""
     numbers = np.flatnonzero(present(triangles))
     keys = np.empty(len(numbers), np.int64)
     _morton_keys(positions, triangles, numbers, keys)
     keys.sort()
-    numbers = keys.astype(np.int32)  # The low half of a key.
-    nodes = 2 * len(numbers)
-    corners = positions.take(triangles.take(numbers, axis=0), axis=0)
-    tree = Tree(corners, numbers, np.empty((nodes, 2, 3), np.float32), np.empty((nodes, 2), np.int32))
-    _build(tree, keys)
-    return tree
+    corners = positions.take(triangles.take(keys.astype(np.int32), axis=0), axis=0)
+    return _from_sorted(corners, keys, 2 * len(keys))
+
+
+def build_balanced_bvh(corners: np.ndarray, centres: np.ndarray) -> BVH:
+    """From the (m, corners, 3) float32 points that bound each triangle, and (m, 3) centres, at any scale.
+
+    Every leaf but the last is full. A moving triangle gives its corners at both ends of the motion.
+    """
+    shifted = centres - centres.min(axis=0)
+    x, y, z = _spread_bits((shifted * (1023.0 / max(shifted.max(), 1e-30))).astype(np.int64)).T
+    order = np.argsort(x | y << 1 | z << 2, kind="stable")
+    leaves = np.arange(len(order), dtype=np.int64) // _LEAF_SIZE
+    return _from_sorted(corners[order], leaves << 32 | order, 2 * leaves[-1] + 1)
+
+
+def _from_sorted(corners: np.ndarray, keys: np.ndarray, nodes: int) -> BVH:
+    """The low half of each int64 key is the triangle's number."""
+    # With no triangles there is only a root, whose box is infinitely far from everything.
+    boxes, links = np.empty((max(nodes, 1), 2, 3), np.float32), np.empty((max(nodes, 1), 2), np.int32)
+    boxes[0], links[0] = np.inf, (0, 1)
+    bvh = BVH(corners, keys.astype(np.int32), boxes, links)
+    if len(keys):
+        _build(bvh, keys)
+    return bvh
+
+
+def _spread_bits(bits: Value) -> Value:
+    """Put two zeros between each of ten bits."""
+    bits = (bits | bits << 16) & 0x030000FF
+    bits = (bits | bits << 8) & 0x0300F00F
+    bits = (bits | bits << 4) & 0x030C30C3
+    return (bits | bits << 2) & 0x09249249
+
+
+_spread_bits_in_kernel = inlined(_spread_bits)
 
 
 @inlined
 def morton_code(point: Vector) -> int:
-    """Thirty bits that order the cube from -2 to 2 along a space-filling curve."""
+    """Thirty bits that order the cube from -2 to 2 along a Z-order curve."""
     code = 0
     for axis in range(3):
-        bits = min(max(int((point[axis] + 2.0) * 256.0), 0), 1023)
-        bits = (bits | bits << 16) & 0x030000FF
-        bits = (bits | bits << 8) & 0x0300F00F
-        bits = (bits | bits << 4) & 0x030C30C3
-        code |= ((bits | bits << 2) & 0x09249249) << axis
+        code |= _spread_bits_in_kernel(min(max(int((point[axis] + 2.0) * 256.0), 0), 1023)) << axis
     return code
 
 
@@ -88,8 +87,9 @@ def _morton_keys(positions: np.ndarray, triangles: np.ndarray, numbers: np.ndarr
 
 
 @kernel
-def _build(tree: Tree, keys: np.ndarray) -> None:
-    links, boxes = tree.links, tree.boxes
+def _build(bvh: BVH, keys: np.ndarray) -> None:
+    """Fill in the links from the top down, by the sorted keys, and then the boxes from the bottom up."""
+    links, boxes = bvh.links, bvh.boxes
     links[0, 0], links[0, 1] = 0, len(keys)
     node, count = 0, 1
     while node < count:
@@ -115,70 +115,62 @@ def _build(tree: Tree, keys: np.ndarray) -> None:
             if end:
                 least, most = np.float32(np.inf), np.float32(-np.inf)
                 for triangle in range(first, end):
-                    for side in range(3):
-                        least = min(least, tree.corners[triangle, side, axis])
-                        most = max(most, tree.corners[triangle, side, axis])
+                    for side in range(bvh.corners.shape[1]):
+                        least = min(least, bvh.corners[triangle, side, axis])
+                        most = max(most, bvh.corners[triangle, side, axis])
             else:
                 least = min(boxes[first, 0, axis], boxes[first + 1, 0, axis])
                 most = max(boxes[first, 1, axis], boxes[first + 1, 1, axis])
             boxes[node, 0, axis], boxes[node, 1, axis] = least, most
 
 
+def new_stack() -> np.ndarray:
+    """Scratch for one traversal at a time."""
+    return np.empty(STACK_SHAPE)
+
+
 @inlined
-def _to_box(boxes: np.ndarray, node: Any, point: Vector) -> Any:
-    below, above = (
-        minus(load(boxes[np.uint32(node)], 0), point),
-        minus(point, load(boxes[np.uint32(node)], 1)),
-    )
-    gap = max(below[0], above[0], 0.0), max(below[1], above[1], 0.0), max(below[2], above[2], 0.0)
+def _squared_gap(boxes: np.ndarray, node: Any, low: Vector, high: Vector) -> Real:
+    box = boxes[np.uint32(node)]
+    below, above = minus(load_single(box, 0), high), minus(low, load_single(box, 1))
+    x, y, z = component_max(below, above)
+    gap = max(x, _ZERO), max(y, _ZERO), max(z, _ZERO)
     return dot(gap, gap)
 
 
 @inlined
-def _to_triangle(tree: Tree, triangle: Any, point: Vector) -> tuple[Any, Any, Any]:
-    corners = tree.corners[np.uint32(triangle)]
-    return closest_on_triangle(point, load(corners, 0), load(corners, 1), load(corners, 2))
+def start_traversal(boxes: np.ndarray, low: Vector, high: Vector, stack: np.ndarray) -> int:
+    """Put the root on the stack, for a query box from `low` to `high`. Returns the stack's depth."""
+    stack[0, 0], stack[0, 1] = 0.0, _squared_gap(boxes, widened(0), low, high)
+    return widened(1)
 
 
-@outlined
-def _query_batch(batch: int, tree: Tree, points: np.ndarray, stacks: np.ndarray, hits: Hits) -> None:
-    first, stack = batch * _BATCH, stacks[batch]
-    found = 0  # The last answer is a good first guess, since neighbouring queries are close.
-    for query in range(first, min(first + _BATCH, len(points))):
-        point = load(points, query)
-        best, u, v = _to_triangle(tree, found, point)
-        stack[0], depth = 0, 1
-        while depth:
-            depth -= 1
-            node: Any = np.int64(stack[depth])
-            if _to_box(tree.boxes, node, point) >= best:
-                continue
-            while node >= 0 and tree.links[node, 1] == 0:
-                child = np.int64(tree.links[node, 0])
-                left, right = _to_box(tree.boxes, child, point), _to_box(tree.boxes, child + 1, point)
-                stack[depth] = child + (left <= right)
-                depth += max(left, right) < best
-                node = child + (left > right) if min(left, right) < best else -1
-            if node >= 0:
-                for triangle in range(tree.links[node, 0], tree.links[node, 1]):
-                    squared, at_b, at_c = _to_triangle(tree, triangle, point)
-                    if squared < best:
-                        best, u, v, found = squared, at_b, at_c, triangle
-        hits.triangles[query], hits.distances[query] = tree.numbers[found], np.sqrt(best)
-        store(hits.weights, query, (1.0 - u - v, u, v))
+@inlined
+def next_leaf(
+    boxes: np.ndarray,
+    links: np.ndarray,
+    low: Vector,
+    high: Vector,
+    limit: Real,
+    is_nearest_first: bool | np.bool_,
+    stack: np.ndarray,
+    depth: int,
+) -> tuple[int, int, int]:
+    """Go on to the next leaf whose squared distance from the query box is less than `limit`.
 
-
-_query_in_batches = in_parallel(_query_batch)
-
-
-@kernel
-def _query(tree: Tree, points: np.ndarray, stacks: np.ndarray, hits: Hits) -> None:
-    _query_in_batches(len(stacks), (tree, points, stacks, hits))
-
-
-def closest(tree: Tree, points: np.ndarray) -> Hits:
-    count = len(points)
-    hits = Hits(np.empty(count, np.int32), np.empty((count, 3), np.float32), np.empty(count))
-    stacks = np.empty((-(-count // _BATCH), _DEEPEST), np.int32)
-    _query(tree, np.ascontiguousarray(points, np.float32), stacks, hits)
-    return hits
+    Returns its first and end slot and the stack's new depth; the end is 0 when no leaf is left. The limit may
+    change between calls. Unless `is_nearest_first`, leaves come from the last to the first.
+    """
+    while depth:
+        depth -= 1
+        node, gap = np.uint32(stack[np.uint32(depth), 0]), stack[np.uint32(depth), 1]
+        while gap < limit:
+            first, end = widened(links[node, 0]), widened(links[node, 1])
+            if end:
+                return first, end, depth
+            left, right = _squared_gap(boxes, first, low, high), _squared_gap(boxes, first + 1, low, high)
+            goes_left = is_nearest_first & (left <= right)
+            stack[np.uint32(depth), 0] = first + goes_left
+            stack[np.uint32(depth), 1] = right if goes_left else left
+            node, gap, depth = np.uint32(first + 1 - goes_left), left if goes_left else right, depth + 1
+    return widened(0), widened(0), depth

@@ -1,114 +1,118 @@
-"""Searching a tree of boxes from inside a kernel. A triangle whose number is negative is not there."""
+"""Queries on a BVH: the closest point, and the triangles that overlap a box."""
 
-from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..kernels.decorators import inlined, outlined
-from ..kernels.vectors import Vector, area_normal, dot, load, minus
-from .bvh import Tree, closest_on_triangle
+from ..kernels.decorators import inlined, kernel, outlined, widened
+from ..kernels.threads import in_parallel
+from ..kernels.vectors import Vector, area_normal, dot, load, store
+from .bvh import BVH, STACK_SHAPE, next_leaf, start_traversal
+from .triangles import closest_on_triangle
 
-ANY_WAY = (0.0, 0.0, 0.0)  # As a facing.
-_DEEPEST = 128
-
-# A helper compiles again for each narrower or literal integer that it is given.
-widened: Callable[[Any], int] = np.int64  # type: ignore[assignment]
+ANY_WAY = (0.0, 0.0, 0.0)  # As a facing, it lets every triangle count.
+_BATCH = 512  # The queries in one thread's task.
 
 
-def new_stack() -> np.ndarray:
-    return np.empty(_DEEPEST, np.int64)
+class Hits(NamedTuple):
+    triangles: np.ndarray  # (q,) int32
+    weights: np.ndarray  # (q, 3) float32, barycentric
+    distances: np.ndarray  # (q,) float64
+
+
+def closest(bvh: BVH, points: np.ndarray) -> Hits:
+    """The closest point of the surface to each of (q, 3) points, on all cores."""
+    count = len(points)
+    if count and not len(bvh.numbers):
+        raise ValueError("A BVH of no triangles has no closest point.")
+    hits = Hits(np.empty(count, np.int32), np.empty((count, 3), np.float32), np.empty(count))
+    stacks = np.empty((-(-count // _BATCH), *STACK_SHAPE))
+    _query(bvh, np.ascontiguousarray(points, np.float32), stacks, hits)
+    return hits
 
 
 @inlined
-def triangle_at(corners: np.ndarray, place: Any) -> tuple[Vector, Vector, Vector]:
-    """The triangle at a place in the order of the leaves."""
-    rows = corners[np.uint32(place)]
+def triangle_at(corners: np.ndarray, slot: Any) -> tuple[Vector, Vector, Vector]:
+    rows = corners[np.uint32(slot)]
     return load(rows, 0), load(rows, 1), load(rows, 2)
 
 
 @outlined
-def to_place(corners: np.ndarray, place: int, point: Vector) -> tuple[float, float, float]:
-    """The squared distance, and the weights of the last two corners."""
-    a, b, c = triangle_at(corners, place)
+def closest_in_slot(corners: np.ndarray, slot: int, point: Vector) -> tuple[float, float, float]:
+    """The squared distance to a slot's triangle, and the barycentric weights of its last two corners."""
+    a, b, c = triangle_at(corners, slot)
     return closest_on_triangle(point, a, b, c)
 
 
-@inlined
-def counts_for(tree: Tree, place: Any, facing: Vector) -> bool:
-    """Whether a triangle is there, and does not turn its back on `facing`."""
-    a, b, c = triangle_at(tree.corners, place)
-    return bool(tree.numbers[place] >= 0 and dot(area_normal(a, b, c), facing) >= 0)
+@outlined
+def _query_batch(batch: int, bvh: BVH, points: np.ndarray, stacks: np.ndarray, hits: Hits) -> None:
+    stack, found = stacks[batch], widened(0)
+    for query in range(batch * _BATCH, min((batch + 1) * _BATCH, len(points))):
+        point = load(points, query)
+        # The last answer is a good first guess, since neighbouring queries are close.
+        best, u, v = closest_in_slot(bvh.corners, found, point)
+        depth, end = start_traversal(bvh.boxes, point, point, stack), widened(1)
+        while end:
+            first, end, depth = next_leaf(
+                bvh.boxes, bvh.links, point, point, best, np.bool_(True), stack, depth
+            )
+            for slot in range(first, end):
+                a, b, c = triangle_at(bvh.corners, slot)
+                squared, at_b, at_c = closest_on_triangle(point, a, b, c)
+                if squared < best:
+                    best, u, v, found = squared, at_b, at_c, slot
+        hits.triangles[query], hits.distances[query] = bvh.numbers[found], np.sqrt(best)
+        store(hits.weights, query, (1.0 - u - v, u, v))
+
+
+_query_batches = in_parallel(_query_batch)
+
+
+@kernel
+def _query(bvh: BVH, points: np.ndarray, stacks: np.ndarray, hits: Hits) -> None:
+    _query_batches(len(stacks), (bvh, points, stacks, hits))
 
 
 @inlined
-def lowest(a: Vector, b: Vector) -> Vector:
-    return min(a[0], b[0]), min(a[1], b[1]), min(a[2], b[2])
-
-
-@inlined
-def highest(a: Vector, b: Vector) -> Vector:
-    return max(a[0], b[0]), max(a[1], b[1]), max(a[2], b[2])
-
-
-@inlined
-def _between_boxes(boxes: np.ndarray, node: Any, low: Vector, high: Vector) -> Any:
-    box = boxes[np.uint32(node)]
-    gap = highest(highest(minus(load(box, 0), high), minus(low, load(box, 1))), (0.0, 0.0, 0.0))
-    return dot(gap, gap)
+def is_facing(bvh: BVH, slot: Any, facing: Vector) -> bool:
+    """Whether a slot holds a triangle whose normal is within a right angle of `facing`."""
+    a, b, c = triangle_at(bvh.corners, slot)
+    return bool(bvh.numbers[slot] >= 0 and dot(area_normal(a, b, c), facing) >= 0)
 
 
 @outlined
 def nearest_facing(
-    tree: Tree, point: Vector, facing: Vector, enough: float, reach: float, guess: int, stack: np.ndarray
+    bvh: BVH, point: Vector, facing: Vector, enough: float, reach: float, guess: int, stack: np.ndarray
 ) -> tuple[int, float]:
-    """The place of the closest triangle that counts, and its distance. With none, `guess` and `reach`.
+    """The slot of the closest triangle that `is_facing`, and its distance. With none, `guess` and `reach`.
 
     The search ends early at a triangle that is straight under the point and no further than `enough`.
     """
-    found, best, depth = guess, reach * reach, 1
-    stack[0], first, end = 0, guess, guess + 1
-    while True:
-        for place in range(first, end):
-            if tree.numbers[np.uint32(place)] >= 0:
-                squared, u, v = to_place(tree.corners, place, point)
-                if squared < best and counts_for(tree, place, facing):
-                    best, found = squared, place
+    found, best, first, end = guess, reach * reach, guess, guess + 1
+    depth = start_traversal(bvh.boxes, point, point, stack)
+    while end:
+        for slot in range(first, end):
+            if bvh.numbers[np.uint32(slot)] >= 0:
+                squared, u, v = closest_in_slot(bvh.corners, slot, point)
+                if squared < best and is_facing(bvh, slot, facing):
+                    best, found = squared, slot
                     if squared <= enough * enough and min(u, v, 1 - 1e-9 - u - v) > 0:
                         return found, np.sqrt(best)
-        end = 0
-        while end == 0:
-            if depth == 0:
-                return found, np.sqrt(best)
-            depth -= 1
-            node = np.uint32(stack[depth])
-            gap = _between_boxes(tree.boxes, node, point, point)
-            while gap < best:
-                first, end = widened(tree.links[node, 0]), widened(tree.links[node, 1])
-                if end:
-                    break
-                left = _between_boxes(tree.boxes, first, point, point)
-                right = _between_boxes(tree.boxes, first + 1, point, point)
-                stack[np.uint32(depth)] = first + (left <= right)
-                depth += max(left, right) < best
-                node, gap = np.uint32(first + (left > right)), min(left, right)
+        first, end, depth = next_leaf(bvh.boxes, bvh.links, point, point, best, np.bool_(True), stack, depth)
+    return found, np.sqrt(best)
 
 
 @outlined
-def near_box(
-    tree: Tree, low: Vector, high: Vector, reach: float, stack: np.ndarray, found: np.ndarray
-) -> int:
-    """List the places of all the triangles within `reach` of a box, and a few more. Returns how many."""
-    stack[0], depth, count = 0, 1, 0
-    while depth:
-        depth -= 1
-        node = stack[depth]
-        if _between_boxes(tree.boxes, node, low, high) <= reach * reach:
-            first, end = tree.links[node, 0], tree.links[node, 1]
-            if end == 0:
-                stack[depth], stack[depth + 1] = first, first + 1
-                depth += 2
-            for place in range(first, end):
-                found[count] = place
-                count += tree.numbers[place] >= 0
+def near_box(bvh: BVH, low: Vector, high: Vector, reach: float, stack: np.ndarray, found: np.ndarray) -> int:
+    """List in `found` the slots of all triangles within `reach` of a box, and a few more. Returns how many.
+
+    `found` must be one longer than the BVH has slots.
+    """
+    limit = reach * reach * (1.0 + 1e-15) + 1e-300  # What lies exactly at the reach counts too.
+    depth, end, count = start_traversal(bvh.boxes, low, high, stack), widened(1), 0
+    while end:
+        first, end, depth = next_leaf(bvh.boxes, bvh.links, low, high, limit, np.bool_(False), stack, depth)
+        for slot in range(first, end):
+            found[count] = slot
+            count += bvh.numbers[slot] >= 0
     return count

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import require_memory
+from ..geometry import shapes
 from ..kernels.simd import aligned
 from ..maths import mix
-from . import shapes, stepping, sweeps
+from . import stepping, sweeps
 from .frames import VACANT, Frame
 from .ground import Ground
 from .patch import Patch

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..geometry.shapes import ShapeTable
 from ..kernels.decorators import fast_inlined, spliced
 from ..kernels.fast_vectors import (
     HALF,
@@ -30,7 +31,6 @@ from ..kernels.fast_vectors import (
 from ..kernels.simd import prefetch_range
 from ..kernels.vectors import Real, Vector, load_flat
 from .distances import DISTANCE, NORMAL, POINT, PROBE_ROW, TRAVEL, measure
-from .shapes import ShapeTable
 from .sizes import KNOTS, TILE_BLADES
 from .soa import channels, load, store
 from .state import DIRECTION, HELD, HOLD, LAYER, LENGTH, PINNED, PREVIOUS, REST, ROOT, ROW, SIDE, TWIST

@@ -4,17 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..geometry.bvh import new_stack
+from ..geometry.shapes import ShapeTable
 from ..kernels.decorators import fast_kernel, spliced
 from ..kernels.fast_vectors import ONE, ZERO, f32, unit
 from ..kernels.simd import aligned, prefetch_range
 from ..kernels.threads import map_in_threads, thread_count
 from ..kernels.vectors import load_flat
 from . import shelter, trails
-from .distances import STACK_DEPTH
 from .ground import Ground
 from .patch import Patch
 from .pixels import write_pixels
-from .shapes import ShapeTable
 from .sizes import KNOTS, TILE_BLADES
 from .solver import TOUCHED, WORK_ROW, Site, Tuning, substep
 from .state import NEVER_PRESSED, PINNED, ROW, Field, instantiate
@@ -75,7 +75,7 @@ def step_tiles(
     waiting = iter(range(shares))
 
     def step_shares(_thread: int) -> None:
-        work, stack = aligned((WORK_ROW,)), np.empty(STACK_DEPTH, np.int64)
+        work, stack = aligned((WORK_ROW,)), new_stack()
         for share in waiting:
             _step_share(
                 pool, schedule, field, patch, ground, tuning, table, poses, share, shares, work, stack

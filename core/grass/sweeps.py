@@ -5,11 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.decorators import allocating_kernel, inlined
+from ..geometry.bvh import new_stack
+from ..geometry.sdf import box_distance, mesh_distance
+from ..geometry.shapes import SOLID, Shape, ShapeTable, axes_of
+from ..kernels.decorators import inlined, kernel
 from ..kernels.fast_vectors import minus
 from ..kernels.vectors import load_flat
-from .distances import FAR, MOMENT, ORIGIN, STACK_DEPTH, box_distance, mesh_distance, to_local
-from .shapes import SOLID, Shape, ShapeTable, axes_of
+from .distances import FAR, MOMENT, ORIGIN, to_local
 
 _MOST_POSES = 2048  # For one body in one substep. A body that needs more has jumped, and is not swept.
 _TREMBLE = 0.015  # In knot spacings.
@@ -80,7 +82,7 @@ def sweep(table: ShapeTable, before: Bodies, after: Bodies, substeps: int, spaci
 def tile_lists(grid: TileGrid, table: ShapeTable, poses: Poses) -> tuple[np.ndarray, np.ndarray]:
     """Pairs of a tile and a pose that comes near it, as two arrays sorted by tile, then by pose."""
     keys = np.empty(64 * len(poses.floats), np.int64)
-    while (count := _find_pairs(grid, table, poses, keys)) > len(keys):
+    while (count := _find_pairs(grid, table, poses, new_stack(), keys)) > len(keys):
         keys = np.empty(count, np.int64)
     keys = np.sort(keys[:count])
     return keys >> 32, keys & 0xFFFFFFFF
@@ -100,11 +102,10 @@ def _paths(table: ShapeTable, before: Bodies, after: Bodies) -> np.ndarray:
     return np.linalg.norm(after.origins - before.origins, axis=1) + 4.0 * np.arcsin(chords / 2.0) * arms
 
 
-@allocating_kernel
-def _find_pairs(grid: TileGrid, table: ShapeTable, poses: Poses, keys: np.ndarray) -> int:
+@kernel
+def _find_pairs(grid: TileGrid, table: ShapeTable, poses: Poses, stack: np.ndarray, keys: np.ndarray) -> int:
     """Returns how many pairs there are, even if `keys` is too short for them."""
-    stack, count = np.empty(STACK_DEPTH, np.int64), 0
-    rows, columns = grid.numbers.shape
+    (rows, columns), count = grid.numbers.shape, 0
     for number in range(len(poses.floats)):
         pose, shape = poses.floats[number], poses.labels[number, 0]
         bounds = table.boxes[shape]

@@ -3,7 +3,8 @@
 import numpy as np
 
 from .. import jobs
-from . import ground, patch, shapes, tiles
+from ..geometry import shapes
+from . import ground, patch, tiles
 from .simulation import Behaviour, Simulation
 from .sweeps import Bodies
 

@@ -82,14 +82,18 @@ def _import_digest(path: Path) -> str:
 
 @functools.cache
 def _imports(path: Path) -> frozenset[Path]:
-    def candidates() -> Iterator[Path]:
-        for statement in ast.parse(path.read_bytes()).body:
-            if isinstance(statement, ast.ImportFrom) and statement.level:
-                source = path.parents[statement.level - 1].joinpath(*(statement.module or "").split("."))
-                yield from (source.with_suffix(".py"), source / "__init__.py")
-                yield from (source / f"{alias.name}.py" for alias in statement.names)
+    """The modules that one imports as it loads. What a function imports is out of every kernel's sight."""
 
-    return frozenset(filter(Path.is_file, candidates()))
+    def candidates(parent: ast.AST) -> Iterator[Path]:
+        for node in ast.iter_child_nodes(parent):
+            if isinstance(node, ast.ImportFrom) and node.level:
+                source = path.parents[node.level - 1].joinpath(*(node.module or "").split("."))
+                for module in (source, *(source / alias.name for alias in node.names)):
+                    yield from (module.with_suffix(".py"), module / "__init__.py")
+            elif isinstance(node, ast.If | ast.Try | ast.ExceptHandler | ast.With):
+                yield from candidates(node)
+
+    return frozenset(filter(Path.is_file, candidates(ast.parse(path.read_bytes()))))
 
 
 def _digest(paths: Iterable[Path]) -> str:

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+import numpy as np
 from numba.extending import register_jitable
 
 from .. import maths
@@ -57,6 +58,9 @@ allocating_outlined = _helper_with(_nrt=True)
 fast_inlined = _helper_with(forceinline=True, fastmath=True)
 # A large helper with one caller, whose options it takes. It is compiled only as part of that.
 spliced = _helper_with(inline="always")
+
+# A helper compiles again for each narrower or literal integer that it is given, unless that is widened first.
+widened: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 
 
 def signatures() -> list[str]:

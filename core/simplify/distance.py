@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..errors import HeadlandError
-from ..geometry.bvh import Tree, build_tree, closest
+from ..geometry.bvh import BVH, build_bvh
+from ..geometry.bvh_search import closest
 from ..geometry.triangles import present, vertices_of
 from ..jobs import Job, Step, portion
 from ..kernels.decorators import kernel
@@ -87,8 +88,8 @@ def measure(
     corners = np.concatenate([bounds(*surface) for surface in surfaces])
     centre, size = corners.min(0) / 2 + corners.max(0) / 2, float(np.ptp(corners, axis=0).max()) / 2 or 1.0
     a, b = ((((points - centre) / size).astype(np.float32), triangles) for points, triangles in surfaces)
-    there = yield from portion(_one_way(*a, build_tree(*b), samples), 0.0, 0.5)
-    back = yield from portion(_one_way(*b, build_tree(*a), samples), 0.5, 1.0)
+    there = yield from portion(_one_way(*a, build_bvh(*b), samples), 0.0, 0.5)
+    back = yield from portion(_one_way(*b, build_bvh(*a), samples), 0.5, 1.0)
     over_area = np.concatenate([there[1], back[1]]) * size
     return Distances(
         max(there[0], back[0]) * size,
@@ -99,7 +100,7 @@ def measure(
 
 
 def _one_way(
-    positions: np.ndarray, triangles: np.ndarray, tree: Tree, count: int
+    positions: np.ndarray, triangles: np.ndarray, tree: BVH, count: int
 ) -> Job[tuple[float, np.ndarray, np.ndarray]]:
     """The greatest distance, those of the samples, and those of the vertices."""
     used = np.zeros(len(positions), np.bool_)
@@ -118,7 +119,7 @@ def _one_way(
     return max(summit, float(distances.max())), distances[:count], at_vertices
 
 
-def _climb(corners: np.ndarray, weights: np.ndarray, tree: Tree) -> float:
+def _climb(corners: np.ndarray, weights: np.ndarray, tree: BVH) -> float:
     """The greatest distance near some points of (p, 3, 3) triangles. It often lies on an edge."""
     moves = np.array([(0, 0, 0), (1, -1, 0), (-1, 1, 0), (1, 0, -1), (-1, 0, 1), (0, 1, -1), (0, -1, 1)])
     for climb in range(_CLIMBS):

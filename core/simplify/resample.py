@@ -8,8 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..geometry.bvh import closest_on_triangle
-from ..geometry.triangles import vertices_of
+from ..geometry.triangles import closest_on_triangle, vertices_of
 from ..kernels.decorators import inlined, kernel
 from ..kernels.vectors import Vector, load, store
 from .mesh.adjacency import Rings, first_corners, rings_of

@@ -5,7 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from ..errors import HeadlandError
-from ..geometry.bvh import build_tree, closest
+from ..geometry.bvh import build_bvh
+from ..geometry.bvh_search import closest
 from ..geometry.triangles import present
 from ..jobs import Job
 from .mesh.adjacency import open_vertices
@@ -22,7 +23,7 @@ def reduce_mirrored(reduce: Callable[[Mesh, Goal], Job[Reduction]], mesh: Mesh, 
     axis, subject = goal.options.symmetry, goal.subject
     turns = "XYZ".index(axis)  # A cyclic change of axes keeps the winding.
     positions = np.roll(mesh.positions, -turns, axis=1)
-    tree = build_tree(positions, mesh.triangles)
+    tree = build_bvh(positions, mesh.triangles)
     used = np.unique(mesh.triangles[present(mesh.triangles)])
     reflections = closest(tree, positions[used] * _REFLECT)
     if reflections.distances.max() > _MOST_ASYMMETRY:

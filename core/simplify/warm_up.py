@@ -3,7 +3,6 @@
 import numpy as np
 
 from .. import jobs
-from ..kernels.threads import start_workers
 from . import pipeline
 from .distance import measure
 from .mesh.morton_order import in_old_order, in_space_order
@@ -34,6 +33,5 @@ def warm_up() -> None:
     jobs.run(simplify(source, Guides(), Goal(20, options=_OPTIONS[0])))
     take_readings(source, wedges, result)
     in_old_order(result, in_space_order(pipeline.prepare(source, guides, Goal()))[1])
-    start_workers(0, 0, 0)
     weld(source.original[triangles].reshape(-1, 3), np.arange(triangles.size).reshape(-1, 3))
     jobs.run(measure((source.original, triangles), (result.positions, result.triangles), samples=16))

@@ -6,7 +6,7 @@ import bpy
 import numpy as np
 
 from ....core.errors import HeadlandError
-from ....core.geometry.bvh import Hits
+from ....core.geometry.bvh_search import Hits
 from ....core.jobs import Job, Step, portion
 from ....core.simplify.maps import swatches
 from ....core.simplify.model import NO_EDGES

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ....core.geometry.bvh import Hits, build_tree
+from ....core.geometry.bvh import build_bvh
+from ....core.geometry.bvh_search import Hits
 from ....core.geometry.triangles import area_normals, face_normals
 from ....core.jobs import Job, Step, portion
 from ....core.simplify.distance import areas_of
@@ -102,7 +103,7 @@ def _at_texels(texels: Texels, batch: slice) -> Blend:
 
 def _shown_points(mesh: Any, source: Source, result: Reduction, texels: Texels) -> Job[Hits]:
     welded = source.welded
-    tree = build_tree(welded.positions, welded.triangles)
+    tree = build_bvh(welded.positions, welded.triangles)
     # Rounded as the collapses had them, so that the faces which were proved to count still do.
     corners = (
         ((result.positions - welded.centre) / welded.size)

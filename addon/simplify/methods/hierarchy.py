@@ -7,7 +7,8 @@ import bpy
 import numpy as np
 
 from ....core.errors import HeadlandError
-from ....core.geometry.bvh import build_tree, closest
+from ....core.geometry.bvh import build_bvh
+from ....core.geometry.bvh_search import closest
 from ....core.jobs import Job, Step, portion
 from ....core.simplify import pipeline
 from ....core.simplify.distance import Distances, measure
@@ -125,7 +126,7 @@ def _outcome(
 def _distances_to_the_rest(whole: SceneMesh, result: Reduction, index: int) -> Distances:
     """From the vertices of an object that has gone, to what is left of the others."""
     welded = whole.welded
-    rest = build_tree(((result.positions - welded.centre) / welded.size).astype(np.float32), result.triangles)
+    rest = build_bvh(((result.positions - welded.centre) / welded.size).astype(np.float32), result.triangles)
     vertices = np.unique(welded.triangles[slice(*whole.triangle_starts[index : index + 2])])
     gaps = closest(rest, welded.positions[vertices]).distances * welded.size
     return Distances(

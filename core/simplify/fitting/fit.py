@@ -6,7 +6,7 @@ moves vertices to lower the distance between the whole surfaces, both ways.
 
 import numpy as np
 
-from ...geometry.bvh import Tree, build_tree
+from ...geometry.bvh import BVH, build_bvh
 from ...geometry.triangles import present, vertices_of
 from ...jobs import Job, Step
 from ...kernels.decorators import kernel
@@ -65,7 +65,7 @@ class _Fitting:
         self._is_guided = mesh.guides.channels is not None
         is_held = is_marked | (self._flags & OPEN != 0) | self._is_guided
         self._damping = np.where(is_held, _GUIDED_DAMPING, _DAMPING)
-        self._tree = build_tree(*self.source[:2])
+        self._tree = build_bvh(*self.source[:2])
         self._ahead = _probes_ahead(self.source, self.surface, result, mesh.flags & OPEN != 0)
         weight = float(self._ahead.areas.sum())
         self._back = _probes_back(self.source, self._tree, self.surface, result, weight)
@@ -156,14 +156,14 @@ def _probes_ahead(source: Surface, surface: Surface, result: Reduction, is_open:
     weights = np.append(np.ones(count, np.float32), is_open * np.float32(_BORDER_WEIGHT))
     if near.min() < 0:  # Parts that have gone pull on nothing.
         points, weights, near = (each.compress(near >= 0, axis=0) for each in (points, weights, near))
-    probes = place_probes(surface, build_tree(*surface[:2]), points, weights, near)
+    probes = place_probes(surface, build_bvh(*surface[:2]), points, weights, near)
     squared = probes.found[:, 0]
     is_kept = (weights > 0) | (squared > 2 * squared.mean())
     return Probes(*(array.compress(is_kept, axis=0) for array in probes))
 
 
 def _probes_back(
-    source: Surface, tree: Tree, surface: Surface, result: Reduction, weight_ahead: float
+    source: Surface, tree: BVH, surface: Surface, result: Reduction, weight_ahead: float
 ) -> Probes:
     """The result's vertices and the middles of its faces, which notice what stands out from the source."""
     points = np.empty((len(surface.positions) + len(surface.triangles), 3), np.float32)

@@ -4,8 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...geometry.bvh import Tree, closest, closest_on_triangle
-from ...geometry.triangles import vertices_of
+from ...geometry.bvh import BVH
+from ...geometry.bvh_search import closest
+from ...geometry.triangles import closest_on_triangle, vertices_of
 from ...kernels.decorators import inlined, kernel, outlined
 from ...kernels.threads import in_parallel
 from ...kernels.vectors import Vector, load
@@ -91,7 +92,7 @@ def _track_batch(batch: int, surface: Surface, probes: Probes) -> None:
 
 
 def place_probes(
-    surface: Surface, tree: Tree, points: np.ndarray, areas: np.ndarray, near: np.ndarray
+    surface: Surface, tree: BVH, points: np.ndarray, areas: np.ndarray, near: np.ndarray
 ) -> Probes:
     """`near` is a vertex of the surface from which each point's walk starts."""
     homes = looked_up(surface.ring_corners.take(surface.ring_starts[:-1], mode="clip") // 3, near)
@@ -103,7 +104,7 @@ def place_probes(
     return probes
 
 
-def search_afresh(tree: Tree, probes: Probes, limits: Any) -> None:
+def search_afresh(tree: BVH, probes: Probes, limits: Any) -> None:
     """Look everywhere for the probes whose squared distance is over their limit."""
     lost = np.flatnonzero(probes.found[:, 0] > limits + 1e-13)
     hits = closest(tree, probes.points[lost])

@@ -4,21 +4,22 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...geometry.bvh import Hits, Tree
-from ...geometry.bvh_search import (
-    counts_for,
-    highest,
-    lowest,
-    near_box,
-    nearest_facing,
-    new_stack,
-    to_place,
-    triangle_at,
-    widened,
-)
+from ...geometry.bvh import BVH, new_stack
+from ...geometry.bvh_search import Hits, closest_in_slot, is_facing, near_box, nearest_facing, triangle_at
 from ...jobs import Job, Step
-from ...kernels.decorators import inlined, kernel
-from ...kernels.vectors import Vector, cross, dot, load, minus, plus, scaled, store
+from ...kernels.decorators import inlined, kernel, widened
+from ...kernels.vectors import (
+    Vector,
+    component_max,
+    component_min,
+    cross,
+    dot,
+    load,
+    minus,
+    plus,
+    scaled,
+    store,
+)
 
 _TEXELS_PER_STEP = 1 << 20
 _RAY_REACH = 3.0  # Times the distance to the closest point. A ray that needs more has missed its mark.
@@ -83,7 +84,7 @@ def _draw(
         for row in range(max(int(bottom), 0), min(int(top) + 1, size)):
             left, right = _span(corners[triangle], row - margin, row + margin)
             for column in range(max(int(left - margin), 0), min(int(right + margin) + 1, size)):
-                squared, u, v = to_place(corners, triangle, (np.float64(column), np.float64(row), 0.0))
+                squared, u, v = closest_in_slot(corners, triangle, (np.float64(column), np.float64(row), 0.0))
                 drawn += 1
                 if gaps[row, column] < 1e-12 and min(u, v, 1 - u - v) > _WELL_INSIDE:
                     is_hidden[triangle] = True
@@ -93,7 +94,7 @@ def _draw(
     return len(corners)
 
 
-def look_up(source: Tree, points: np.ndarray, normals: np.ndarray, facings: np.ndarray, bound: float) -> Hits:
+def look_up(source: BVH, points: np.ndarray, normals: np.ndarray, facings: np.ndarray, bound: float) -> Hits:
     """The source's outermost point near each point along its unit normal, or else the source's closest.
 
     Only faces that share the point's facing count.
@@ -119,7 +120,7 @@ def _along_line(corners: np.ndarray, place: int, point: Vector, direction: Vecto
 
 @kernel
 def _look_up(
-    source: Tree,
+    source: BVH,
     points: np.ndarray,
     normals: np.ndarray,
     facings: np.ndarray,
@@ -132,15 +133,15 @@ def _look_up(
     for texel in range(len(points)):
         point, normal, facing = load(points, texel), load(normals, texel), load(facings, texel)
         closest, distance = nearest_facing(source, point, facing, 0.0, np.inf, closest, stack)
-        shown, (_, u, v) = closest, to_place(source.corners, closest, point)
+        shown, (_, u, v) = closest, closest_in_slot(source.corners, closest, point)
         reach, outermost = min(max(_RAY_REACH * distance, _LEAST_REACH * bound), bound), -np.inf
         ahead, behind = plus(point, scaled(normal, reach)), minus(point, scaled(normal, reach))
         for index in range(
-            near_box(source, lowest(ahead, behind), highest(ahead, behind), 0.0, stack, found)
+            near_box(source, component_min(ahead, behind), component_max(ahead, behind), 0.0, stack, found)
         ):
             along, at_b, at_c = _along_line(source.corners, found[index], point, normal)
             is_hit = abs(along) < reach and along > outermost and min(at_b, at_c, 1 - at_b - at_c) >= -1e-9
-            if is_hit and counts_for(source, found[index], facing):
+            if is_hit and is_facing(source, found[index], facing):
                 shown, u, v, outermost, distance = found[index], at_b, at_c, along, abs(along)
         hits.triangles[texel], hits.distances[texel] = source.numbers[shown], distance
         store(hits.weights, texel, (1 - u - v, u, v))

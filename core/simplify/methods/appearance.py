@@ -11,10 +11,10 @@ import numpy as np
 
 from ... import jobs
 from ...errors import require_memory
-from ...geometry.bvh import Tree, build_tree
-from ...geometry.bvh_search import ANY_WAY, nearest_facing, new_stack, widened
+from ...geometry.bvh import BVH, build_bvh, new_stack
+from ...geometry.bvh_search import ANY_WAY, nearest_facing
 from ...jobs import Job
-from ...kernels.decorators import inlined, kernel, outlined
+from ...kernels.decorators import inlined, kernel, outlined, widened
 from ...kernels.vectors import Vector, cross, dot, load, minus, plus, scaled, unit
 from ..distance import areas_of
 from ..maps import texels
@@ -51,7 +51,7 @@ def warm_up() -> None:
     jobs.run(reduce(mesh, Goal(4)))
     jobs.run(texels.rasterise(mesh.positions[mesh.triangles, :2], 4, 1.0))
     points = np.zeros((1, 3))
-    texels.look_up(build_tree(mesh.positions, mesh.triangles), points, points, points, 1.0)
+    texels.look_up(build_bvh(mesh.positions, mesh.triangles), points, points, points, 1.0)
 
 
 def reduce(mesh: Mesh, goal: Goal) -> Job[Reduction]:
@@ -59,7 +59,7 @@ def reduce(mesh: Mesh, goal: Goal) -> Job[Reduction]:
     size = goal.options.map_size
     require_memory(_BYTES_PER_TEXEL * size**2, f"Baking maps of {size} pixels", "lower Map Size")
     editable = new_editable(mesh._replace(guides=Guides(protection=mesh.guides.protection)))
-    source, hole, spare = build_tree(mesh.positions, mesh.triangles), new_hole(), new_hole()
+    source, hole, spare = build_bvh(mesh.positions, mesh.triangles), new_hole(), new_hole()
     choices, stack = np.empty((2 * MOST_FACES + 2, 4)), new_stack()
     area = float(areas_of(mesh.positions, mesh.triangles).sum())
 
@@ -114,7 +114,7 @@ def _placement(mesh: Editable, vertex: int, keeper: int, can_move: bool, choice:
 
 @inlined
 def _deviation(
-    mesh: Editable, source: Tree, vertex: int, keeper: int, place: Vector, threshold: float, stack: np.ndarray
+    mesh: Editable, source: BVH, vertex: int, keeper: int, place: Vector, threshold: float, stack: np.ndarray
 ) -> Any:
     """How far the merged vertex and its edges' middles are from the source. Infinite if a face folds."""
     vertices, furthest, guess = mesh.corners.vertices, 0.0, widened(0)
@@ -190,7 +190,7 @@ def _list_choices(
 @kernel
 def _plan_collapses(
     mesh: Editable,
-    source: Tree,
+    source: BVH,
     vertices: np.ndarray,
     threshold: float,
     usual_area: float,

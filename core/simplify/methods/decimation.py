@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ... import jobs
-from ...geometry.bvh import build_tree
+from ...geometry.bvh import build_bvh
 from ...jobs import Job
 from ...kernels.decorators import inlined, kernel
 from ...kernels.vectors import Vector, area_normal, dot, load, minus, plus, scaled, store, unit
@@ -52,7 +52,7 @@ def reduce(mesh: Mesh, goal: Goal) -> Job[Reduction]:
     def planner(vertices: np.ndarray, threshold: float, live: int, patches: Patches) -> int:
         return _plan_removals(editable, vertices, threshold, inherited, values, hole, flat, loops, patches)
 
-    return remove_vertices(editable, build_tree(mesh.positions, mesh.triangles), planner, checks, goal, _KEPT)
+    return remove_vertices(editable, build_bvh(mesh.positions, mesh.triangles), planner, checks, goal, _KEPT)
 
 
 @inlined

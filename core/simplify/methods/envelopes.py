@@ -3,10 +3,10 @@
 import numpy as np
 
 from ... import jobs
-from ...geometry.bvh import Tree, build_tree
-from ...geometry.bvh_search import ANY_WAY, nearest_facing, new_stack, widened
+from ...geometry.bvh import BVH, build_bvh, new_stack
+from ...geometry.bvh_search import ANY_WAY, nearest_facing
 from ...jobs import Job
-from ...kernels.decorators import inlined, kernel
+from ...kernels.decorators import inlined, kernel, widened
 from ...kernels.vectors import load, plus, scaled
 from ..model import Mesh, Reduction
 from ..options import Goal
@@ -43,7 +43,7 @@ def warm_up() -> None:
 
 def reduce(mesh: Mesh, goal: Goal) -> Job[Reduction]:
     """The envelope widens until the goal is reached. The result's `extra` is its last width."""
-    editable, source = new_editable(mesh), build_tree(mesh.positions, mesh.triangles)
+    editable, source = new_editable(mesh), build_bvh(mesh.positions, mesh.triangles)
     values, hole, stack = corner_values(mesh), new_hole(), new_stack()
     table = np.empty((MOST_FACES + 1, MOST_FACES + 1, 3))
 
@@ -56,7 +56,7 @@ def reduce(mesh: Mesh, goal: Goal) -> Job[Reduction]:
 @inlined
 def _fill_loop(
     mesh: Editable,
-    source: Tree,
+    source: BVH,
     hole: Hole,
     survey: Survey,
     side: int,
@@ -108,7 +108,7 @@ def _fill_loop(
 @kernel
 def _plan_removals(
     mesh: Editable,
-    source: Tree,
+    source: BVH,
     vertices: np.ndarray,
     threshold: float,
     values: np.ndarray,

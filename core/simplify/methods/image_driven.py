@@ -9,7 +9,8 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from ... import jobs
-from ...geometry.bvh import Tree, build_tree, closest
+from ...geometry.bvh import BVH, build_bvh
+from ...geometry.bvh_search import closest
 from ...geometry.triangles import area_normals, present
 from ...jobs import Job, portion
 from ..distance import DEFAULT_SAMPLES, areas_of, spread_samples
@@ -74,7 +75,7 @@ def reduce_within(mesh: Mesh, goal: Goal) -> Job[Reduction]:
     shown, seen = _without_hidden(original), mesh.triangles[original.seen()]
 
     def is_within(reduction: Reduction, allowed: float) -> bool:
-        return _farthest(mesh.positions, seen, build_tree(*reduction[:2])) <= _ERROR_MARGIN * allowed
+        return _farthest(mesh.positions, seen, build_bvh(*reduction[:2])) <= _ERROR_MARGIN * allowed
 
     best = yield from _held_at(qem.reduce(shown, Goal(len(mesh.triangles))), 0.03)
     while (count := len(best.triangles) // 2) >= FEWEST_TRIANGLES:
@@ -95,7 +96,7 @@ def reduce_within(mesh: Mesh, goal: Goal) -> Job[Reduction]:
     return best
 
 
-def _farthest(positions: np.ndarray, triangles: np.ndarray, tree: Tree) -> float:
+def _farthest(positions: np.ndarray, triangles: np.ndarray, tree: BVH) -> float:
     if not len(triangles):
         return 0.0
     samples = spread_samples(positions, triangles, areas_of(positions, triangles), DEFAULT_SAMPLES)

@@ -10,7 +10,7 @@ import numpy as np
 
 from ... import jobs
 from ...errors import HeadlandError, require_memory
-from ...geometry.bvh import Tree, build_tree
+from ...geometry.bvh import BVH, build_bvh
 from ...geometry.triangles import present
 from ...jobs import Job, Step, portion
 from .. import pipeline
@@ -37,7 +37,7 @@ _SUBJECT = "The voxel shell"
 
 def reduce(mesh: Mesh, goal: Goal) -> Job[Reduction]:
     """An error is measured from the shell, since the insides and the holes are meant to go."""
-    tree = build_tree(mesh.positions, mesh.triangles)
+    tree = build_bvh(mesh.positions, mesh.triangles)
     shell, guides = yield from portion(_shell(mesh, tree, goal), 0.0, 0.6)
     options = Options(keep_topology=True, quality="BEST" if goal.triangles else "FAST")
     job = pipeline.run(
@@ -50,7 +50,7 @@ def reduce(mesh: Mesh, goal: Goal) -> Job[Reduction]:
     return reduction._replace(obstacle=obstacle if light.obstacle else "")
 
 
-def _shell(mesh: Mesh, tree: Tree, goal: Goal) -> Job[tuple[Surface, Guides]]:
+def _shell(mesh: Mesh, tree: BVH, goal: Goal) -> Job[tuple[Surface, Guides]]:
     options, triangles = goal.options, mesh.triangles[present(mesh.triangles)]
     low, high = bounds(mesh.positions.astype(np.float64), triangles)
     if (low == high).all():
@@ -98,7 +98,7 @@ def warm_up() -> None:
     corners = np.eye(4, 3, dtype=np.float32)
     triangles = np.array([(0, 1, 2), (0, 3, 1), (1, 3, 2), (2, 3, 0)], np.int32)
     mesh = Mesh(corners, triangles, np.zeros(4, np.uint8), Guides())
-    jobs.run(_shell(mesh, build_tree(corners, triangles), Goal(options=Options(voxels=8))))
+    jobs.run(_shell(mesh, build_bvh(corners, triangles), Goal(options=Options(voxels=8))))
 
 
 ALGORITHM = Algorithm(to_count=reduce, to_error=reduce)

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...geometry.bvh import build_tree, closest
+from ...geometry.bvh import build_bvh
+from ...geometry.bvh_search import closest
 from ...jobs import Job, Step
 from ..distance import DEFAULT_SAMPLES, areas_of, spread_samples
 from .clustering import Clustered
@@ -23,7 +24,7 @@ class Errors(NamedTuple):
 def measure(stream: Stream, survey: Survey, result: Clustered, samples: int = DEFAULT_SAMPLES) -> Job[Errors]:
     """From `samples` points spread over each surface, and for the greatest distance some vertices too."""
     positions = survey.normalised(result.positions.copy()).astype(np.float32)
-    tree = build_tree(positions, result.triangles)
+    tree = build_bvh(positions, result.triangles)
     spread = spread_samples(positions, result.triangles, areas_of(positions, result.triangles), samples)
     points = np.concatenate([spread.points, positions[:: _stride(len(positions), samples)]])
     back = np.full(len(points), result.reach)
@@ -60,5 +61,5 @@ def _bring_closer(
     for along, of_points in zip(corners.T, points.T, strict=True):
         squared += np.square(of_points - of_points.clip(along.min(), along.max()))
     if len(near := np.flatnonzero(squared < np.square(distances))):
-        found = closest(build_tree(corners, triangles), points[near]).distances
+        found = closest(build_bvh(corners, triangles), points[near]).distances
         distances[near] = np.minimum(distances[near], found)

@@ -8,8 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...geometry.bvh import closest_on_triangle
-from ...geometry.triangles import present
+from ...geometry.triangles import closest_on_triangle, present
 from ...jobs import Job, Step
 from ...kernels.decorators import inlined, kernel, outlined
 from ...kernels.vectors import load

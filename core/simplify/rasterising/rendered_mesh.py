@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...geometry.bvh import build_tree, closest
+from ...geometry.bvh import build_bvh
+from ...geometry.bvh_search import closest
 from ...geometry.triangles import present
 from ...jobs import Job, Step
 from ...kernels.decorators import kernel
@@ -76,7 +77,7 @@ class PicturedMesh:
 
     def __init__(self, original: Original, start: Reduction, target: int) -> None:
         mesh = original.mesh
-        self.original, self.buffers, self.tree = original, original.buffers, build_tree(*mesh[:2])
+        self.original, self.buffers, self.tree = original, original.buffers, build_bvh(*mesh[:2])
         self._start, self._start_mesh = start, _as_mesh(mesh, start)
         self._source = Welded(*mesh[:2], mesh.flags != 0, None, mesh.positions, np.zeros(3), 1.0)
         self._judge, self._cover = Judge(self.buffers), a_buffer.new_cover(self.buffers.side)

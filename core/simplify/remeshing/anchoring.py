@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...geometry.bvh import Hits, Tree, build_tree, closest
+from ...geometry.bvh import BVH, build_bvh
+from ...geometry.bvh_search import Hits, closest
 from ...geometry.triangles import present
 from ...jobs import Job, Step
 from ..mesh.adjacency import first_corners
@@ -21,7 +22,7 @@ class Surface(NamedTuple):
     triangles: np.ndarray  # (t, 3) int32
 
 
-def closest_in_steps(tree: Tree, points: np.ndarray, label: str) -> Job[Hits]:
+def closest_in_steps(tree: BVH, points: np.ndarray, label: str) -> Job[Hits]:
     batches = []
     for start in range(0, len(points), _QUERIES_PER_STEP):
         yield Step(start / len(points), label)
@@ -34,12 +35,12 @@ def blend_at(hits: Hits, triangles: np.ndarray) -> Blend:
     return Blend(triangles[hits.triangles], hits.weights)
 
 
-def anchored(mesh: Mesh, tree: Tree, surface: Surface) -> Job[Reduction]:
+def anchored(mesh: Mesh, tree: BVH, surface: Surface) -> Job[Reduction]:
     """The surface as a reduction of `mesh`, whose tree this is: each part comes from what is closest."""
     label, used = "Matching the original", np.unique(mesh.triangles[present(mesh.triangles)])
     at_vertices = yield from closest_in_steps(tree, surface.positions, label)
     at_faces = yield from closest_in_steps(tree, surface.positions[surface.triangles].mean(axis=1), label)
-    back = yield from closest_in_steps(build_tree(*surface), mesh.positions[used], label)
+    back = yield from closest_in_steps(build_bvh(*surface), mesh.positions[used], label)
     merged_into = np.full(len(mesh.positions), -1, np.int32)
     merged_into[used] = blend_at(back, surface.triangles).nearest
     vertex_sources = blend_at(at_vertices, mesh.triangles).nearest
@@ -57,7 +58,7 @@ class Apart:
         cells = np.unravel_index(np.minimum(np.searchsorted(roots, parts), len(roots) - 1), (side,) * 3)
         self._scale, self._offsets = 0.5 / side, (4 * np.column_stack(cells) + 2) / side - 2
         self._mesh = mesh._replace(positions=self._moved(mesh.positions, np.arange(len(parts))))
-        self._tree = build_tree(*self._mesh[:2])
+        self._tree = build_bvh(*self._mesh[:2])
 
     def _moved(self, points: np.ndarray, kin: np.ndarray) -> np.ndarray:
         return (self._scale * points + self._offsets[kin]).astype(np.float32)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...geometry.bvh import build_tree
+from ...geometry.bvh import build_bvh
 from ...jobs import Job, Step, portion
 from ...kernels.decorators import kernel
 from ..distance import areas_of
@@ -74,7 +74,7 @@ def points_at(charts: Charts, faces: np.ndarray, weights: np.ndarray) -> Job[np.
         spread = (0.45 * points + tiles % columns + 1j * (tiles // columns)) / columns
         return np.column_stack([spread.real, spread.imag, np.zeros(len(points))]).astype(np.float32)
 
-    tree = build_tree(side_by_side(charts.flat, charts.tiles), charts.pieces)
+    tree = build_bvh(side_by_side(charts.flat, charts.tiles), charts.pieces)
     hits = yield from closest_in_steps(tree, side_by_side(flat, charts.base[faces, corners]), "Resampling")
     return blend_at(hits, charts.pieces)(charts.positions).astype(np.float32)
 

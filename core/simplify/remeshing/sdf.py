@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...geometry.bvh import Tree, closest
+from ...geometry.bvh import BVH
+from ...geometry.bvh_search import closest
 from ...geometry.triangles import vertices_of
 from ...jobs import Job, Step, portion
 from ...kernels.decorators import inlined, kernel
@@ -37,7 +38,7 @@ class Grid(NamedTuple):
         return (points - self.origin) / self.spacing
 
 
-def distances_on(grid: Grid, tree: Tree) -> Job[np.ndarray]:
+def distances_on(grid: Grid, tree: BVH) -> Job[np.ndarray]:
     """From each node to the surface, up to `BAND`. Blocks of nodes are halved while they may be that near."""
     distances = np.full(grid.shape, BAND, np.float32)
     octants = np.indices((2, 2, 2), np.int32).reshape(3, -1).T

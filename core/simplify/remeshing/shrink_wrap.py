@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...geometry.bvh import Tree, closest
+from ...geometry.bvh import BVH
+from ...geometry.bvh_search import closest
 from ...jobs import Job, Step, portion
 from ...maths import smoothstep
 from ..mesh.adjacency import edges_of
@@ -26,7 +27,7 @@ _SMOOTHING_ROUNDS = 12
 
 class Model(NamedTuple):
     mesh: Mesh
-    tree: Tree
+    tree: BVH
     grid: Grid
     distances: np.ndarray  # From each node to the surface, and 0 deep inside.
 

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...geometry.bvh import Tree
-from ...geometry.bvh_search import counts_for, nearest_facing, new_stack, to_place, triangle_at, widened
-from ...kernels.decorators import inlined, outlined
+from ...geometry.bvh import BVH, new_stack
+from ...geometry.bvh_search import closest_in_slot, is_facing, nearest_facing, triangle_at
+from ...kernels.decorators import inlined, outlined, widened
 from ...kernels.vectors import Vector, area_normal, cross, dot, load, minus, plus, scaled, store, unit
 
 _MOST_PIECES, _MOST_CORNERS = 256, 16
@@ -42,7 +42,7 @@ def new_pieces() -> Pieces:
 def _stray_corner(triangles: np.ndarray, place: int, piece: np.ndarray, size: int, tolerance: float) -> int:
     """A corner that is further than the tolerance from a triangle, or -1."""
     for corner in range(size):
-        if not to_place(triangles, place, load(piece, corner))[0] <= tolerance * tolerance:
+        if not closest_in_slot(triangles, place, load(piece, corner))[0] <= tolerance * tolerance:
             return corner
     return -1
 
@@ -75,7 +75,7 @@ def _cut(pieces: Pieces, top: int, normal: Vector, level: float) -> bool:
 
 
 @inlined
-def _best_wall(tree: Tree, place: int, piece: np.ndarray, size: int, overlap: float) -> tuple[Vector, Any]:
+def _best_wall(tree: BVH, place: int, piece: np.ndarray, size: int, overlap: float) -> tuple[Vector, Any]:
     """Of the planes that stand on a triangle's edges, the one that cuts most off a piece; or level NaN."""
     a, b, c = triangle_at(tree.corners, place)
     up, wall, level, most = area_normal(a, b, c), a, np.nan, 0.1 * overlap + 1e-12
@@ -93,7 +93,7 @@ def _best_wall(tree: Tree, place: int, piece: np.ndarray, size: int, overlap: fl
 
 @outlined
 def straying(
-    tree: Tree,
+    tree: BVH,
     triangle: tuple[Vector, Vector, Vector],
     facing: Vector,
     tolerance: float,
@@ -111,7 +111,7 @@ def straying(
     enough, reach = _ENOUGH * tolerance, _REACH * tolerance
     while top >= 0:
         piece, size = pieces.corners[top], pieces.sizes[top]
-        if counts_for(tree, place, facing) and _stray_corner(tree.corners, place, piece, size, tolerance) < 0:
+        if is_facing(tree, place, facing) and _stray_corner(tree.corners, place, piece, size, tolerance) < 0:
             top, is_trimming = top - 1, False
             continue
         middle, stray = (0.0, 0.0, 0.0), 0

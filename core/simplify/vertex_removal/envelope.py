@@ -9,10 +9,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...geometry.bvh import Tree, build_tree
-from ...geometry.bvh_search import ANY_WAY, highest, lowest, near_box, to_place, triangle_at, widened
-from ...kernels.decorators import inlined, kernel, outlined
-from ...kernels.vectors import area_normal, dot, load, minus, plus, scaled, store
+from ...geometry.bvh import BVH, build_bvh
+from ...geometry.bvh_search import ANY_WAY, closest_in_slot, near_box, triangle_at
+from ...kernels.decorators import inlined, kernel, outlined, widened
+from ...kernels.vectors import (
+    area_normal,
+    component_max,
+    component_min,
+    dot,
+    load,
+    minus,
+    plus,
+    scaled,
+    store,
+)
 from ..geometry.intersection import CLEARANCE, triangles_meet
 from .containment import Pieces, new_pieces, straying
 from .patches import Patches
@@ -22,22 +32,22 @@ from .state import GONE, Editable, points_of
 class Current(NamedTuple):
     """A tree that follows the mesh. Its boxes only grow, so it is built anew from time to time."""
 
-    tree: Tree
+    tree: BVH
     places: np.ndarray  # Each triangle's place in the order of the leaves.
     leaves: np.ndarray  # Each place's node.
     parents: np.ndarray  # Each node's.
 
 
 class Envelope(NamedTuple):
-    source: Tree
+    source: BVH
     current: Current
     pieces: Pieces
     found: np.ndarray  # Scratch, for places.
 
 
-def new_envelope(source: Tree, mesh: Editable) -> Envelope:
+def new_envelope(source: BVH, mesh: Editable) -> Envelope:
     triangles = np.maximum(mesh.corners.vertices.reshape(-1, 3), 0)
-    tree = build_tree(mesh.points, triangles)
+    tree = build_bvh(mesh.points, triangles)
     places = np.zeros(len(triangles), np.int64)
     places[tree.numbers] = np.arange(len(tree.numbers))
     current = Current(tree, places, np.empty_like(places), np.full(len(tree.links), -1, np.int64))
@@ -68,7 +78,7 @@ def _show(current: Current, slot: int, points: np.ndarray, vertices: np.ndarray,
         store(tree.corners[place], side, point)
         while node >= 0:
             box = tree.boxes[node]
-            low, high = lowest(load(box, 0), point), highest(load(box, 1), point)
+            low, high = component_min(load(box, 0), point), component_max(load(box, 1), point)
             if low == load(box, 0) and high == load(box, 1):
                 break
             store(box, 0, low)
@@ -93,7 +103,7 @@ def crosses_surface(envelope: Envelope, mesh: Editable, patches: Patches, patch:
             if triangles_meet(mesh.points, own, _vertices_in(new, earlier)):
                 return True
         a, b, c = points_of(mesh.points, new, row)
-        low, high = lowest(lowest(a, b), c), highest(highest(a, b), c)
+        low, high = component_min(component_min(a, b), c), component_max(component_max(a, b), c)
         for index in range(near_box(tree, low, high, CLEARANCE, envelope.pieces.stack, envelope.found)):
             other = _vertices_in(mesh.corners.vertices, tree.numbers[envelope.found[index]])
             if removed not in other and triangles_meet(mesh.points, own, other):
@@ -108,7 +118,7 @@ def _list_dependants(envelope: Envelope, slots: np.ndarray, tolerance: float) ->
     low, high = (np.inf, np.inf, np.inf), (-np.inf, -np.inf, -np.inf)
     for slot in slots:
         for point in triangle_at(corners, places[slot]):
-            low, high = lowest(low, point), highest(high, point)
+            low, high = component_min(low, point), component_max(high, point)
     count, latest = 0, 0
     for index in range(near_box(envelope.source, low, high, tolerance, envelope.pieces.stack, found)):
         triangle = triangle_at(envelope.source.corners, found[index])
@@ -117,7 +127,7 @@ def _list_dependants(envelope: Envelope, slots: np.ndarray, tolerance: float) ->
             radius = max(radius, dot(minus(point, middle), minus(point, middle)))
         reach = (tolerance + np.sqrt(radius)) ** 2
         for _ in range(len(slots)):
-            if to_place(corners, places[slots[latest]], middle)[0] <= reach:
+            if closest_in_slot(corners, places[slots[latest]], middle)[0] <= reach:
                 found[count] = found[index]
                 count += 1
                 break

@@ -8,9 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...geometry.bvh import closest_on_triangle
-from ...geometry.bvh_search import widened
-from ...kernels.decorators import inlined, outlined
+from ...geometry.triangles import closest_on_triangle
+from ...kernels.decorators import inlined, outlined, widened
 from ...kernels.vectors import Vector, area_normal, cross, dot, load, minus, plus, scaled, unit
 from ..model import LOCKED, ON_MIRROR
 from .state import SEAM, Editable, faces_on_edge, following, normal_at, preceding

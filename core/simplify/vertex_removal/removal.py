@@ -10,7 +10,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...geometry.bvh import Tree
+from ...geometry.bvh import BVH
 from ...jobs import Job, Step
 from ...kernels.decorators import kernel
 from ...kernels.vectors import load, store
@@ -55,7 +55,7 @@ def corner_values(mesh: Mesh) -> np.ndarray:
 
 
 def remove_vertices(
-    mesh: Editable, source: Tree, planner: Planner, checks: int, goal: Goal, kept: str
+    mesh: Editable, source: BVH, planner: Planner, checks: int, goal: Goal, kept: str
 ) -> Job[Reduction]:
     """The result's `extra` is the last tolerance. `kept` says what the method never gives up."""
     limit = min(goal.error - _ROUNDING, _LARGEST)

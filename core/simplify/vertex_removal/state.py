@@ -4,9 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...geometry.bvh_search import widened
 from ...geometry.triangles import area_normals, present
-from ...kernels.decorators import inlined, kernel, outlined
+from ...kernels.decorators import inlined, kernel, outlined, widened
 from ...kernels.vectors import Vector, area_normal, load
 from ..mesh.adjacency import edge_keys, edges_of, other_corners
 from ..mesh.manifolds import connectivity_of

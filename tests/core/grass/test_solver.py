@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 from headland.addon.blender import meshes
 from headland.core import errors
 from headland.core.errors import HeadlandError
-from headland.core.grass import frames, shapes
+from headland.core.geometry import shapes
+from headland.core.grass import frames
 from headland.core.grass.simulation import Behaviour, Simulation
 from headland.core.grass.sizes import TILE_BLADES
 from support.grass import MEADOW, bodies_at, lay_tiles, lengths_of, simulated_knots, square

@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from mathutils.bvhtree import BVHTree
 
 from headland.core import jobs
-from headland.core.geometry.bvh import build_tree, closest
+from headland.core.geometry.bvh import build_bvh
+from headland.core.geometry.bvh_search import closest
 from headland.core.simplify.distance import measure
 from support.simplify import shapes
 
@@ -18,7 +19,7 @@ def test_closest_points_match_blenders_tree(seed, count, spread):
     positions = generator.uniform(-spread, spread, (3 * count, 3)).astype(np.float32)
     triangles = np.arange(3 * count, dtype=np.int32).reshape(-1, 3)
     points = generator.uniform(-2 * spread, 2 * spread, (40, 3))
-    hits = closest(build_tree(positions, triangles), points)
+    hits = closest(build_bvh(positions, triangles), points)
     tree = BVHTree.FromPolygons(positions.tolist(), triangles.tolist())
     assert hits.distances == pytest.approx(
         [tree.find_nearest(point)[3] for point in points], abs=1e-4 * spread
