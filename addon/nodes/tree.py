@@ -17,7 +17,30 @@ def data_type_of(value: Operand) -> str:
 
 
 class Tree(Builder):
-    """A node tree under construction. The last two methods are for shaders, and the others for geometry."""
+    """A node tree under construction. From `switch` to `rotate`, the methods are for geometry trees only."""
+
+    def number(
+        self,
+        name: str,
+        default: float,
+        tip: str,
+        low: float | None = 0.0,
+        high: float | None = None,
+        subtype: str | None = None,
+    ) -> Socket:
+        """An input for the artist. None is no limit."""
+        settings = {"min_value": low, "max_value": high, "subtype": subtype}
+        given = {key: value for key, value in settings.items() if value is not None}
+        return self.input(name, "Float", default, description=tip, **given)
+
+    def length(self, name: str, default: float, tip: str, low: float | None = 0.0) -> Socket:
+        return self.number(name, default, tip, low, subtype="DISTANCE")
+
+    def factor(self, name: str, default: float, tip: str) -> Socket:
+        return self.number(name, default, tip, high=1.0, subtype="FACTOR")
+
+    def toggle(self, name: str, default: bool, tip: str) -> Socket:
+        return self.input(name, "Bool", default, description=tip)
 
     def switch(self, condition: Socket, if_false: object, if_true: object, kind: str = "FLOAT") -> Socket:
         """Unless the condition is a field, only the chosen side is computed."""

@@ -18,8 +18,8 @@ BASE, IS_TOP = "fog_base", "fog_is_top"
 def hull_group(tree: Tree) -> None:
     """Stretch the hull to the fog's height, whatever the object's scale."""
     geometry = tree.input("Geometry", "Geometry")
-    height = tree.input("Height", default=1.0, description="Follows the fog's material", subtype="DISTANCE")
-    as_sheets = tree.input("Sheets", "Bool", False, description="Follows the fog's material and the engine")
+    height = tree.length("Height", 1.0, "Follows the fog's material", low=None)
+    as_sheets = tree.toggle("Sheets", False, "Follows the fog's material and the engine")
     own = tree.object_info()
     up = tree.transform_direction((0.0, 0.0, 1.0), own["Transform"]).xyz[2]
     x, y, _ = tree.position().xyz

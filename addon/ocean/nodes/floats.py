@@ -12,19 +12,10 @@ def float_group(tree: Tree) -> None:
     triangle = tree.input("Geometry", "Geometry")
     ocean = tree.input("Ocean", "Object", description="The water to ride on")
     course = tree.input("Course", "Object", description="Where on the water to float")
-    length = {"subtype": "DISTANCE"}
-    waterline = tree.input(
-        "Waterline", description="The height on the course that stays at the surface", **length
-    )
-    size = tree.input(
-        "Footprint", "Float", 1.0, description="Shorter waves tilt it less", min_value=1e-3, **length
-    )
-    tilt = tree.input(
-        "Tilt", "Float", 1.0, description="How far it leans with the waves", min_value=0.0, max_value=2.0
-    )
-    spacing = tree.input(
-        "Grid Spacing", "Float", 1.0, description="Of the water's vertices", min_value=0.0, **length
-    )
+    waterline = tree.length("Waterline", 0.0, "The height on the course that stays at the surface", low=None)
+    size = tree.length("Footprint", 1.0, "Shorter waves tilt it less", low=1e-3)
+    tilt = tree.number("Tilt", 1.0, "How far it leans with the waves", high=2.0)
+    spacing = tree.length("Grid Spacing", 1.0, "Of the water's vertices")
 
     water = tree.object_info(ocean, "RELATIVE")["Geometry"]
     water = tree.node("GeometryNodeSeparateComponents", water)["Mesh"]

@@ -12,11 +12,8 @@ def horizon_group(tree: Tree) -> None:
     """Spreads a square grid to the horizon, with most of its vertices near the camera."""
     mesh = tree.input("Geometry", "Geometry")
     focus = tree.input("Focus", "Object", description="The grid is densest here, or just ahead of a camera")
-    length = {"subtype": "DISTANCE", "min_value": 0.01}
-    detail = tree.input(
-        "Detail Radius", "Float", 100.0, description="Fine waves reach about this far", **length
-    )
-    radius = tree.input("Horizon Distance", "Float", 20_000.0, description="Where the water ends", **length)
+    detail = tree.length("Detail Radius", 100.0, "Fine waves reach about this far", low=0.01)
+    radius = tree.length("Horizon Distance", 20_000.0, "Where the water ends", low=0.01)
 
     bounds = tree.node("GeometryNodeBoundBox", mesh)
     low, high = bounds["Min"], bounds["Max"]

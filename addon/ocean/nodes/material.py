@@ -48,16 +48,10 @@ def water_group(tree: Tree) -> None:
     """Sea water with depth colour, ripples and foam, from the Ocean Surface modifier's attributes."""
     deep = tree.input("Deep Color", "Color", DEEP_COLOUR, description="The colour of open water")
     shallow = tree.input("Shallow Color", "Color", SHALLOW_COLOUR, description="Its colour over the bed")
-    clarity = tree.input(
-        "Clarity", "Float", CLARITY, description="How many metres down the bed shows", min_value=0.01
-    )
-    ripples = tree.input("Ripples", "Float", 1.0, description="The strength of the fine waves", min_value=0.0)
-    foam_size = tree.input(
-        "Foam Size", "Float", 1.0, description="The foam's cells, in metres", min_value=0.01
-    )
-    metres = tree.input(
-        "Unit Scale", "Float", 1.0, description="The metres in a Blender unit", min_value=1e-6
-    )
+    clarity = tree.number("Clarity", CLARITY, "How many metres down the bed shows", low=0.01)
+    ripples = tree.number("Ripples", 1.0, "The strength of the fine waves")
+    foam_size = tree.number("Foam Size", 1.0, "The foam's cells, in metres", low=0.01)
+    metres = tree.number("Unit Scale", 1.0, "The metres in a Blender unit", low=1e-6)
 
     rest, drift = (tree.shader_attribute(name, is_vector=True) for name in (shading.REST, shading.DRIFT))
     stored_depth, wave_height = (

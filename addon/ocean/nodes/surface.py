@@ -1,6 +1,6 @@
 """The Ocean Surface modifier, which adds up the boxes and moves the water."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ....core.ocean import surf, waves
 from ....core.ocean.boxes import TINY
@@ -29,47 +29,42 @@ class _Rest(NamedTuple):
 def surface_group(tree: Tree) -> None:
     """Moves the water by all the wave and wake boxes before it."""
     geometry = tree.input("Geometry", "Geometry")
-
-    def number(name: str, default: float, tip: str, **settings: Any) -> Socket:
-        return tree.input(name, "Float", default, description=tip, min_value=0.0, **settings)
-
-    def switch(name: str, default: bool, tip: str) -> Socket:
-        return tree.input(name, "Bool", default, description=tip)
-
-    loop = number(
+    loop = tree.number(
         "Loop", 0.0, "Repeat seamlessly after this many seconds; 0 never repeats", subtype="TIME_ABSOLUTE"
     )
-    run_up = number("Run-up", 0.3, "How far waves climb the shore, as a share of their height", max_value=1.0)
+    run_up = tree.number("Run-up", 0.3, "How far waves climb the shore, as a share of their height", high=1.0)
     with tree.panel("Foam and Spray"):
-        shading = switch(
+        shading = tree.toggle(
             "Shading", True, "Store the foam, depth and ripple attributes that the material reads"
         )
         look = Look(
-            number("Crest Foam", 1.0, "More or fewer whitecaps than the wind would raise", max_value=3.0),
-            number("Surf Foam", 1.0, "How far out the breaking waves turn white", max_value=3.0),
-            number("Shore Foam", 1.0, "The width of the foam along land", max_value=3.0),
-            switch("Spray", False, "Add drops over breaking crests, as points"),
-            number("Drop Size", 0.03, "The radius of a drop of spray", subtype="DISTANCE"),
+            tree.number("Crest Foam", 1.0, "More or fewer whitecaps than the wind would raise", high=3.0),
+            tree.number("Surf Foam", 1.0, "How far out the breaking waves turn white", high=3.0),
+            tree.number("Shore Foam", 1.0, "The width of the foam along land", high=3.0),
+            tree.toggle("Spray", False, "Add drops over breaking crests, as points"),
+            tree.length("Drop Size", 0.03, "The radius of a drop of spray"),
             tree.input("Spray Material", "Material", description="The material of the drops"),
         )
     with tree.panel("Noise"):
-        has_noise = switch(
+        has_noise = tree.toggle(
             "Capillary Noise", True, "Keep all the water moving a little, outside the boxes too"
         )
-        noise_height = number("Noise Amplitude", 0.015, "How far it lifts the water", subtype="DISTANCE")
-        noise_size = number("Noise Size", 1.5, "The width of one of its bumps", subtype="DISTANCE")
+        noise_height = tree.length("Noise Amplitude", 0.015, "How far it lifts the water")
+        noise_size = tree.length("Noise Size", 1.5, "The width of one of its bumps")
     with tree.panel("Viewport"):
-        budget = number(
+        budget = tree.number(
             "Budget", 0.0, "Milliseconds a frame; effects, then weak trains, give way. 0 has no limit"
         )
-        cost = number("Train Cost", 8.0, "The nanoseconds that a train takes at a vertex on this computer")
+        cost = tree.number(
+            "Train Cost", 8.0, "The nanoseconds that a train takes at a vertex on this computer"
+        )
         camera = Camera(
             tree.input("Cull Camera", "Object", description="Skip the boxes that this camera cannot see"),
             tree.input("View Slopes", "Vector", (1e3, 1e3, 0.0), description="Driven by the camera's lens"),
             tree.input("View Widths", "Vector", description="Driven by the camera's orthographic scale"),
         )
     with tree.panel("Baked"):
-        metres = number("Unit Scale", 1.0, "The metres in a Blender unit")
+        metres = tree.number("Unit Scale", 1.0, "The metres in a Blender unit")
         image = tree.input("Coast", "Image", description="Set by the coast bake")
         depth_area = baked_area(tree)
 

@@ -7,7 +7,7 @@ from bpy.types import NodeTree, Object, Scene
 
 from ...blender.drivers import drive_by_eevee
 from ...blender.parts import of_kind
-from ...nodes import FACTOR, Socket, Tree, new_shader_group, node_group
+from ...nodes import Socket, Tree, new_shader_group, node_group
 from ...scene.sky import sky_brightness
 from ..find import KIND, LOOK_KIND
 from ..settings import SmokeShadowSettings
@@ -51,19 +51,12 @@ def is_eevee(tree: Tree) -> Socket:
 @node_group("Smoke Shadow Inputs", "smoke_shadow_inputs", shader=True)
 def _look_inputs(tree: Tree) -> None:
     """Gives a smoke shadow's inputs their ranges."""
-    strength = tree.input(
-        "Strength",
-        default=1.0,
-        description="How much of the shadow shows. At 1 it is as dark as in Cycles",
-        **FACTOR,
-    )
+    strength = tree.factor("Strength", 1.0, "How much of the shadow shows. At 1 it is as dark as in Cycles")
     tint = tree.input(
         "Tint", "Color", (0.0, 0.0, 0.0, 1.0), description="The colour of the light under the thickest smoke"
     )
-    ambient = tree.input(
-        "Ambient Light",
-        min_value=0.0,
-        description="The brightness of the sky and of unbaked lights, which fills the shadow in",
+    ambient = tree.number(
+        "Ambient Light", 0.0, "The brightness of the sky and of unbaked lights, which fills the shadow in"
     )
     for name, value in (("Strength", strength), ("Tint", tint), ("Ambient Light", ambient)):
         tree.output(name, value)
