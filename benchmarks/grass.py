@@ -18,7 +18,7 @@ from headland.addon.grass.live import LiveFrames
 from headland.addon.grass.motion import Motion
 from headland.core.geometry import shapes
 from headland.core.grass.sizes import TILE_BLADES
-from headland.core.grass.sweeps import Bodies
+from headland.core.grass.solver.sweeps import Bodies
 
 MILLION = 1e6
 # Each render has a new process, so that its peak memory is its own.

@@ -14,7 +14,7 @@ from headland.addon.grass.nodes import material
 from headland.addon.grass.nodes.attributes import BLADE
 from headland.addon.grass.species import PRESETS
 from headland.addon.nodes import Tree, build_shader, node_group
-from headland.core.grass import patch
+from headland.core.grass.placement import patch
 from headland.core.grass.sizes import KNOTS
 
 MEADOW = PRESETS["MEADOW"]

@@ -4,9 +4,9 @@ import functools
 from typing import Any
 
 from ...core.errors import HeadlandError
-from ...core.grass import frames as grass_frames
-from ...core.grass.frames import STREAM, Frame
-from ...core.grass.tiles import Tiles
+from ...core.grass.placement.tiles import Tiles
+from ...core.grass.solver import frames as grass_frames
+from ...core.grass.solver.frames import STREAM, Frame
 from ...core.jobs import Job, Step, portion
 from ...core.storage.frame_cache import FrameCache
 from ..bakes import caches

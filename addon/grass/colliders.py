@@ -8,7 +8,7 @@ import numpy as np
 from ...core.errors import HeadlandError
 from ...core.geometry import shapes
 from ...core.geometry.shapes import Shape
-from ...core.grass.sweeps import Bodies
+from ...core.grass.solver.sweeps import Bodies
 from ..bakes import inputs
 from ..scene.objects import SURFACE_TYPES, evaluated_surface
 from . import find, habitat

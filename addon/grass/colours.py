@@ -8,7 +8,7 @@ import bpy
 import numpy as np
 
 from ...core.errors import HeadlandError
-from ...core.grass import palette
+from ...core.grass.shading import palette
 from ..blender.images import read_pixels
 from . import find
 from .species import COLOUR_INPUTS, Colour

@@ -7,7 +7,7 @@ import bpy
 import numpy as np
 
 from ...core.errors import HeadlandError
-from ...core.grass.tiles import tile_size
+from ...core.grass.placement.tiles import tile_size
 from ...core.jobs import Job
 from ..blender import modifiers
 from ..blender.parts import add_object, select_only

@@ -6,10 +6,10 @@ import bpy
 import numpy as np
 
 from ...core.errors import HeadlandError
-from ...core.grass import ground, tiles
-from ...core.grass.cells import Focus
-from ...core.grass.patch import Patch
-from ...core.grass.tiles import Tiles
+from ...core.grass.placement import ground, tiles
+from ...core.grass.placement.cells import Focus
+from ...core.grass.placement.patch import Patch
+from ...core.grass.placement.tiles import Tiles
 from ...core.jobs import Job
 from ...core.storage.fingerprint import fingerprint
 from ..blender import meshes, modifiers

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ...core.grass.frames import NO_TILES, STREAM, Frame
+from ...core.grass.solver.frames import NO_TILES, STREAM, Frame
 from ..scene import changes
 from ..scene.clock import frames_per_second
 from . import bake, find, layout, patches

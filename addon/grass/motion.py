@@ -3,8 +3,8 @@
 import math
 from typing import Any
 
-from ...core.grass.simulation import Behaviour, Simulation
-from ...core.grass.tiles import Tiles
+from ...core.grass.placement.tiles import Tiles
+from ...core.grass.solver.simulation import Behaviour, Simulation
 from ..scene import changes
 from . import find, habitat, layout, patches
 from .colliders import ColliderReader, collider_objects

@@ -6,8 +6,8 @@ import bpy
 import numpy as np
 
 from ...core.errors import HeadlandError
-from ...core.grass import patch as core_patch
-from ...core.grass.patch import BladeType, Patch
+from ...core.grass.placement import patch as core_patch
+from ...core.grass.placement.patch import BladeType, Patch
 from ...core.grass.sizes import KNOTS, UNTURNED_BLADES
 from ...core.storage.fingerprint import fingerprint
 from ..blender import meshes

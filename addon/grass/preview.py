@@ -7,10 +7,10 @@ import gpu
 import numpy as np
 from mathutils import Matrix
 
-from ...core.grass import detail
-from ...core.grass.drawing import Selection, TileFinder
-from ...core.grass.frames import Frame
+from ...core.grass.shading import lod
+from ...core.grass.shading.culling import Selection, TileFinder
 from ...core.grass.sizes import TILE_BLADES
+from ...core.grass.solver.frames import Frame
 from ...gpu_shaders.grass.blades import BladeDrawer
 from ...gpu_shaders.view import View
 from ..blender import modifiers
@@ -61,7 +61,7 @@ class GrassPreview:
             "ranges": (
                 near,
                 values["Thinning Distance"],
-                detail.bend_distance(near, len(obj.data.vertices)),
+                lod.bend_distance(near, len(obj.data.vertices)),
                 0.0,
             ),
             **_look(obj),
@@ -107,7 +107,7 @@ class GrassPreview:
         )
         if has_new_view:
             self.selection = self._finder.in_view(to_eye, projection, *ranges)
-            uneven = self._finder.uneven(self.selection, detail.ROOT_TOLERANCE / values["Unit Scale"])
+            uneven = self._finder.uneven(self.selection, lod.ROOT_TOLERANCE / values["Unit Scale"])
             if self._rooting.choose(uneven, field, context):
                 self._drawer.set_lifts(self._rooting.lifts)
         if has_new_view or has_new_frame:

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from ...core.errors import HeadlandError
-from ...core.grass import ground, tiles
-from ...core.grass.ground import Ground
+from ...core.grass.placement import ground, tiles
+from ...core.grass.placement.ground import Ground
+from ...core.grass.placement.tiles import Tiles
 from ...core.grass.sizes import TILE_BLADES
-from ...core.grass.tiles import Tiles
 from . import habitat, patches
 
 

@@ -5,7 +5,7 @@ from typing import Any
 from bpy.types import Context, Object
 
 from ...core import estimates
-from ...core.grass.frames import STREAM
+from ...core.grass.solver.frames import STREAM
 from ...core.storage.fingerprint import fingerprint
 from ..bakes import inputs, status
 from ..bakes.status import BakeStatus

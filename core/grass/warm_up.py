@@ -4,9 +4,9 @@ import numpy as np
 
 from .. import jobs
 from ..geometry import shapes
-from . import ground, patch, tiles
-from .simulation import Behaviour, Simulation
-from .sweeps import Bodies
+from .placement import ground, patch, tiles
+from .solver.simulation import Behaviour, Simulation
+from .solver.sweeps import Bodies
 
 
 def warm_up() -> None:

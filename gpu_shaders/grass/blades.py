@@ -6,10 +6,10 @@ from typing import Any
 import gpu
 import numpy as np
 
-from ...core.grass.drawing import BANDS, Band, Selection
-from ...core.grass.patch import Patch
+from ...core.grass.placement.patch import Patch
+from ...core.grass.placement.tiles import Tiles
+from ...core.grass.shading.culling import BANDS, Band, Selection
 from ...core.grass.sizes import KNOTS
-from ...core.grass.tiles import Tiles
 from .. import buffers
 from ..program import Program, source
 

@@ -2,7 +2,7 @@
  * The shapes are those of addon/grass/nodes/blades.py. */
 #include "lists.glsl"
 #include "grass/wind.glsl"
-#include "grass/detail.glsl"
+#include "grass/lod.glsl"
 #include "grass/colour.glsl"
 
 #define KNOTS 16

@@ -1,5 +1,5 @@
-/* The twin of core/grass/variation.py. Needs the uniforms `colours` (root, blade, tip, dry) and
- * `look` (dry share, variation, patch size, translucency). */
+/* The twin of core/grass/placement/variation.py and core/grass/shading/colour.py. Needs the uniforms
+ * `colours` (root, blade, tip, dry) and `look` (dry share, variation, patch size, translucency). */
 float drift(vec2 place)
 {
   float x = place.x * 2.1 + 1.3 * sin(place.y * 1.37 + 0.7) + 0.45 * sin(place.y * 4.3 + place.x * 2.9);

@@ -1,4 +1,4 @@
-/* The twin of core/grass/wind.py. Needs the uniforms `wind` (speed, direction, gusts, flutter) and
+/* The twin of core/grass/shading/wind.py. Needs the uniforms `wind` (speed, direction, gusts, flutter) and
  * `gust` (size, speed, loop, seconds). */
 #define TURN 6.283185307
 

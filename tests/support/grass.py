@@ -12,10 +12,10 @@ from headland.addon.grass import find
 from headland.addon.grass.nodes.field import field_group
 from headland.addon.grass.nodes.material import shading_group
 from headland.core import jobs
-from headland.core.grass import ground, patch, tiles
+from headland.core.grass.placement import ground, patch, tiles
+from headland.core.grass.placement.variation import height_factor
 from headland.core.grass.sizes import KNOTS, TILE_BLADES
-from headland.core.grass.sweeps import Bodies
-from headland.core.grass.variation import height_factor
+from headland.core.grass.solver.sweeps import Bodies
 from support.scenes import add_terrain, evaluated
 
 _SCRATCH = tempfile.TemporaryDirectory()

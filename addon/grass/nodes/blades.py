@@ -5,7 +5,7 @@ Away from the camera these take exactly the shape of an instance, so a tile can 
 
 import numpy as np
 
-from ....core.grass import detail, wind
+from ....core.grass.shading import lod, wind
 from ....core.grass.sizes import KNOTS, TILE_BLADES
 from ....core.maths import clamp, mix
 from ...nodes import VECTOR, Socket, Tree, node_group
@@ -73,7 +73,7 @@ def own_blades_group(tree: Tree) -> None:
     # From here on the points are knots.
     knots, knot = tree.group(knots_group(), blades, patch, height, width), tree.attribute(names.KNOT)
     is_full = tree.attribute(names.KNOT_COUNT) > KNOTS - 1.0
-    coarseness = (1.0 - detail.smoothness(tree.attribute(names.DISTANCE), near)) * is_full
+    coarseness = (1.0 - lod.smoothness(tree.attribute(names.DISTANCE), near)) * is_full
     scale = spread * tree.vector(1.0, 1.0, stature)
     plane, row, lane, turn, scale, push, shear, nearness, coarseness = (
         of_blade(tree, blades, value)

@@ -3,9 +3,9 @@
 import math
 from typing import Any
 
-from ....core.grass import wind
-from ....core.grass.variation import height_factor
-from ....core.grass.wind import Wind
+from ....core.grass.placement.variation import height_factor
+from ....core.grass.shading import wind
+from ....core.grass.shading.wind import Wind
 from ...nodes import FACTOR, VECTOR, Socket, Tree, node_group
 from ..find import FIELD, WIND_INPUTS
 from . import attributes as names

@@ -2,7 +2,8 @@
 
 from bpy.types import Material
 
-from ....core.grass.variation import blade_colour, drift
+from ....core.grass.placement.variation import drift
+from ....core.grass.shading.colour import blade_colour
 from ....core.maths import mix
 from ...nodes import FACTOR, Socket, Tree, new_material, node_group
 from .. import find

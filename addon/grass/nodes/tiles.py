@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ....core.grass import detail
-from ....core.grass.frames import CELL_BASE, PICTURE_WIDTH
+from ....core.grass.shading import lod
 from ....core.grass.sizes import KNOTS
+from ....core.grass.solver.frames import CELL_BASE, PICTURE_WIDTH
 from ....core.maths import smoothstep
 from ...nodes import VECTOR, Socket, Tree, node_group
 from . import attributes as names
@@ -29,8 +29,7 @@ def tiles_in_view_group(tree: Tree) -> None:
     tiles = tree.store(tiles, names.NUMBER, tree.index(), "INT")
     points = tree.node("GeometryNodeMeshToPoints", tiles, presence > 0.0).out
     distance = (
-        seen.length() * detail.zoom_factor(slope)
-        + tree.math("MINIMUM", outside, margin) * _OUT_OF_VIEW_WEIGHT
+        seen.length() * lod.zoom_factor(slope) + tree.math("MINIMUM", outside, margin) * _OUT_OF_VIEW_WEIGHT
     )
     tree.output("Tiles", tree.store_all(points, {names.DISTANCE: distance, names.PRESENCE: presence}))
 
@@ -41,7 +40,7 @@ def levels_group(tree: Tree) -> None:
     tiles, near, far = tree.input("Tiles", "Geometry"), tree.input("Near"), tree.input("Far")
     distance, dither = tree.attribute(names.DISTANCE), tree.attribute(names.GROWTH, VECTOR).xyz[2]
     tiles, level = captured(
-        tree, tiles, "blend", detail.level(detail.blade_share(distance / _span(tree), near, far), dither)
+        tree, tiles, "blend", lod.level(lod.blade_share(distance / _span(tree), near, far), dither)
     )
     change = level - np.floor(level)
     tiles, is_coarser = tree.duplicate(tiles, 1.0 + (change > 0.0))
@@ -49,12 +48,12 @@ def levels_group(tree: Tree) -> None:
     whole_level = np.floor(level) + is_coarser
     values = {
         names.LEVEL: whole_level,
-        names.WIDENING: 2.0**whole_level * detail.widening(_span(tree)),
+        names.WIDENING: 2.0**whole_level * lod.widening(_span(tree)),
         names.PRESENCE: np.maximum(
             tree.attribute(names.PRESENCE) * (1.0 - absence * absence), _LEAST_PRESENCE
         ),
         names.KNOT_COUNT: tree.switch(
-            detail.smoothness(distance, near) > 0.0, np.maximum(6.0 - 2.0 * whole_level, 3.0), float(KNOTS)
+            lod.smoothness(distance, near) > 0.0, np.maximum(6.0 - 2.0 * whole_level, 3.0), float(KNOTS)
         ),
     }
     tree.output("Tiles", tree.store_all(tiles, values))
@@ -117,13 +116,13 @@ def bake_check_group(tree: Tree) -> None:
 def sort_group(tree: Tree) -> None:
     """Apart: the tiles that need blades of their own, and those that an instance can stand for."""
     tiles, whole_field = tree.input("Tiles", "Geometry"), tree.input("Whole Field", "Geometry")
-    near, least = tree.input("Near"), detail.ROOT_TOLERANCE / tree.input("Unit Scale")
+    near, least = tree.input("Near"), lod.ROOT_TOLERANCE / tree.input("Unit Scale")
     misfit, distance = tree.attribute(names.PLANE, VECTOR).xyz[2], tree.attribute(names.DISTANCE)
     count = tree.point_count(whole_field, "MESH")
     uneven = tree.statistics(whole_field, misfit > least)["Sum"]
     values = {
-        names.NEARNESS: detail.nearness(distance, detail.bend_distance(near, count)),
-        names.TOLERANCE: detail.root_tolerance(distance, uneven, least),
+        names.NEARNESS: lod.nearness(distance, lod.bend_distance(near, count)),
+        names.TOLERANCE: lod.root_tolerance(distance, uneven, least),
     }
     cuts = tree.attribute(names.CUTS, "FLOAT_COLOR")
     is_cut = cuts.length() + tree.channels(cuts)[3] > 0.0

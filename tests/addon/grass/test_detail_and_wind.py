@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from headland.addon.grass import find
-from headland.core.grass import detail
+from headland.core.grass.shading import lod
 from support.grass import (
     EVERY_BLADE,
     add_ball,
@@ -93,7 +93,7 @@ def test_near_blades_become_exactly_their_instance(x):
     middle = min(
         (vertex.co for vertex in field.data.vertices), key=lambda centre: math.hypot(centre.x - x, centre.y)
     )
-    distance, small = (camera.location - middle).length, detail.bend_distance(1.0, len(field.data.vertices))
+    distance, small = (camera.location - middle).length, lod.bend_distance(1.0, len(field.data.vertices))
     set_inputs(field, {"Detail Distance": (distance - 1e-4) / small})
     instance = min(
         (mesh for mesh, _, is_instance in rendered_meshes(field) if is_instance),
@@ -111,7 +111,7 @@ def test_blades_lose_their_knots_without_a_jump():
         add_terrain(0.3, vertices=2), {**SHOWN, "Wind Speed": 8.0, "Detail Distance": 2.0}, density=100
     )
     distances = np.linspace(1.0, 2.0, 10_001)
-    change = distances[np.argmax(detail.smoothness(distances, 2.0) == 0.0)]
+    change = distances[np.argmax(lod.smoothness(distances, 2.0) == 0.0)]
     shapes = []
     for camera.location.y in (1e-3 - change, -1e-3 - change):
         shapes.append(rendered_meshes(field)[0][0])
@@ -143,11 +143,11 @@ def test_a_large_field_keeps_its_lengths_near_the_camera_and_on_average_beyond(s
         add_terrain(16.0, vertices=2),
         {**SHOWN, "Wind Speed": 0.0, "Detail Distance": 4.0, "Thinning Distance": 1e6, "Shadow Margin": 0.0},
     )
-    assert len(field.data.vertices) > detail.SMALL_FIELD
+    assert len(field.data.vertices) > lod.SMALL_FIELD
     calm = blade_lengths(field)
     set_inputs(field, {"Wind Speed": 3.0})
     stretch = blade_lengths(field)[:, 2] / calm[:, 2] - 1.0
-    is_near = np.hypot(*calm.T[:2]) * detail.zoom_factor(18 / 50) < 0.8 * 4.0 - 0.3
+    is_near = np.hypot(*calm.T[:2]) * lod.zoom_factor(18 / 50) < 0.8 * 4.0 - 0.3
     assert np.abs(stretch[is_near]).max() < 0.01
     assert abs(stretch[~is_near].mean()) < 0.01
     assert 0.01 < np.abs(stretch[~is_near]).max() < 0.25

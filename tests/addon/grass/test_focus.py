@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 
 from headland.addon.grass import create as fields
 from headland.addon.grass import layout
-from headland.core.grass import cells, ground
-from headland.core.grass.cells import Focus
+from headland.core.grass.placement import cells, ground
+from headland.core.grass.placement.cells import Focus
 from support.grass import add_ball, add_field, bake, own_knots, rendered_roots, set_inputs, square
 from support.offscreen import draw_previews
 from support.rendering import render

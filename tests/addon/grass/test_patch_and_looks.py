@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from headland.addon.blender.parts import select_only
 from headland.addon.grass import find, layout, patches
 from headland.addon.grass.species import PRESETS
-from headland.core.grass import palette
+from headland.core.grass.shading import palette
 from support.grass import EVERY_BLADE, add_field, lengths_of, own_edges, own_knots
 from support.rendering import render
 from support.scenes import add, add_camera, add_light, add_terrain, data_block_counts

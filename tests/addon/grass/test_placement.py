@@ -10,7 +10,7 @@ from mathutils.bvhtree import BVHTree
 from headland.addon.blender.parts import select_only
 from headland.addon.grass import find, habitat, layout
 from headland.addon.scene import objects
-from headland.core.grass import detail
+from headland.core.grass.shading import lod
 from headland.core.grass.sizes import TILE_BLADES
 from support.data import add_okushiri_terrain
 from support.grass import (
@@ -74,10 +74,10 @@ def test_on_much_rough_ground_far_roots_are_within_a_thousandth_of_their_distanc
         {"Render in Viewport": True, "Shadow Margin": 0.0, "Detail Distance": 0.0, "Thinning Distance": 1e6},
         density=600,
     )
-    assert (layout.read(field).planes[:, 2] > 0.004).sum() > 2 * detail.FEW_UNEVEN_TILES
+    assert (layout.read(field).planes[:, 2] > 0.004).sum() > 2 * lod.FEW_UNEVEN_TILES
     assert sum(is_instance for _, _, is_instance in rendered_meshes(field)) > 100
     roots = rendered_roots(field)[::50]
-    seen = np.linalg.norm(roots - camera.location, axis=1) * detail.zoom_factor(18 / 400)
+    seen = np.linalg.norm(roots - camera.location, axis=1) * lod.zoom_factor(18 / 400)
     assert (np.abs(heights_above(rough, roots)) / seen).max() < 0.00105
 
 

@@ -4,8 +4,10 @@ import pytest
 
 from headland.addon.grass import find, layout
 from headland.addon.viewport import previews
-from headland.core.grass import detail, variation, wind
-from headland.core.grass.wind import Wind
+from headland.core.grass.placement import variation
+from headland.core.grass.shading import lod, wind
+from headland.core.grass.shading.colour import blade_colour
+from headland.core.grass.shading.wind import Wind
 from support.grass import add_ball, add_field, bake, set_inputs
 from support.offscreen import camera_view, draw_offscreen, draw_previews, evaluate_glsl
 from support.rendering import render
@@ -44,23 +46,21 @@ def test_the_wind_shader_is_the_formulas_twin():
 def test_the_detail_and_colour_shaders_are_the_formulas_twins():
     a, b, c, d = ITEMS.astype(float).T
     drawn = evaluate_glsl(
-        "grass/detail.glsl",
+        "grass/lod.glsl",
         "vec4(blade_share(item.x * 90.0, 5.0, 60.0), nearness(item.y * 9.0, 5.0), "
         "widening(1.0 + item.z * 20.0), 0.0)",
         ITEMS,
     )
     np.testing.assert_allclose(
         drawn[:, :3].T,
-        [detail.blade_share(a * 90, 5.0, 60.0), detail.nearness(b * 9, 5.0), detail.widening(1 + c * 20)],
+        [lod.blade_share(a * 90, 5.0, 60.0), lod.nearness(b * 9, 5.0), lod.widening(1 + c * 20)],
         atol=1e-5,
     )
     uniforms = {"colours": ("vec4[4]", ITEMS[:4]), "look": ("vec4", (0.3, 0.7, 1.0, 0.0))}
     expression = "vec4(blade_colour(item.x, item.y, item.z, drift(item.wx * 9.0)), "
     expression += "height_factor(item.x, item.y, item.z))"
     drawn = evaluate_glsl("grass/colour.glsl", expression, ITEMS, uniforms)
-    colour = variation.blade_colour(
-        tuple(ITEMS[:4, :3, None]), a, b, c, variation.drift(d * 9, a * 9), 0.3, 0.7
-    )
+    colour = blade_colour(tuple(ITEMS[:4, :3, None]), a, b, c, variation.drift(d * 9, a * 9), 0.3, 0.7)
     np.testing.assert_allclose(drawn.T, [*colour, variation.height_factor(a, b, c)], atol=2e-4)
 
 

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from headland.core.grass import patch
+from headland.core.grass.placement import patch
 from support.grass import lengths_of
 
 

@@ -12,9 +12,9 @@ from headland.addon.blender import meshes
 from headland.core import errors
 from headland.core.errors import HeadlandError
 from headland.core.geometry import shapes
-from headland.core.grass import frames
-from headland.core.grass.simulation import Behaviour, Simulation
 from headland.core.grass.sizes import TILE_BLADES
+from headland.core.grass.solver import frames
+from headland.core.grass.solver.simulation import Behaviour, Simulation
 from support.grass import MEADOW, bodies_at, lay_tiles, lengths_of, simulated_knots, square
 
 HEIGHT, WIDTH = 0.3, 0.008

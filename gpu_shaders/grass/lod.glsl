@@ -1,4 +1,4 @@
-/* The twin of core/grass/detail.py. */
+/* The twin of core/grass/shading/lod.py. */
 float blade_share(float range, float detail_range, float thinning_range)
 {
   return clamp(1.0 - 7.0 * (range - detail_range) / (8.0 * thinning_range), 0.125, 1.0);

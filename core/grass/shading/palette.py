@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import HeadlandError
+from ...errors import HeadlandError
 
 Colour = tuple[float, float, float]
 

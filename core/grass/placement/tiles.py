@@ -5,13 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..jobs import Job, Step
-from ..kernels.decorators import inlined, kernel, outlined
-from ..kernels.threads import in_parallel
-from ..maths import smoothstep
+from ...jobs import Job, Step
+from ...kernels.decorators import inlined, kernel, outlined
+from ...kernels.threads import in_parallel
+from ...maths import smoothstep
+from ..sizes import CUT_BITS, FILL_STEP, TILE_BLADES, WINDOWS
 from .cells import Focus, covering
 from .ground import Ground, probe, root_lift, slopes
-from .sizes import CUT_BITS, FILL_STEP, TILE_BLADES, WINDOWS
 from .variation import drift
 
 _SLOPE_FADE = math.radians(8.0)

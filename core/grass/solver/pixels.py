@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ..kernels.decorators import inlined, outlined
-from ..kernels.fast_vectors import ZERO, f32, minus, plus_scaled
-from ..kernels.vectors import Real
+from ...kernels.decorators import inlined, outlined
+from ...kernels.fast_vectors import ZERO, f32, minus, plus_scaled
+from ...kernels.vectors import Real
+from ..sizes import TILE_BLADES
+from .constraints import BELOW
 from .shelter import restraint
-from .sizes import TILE_BLADES
 from .soa import load, store
-from .solver import BELOW
 from .state import DIRECTION, EXPOSURE, LENGTH, REST, ROOM, TWIST
 
 

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..geometry.frustum import planes_of, spheres_visible
-from . import detail
-from .sizes import KNOTS, TILE_BLADES
-from .tiles import Tiles
+from ...geometry.frustum import planes_of, spheres_visible
+from ..placement.tiles import Tiles
+from ..sizes import KNOTS, TILE_BLADES
+from . import lod
 
 MOST_TILES = 400_000  # The nearest are drawn.
 MOST_ROOTED_TILES = 16_384  # The nearest on uneven ground have each root put on it.
@@ -54,15 +54,15 @@ class TileFinder:
         tiles = tiles[spheres_visible(planes, centres[tiles], reach * self._spans[tiles])]
         half_width = 1.0 / min(abs(projection[0, 0]), abs(projection[1, 1]))
         if projection[3, 3] == 0.0:
-            distances = np.linalg.norm(
-                centres[tiles] - np.linalg.inv(view)[:3, 3], axis=1
-            ) * detail.zoom_factor(half_width)
+            distances = np.linalg.norm(centres[tiles] - np.linalg.inv(view)[:3, 3], axis=1) * lod.zoom_factor(
+                half_width
+            )
         else:  # As far as a standard lens would be, to see as much.
             distances = np.full(len(tiles), 2.0 * half_width)
         if len(tiles) > MOST_TILES:
             nearest = np.argpartition(distances, MOST_TILES)[:MOST_TILES]
             tiles, distances = tiles[nearest], distances[nearest]
-        shares = detail.blade_share(distances / self._spans[tiles], near, far)
+        shares = lod.blade_share(distances / self._spans[tiles], near, far)
         bands = (distances >= near).astype(np.int64) + (shares <= 0.5) + (shares <= 0.25)
         return Selection(tiles, distances, bands, int(np.ceil(shares * self._tiles.windows[tiles, 1]).sum()))
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .sizes import KNOTS, TILE_BLADES
+from ..sizes import KNOTS, TILE_BLADES
 
 STREAM = "knots"
 PICTURE_WIDTH = KNOTS * TILE_BLADES

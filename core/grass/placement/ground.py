@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.decorators import allocating_kernel, inlined
+from ...kernels.decorators import allocating_kernel, inlined
 
 _EDGE_TOLERANCE = 1e-9  # In barycentric units: a root on a shared edge must not fall between triangles.
 _BUCKETS_PER_TRIANGLE = 4

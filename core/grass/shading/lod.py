@@ -1,8 +1,8 @@
-"""Level of detail by distance, for arrays and nodes. Its twin is `gpu_shaders/grass/detail.glsl`."""
+"""Level of detail by distance, for arrays and nodes. Its twin is `gpu_shaders/grass/lod.glsl`."""
 
 import numpy as np
 
-from ..maths import Value, clamp, smoothstep
+from ...maths import Value, clamp, smoothstep
 
 SMALL_FIELD = 1000  # In tiles.
 FEW_UNEVEN_TILES = 2000

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from ..geometry.shapes import ShapeTable
-from ..kernels.decorators import fast_inlined
-from ..kernels.fast_vectors import ONE, ZERO, clamp, f32, maximum, minimum, plus_scaled
-from ..kernels.simd import prefetch_range
-from ..kernels.vectors import Real
-from .distances import DISTANCE, FAR, POINT, measure
-from .sizes import KNOTS, TILE_BLADES
+from ...geometry.shapes import ShapeTable
+from ...kernels.decorators import fast_inlined
+from ...kernels.fast_vectors import ONE, ZERO, clamp, f32, maximum, minimum, plus_scaled
+from ...kernels.simd import prefetch_range
+from ...kernels.vectors import Real
+from ..sizes import KNOTS, TILE_BLADES
+from .constraints import ARC, CLEARANCE, OUT_OF_REACH, ROOT_GAP, Site, Tuning, look
+from .probes import DISTANCE, FAR, POINT, measure
 from .soa import load, store
-from .solver import ARC, CLEARANCE, OUT_OF_REACH, ROOT_GAP, Site, Tuning, look
 from .state import BEND, CLEAR, DIRECTION, EXPOSURE, LENGTH, PINNED, REST, ROOM, ROOT, STRIDE, TWIST
 from .sweeps import Poses
 

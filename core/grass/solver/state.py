@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.decorators import fast_inlined
-from ..kernels.fast_vectors import ONE, ZERO, dot, f32, maximum, scaled, unit
-from .ground import Ground, root_lift
-from .patch import Patch
-from .sizes import KNOTS, TILE_BLADES
+from ...kernels.decorators import fast_inlined
+from ...kernels.fast_vectors import ONE, ZERO, dot, f32, maximum, scaled, unit
+from ..placement.ground import Ground, root_lift
+from ..placement.patch import Patch
+from ..sizes import KNOTS, TILE_BLADES
 from .soa import channels, store
 
 # A segment: its direction now and at rest; its length; tan(twist / 2); its direction a substep ago and as a

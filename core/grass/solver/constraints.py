@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..geometry.shapes import ShapeTable
-from ..kernels.decorators import fast_inlined, spliced
-from ..kernels.fast_vectors import (
+from ...geometry.shapes import ShapeTable
+from ...kernels.decorators import fast_inlined, spliced
+from ...kernels.fast_vectors import (
     HALF,
     ONE,
     TINY,
@@ -28,10 +28,10 @@ from ..kernels.fast_vectors import (
     select,
     unit,
 )
-from ..kernels.simd import prefetch_range
-from ..kernels.vectors import Real, Vector, load_flat
-from .distances import DISTANCE, NORMAL, POINT, PROBE_ROW, TRAVEL, measure
-from .sizes import KNOTS, TILE_BLADES
+from ...kernels.simd import prefetch_range
+from ...kernels.vectors import Real, Vector, load_flat
+from ..sizes import KNOTS, TILE_BLADES
+from .probes import DISTANCE, NORMAL, POINT, PROBE_ROW, TRAVEL, measure
 from .soa import channels, load, store
 from .state import DIRECTION, HELD, HOLD, LAYER, LENGTH, PINNED, PREVIOUS, REST, ROOT, ROW, SIDE, TWIST
 from .sweeps import Poses

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..geometry.bvh import new_stack
-from ..geometry.sdf import box_distance, mesh_distance
-from ..geometry.shapes import SOLID, Shape, ShapeTable, axes_of
-from ..kernels.decorators import inlined, kernel
-from ..kernels.fast_vectors import minus
-from ..kernels.vectors import load_flat
-from .distances import FAR, MOMENT, ORIGIN, to_local
+from ...geometry.bvh import new_stack
+from ...geometry.sdf import box_distance, mesh_distance
+from ...geometry.shapes import SOLID, Shape, ShapeTable, axes_of
+from ...kernels.decorators import inlined, kernel
+from ...kernels.fast_vectors import minus
+from ...kernels.vectors import load_flat
+from .probes import FAR, MOMENT, ORIGIN, to_local
 
 _MOST_POSES = 2048  # For one body in one substep. A body that needs more has jumped, and is not swept.
 _TREMBLE = 0.015  # In knot spacings.

@@ -4,19 +4,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..geometry.bvh import new_stack
-from ..geometry.shapes import ShapeTable
-from ..kernels.decorators import fast_kernel, spliced
-from ..kernels.fast_vectors import ONE, ZERO, f32, unit
-from ..kernels.simd import aligned, prefetch_range
-from ..kernels.threads import map_in_threads, thread_count
-from ..kernels.vectors import load_flat
+from ...geometry.bvh import new_stack
+from ...geometry.shapes import ShapeTable
+from ...kernels.decorators import fast_kernel, spliced
+from ...kernels.fast_vectors import ONE, ZERO, f32, unit
+from ...kernels.simd import aligned, prefetch_range
+from ...kernels.threads import map_in_threads, thread_count
+from ...kernels.vectors import load_flat
+from ..placement.ground import Ground
+from ..placement.patch import Patch
+from ..sizes import KNOTS, TILE_BLADES
 from . import shelter, trails
-from .ground import Ground
-from .patch import Patch
+from .constraints import TOUCHED, WORK_ROW, Site, Tuning, substep
 from .pixels import write_pixels
-from .sizes import KNOTS, TILE_BLADES
-from .solver import TOUCHED, WORK_ROW, Site, Tuning, substep
 from .state import NEVER_PRESSED, PINNED, ROW, Field, instantiate
 from .sweeps import Poses
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import require_memory
+from ...errors import require_memory
+from ..sizes import TILE_BLADES
 from .ground import Ground
-from .sizes import TILE_BLADES
 
 _BYTES_PER_CELL = 250
 _SPLIT = 3  # Odd, so that a wide cell's centre is a plain cell's too.

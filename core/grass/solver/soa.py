@@ -6,9 +6,9 @@ the compiler can see that they do not overlap.
 
 import numpy as np
 
-from ..kernels.decorators import inlined
-from ..kernels.vectors import Vector
-from .sizes import TILE_BLADES
+from ...kernels.decorators import inlined
+from ...kernels.vectors import Vector
+from ..sizes import TILE_BLADES
 
 
 def channels(*widths: int) -> list[int]:

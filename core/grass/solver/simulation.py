@@ -5,21 +5,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import require_memory
-from ..geometry import shapes
-from ..kernels.simd import aligned
-from ..maths import mix
+from ...errors import require_memory
+from ...geometry import shapes
+from ...kernels.simd import aligned
+from ...maths import mix
+from ..placement.ground import Ground
+from ..placement.patch import Patch
+from ..placement.tiles import Tiles
+from ..placement.variation import height_factor
+from ..sizes import KNOTS, TILE_BLADES
 from . import stepping, sweeps
+from .constraints import COUPLING, Tuning
 from .frames import VACANT, Frame
-from .ground import Ground
-from .patch import Patch
-from .sizes import KNOTS, TILE_BLADES
-from .solver import COUPLING, Tuning
 from .state import NEVER_PRESSED, ROW, Field
 from .stepping import Pool, Schedule
 from .sweeps import Bodies, TileGrid
-from .tiles import Tiles
-from .variation import height_factor
 
 POOL_TILES = 8192  # Twice the paper's. The system lends the memory only as it is used.
 _SUBSTEPS_PER_SWING = 16.0  # At least.

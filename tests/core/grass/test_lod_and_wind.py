@@ -3,21 +3,21 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from headland.core.grass import detail, wind
-from headland.core.grass.wind import Wind
+from headland.core.grass.shading import lod, wind
+from headland.core.grass.shading.wind import Wind
 
 BREEZE = Wind(speed=4.0, direction=0.0, gusts=1.0, gust_size=8.0, gust_speed=3.0, flutter=1.0, loop=0.0)
 
 
 def test_the_share_of_blades_is_the_papers_function():
     near, far = 5.0, 100.0
-    shares = detail.blade_share(np.array([0.0, 5.0, 55.0, 105.0, 900.0]), near, far)
+    shares = lod.blade_share(np.array([0.0, 5.0, 55.0, 105.0, 900.0]), near, far)
     np.testing.assert_allclose(shares * 64, [64, 64, 36, 8, 8])
 
 
 @given(dither=st.floats(0, 1))
 def test_a_tiles_level_rises_without_a_jump_from_none_to_three_halvings(dither):
-    levels = detail.level(np.geomspace(1.0, 0.125, 3001), dither)
+    levels = lod.level(np.geomspace(1.0, 0.125, 3001), dither)
     assert (levels[0], levels[-1]) == (0.0, pytest.approx(3.0))
     assert 0.0 <= np.diff(levels).min() <= np.diff(levels).max() < 0.01
 

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ..kernels.decorators import fast_inlined
-from ..kernels.fast_vectors import ONE, ZERO, clamp, dot, f32, maximum, minus, plus_scaled, select, unit
-from ..kernels.simd import prefetch_range
-from ..kernels.vectors import Real, Vector
-from .sizes import KNOTS, TILE_BLADES
+from ...kernels.decorators import fast_inlined
+from ...kernels.fast_vectors import ONE, ZERO, clamp, dot, f32, maximum, minus, plus_scaled, select, unit
+from ...kernels.simd import prefetch_range
+from ...kernels.vectors import Real, Vector
+from ..sizes import KNOTS, TILE_BLADES
+from .constraints import ARC, FLOOR, STUCK, TOUCHED, UNMET, Tuning, turned_out
 from .soa import load, store
-from .solver import ARC, FLOOR, STUCK, TOUCHED, UNMET, Tuning, turned_out
 from .state import (
     AGE,
     BEND,

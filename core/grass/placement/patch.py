@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import HeadlandError
-from ..maths import smoothstep
-from .sizes import KNOTS, TILE_BLADES, UNTURNED_BLADES, UNTURNED_WINDOWS
+from ...errors import HeadlandError
+from ...maths import smoothstep
+from ..sizes import KNOTS, TILE_BLADES, UNTURNED_BLADES, UNTURNED_WINDOWS
 
 ALONG = np.linspace(0.0, 1.0, KNOTS)
 LOWEST_RISE = 0.12  # No knot is lower than this share of its distance along the blade.

@@ -2,20 +2,12 @@
 
 import numpy as np
 
-from ..geometry.sdf import box_distance, cone_distance, mesh_distance
-from ..geometry.shapes import CONE, CYLINDER, HULL, PLANE_RUN, ROUNDED_BOX, SHEET, ShapeTable
-from ..kernels.decorators import fast_inlined
-from ..kernels.fast_vectors import (
-    ZERO,
-    dot,
-    f32,
-    maximum,
-    minus,
-    plus_scaled,
-    scaled,
-)
-from ..kernels.vectors import Real, Vector, load_flat
-from .sizes import TILE_BLADES
+from ...geometry.sdf import box_distance, cone_distance, mesh_distance
+from ...geometry.shapes import CONE, CYLINDER, HULL, PLANE_RUN, ROUNDED_BOX, SHEET, ShapeTable
+from ...kernels.decorators import fast_inlined
+from ...kernels.fast_vectors import ZERO, dot, f32, maximum, minus, plus_scaled, scaled
+from ...kernels.vectors import Real, Vector, load_flat
+from ..sizes import TILE_BLADES
 from .soa import channels, load, store
 
 # A pose's floats: the body's axes, its origin, its travel since the last pose, and the share of the step.

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..maths import Value, fract, mix
+from ...maths import Value, fract, mix
 
 TURN = 2.0 * np.pi
 # Each gust wave's number of crests in a gust's size, its angle to the wind, and its share.

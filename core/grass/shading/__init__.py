@@ -1,0 +1,1 @@
+"""How blades are drawn: level of detail (LOD), culling, wind and colour."""
