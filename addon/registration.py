@@ -30,7 +30,7 @@ _undo: ExitStack | None = None
 
 
 def register(interface_classes: Iterable[type]) -> None:
-    """All or nothing. A second call does nothing."""
+    """Register everything, or on a failure nothing. A second call does nothing."""
     global _undo
     if _undo is not None:
         return

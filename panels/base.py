@@ -98,7 +98,7 @@ def draw_inputs(layout: UILayout, modifier: NodesModifier, *names: str) -> None:
 
 
 def draw_sockets(layout: UILayout, sockets: NodeInputs, *names: str) -> None:
-    """A node's own inputs, likewise."""
+    """A node's own inputs, so that keyframes and drivers work from the panel."""
     for name in names:
         layout.prop(sockets[name], "default_value", text=name)
 
@@ -111,7 +111,7 @@ def draw_properties(layout: UILayout, settings: bpy_struct, *names: str) -> None
 def draw_bake_status(
     layout: UILayout, context: Context, examine: Examine, obj: Object, remedy: str = ""
 ) -> None:
-    """With a `remedy`, a bake that is due is shown in a box with that operator's button."""
+    """Draw a bake's status. With a `remedy`, one that is due gets a box and that operator's button."""
     status = for_panel(examine, context, obj)
     is_boxed = remedy and status.needs_bake
     if text := f"{status.message} {status.cost if status.needs_bake else ''}".strip():

@@ -32,7 +32,7 @@ class Baked:
 def bake_all(
     context: Context, tools: Mapping[str, FindPending], frames: range, spread: Spread | None = None
 ) -> Job[Baked]:
-    """Each tool is asked in its turn, as one's bake may make the next one's stale."""
+    """Bake all that is due. Tools are asked in turn, as one's bake may make the next one's stale."""
     for obj in context.scene.objects:
         require_readable(obj)
     require_all_readable()

@@ -65,7 +65,7 @@ def baking(
     current: FrameCache | None = None,
     taken: Container[Path] = (),
 ) -> Iterator[FrameCache]:
-    """A cache to bake into. A stale one, which is in use, so stays whole until the new one is.
+    """Give a cache to bake into. The cache that is in use stays whole until the new one is finished.
 
     Without `resume` the folder is new, and goes again on a failure or a cancel. With it, the same `inputs`
     fingerprint gives every machine the same folder, and the frames of an earlier or a parallel run are
@@ -196,7 +196,7 @@ def _path_of(reader: Image | Volume) -> Path:
 
 
 def _set_path(reader: Image | Volume, path: Path, first_save: str = "") -> None:
-    """Relative to the open file, from which Blender remaps paths when it saves under another name."""
+    """Store a path relative to the open file, as Blender remaps such paths on Save As."""
     stored = str(path)
     if blend_file := bpy.data.filepath or first_save:
         with suppress(ValueError):  # Another drive on Windows.

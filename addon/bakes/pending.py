@@ -25,7 +25,7 @@ class PendingBake(NamedTuple):
 
     @property
     def is_linked(self) -> bool:
-        """An override counts, since it cannot hold all that a bake changes."""
+        """Whether its owner is linked or an override, which cannot hold all that a bake changes."""
         return bool(self.owner.library or self.owner.override_library)
 
 

@@ -18,7 +18,7 @@ _ABANDONED_AFTER = 7 * 24 * 3600  # Seconds. Another run's snapshot lasts as lon
 
 
 def save_copy(aside: Path, path: Path, compress: bool = True) -> None:
-    """Write to `aside` a file that is to become `path`, with its bakes where that will look for them."""
+    """Save the open file as `aside`, with its bakes placed for when it is renamed to `path`."""
     is_moving = not bpy.data.filepath or Path(bpy.data.filepath).parent != path.absolute().parent
     files.require_writable(aside.with_name(path.name))  # Blender's own error would not give the cause.
     try:
@@ -51,7 +51,7 @@ class SharedFile:
         self._saved_by = bpy.data.version[:2]
 
     def save_unless_changed(self) -> bool:
-        """False if someone has saved it since it was opened. Readers see the old file or the new one."""
+        """Replace the file atomically. Returns False if someone else has saved it since it was opened."""
         if self._saved_by > bpy.app.version[:2]:
             version = ".".join(map(str, self._saved_by))
             raise HeadlandError(
@@ -91,9 +91,10 @@ def _try_backup(path: Path, backup: Path) -> bool:
 
 
 def _version_of(path: Path) -> tuple[bytes, int, int]:
-    """Times can be coarse, so the content counts too. The quick part is last, and so the freshest."""
+    """A file's digest, size and time. Times can be coarse, so the content counts too."""
     with path.open("rb") as file:
         digest = hashlib.file_digest(file, "sha256").digest()
-    with path.open("rb") as file:  # Opening makes a network disk ask its server.
+    # Last, so that it is the freshest. Opening makes a network disk ask its server.
+    with path.open("rb") as file:
         status = os.fstat(file.fileno())
     return digest, status.st_size, status.st_mtime_ns

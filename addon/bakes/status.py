@@ -40,7 +40,7 @@ def stale(why: str) -> BakeStatus:
 
 
 def of_frames(cache: FrameCache, inputs: str, changed: str, stream: str, frames: Iterable[int]) -> BakeStatus:
-    """Of a cache that should hold `frames`. `changed` is the reason if its fingerprint is not `inputs`."""
+    """Check a cache's fingerprint and its frames. `changed` is the message for a wrong fingerprint."""
     if cache.manifest()["inputs"] != inputs:
         return stale(changed)
     if missing := cache.missing(stream, frames):
@@ -50,7 +50,7 @@ def of_frames(cache: FrameCache, inputs: str, changed: str, stream: str, frames:
 
 
 def for_panel(examine: Examine, context: Context, obj: Object) -> BakeStatus:
-    """Worked out once after each edit. What cannot be examined is stale, with the error as its reason."""
+    """A bake's status, kept until the next edit. An error makes it stale, with that as the reason."""
 
     def examined() -> BakeStatus:
         try:

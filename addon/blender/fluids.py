@@ -24,7 +24,7 @@ def opening() -> Iterator[None]:
 
 @contextmanager
 def saving() -> Iterator[None]:
-    """Have them on in a file that is saved in the block. An operator evaluates the scene before and after."""
+    """Switch the domains back on while a file is written, but not while its operator evaluates the scene."""
     with (
         _handling("save_pre", lambda *_: _show(True)),
         _handling("save_post", lambda *_: _show(False)),

@@ -40,7 +40,7 @@ def require_readable(data: ID) -> None:
 
 
 def of_kind(candidates: Iterable[Data], kind: str) -> list[Data]:
-    """Those with a stamp, among such as `scene.objects` or `bpy.data.materials`."""
+    """The data-blocks stamped with `kind` in a collection such as `scene.objects`."""
     return [data for data in candidates if is_kind(data, kind)]
 
 

@@ -58,7 +58,7 @@ def node_tree_of(owner: Material | World) -> NodeTree:
 
 
 def forget_origin(appended: ID) -> None:
-    """Clear the path of the file that a data-block came from, which Blender 4.3 does not allow."""
+    """Clear the path of the file that a data-block came from. Blender 4.3 cannot, and keeps it."""
     origin = appended.library_weak_reference
     if origin and not origin.is_property_readonly("filepath"):
         origin.filepath = ""
@@ -93,7 +93,7 @@ def fcurves_of(owner: ID) -> Iterator[FCurve]:
 
 
 def has_denoiser() -> bool:
-    """Debian builds Cycles without one, and a render that asks for it then fails."""
+    """Whether Cycles has a denoiser. Debian's has none, and a render that asks for it fails."""
     return bool(importlib.import_module("_cycles").with_openimagedenoise)
 
 

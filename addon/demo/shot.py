@@ -96,7 +96,7 @@ def _add_rigid_body(context: Context, obj: Object, kind: Any, shape: Any) -> Non
 
 
 def _roll(context: Context, boulder: Object, x: float, y: float, radius: float) -> None:
-    """A rigid body takes its first speed and spin from the animation that it is released from."""
+    """Key a boulder's push, since a rigid body takes its first speed and spin from its animation."""
     _add_rigid_body(context, boulder, "ACTIVE", "CONVEX_HULL")
     boulder.rigid_body.angular_damping = 0.4  # Turf is soft.
     for frame in range(1, _PUSH_FRAMES + 2):
@@ -109,7 +109,7 @@ def _roll(context: Context, boulder: Object, x: float, y: float, radius: float) 
 
 
 def _bake_rigid_bodies(context: Context) -> None:
-    """Unbaked, they would stand at their start in a file that is opened on a later frame."""
+    """Bake the physics, or a file that is opened on a later frame shows the bodies at their start."""
     with context.temp_override(point_cache=context.scene.rigidbody_world.point_cache), captured_output():
         bpy.ops.ptcache.bake(bake=True)
 

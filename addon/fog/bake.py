@@ -30,7 +30,7 @@ def fit_ground(context: Context, fog: Object) -> Job[None]:
 
 
 def match_light(context: Context, fog: Object) -> Job[None]:
-    """The sky's light is measured once, and the sun's follows the lamp. With neither, the fog's sky stays."""
+    """Measure the sky's light, and follow the brightest sun. With neither, the fog keeps its sky light."""
     yield Step(0.0, "Measuring the sky")
     scene, sockets = context.scene, inputs_of(fog)
     sun = brightest_sun(scene)

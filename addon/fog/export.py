@@ -18,7 +18,7 @@ _DEFAULT_VOXELS_ACROSS = 256
 
 
 def default_voxel_size(scene: Scene, fog: Object) -> float:
-    """In metres."""
+    """The size in metres at which 256 voxels span the fog's box."""
     return max(fog.dimensions[:2]) * metres_per_unit(scene) / _DEFAULT_VOXELS_ACROSS
 
 

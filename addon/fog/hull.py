@@ -41,7 +41,7 @@ def local_corners(fog: Object) -> np.ndarray:
 
 
 def to_footprint(fog: Object, corners: np.ndarray) -> np.ndarray:
-    """The (2, 3) map from an offset's (x, y, 1) to 0..1 across the box."""
+    """The (2, 3) matrix from (x, y, 1), measured from the fog's origin, to 0..1 across its box."""
     axes = np.array(fog.matrix_world, float)[:2, :2] * (corners[1] - corners[0])
     if not abs(np.linalg.det(axes)) > 1e-12:
         raise HeadlandError(f"'{fog.name}' covers no ground; stand it upright, and scale it up in X and Y.")

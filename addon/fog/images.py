@@ -39,13 +39,13 @@ def set_ground_map(material: Material, heights: np.ndarray | None) -> None:
 
 
 def ground_map(material: Material) -> Image | None:
-    """The image, or None for level fog."""
+    """The image of the heights of the fog's base, or None for level fog."""
     node: Any = settings_node(material).node_tree.nodes.get(GROUND_NODE)
     return node.image if node else None
 
 
 def read_heights(image: Image) -> np.ndarray:
-    """A ground map's heights. No map is a level base."""
+    """A ground map as (rows, columns) heights in Blender units. Without a map they are zero."""
     if image is None:
         return np.zeros((2, 2), np.float32)
     return read_pixels(image)[..., 0].astype(np.float32)
@@ -65,7 +65,7 @@ def _packed(name: str, pixels: np.ndarray) -> Image:
 
 
 def _replace(material: Material, node_name: str, image: Image) -> None:
-    """Images are replaced, never edited, because undo does not restore pixels."""
+    """Give the named image nodes a new image. None is edited, because undo does not restore pixels."""
     node = settings_node(material)
     if node.node_tree.users > 1 or node.node_tree.library:  # The material is a copy of another.
         node.node_tree = node.node_tree.copy()

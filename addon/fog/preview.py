@@ -16,7 +16,7 @@ _SUN_SHARE = 0.15  # Of a sun's strength, about this much comes back from fog.
 
 
 def _lit_at_least(fog: Settings, least: float) -> Settings:
-    """With white light added to the sky's, if that and the sun's are dimmer."""
+    """The settings with enough white sky light added to reach a brightness."""
     lacking = least - fog.sky_light.mean() - _SUN_SHARE * fog.sun_light.mean()
     return fog._replace(sky_light=fog.sky_light + max(lacking, 0.0))
 

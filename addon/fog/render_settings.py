@@ -13,7 +13,7 @@ def problems(scene: Scene) -> list[str]:
 
 
 def tune(scene: Scene) -> list[str]:
-    """Mend them for both engines, and name what was changed."""
+    """Mend those settings for both engines. Returns what was changed."""
     changed = []
     if not getattr(getattr(scene, "cycles", None), "volume_biased", True):
         scene.cycles.volume_biased = True

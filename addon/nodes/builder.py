@@ -22,7 +22,7 @@ def _key(name: str) -> str:
 
 
 def _find(sockets: Iterable[NodeSocket], name: str | int) -> Any:
-    """Sockets move between versions, so they are found by name or position among the enabled ones."""
+    """An enabled socket, by name or position, since identifiers differ between Blender versions."""
     enabled = [socket for socket in sockets if socket.enabled]
     if isinstance(name, int):
         return enabled[name]

@@ -112,7 +112,7 @@ class Socket:
         return _INTERFACE_KINDS.get(self.raw.type, self.raw.type.title())
 
     def multiply_add(self, factor: "Operand", added: "Operand") -> "Socket":
-        """One node in place of two, which saves a pass over all the points."""
+        """`self * factor + added` in one node, which saves a pass over all the points."""
         return self.tree.math("MULTIPLY_ADD", self, factor, added)
 
     def dot(self, other: "Operand") -> "Socket":

@@ -43,7 +43,7 @@ class Tree(Builder):
         return self.input(name, "Bool", default, description=tip)
 
     def switch(self, condition: Socket, if_false: object, if_true: object, kind: str = "FLOAT") -> Socket:
-        """Unless the condition is a field, only the chosen side is computed."""
+        """A Switch node. Unless the condition is a field, only the chosen side is computed."""
         return self.node("GeometryNodeSwitch", condition, if_false, if_true, input_type=kind).out
 
     def index_switch(self, index: Socket, choices: Sequence[Socket]) -> Socket:
@@ -95,7 +95,7 @@ class Tree(Builder):
         ).out
 
     def channels(self, colour: Socket) -> list[Socket]:
-        """Red, green, blue and alpha."""
+        """A colour's red, green, blue and alpha."""
         parts = self.node("FunctionNodeSeparateColor", colour)
         return [parts[index] for index in range(4)]
 
@@ -103,7 +103,7 @@ class Tree(Builder):
         return self.node("GeometryNodeAttributeDomainSize", geometry, component=component)["Point Count"]
 
     def statistics(self, geometry: Socket, value: Socket, selection: Socket | None = None) -> Node:
-        """Its outputs include "Sum", "Mean", "Min" and "Range"."""
+        """An Attribute Statistic node. Its outputs include "Sum", "Mean", "Min" and "Range"."""
         return self.node("GeometryNodeAttributeStatistic", geometry, selection, value)
 
     def set_position(
@@ -125,7 +125,7 @@ class Tree(Builder):
         return self.node("GeometryNodeJoinGeometry", list(parts)).out
 
     def object_info(self, obj: Socket | None = None, space: str = "ORIGINAL") -> Node:
-        """Of an object, or of the one that has the modifier. In the world, or "RELATIVE" to the latter."""
+        """An Object Info node, by default of the modifier's object. `space` may be "RELATIVE" to that."""
         obj = self.shared_node("GeometryNodeSelfObject").out if obj is None else obj
         return self.shared_node("GeometryNodeObjectInfo", obj, transform_space=space)
 
@@ -136,7 +136,7 @@ class Tree(Builder):
         return self.shared_node("GeometryNodeInputSceneTime")["Seconds"]
 
     def frame(self) -> Socket:
-        """With its fraction."""
+        """The current frame, with its fraction."""
         return self.shared_node("GeometryNodeInputSceneTime")["Frame"]
 
     def inverse(self, transform: Socket) -> Socket:

@@ -39,7 +39,7 @@ class _Site(NamedTuple):
 
 
 def bake(context: Context, ocean: Object, resume: bool = False) -> Job[str]:
-    """With no land named, whatever stands in the water becomes the land.
+    """Bake an ocean's coast. With no land named, whatever stands in the water becomes the land.
 
     Anything animated counts as it is on the scene's first frame. With `resume`, the layers of an
     interrupted bake of the same coast are kept.
@@ -96,7 +96,7 @@ def bake(context: Context, ocean: Object, resume: bool = False) -> Job[str]:
 
 
 def pending(context: Context, _frames: range) -> list[PendingBake]:
-    """A coast serves every frame."""
+    """The coasts that are due. One bake serves every frame."""
     oceans = find.oceans_in(context.scene)
     for ocean in oceans:
         require_readable(ocean)

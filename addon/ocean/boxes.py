@@ -39,7 +39,7 @@ _OUTLINE_EDGES = [(0, 1), (1, 2), (2, 3), (3, 0), (4, 5), (5, 6), (5, 7)]
 
 
 def prepare_groups(trains: int) -> Job[None]:
-    """An installation's first ocean builds these, which takes seconds; later ones find them ready."""
+    """Build the ocean's large node groups. That takes seconds, once for each installation."""
     builders: list[Any] = [surface_group, material.water_group, partial(wave_box_group, trains)]
     for number, build in enumerate(builders):
         yield Step(number / len(builders), "Building the water's nodes")
@@ -47,7 +47,7 @@ def prepare_groups(trains: int) -> Job[None]:
 
 
 def add_wave_box(context: Context, ocean: Object, wind_speed: float, trains: int, seed: int) -> Object:
-    """A box over all the water, which is returned. Any mesh becomes an ocean by this.
+    """Add and return a box over all the water. A plain mesh becomes an ocean by this.
 
     An active box that has no modifier, such as a duplicate, is used as it is.
     """
@@ -78,7 +78,7 @@ def add_box_object(context: Context, name: str) -> Object:
 
 
 def add_box_modifier(ocean: Object, box: Object, group: NodeTree, inputs: dict[str, Any]) -> NodesModifier:
-    """A box's modifier goes just before the surface's."""
+    """Add a box's modifier just before the surface's."""
     modifier = modifiers.add_nodes_modifier(ocean, box.name, group, {"Box": box, **inputs})
     ocean.modifiers.move(
         ocean.modifiers.find(modifier.name), ocean.modifiers.find(find.surface_of(ocean).name)

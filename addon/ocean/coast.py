@@ -24,7 +24,7 @@ def area_inputs(area: Rectangle) -> dict[str, Any]:
 
 
 def free(ocean: Object) -> None:
-    """Back to deep water. The land stays named."""
+    """Drop the coast bake, which makes the water deep again. The list of land stays."""
     surface = find.surface_of(ocean)
     image = modifiers.get_input(surface, "Coast")
     modifiers.set_inputs(surface, {"Coast": None, **area_inputs(_NOWHERE)})
@@ -41,7 +41,7 @@ def free(ocean: Object) -> None:
 
 
 def is_stored_on_vertices(ocean: Object) -> bool:
-    """Only where the mesh is the ocean's alone, and reaches the surface's modifier as it is."""
+    """Whether the bake is copied to the mesh, which must be unshared and changed by boxes alone."""
     before = ocean.modifiers[: ocean.modifiers.find(find.surface_of(ocean).name)]
     is_plain = set(before) <= set(find.boxes_of(ocean)) and not ocean.data.shape_keys
     return (

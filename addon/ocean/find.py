@@ -62,7 +62,7 @@ def is_wake(modifier: NodesModifier) -> bool:
 
 
 def train_input(number: int, field: str) -> str:
-    """Trains count from 1."""
+    """The name of a train's input on the modifier. Trains count from 1."""
     return f"Train {number} {field}"
 
 

@@ -89,7 +89,7 @@ def _moves(obj: Object) -> bool:
 
 
 def _is_volume(obj: Object) -> bool:
-    """Such as a bank of fog, or a gas domain."""
+    """Whether an object has a volume material, as a bank of fog or a gas domain does."""
     trees = (
         slot.material.node_tree for slot in obj.material_slots if slot.material and slot.material.node_tree
     )

@@ -70,7 +70,7 @@ def _lines(sea: Sea, bake: Bake) -> Iterator[_Lines]:
 
 
 def _rays_of(box: WaveBox, sea: Sea, bake: Bake) -> rays.Rays:
-    """Those of its strongest train."""
+    """The wave rays of a box's strongest train."""
     index, train = max(enumerate(box.trains), key=lambda each: each[1].amplitude)
     direction = box.area.heading + box.wind.direction + train.direction
     if not box.first_layer or sea.depths is None:

@@ -9,7 +9,7 @@ from . import find
 
 
 def _show_preview(settings: "HeadlandOceanSettings", context: Context) -> None:
-    """The preview stands in for the mesh, which then need not be computed unless something floats on it."""
+    """Switch the mesh off while the preview stands in for it, unless something floats on it."""
     ocean = settings.id_data
     if surface := find.surface_of(ocean):
         surface.show_viewport = not settings.show_preview or bool(find.probes_on(ocean))

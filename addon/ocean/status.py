@@ -45,7 +45,7 @@ def _cost(ocean: Object) -> str:
 
 
 def inputs_of(ocean: Object) -> str:
-    """The wind's speed and the trains' heights and phases are not baked, so they stay free to animate."""
+    """The coast's fingerprint. It omits wind speed, heights and phases, which stay free to animate."""
     described = []
     for box in find.wave_boxes_of(ocean):
         numbers = range(1, find.train_count(box) + 1)

@@ -22,7 +22,7 @@ _WIDTH_SHARE = 0.9  # Holds Kelvin's wedge and the margins.
 
 
 def add_wake(context: Context, ocean: Object, boat: Object, speed: float) -> Object:
-    """Returns the box. With a `speed` of 0, the boat's is the fastest at which it is animated."""
+    """Add and return a wake's box. `speed` is in m/s, and 0 takes the fastest of the boat's animation."""
     if not math.isfinite(speed):
         raise HeadlandError("The boat's speed is not a finite number; give it in metres a second.")
     metres, group = metres_per_unit(context.scene), wake_box_group()
@@ -64,7 +64,7 @@ def _carrier(boat: Object) -> Object:
 
 
 def _fastest_velocity(scene: Scene, ocean: Object, boat: Object) -> np.ndarray:
-    """In Blender units a second, along the boat's own axes."""
+    """The boat's (3,) velocity where it is fastest, in Blender units a second along its own axes."""
     frames = np.linspace(scene.frame_start, max(scene.frame_end, scene.frame_start + 1), _LEGS + 1)
     places, turns = [], []
     with paused([find.surface_of(ocean)]), current_frame_kept(scene):  # Only the boat is wanted.

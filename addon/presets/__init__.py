@@ -20,7 +20,7 @@ def save(context: Context, tool: str, contents: PresetContents, name: str) -> No
 
 
 def load(context: Context, tool: str, contents: PresetContents, name: str) -> Job[None]:
-    """What the preset does not mention stays, and a failure puts everything back."""
+    """Apply a saved preset. What it does not mention stays, and a failure puts everything back."""
     values = files.read(tool, name)
     subject, metres = _subject(context, contents), metres_per_unit(context.scene)
     if not subject.id_data.is_editable:

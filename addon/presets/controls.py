@@ -63,7 +63,7 @@ def of_modifier(modifier: NodesModifier, names: Iterable[str]) -> Controls:
 def of_sockets(
     sockets: NodeInputs | None, names: Iterable[str], also_lengths: Iterable[str] = ()
 ) -> Controls:
-    """Nothing where the artist has replaced the node, and `sockets` is None."""
+    """Controls for a node's inputs. There are none if the artist has replaced the node."""
     return {
         name: Control(
             partial(getattr, sockets[name], "default_value"),

@@ -17,7 +17,7 @@ def folder(tool: str) -> Path:
 
 
 def saved(tool: str) -> dict[str, Path]:
-    """By name, in order. A damaged file is listed under its own name, so that it can be removed."""
+    """A tool's presets by name, sorted. A damaged file is listed too, so that it can be removed."""
     found = {}
     for path in sorted(folder(tool).glob("[!.]*.json")):
         name = _parsed(path).get("name")

@@ -38,7 +38,7 @@ class Projection(NamedTuple):
 
 
 def camera_of(scene: Scene) -> Object | None:
-    """None too if the scene looks through an object that is no camera."""
+    """The scene's camera, or None if it has none or looks through another kind of object."""
     return scene.camera if scene.camera and scene.camera.type == "CAMERA" else None
 
 

@@ -54,7 +54,7 @@ def paused(modifiers: Iterable[Modifier]) -> Iterator[None]:
 
 
 def _inputs_of(data: ID, used: set[ID], scene: Scene) -> Iterator[ID]:
-    """Adds what Blender finds without a pointer to it."""
+    """The data-blocks that one points to, and those that Blender finds for it without a pointer."""
     animation = getattr(data, "animation_data", None)
     drivers = (curve.driver for curve in (animation.drivers if animation else ()))
     targets = [target for driver in drivers for each in driver.variables for target in each.targets]

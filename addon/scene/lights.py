@@ -8,13 +8,13 @@ from ..blender import versions
 
 
 def brightest_sun(scene: Scene) -> Object | None:
-    """One that renders, if any does."""
+    """The strongest sun lamp. Those that render come before those that are hidden."""
     suns = (obj for obj in scene.objects if obj.type == "LIGHT" and obj.data.type == "SUN")
     return max(suns, key=lambda sun: (not sun.hide_render, sun.data.energy), default=None)
 
 
 def shadow_casting_lights(view_layer: ViewLayer) -> list[Object]:
-    """Those that a view layer renders, on this frame or by keyframes on another."""
+    """The lights with shadows that a view layer renders, now or by keyframes on another frame."""
     return [
         obj
         for obj in dict.fromkeys(_rendered_objects(view_layer.layer_collection))

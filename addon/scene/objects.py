@@ -48,7 +48,7 @@ def is_animated(data: ID | None) -> bool:
 
 
 def may_move(obj: Object) -> bool:
-    """False only if it is certain to be in one place on every frame."""
+    """Whether an object's place can differ between frames. In doubt, it can."""
     if is_animated(obj) or obj.constraints or obj.rigid_body:
         return True
     parent = obj.parent

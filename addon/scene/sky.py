@@ -14,7 +14,7 @@ _SKY_SAMPLES = 256
 
 
 def sky_radiance(context: Context, world: World) -> np.ndarray:
-    """The colour of a white, level card under the world. A bake finds it and leaves the last render alone."""
+    """The RGB radiance of a white, level card under the world. It is baked, to spare the last render."""
     if world is None:
         return np.zeros(3)
     if "cycles" not in context.preferences.addons:

@@ -48,7 +48,7 @@ def wind_in(scene: Scene) -> Object | None:
 def add_wind(
     context: Context, followers: list[Follower], speed: float | None, direction: float | None
 ) -> tuple[Object, list[str]]:
-    """The arrow, and a warning for each thing that cannot follow it. None takes the sea's own wind."""
+    """Add the arrow, by default with the sea's wind. Returns it, and warnings of what cannot follow."""
     if existing := wind_in(context.scene):
         raise HeadlandError(
             f"'{context.scene.name}' already has the wind '{existing.name}'; change that one."
@@ -77,7 +77,7 @@ def add_wind(
 
 
 def remove_wind(context: Context, followers: list[Follower]) -> None:
-    """Everything keeps the wind that it has now."""
+    """Remove the arrow. Its followers keep the wind that they have now."""
     arrow = wind_in(context.scene)
     for follower in followers:
         if follower.owner.is_editable:
@@ -103,7 +103,7 @@ def follow(follower: Follower, arrow: Object) -> None:
 
 
 def follow_if_windy(scene: Scene, follower: Follower) -> None:
-    """For what a tool has just added."""
+    """Have something new follow the scene's wind, if there is one."""
     if arrow := wind_in(scene):
         follow(follower, arrow)
 

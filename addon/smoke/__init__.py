@@ -12,7 +12,7 @@ from .settings import SmokeShadowPart, SmokeShadowSettings
 
 
 def _preview_is_on(shadow: Object, context: Context) -> bool:
-    """Never where the viewport already shows the shadow."""
+    """Whether to draw the preview, which is never where the viewport already shows the shadow."""
     if not SmokeShadowSettings.of(shadow).show_preview or not smoke_of(shadow, context.scene):
         return False
     shading = context.space_data.shading.type if isinstance(context.space_data, SpaceView3D) else "SOLID"

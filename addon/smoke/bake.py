@@ -79,7 +79,7 @@ def pending(context: Context, candidates: Sequence[Object], frames: range) -> li
 
 
 def _write_frames(context: Context, shadow: Object, frames: range, keep: Keep) -> Job[FrameCache]:
-    """Changes nothing in the scene."""
+    """Add frames to the shadow's cache, and change nothing in the scene."""
     require_readable(shadow)
     if not smoke_of(shadow, context.scene):
         raise HeadlandError(f"The smoke of '{shadow.name}' is not in the scene; choose another under Smoke.")
@@ -155,7 +155,7 @@ def _visit(scene: Scene, frames: range, needed: set[ID], bake: Callable[[int], J
 
 
 def _needed(context: Context, shadow: Object, lights: Sequence[Object]) -> set[ID]:
-    """The shadow counts only if its settings may be driven, since its cards need not follow the frames."""
+    """What must be evaluated on each frame. The shadow itself counts only if it is animated."""
     roots = [SmokeShadowSettings.of(shadow).smoke, *lights, shadow if shadow.animation_data else None]
     return dependencies.needed_by(roots, context.scene)
 
@@ -169,7 +169,7 @@ def _cache_of(shadow: Object) -> FrameCache | None:
 
 
 def _taken(shadow: Object) -> set[Path]:
-    """The folders of other shadows. A duplicate starts with its original's, and a bake replaces frames."""
+    """The cache folders of other shadows, which a duplicate's bake must not write into."""
     others = (obj for obj in of_kind(bpy.data.objects, KIND) if obj != shadow)
     return {cache.folder for cache in map(_cache_of, others) if cache}
 
@@ -182,7 +182,7 @@ def _is_shown(context: Context, shadow: Object) -> bool:
 
 
 def _is_sound(context: Context, shadow: Object, frames: range) -> bool:
-    """Reads every file of a bake that is not stale, which is too slow for the panel."""
+    """Whether every file of a bake passes its checksum. This is too slow for the panel."""
     lights = lights_of(shadow, context.view_layer)
     wanted = [STILL_FRAME] if status.is_still(shadow, lights) else frames
     return _are_whole(caches.cache_of(SmokeShadowSettings.of(shadow).projectors), wanted, len(lights))

@@ -18,7 +18,7 @@ _BLOCKERS_KIND = "smoke_shadow_blockers"
 
 
 def prepare(scene: Scene, lights: Sequence[Object], holders: Sequence[Object]) -> list[str]:
-    """`holders` are the objects that have each light's cards. Returns warnings."""
+    """Set up jitter and shadow linking. `holders` has each light's object of cards. Returns warnings."""
     warnings = []
     for light in lights:
         if not _turn_on_jitter(light.data):
@@ -57,7 +57,7 @@ def restore_all_but(in_use: Container[ID]) -> None:
 
 
 def _turn_on_jitter(light: Any) -> bool:
-    """Only once for each light, so that the artist may turn it off again."""
+    """Turn a light's jitter on the first time only. Returns False if a linked light lacks it."""
     if light.library:
         return light.use_shadow_jitter
     if _JITTER_BEFORE not in light:

@@ -27,7 +27,7 @@ def hide_from_view(holder: Object) -> None:
 
 
 def show(shadow: Object, projectors: Image, atlases: Sequence[Image]) -> list[Object]:
-    """Give the shadow object the first light's cards, and a new child each other's. Returns those objects."""
+    """Put the first light's cards on the shadow, and each other's on a new child. Returns those objects."""
     hide(shadow)
     holders = [shadow, *(_add_child(shadow) for _ in atlases[1:])]
     for index, (holder, atlas) in enumerate(zip(holders, atlases, strict=True)):

@@ -24,7 +24,7 @@ from .streams import PROJECTORS, STILL_FRAME, light_stream
 
 
 def export_projectors(scene: Scene, shadow: Object, path: Path) -> None:
-    """For each frame and light: its image, from the JSON file's folder, and how to project it."""
+    """Write each frame's and light's projection, with its image's path from the JSON file."""
     if path.suffix.lower() != ".json":
         raise HeadlandError(f"'{path}' is not the name of a .json file; choose one.")
     projectors = SmokeShadowSettings.of(shadow).projectors

@@ -20,7 +20,7 @@ _WIDEST_SUN = math.radians(120)
 
 
 def lights_of(shadow: Object, view_layer: ViewLayer) -> list[Object]:
-    """In an order that renaming does not change."""
+    """The lights that a shadow is baked for, in an order that renaming does not change."""
     chosen = SmokeShadowSettings.of(shadow).lights
     lights = [
         obj for obj in shadow_casting_lights(view_layer) if chosen is None or obj.name in chosen.all_objects

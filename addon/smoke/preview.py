@@ -69,7 +69,7 @@ class ShadowPreview:
 
 
 def _kept(voxels: Voxels, resolution: int) -> Voxels:
-    """In memory, and no finer than the preview can show."""
+    """The voxels, held in memory and coarsened to what the preview can show."""
     halvings = max(int(np.ceil(np.log2((voxels.high - voxels.low + 1).max() / resolution))), 0)
     voxels = coarsened(voxels, min(2**halvings, BLOCK))
     return voxels._replace(blocks=list(voxels.blocks))

@@ -121,7 +121,7 @@ def _lit_shaders(material: Material) -> list[NodeSocket]:
 
 
 def _insert(material: Material, projection: NodeTree) -> None:
-    """After each shader and not before the output, which would make cut-out leaves opaque."""
+    """Add a dimmer after each lit shader. One before the output would make cut-out leaves opaque."""
     tree, shaders = Tree(material.node_tree), _lit_shaders(material)
     if not shaders:
         return

@@ -21,7 +21,7 @@ from ..viewport import previews
 
 
 def _on_change(settings: "SmokeShadowSettings", _context: Context) -> None:
-    """Blender announces no edit when a script sets one of these."""
+    """Refresh the panel and the preview, as Blender announces no edit when a script sets these."""
     changes.forget()
     previews.retry(settings.id_data)
 

@@ -83,7 +83,7 @@ def _volume_source(smoke: Object, evaluated: Object, grid: str) -> Source:
 
 
 def _read_modified(smoke: Object, grids: VolumeGrids, name: str) -> Voxels | None:
-    """Blender hands over what modifiers made only as a file."""
+    """Read a grid that modifiers made, through a temporary file, which is all that Blender offers."""
     grids.load()
     present = [grid.name for grid in grids]
     if not present:

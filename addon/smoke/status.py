@@ -61,7 +61,7 @@ def is_still(shadow: Object, lights: list[Object]) -> bool:
 
 
 def shadow_status(context: Context, shadow: Object, frames: range | None = None) -> BakeStatus:
-    """For some frames, or else the scene's."""
+    """The status of a shadow's bake for some frames, by default the scene's."""
     frames = frames or frame_range(context.scene)
     try:
         found = _compared(context, shadow, frames)

@@ -63,7 +63,7 @@ def read_voxels(path: Path, names: Sequence[str]) -> Voxels | None:
 
 
 def _blocks(grid: Any, low: np.ndarray, high: np.ndarray) -> Iterator[Block]:
-    """Python cannot list a tree's nodes, so this takes the first active value's block and clears it."""
+    """Yield a grid's blocks. Python cannot list a tree's nodes, so each is cleared to find the next."""
     is_vector = grid.valueTypeName.startswith("vec")
     dtype = _ARRAY_TYPES.get(grid.valueTypeName, np.float32)
     while (active := next(iter(grid.citerOnValues()), None)) is not None:

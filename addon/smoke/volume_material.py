@@ -20,7 +20,7 @@ class _NotFollowedError(Exception):
 
 
 def extinction_of(shadow: Object, depsgraph: Depsgraph) -> Extinction:
-    """On the current frame."""
+    """The smoke's extinction on the current frame, from its material or from the shadow's settings."""
     settings = SmokeShadowSettings.of(shadow)
     if not settings.use_material:
         return Extinction(settings.grid, ("MULTIPLY", ("GRID", settings.grid), settings.density))
@@ -117,7 +117,7 @@ def _number(socket: Any) -> Formula:
 
 
 def _colour(socket: NodeSocket) -> np.ndarray:
-    """A colour that varies counts as the socket's own. A Principled Volume's seldom alters its shadow."""
+    """A socket's constant RGB. A link is followed only to an RGB node; otherwise its own value counts."""
     source = _feeder(socket)
     return np.maximum((source if source and source.node.type == "RGB" else socket).default_value[:3], 0.0)
 

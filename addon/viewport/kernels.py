@@ -47,7 +47,7 @@ def is_compiling(group: str) -> bool:
 
 
 def is_ready(group: str) -> bool:
-    """Whether calling a group's kernels cannot freeze a window. Asking starts one that waits to be asked."""
+    """Whether a group's kernels can be called without freezing a window. Asking starts their compiling."""
     if not bpy.app.background:
         _ask_for(group)
     return not is_compiling(group)

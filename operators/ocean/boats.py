@@ -10,7 +10,7 @@ from .base import OnOcean
 
 
 def _new_floaters(context: Context) -> list[Object]:
-    """A child rides with its parent."""
+    """The selected objects that do not float yet, less the children of others, which ride along."""
     chosen = [
         obj
         for obj in context.selected_objects

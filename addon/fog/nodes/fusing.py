@@ -53,7 +53,7 @@ def _private_source(socket: NodeSocket, node: Node, operations: set[str]) -> Any
 
 
 def _replace(tree: NodeTree, nodes: list[Node], new: Node, operands: list[Any]) -> None:
-    """`new` takes over the operands, which are old input sockets or numbers, and the first node's output."""
+    """Put `new` in place of `nodes`. Its inputs are the operands, which are old sockets or numbers."""
     socket: Any
     for socket, operand in zip(new.inputs, operands, strict=False):
         if getattr(operand, "is_linked", False):

@@ -92,7 +92,7 @@ def _sheet(tree: Tree, geometry: Node, upright_depth: Socket, glow: Socket) -> S
 
 
 def _base_height(tree: Tree, footprint: Socket) -> Socket:
-    """Cycles drops the lookup while the switch is 0."""
+    """The ground map's height at a point. Cycles drops the lookup while the switch is 0."""
     switch = tree.node("ShaderNodeValue", name=GROUND_SWITCH, label=GROUND_SWITCH).out
     switch.raw.default_value = 0.0
     texel_centres = footprint * (1.0 - 1.0 / MAP_SAMPLES) + 0.5 / MAP_SAMPLES

@@ -102,7 +102,7 @@ def water_group(tree: Tree) -> None:
 
 
 def _fresnel(normal: Socket, incoming: Socket) -> Socket:
-    """Schlick's, which unlike the Fresnel node's is the same from below, where light from the bed comes."""
+    """Schlick's reflectance. Unlike the Fresnel node it is the same from below, for light from the bed."""
     grazing = (1.0 - clamp(abs(normal.dot(incoming)), 0.0, 1.0)) ** 5.0
     return mix(((_WATER_IOR - 1) / (_WATER_IOR + 1)) ** 2, 0.85, grazing)
 

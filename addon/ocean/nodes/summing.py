@@ -87,7 +87,7 @@ def all_boxes(
 
 
 def _extent(tree: Tree, probes: Socket, vertices: Socket, metres: Socket) -> tuple[Socket, Socket]:
-    """The water's height in the world, and how far from that, or from a box, a face of it may stray."""
+    """The water's mean height, and a margin for its relief and its cells' size, both in metres."""
     placed = tree.transform_point(tree.position(), tree.object_info()["Transform"]) * metres
     x, y, z = (tree.statistics(probes, each) for each in placed.xyz)
     cell = tree.vector(x["Range"], y["Range"], 0.0).length() / tree.math("SQRT", vertices)

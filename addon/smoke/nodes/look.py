@@ -27,7 +27,7 @@ def new_look(scene: Scene) -> NodeTree:
 
 
 def own_look(shadow: Object, scene: Scene) -> NodeTree:
-    """The shadow's look, or a copy if it still shares the one of the shadow that it is a duplicate of."""
+    """The shadow's look group. A duplicate that still shares its original's gets a copy."""
     look = SmokeShadowSettings.of(shadow).look
     if not look_inputs(shadow):
         return new_look(scene)

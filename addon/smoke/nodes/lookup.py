@@ -27,7 +27,7 @@ class StoredRow:
 
 
 def stored_row(tree: Tree, projectors: Image, height: float) -> StoredRow:
-    """In a shader, the row that lies at a share of the image's height."""
+    """A light's row of the projectors' image, for a shader. `height` runs from 0 to 1."""
 
     def sample(where: Socket) -> Socket:
         return _image_node(tree, projectors, where, "Closest")["Color"]

@@ -14,7 +14,7 @@ DIMMER_KIND = "smoke_shadow_dimmer"
 
 
 def build_projection(look_group: NodeTree, projectors: Image, atlases: Sequence[Image], tree: Tree) -> None:
-    """A material cannot dim one light, so it dims all of them by the share that the smoke takes."""
+    """Build the share of all light that the smoke lets through, as a material cannot dim one lamp."""
     geometry, look = tree.node("ShaderNodeNewGeometry"), tree.group(look_group)
     ambient = look["Ambient Light"] * np.pi
     total, lost = tree.vector(ambient, ambient, ambient), 0.0
