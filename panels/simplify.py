@@ -1,14 +1,13 @@
 """The simplify panels."""
 
-from collections.abc import Iterable
-from typing import Any
+from typing import Literal
 
 import bpy
+from bpy.types import Context, NodesModifier, UILayout
 
 from ..addon.blender.modifiers import get_input
 from ..addon.blender.parts import is_kind, modifiers_of_kind
 from ..addon.scene import changes
-from ..addon.simplify import find
 from ..addon.simplify.find import (
     HEAT_MAP_KIND,
     MEASURES,
@@ -16,11 +15,13 @@ from ..addon.simplify.find import (
     SLIDER_KIND,
     SOURCE,
     chain_of,
+    is_preview_on,
+    mesh_of,
+    preview_of,
     switch_of,
     triangle_count,
 )
-from ..addon.simplify.request import TARGETS
-from ..addon.simplify.settings import button_keywords
+from ..addon.simplify.settings import HeadlandSimplifySettings, button_keywords
 from ..addon.viewport import previews
 from ..operators.simplify.layout import draw_main_option, draw_options, draw_target
 from .base import HeadlandPanel, ToolPanel, draw_inputs, draw_message
@@ -28,15 +29,17 @@ from .base import HeadlandPanel, ToolPanel, draw_inputs, draw_message
 _MEASURE_LABELS = ("Largest", "Mean", "RMS")
 
 
-def _draw_button(layout: Any, context: Any, operator: str, icon: str, names: Iterable[str]) -> None:
+def _draw_button(
+    layout: UILayout, context: Context, operator: str, icon: Literal["MOD_DECIM", "MOD_MULTIRES"], *names: str
+) -> None:
     row = layout.row()
     row.scale_y = 1.4
     button = row.operator(operator, icon=icon)
-    for name, value in button_keywords(context.scene, names).items():
+    for name, value in button_keywords(context.scene, *names).items():
         setattr(button, name, value)
 
 
-def _draw_figure(layout: Any, label: str, figure: str) -> None:
+def _draw_figure(layout: UILayout, label: str, figure: str) -> None:
     row = layout.split(factor=0.4)
     name = row.row()
     name.alignment = "RIGHT"
@@ -48,14 +51,9 @@ class HEADLAND_PT_simplify(ToolPanel):
     bl_label = "Simplify"
     tool = "simplify"
 
-    @staticmethod
-    def draw_add_menu(layout: Any) -> None:
-        layout.operator("headland.simplify", text="Simplified Copy", icon="MOD_DECIM")
-
-    def draw_body(self, layout: Any, context: Any) -> None:
-        settings = context.scene.headland_simplify
-        targets = ("target", *TARGETS[settings.target])
-        _draw_button(layout, context, "headland.simplify", "MOD_DECIM", targets)
+    def draw_body(self, layout: UILayout, context: Context) -> None:
+        settings = HeadlandSimplifySettings.of(context.scene)
+        _draw_button(layout, context, "headland.simplify", "MOD_DECIM")
         draw_target(layout, context, settings)
         layout.prop(settings, "method")
         layout.operator_menu_enum(
@@ -66,15 +64,15 @@ class HEADLAND_PT_simplify(ToolPanel):
         draw_main_option(layout, settings)
         if settings.method == "HIERARCHY":
             _draw_hierarchy(layout, context)
-        meshes = {obj.data for obj in context.selected_objects if obj.type == "MESH"}
+        meshes = {mesh_of(obj) for obj in context.selected_objects if obj.type == "MESH"}
         if count := sum(map(triangle_count, meshes)):
             _draw_figure(layout, "Selected", f"{count:,} triangles")
 
 
-def _draw_hierarchy(layout: Any, context: Any) -> None:
-    empty = find.preview_of(context.scene)
+def _draw_hierarchy(layout: UILayout, context: Context) -> None:
+    empty = preview_of(context.scene)
     layout.operator("headland.simplify_preview", icon="HIDE_OFF", depress=bool(empty))
-    if empty and not find.is_preview_on(empty, context):
+    if empty and not is_preview_on(empty, context):
         draw_message(layout, context, "An error target has no preview.")
     elif empty and (reason := previews.failure(empty)):
         draw_message(layout, context, f"{reason} Then turn the preview off and on.", "ERROR")
@@ -86,13 +84,13 @@ def _draw_hierarchy(layout: Any, context: Any) -> None:
         draw_message(layout, context, "With no scene camera, all sides count alike.")
 
 
-def _active_modifier(context: Any, kind: str) -> Any:
+def _active_modifier(context: Context, kind: str) -> NodesModifier | None:
     obj = context.active_object
     return next(iter(modifiers_of_kind(obj, kind)), None) if obj else None
 
 
-def _draw_shown(layout: Any, context: Any) -> None:
-    shown = context.active_object.evaluated_get(context.view_layer.depsgraph).data
+def _draw_shown(layout: UILayout, context: Context) -> None:
+    shown = mesh_of(context.active_object.evaluated_get(context.view_layer.depsgraph))
     _draw_figure(layout, "Shown", f"{triangle_count(shown):,} triangles")
 
 
@@ -101,10 +99,10 @@ class HEADLAND_PT_simplify_multiresolution(HeadlandPanel):
     bl_parent_id = "HEADLAND_PT_simplify"
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: Context) -> bool:
         return _active_modifier(context, MULTIRESOLUTION_KIND) is not None
 
-    def draw_body(self, layout: Any, context: Any) -> None:
+    def draw_body(self, layout: UILayout, context: Context) -> None:
         draw_inputs(layout, _active_modifier(context, MULTIRESOLUTION_KIND), "Level")
         _draw_shown(layout, context)
 
@@ -114,10 +112,10 @@ class HEADLAND_PT_simplify_progressive(HeadlandPanel):
     bl_parent_id = "HEADLAND_PT_simplify"
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: Context) -> bool:
         return _active_modifier(context, SLIDER_KIND) is not None
 
-    def draw_body(self, layout: Any, context: Any) -> None:
+    def draw_body(self, layout: UILayout, context: Context) -> None:
         slider = _active_modifier(context, SLIDER_KIND)
         follows = get_input(slider, "Follow Camera")
         row = layout.row()
@@ -139,25 +137,24 @@ class _Subpanel(HeadlandPanel):
 class HEADLAND_PT_simplify_options(_Subpanel):
     bl_label = "Options"
 
-    def draw_body(self, layout: Any, context: Any) -> None:
-        settings = context.scene.headland_simplify
-        draw_options(layout, context, settings)
+    def draw_body(self, layout: UILayout, context: Context) -> None:
+        draw_options(layout, context, HeadlandSimplifySettings.of(context.scene))
 
 
 class HEADLAND_PT_simplify_lods(_Subpanel):
     bl_label = "Levels of Detail"
 
-    def draw_body(self, layout: Any, context: Any) -> None:
+    def draw_body(self, layout: UILayout, context: Context) -> None:
         names = ("levels", "level_ratio", "switch_pixels")
-        _draw_button(layout, context, "headland.simplify_lods", "MOD_MULTIRES", names)
+        _draw_button(layout, context, "headland.simplify_lods", "MOD_MULTIRES", *names)
         for name in names:
-            layout.prop(context.scene.headland_simplify, name)
+            layout.prop(HeadlandSimplifySettings.of(context.scene), name)
         active = context.active_object
         if active and switch_of(active):
             key = ("simplify chain", active.session_uid)
             for level in changes.remembered(key, lambda: chain_of(context.scene, active)):
                 column = layout.box().column(align=True)
-                column.label(text=f"{level.name}: {triangle_count(level.data):,} triangles")
+                column.label(text=f"{level.name}: {triangle_count(mesh_of(level)):,} triangles")
                 draw_inputs(column, switch_of(level), "Near", "Far")
             layout.operator("headland.simplify_export", icon="EXPORT")
 
@@ -165,7 +162,7 @@ class HEADLAND_PT_simplify_lods(_Subpanel):
 class HEADLAND_PT_simplify_error(_Subpanel):
     bl_label = "Error"
 
-    def draw_body(self, layout: Any, context: Any) -> None:
+    def draw_body(self, layout: UILayout, context: Context) -> None:
         layout.operator("headland.simplify_measure", icon="DRIVER_DISTANCE")
         active, scene = context.active_object, context.scene
         if is_kind(active, HEAT_MAP_KIND):

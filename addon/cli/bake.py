@@ -3,10 +3,11 @@
 import argparse
 import functools
 import math
+from contextlib import AbstractContextManager
 from pathlib import Path
-from typing import Any
 
 import bpy
+from bpy.types import Scene
 
 from ...core import jobs
 from ...core.errors import HeadlandError
@@ -26,7 +27,7 @@ _MOST_ATTEMPTS = 5
 _MOST_FRAMES_IN_SHARE = 25  # Each share opens the file anew, and long ones leave processes idle at the end.
 
 
-def add_command(commands: Any) -> None:
+def add_command(commands: argparse._SubParsersAction) -> None:
     summary = "bake everything that is stale in a .blend file, and save it"
     parser = commands.add_parser("bake", help=summary, description=summary)
     parser.add_argument("file", type=Path, metavar="FILE.blend")
@@ -38,7 +39,7 @@ def add_command(commands: Any) -> None:
 
 
 def _bake(options: argparse.Namespace) -> int:
-    """If the file is saved meanwhile, its new version is baked, which keeps the frames that still apply."""
+    """Start again if someone saves the file meanwhile. The frames that still apply are kept."""
     blend_files.require_input_file(options.file)
     with executors.pool_for(options) as pool:
         for _ in range(_MOST_ATTEMPTS):
@@ -54,7 +55,7 @@ def _bake(options: argparse.Namespace) -> int:
     )
 
 
-def _bake_scene(scene: Any, chosen: range | None, pool: Pool | None) -> Baked:
+def _bake_scene(scene: Scene, chosen: range | None, pool: Pool | None) -> Baked:
     frames = chosen or frame_range(scene)
     spread = functools.partial(_spread, pool, scene, frames) if pool else None
     with _working_on(scene):
@@ -64,8 +65,8 @@ def _bake_scene(scene: Any, chosen: range | None, pool: Pool | None) -> Baked:
     return baked
 
 
-def _spread(pool: Pool, scene: Any, frames: range, tool: str, pending: list[PendingBake]) -> Job[None]:
-    """The children read a snapshot, which has the bakes so far and which no artist will save over."""
+def _spread(pool: Pool, scene: Scene, frames: range, tool: int, pending: list[PendingBake]) -> Job[None]:
+    """Share bakes among the pool's processes. They read a snapshot, which no artist will save over."""
     with saving.snapshot() as snapshot:
         common = {"snapshot": str(snapshot), "blend": bpy.data.filepath, "scene": scene.name, "tool": tool}
         waiting = {
@@ -100,9 +101,9 @@ def write_share(
     return {}
 
 
-def _own_scenes() -> list[Any]:
+def _own_scenes() -> list[Scene]:
     return [scene for scene in bpy.data.scenes if not scene.library]
 
 
-def _working_on(scene: Any) -> Any:
+def _working_on(scene: Scene) -> AbstractContextManager[object]:
     return bpy.context.temp_override(scene=scene, view_layer=scene.view_layers[0])

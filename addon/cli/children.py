@@ -33,7 +33,7 @@ class _Child:
     def __init__(self, run: Run) -> None:
         self.run_name = run.name
         self.idle_timer: threading.Timer | None = None
-        self._process: Any = subprocess.Popen(
+        self._process = subprocess.Popen(
             [*(run.program or (sys.executable, "-P", "-m", "headland")), SERVE],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,

@@ -2,7 +2,6 @@
 
 import argparse
 from pathlib import Path
-from typing import Any
 
 import bpy
 
@@ -12,7 +11,7 @@ from ..blender.console import captured_output, run_with_progress
 from .arguments import count
 
 
-def add_command(commands: Any) -> None:
+def add_command(commands: argparse._SubParsersAction) -> None:
     summary = "build a shot that uses every tool, and save it as demo.blend and demo.png"
     parser = commands.add_parser("demo", help=summary, description=summary)
     parser.add_argument("--out", type=Path, default=Path("demo"), metavar="DIR", help="default: demo")
@@ -30,7 +29,7 @@ def _demo(options: argparse.Namespace) -> int:
         aside.touch()  # A folder that cannot be written shows now, and not after the work.
         with captured_output():
             bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
-        empty: Any = bpy.context.scene
+        empty = bpy.context.scene
         scene = run_with_progress(shot.build(bpy.context), "Demo")
         bpy.data.scenes.remove(empty)
         if options.width:

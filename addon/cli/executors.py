@@ -10,7 +10,8 @@ from collections.abc import Iterable, Iterator
 from concurrent import futures
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any, NamedTuple
+from types import ModuleType
+from typing import NamedTuple
 
 import bpy
 
@@ -34,7 +35,7 @@ class Pool(NamedTuple):
     width: int  # How many tasks run at once.
     folder: str  # What relative paths start from, if there are any.
 
-    def submit(self, kind: str, **arguments: Any) -> futures.Future[Message]:
+    def submit(self, kind: str, **arguments: object) -> futures.Future[Message]:
         task = {"kind": kind, "arguments": arguments, "folder": self.folder}
         return self.executor.submit(children.perform, self.run, task)
 
@@ -52,7 +53,7 @@ def add_flags(parser: argparse.ArgumentParser, work: str) -> None:
 
 @contextmanager
 def pool_for(options: argparse.Namespace, paths: Iterable[Path] = ()) -> Iterator[Pool | None]:
-    """None if the command is to do its own work. No child outlives the block. `paths` are the tasks'."""
+    """The pool that the flags ask for, or None. Its tasks will use `paths`. No child outlives the block."""
     if options.jobs == 1 and not options.scheduler:
         yield None
         return
@@ -63,7 +64,7 @@ def pool_for(options: argparse.Namespace, paths: Iterable[Path] = ()) -> Iterato
 
 
 def finished(waiting: Iterable[futures.Future[Message]]) -> set[futures.Future[Message]]:
-    """Those that are done, after a wait short enough for progress and Ctrl+C."""
+    """The futures that are done. It waits only briefly, so that progress shows and Ctrl+C works."""
     return futures.wait(waiting, _POLL_SECONDS, futures.FIRST_COMPLETED).done
 
 
@@ -132,7 +133,7 @@ def _cluster(scheduler: str, folder: str) -> Iterator[Pool]:
                         client.run(children.stop, run.name, on_error="ignore")
 
 
-def _import_dask() -> Any:
+def _import_dask() -> ModuleType:
     # The workers import a task's function by its name, and an extension's name is Blender's alone.
     if not __name__.startswith("headland."):
         raise HeadlandError(

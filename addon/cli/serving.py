@@ -11,10 +11,14 @@ from collections.abc import Callable
 
 from ...core.errors import USER_ERRORS, HeadlandError, describe
 from ..blender.console import flush_output
+from ..simplify.files.batch import FileTask
 from . import bake, simplify
 from .children import ANSWER, GRACE_SECONDS, Message
 
-_TASKS: dict[str, Callable[..., Message]] = {"bake": bake.write_share, "simplify": simplify.convert_file}
+_TASKS: dict[str, Callable[..., Message]] = {
+    "bake": bake.write_share,
+    "simplify": lambda **task: simplify.convert_file(FileTask.from_json(**task)),
+}
 
 
 def serve() -> int:

@@ -17,8 +17,8 @@ from ...core.storage.formats import FORMAT_VERSION
 from ..blender.blend_files import require_input_file
 from ..blender.console import run_with_progress
 from ..simplify.files import SUFFIXES
-from ..simplify.files.batch import Guard, pair_files
-from ..simplify.request import Request, require_chain
+from ..simplify.files.batch import FileTask, Guard, pair_files
+from ..simplify.request import LodChain, Request
 from ..simplify.settings import option_properties, target_properties
 from . import executors
 from .arguments import degrees
@@ -33,7 +33,7 @@ _PLACEHOLDERS = {
 }
 
 
-def add_command(commands: Any) -> None:
+def add_command(commands: argparse._SubParsersAction) -> None:
     summary = "simplify OBJ, PLY, STL, glTF, FBX and .blend files"
     parser = commands.add_parser("simplify", help=summary, description=summary)
     parser.add_argument("inputs", type=Path, nargs="+", metavar="IN", help="files, or folders to search")
@@ -64,7 +64,7 @@ def add_command(commands: Any) -> None:
     parser.set_defaults(run=_simplify)
 
 
-def _add_setting(group: Any, name: str, declared: Any) -> None:
+def _add_setting(group: argparse._ArgumentGroup, name: str, declared: Any) -> None:
     """A flag for one of the operator's keywords. It is left out of the namespace unless it is given."""
     description = declared.keywords["description"].replace("the selected meshes", "a file's meshes")
     settings: dict[str, Any] = {
@@ -92,7 +92,9 @@ def _simplify(options: argparse.Namespace) -> int:
     if options.lods is not None:
         if request.target != "RATIO":
             raise HeadlandError("Levels of detail are made by ratio; give --ratio with --lods.")
-        require_chain(options.lods, request.ratio, request.pixels)
+        request = dataclasses.replace(
+            request, lod_chain=LodChain(options.lods, request.ratio, request.pixels)
+        )
     pairs = pair_files(options.inputs, options.output, options.format, has_levels=bool(options.lods))
     if options.report:
         if options.report.resolve() in {path.resolve() for pair in pairs for path in pair}:
@@ -102,24 +104,15 @@ def _simplify(options: argparse.Namespace) -> int:
         options.report.parent.mkdir(parents=True, exist_ok=True)
     entries: list[dict[str, Any]] = []
     guard, batch = Guard((source for source, _ in pairs), options.overwrite), unique_name()
-    keywords = dataclasses.asdict(request)
-    settings = {
-        "keywords": keywords.pop("options") | keywords,
-        "levels": options.lods or 0,
-        "is_streamed": options.out_of_core,
-        "batch": batch,
-    }
+    tasks = [FileTask(*pair, request, options.out_of_core, batch) for pair in pairs]
     try:
         with executors.pool_for(options, (path for pair in pairs for path in pair)) as pool:
-            titles = [
-                f"{source.name} ({number} of {len(pairs)})" for number, (source, _) in enumerate(pairs, 1)
-            ]
             started = [
-                _start(pool, guard, *pair, settings, title if len(pairs) > 1 else pair[0].name)
-                for pair, title in zip(pairs, titles, strict=True)
+                _start(pool, guard, task, f" ({number} of {len(tasks)})" if len(tasks) > 1 else "")
+                for number, task in enumerate(tasks, 1)
             ]
-            for pair, outcome in zip(pairs, started, strict=True):
-                entries.append(_finish(guard, *pair, outcome, options.lods or 1))
+            for task, outcome in zip(tasks, started, strict=True):
+                entries.append(_finish(guard, task, outcome))
     finally:
         for folder in {destination.parent for _, destination in pairs}:
             discard_asides(folder, batch)
@@ -141,22 +134,19 @@ def _require_streamable(request: Request, given: dict[str, Any]) -> None:
             )
 
 
-def _start(
-    pool: Pool | None, guard: Guard, source: Path, destination: Path, settings: Message, title: str
-) -> Callable[[], Message]:
-    """A function that gives what `convert_file` does. Without a pool, the work waits until it is called."""
-    task: Message = {"source": str(source), "destination": str(destination), **settings}
-    if pool and guard.is_free(destination):
-        return functools.partial(executors.result_of, pool.submit("simplify", **task), f"'{source}'")
-    return functools.partial(convert_file, **task, title=title)
+def _start(pool: Pool | None, guard: Guard, task: FileTask, counter: str) -> Callable[[], Message]:
+    """A function that returns the task's answer. Without a pool, calling it does the work."""
+    if pool and guard.is_free(task.destination):
+        future = pool.submit("simplify", **task.as_json())
+        return functools.partial(executors.result_of, future, f"'{task.source}'")
+    return functools.partial(convert_file, task, task.source.name + counter)
 
 
-def _finish(
-    guard: Guard, source: Path, destination: Path, outcome: Callable[[], Message], levels: int
-) -> dict[str, Any]:
-    """Only this process places results, and in the inputs' order, so one guard sees them all."""
+def _finish(guard: Guard, task: FileTask, outcome: Callable[[], Message]) -> dict[str, Any]:
+    """Publish a result, and return its entry in the report. Only the command does, so one guard sees all."""
     from ..simplify.files.exporting import publish
 
+    source, destination, levels = task.source, task.destination, len(task.request.levels())
     entry: dict[str, Any] = {
         "input": str(source),
         "output": None,
@@ -188,26 +178,17 @@ def _finish(
     }
 
 
-def convert_file(
-    source: str,
-    destination: str,
-    keywords: Message,
-    levels: int,
-    is_streamed: bool,
-    batch: str,
-    title: str = "",
-) -> Message:
-    """One file's task. It only stages its result, so it does no harm to run it twice."""
+def convert_file(task: FileTask, title: str = "") -> Message:
+    """Do one task. It only stages its result, so it does no harm to run it twice."""
     from ..simplify.files import conversion
 
     needed: set[Path] = set()
-    arguments = Path(source), Path(destination), Request.from_keywords(keywords)
-    if is_streamed:
+    if task.is_out_of_core:
         from ..simplify.files import streaming
 
-        job = streaming.convert(*arguments, batch)
+        job = streaming.convert(task)
     else:
-        job = conversion.convert(*arguments, levels, batch, needed)
+        job = conversion.convert(task, needed)
     answer: Message
     try:
         converted = run_with_progress(job, title) if title else jobs.run(job)

@@ -1,9 +1,9 @@
 """Putting simplified meshes, and the empty that stands for the live preview, into the scene."""
 
 from collections.abc import Iterable
-from typing import Any
 
 import bpy
+from bpy.types import Context, Key, Mesh, Object, Scene
 
 from ..blender.parts import add_object, is_kind, modifiers_of_kind, of_kind, select_only, stamp
 from ..scene import changes
@@ -15,15 +15,16 @@ from .find import (
     RESULT_KIND,
     SLIDER_KIND,
     SOURCE,
+    mesh_of,
 )
-from .methods import step_of
+from .methods import hooks_of
 from .methods.outcome import Outcome
 
-# The eye brings a source back to the viewport alone, and a second try from it must still render.
+# Unhiding a source shows it in the viewport only, and a second result that is made from it must still render.
 _HIDDEN_BY_US = "headland_hidden"
 
 
-def stand_in(context: Any, source: Any, mesh: Any, name: str, kind: str) -> Any:
+def stand_in(context: Context, source: Object, mesh: Mesh, name: str, kind: str) -> Object:
     """A copy of an object, with its parent, modifiers and animation, that shows another mesh."""
     obj = source.copy()
     obj.name, obj.data = name, mesh
@@ -42,24 +43,24 @@ def stand_in(context: Any, source: Any, mesh: Any, name: str, kind: str) -> Any:
     return obj
 
 
-def _fit_to_new_mesh(obj: Any) -> None:
+def _fit_to_new_mesh(obj: Object) -> None:
     _remove_stored_levels(obj)
     if any(is_kind(material, BAKED_MATERIAL_KIND) for material in obj.data.materials):
         for slot in obj.material_slots:  # The object's own materials are in the maps now.
             slot.link = "DATA"
 
 
-def _remove_stored_levels(obj: Any) -> None:
-    """These modifiers would go on showing levels of the mesh that the object had before."""
+def _remove_stored_levels(obj: Object) -> None:
+    """Remove the modifiers that would go on showing levels of the object's old mesh."""
     for modifier in (*modifiers_of_kind(obj, SLIDER_KIND), *modifiers_of_kind(obj, MULTIRESOLUTION_KIND)):
-        drivers = obj.animation_data.drivers if obj.animation_data else []
-        for curve in [each for each in drivers if each.data_path.startswith(modifier.path_from_id())]:
-            drivers.remove(curve)
+        for curve in list(obj.animation_data.drivers) if obj.animation_data else ():
+            if curve.data_path.startswith(modifier.path_from_id()):
+                obj.animation_data.drivers.remove(curve)
         obj.modifiers.remove(modifier)
 
 
-def take_over(context: Any, stand_ins: dict[Any, list[Any]]) -> None:
-    """Hide each source and select what stands in for it. A parent's stand-in adopts its children's."""
+def take_over(context: Context, stand_ins: dict[Object, list[Object]]) -> None:
+    """Hide each source and select its stand-ins, which get the same parents among themselves."""
     active = context.view_layer.objects.active
     for source, objects in stand_ins.items():
         for obj in objects:
@@ -75,7 +76,7 @@ def take_over(context: Any, stand_ins: dict[Any, list[Any]]) -> None:
             source.hide_render = source[_HIDDEN_BY_US] = True
 
 
-def add_results(context: Any, outcomes: list[Outcome]) -> None:
+def add_results(context: Context, outcomes: list[Outcome]) -> None:
     stand_ins = {
         source: [stand_in(context, source, outcome.mesh, f"{source.name}_simplified", RESULT_KIND)]
         for outcome in outcomes
@@ -83,14 +84,14 @@ def add_results(context: Any, outcomes: list[Outcome]) -> None:
     }
     for outcome in outcomes:
         stand_ins.update({source: [] for source in outcome.absorbed})
-        if equip := step_of(outcome.method, "equip"):
-            equip([stand_ins[source][0] for source in outcome.users], outcome)
+        if add_modifiers := hooks_of(outcome.method).add_modifiers:
+            add_modifiers([stand_ins[source][0] for source in outcome.users], outcome)
     take_over(context, stand_ins)
 
 
 def replace_in_place(outcome: Outcome) -> None:
     """Give the source objects themselves the new mesh, under the old one's name."""
-    old = outcome.users[0].data
+    old = mesh_of(outcome.users[0])
     name = old.name
     for user in outcome.users:
         user.data = outcome.mesh
@@ -104,9 +105,9 @@ def replace_in_place(outcome: Outcome) -> None:
 
 
 def remove_absorbed(outcome: Outcome) -> None:
-    """One that is a parent stays, without its faces, so that its children keep their place and motion."""
+    """Remove the objects that were joined in. A parent stays, with no faces, to carry its children."""
     for obj in outcome.absorbed:
-        old = obj.data
+        old = mesh_of(obj)
         if obj.children:
             obj.data = bpy.data.meshes.new(obj.name)
         else:
@@ -115,15 +116,15 @@ def remove_absorbed(outcome: Outcome) -> None:
             bpy.data.meshes.remove(old)
 
 
-def full_detail(outcome: Outcome) -> Any:
-    """The mesh that an outcome was made from: its users', or a new one if it has absorbed others."""
+def full_detail(outcome: Outcome) -> Mesh:
+    """The mesh that an outcome was made from. If several were joined, a new one that holds them all."""
     if not outcome.absorbed:
-        return outcome.users[0].data
-    with step_of(outcome.method, "joined")([*outcome.users, *outcome.absorbed]) as whole:
-        return whole.data.copy()
+        return mesh_of(outcome.users[0])
+    with hooks_of(outcome.method).joined([*outcome.users, *outcome.absorbed]) as whole:
+        return mesh_of(whole).copy()
 
 
-def _redirect_drivers(old_keys: Any, new_keys: Any) -> None:
+def _redirect_drivers(old_keys: Key, new_keys: Key) -> None:
     """`user_remap` would also give the new keys to the old mesh, and they would be removed with it."""
     for user in bpy.data.user_map(subset=[old_keys])[old_keys]:
         for owner in (user, getattr(user, "node_tree", None)):
@@ -134,13 +135,13 @@ def _redirect_drivers(old_keys: Any, new_keys: Any) -> None:
                         target.id = new_keys
 
 
-def start_preview(context: Any, objects: Iterable[Any]) -> None:
+def start_preview(context: Context, objects: Iterable[Object]) -> None:
     empty = add_object(context, "Scene Hierarchy Preview", None, PREVIEW_KIND)
     empty[PREVIEWED] = sorted(obj.name for obj in objects if obj.type == "MESH")
     empty.hide_select = empty.hide_render = True
     empty.empty_display_size = 0.0
 
 
-def stop_preview(scene: Any) -> None:
-    bpy.data.batch_remove([empty for empty in of_kind(scene.objects, PREVIEW_KIND) if not empty.library])
+def stop_preview(scene: Scene) -> None:
+    bpy.data.batch_remove([empty for empty in of_kind(scene, PREVIEW_KIND) if not empty.library])
     changes.forget()

@@ -1,12 +1,10 @@
-"""Chains of levels of detail, which switch by the camera's distance with no add-on."""
+"""LOD chains: levels of detail that switch by the camera's distance with no add-on."""
 
-import dataclasses
-from collections.abc import Iterable
-from typing import Any
+from typing import cast
 
 import numpy as np
+from bpy.types import Context, CopyTransformsConstraint, Object, Scene
 
-from ...core.jobs import Job
 from ..blender.meshes import read_attribute
 from ..blender.modifiers import add_nodes_modifier
 from ..blender.parts import stamp
@@ -15,24 +13,14 @@ from .find import LEVEL_KIND, link_of, switch_of
 from .mesh.source import largest_scale
 from .methods.outcome import Outcome
 from .nodes.lod_switch import NEVER, switch_group
-from .reduction import simplify_meshes
-from .request import Request, pixel_size
+from .request import pixel_size
 
 _LEAST_SPACING = 1.1  # Each level is seen over some distance, even if the next has no more error.
 
 
-def simplify_levels(
-    context: Any, objects: Iterable[Any], request: Request, levels: int, level_ratio: float
-) -> Job[list[list[Outcome]]]:
-    """Each level comes from the source, so that errors do not pile up."""
-    ratios = (level_ratio**level for level in range(1, levels + 1))
-    requests = [dataclasses.replace(request, target="RATIO", ratio=ratio) for ratio in ratios]
-    return (yield from simplify_meshes(context, objects, requests, measured=True, for_any_view=True))
-
-
-def add_chains(context: Any, chains: list[list[Outcome]], pixels: float, in_place: bool = False) -> None:
-    """Add NAME_LOD0 to NAME_LODn for each source object, which with `in_place` itself becomes the first."""
-    stand_ins: dict[Any, list[Any]] = {}
+def add_chains(context: Context, chains: list[list[Outcome]], pixels: float, in_place: bool = False) -> None:
+    """Add NAME_LOD0 to NAME_LODn for each source object. With `in_place`, the source becomes NAME_LOD0."""
+    stand_ins: dict[Object, list[Object]] = {}
     for chain in chains:
         original = full_detail(chain[0])
         for level, outcome in enumerate(chain, 1):
@@ -45,7 +33,7 @@ def add_chains(context: Any, chains: list[list[Outcome]], pixels: float, in_plac
             for level, outcome in enumerate(chain, 1):
                 objects.append(stand_in(context, source, outcome.mesh, f"{name}_LOD{level}", LEVEL_KIND))
                 _leave_chain(objects[-1])
-                objects[-1].constraints.new("COPY_TRANSFORMS").target = first
+                cast(CopyTransformsConstraint, objects[-1].constraints.new("COPY_TRANSFORMS")).target = first
             if in_place:
                 first.name, first.data = f"{name}_LOD0", original
                 stamp(first, LEVEL_KIND)
@@ -59,8 +47,8 @@ def add_chains(context: Any, chains: list[list[Outcome]], pixels: float, in_plac
         take_over(context, stand_ins)
 
 
-def _leave_chain(obj: Any) -> None:
-    """For a copy of a level of an earlier chain."""
+def _leave_chain(obj: Object) -> None:
+    """Take the switch and the constraint off an object that was copied from an earlier chain."""
     if switch := switch_of(obj):
         obj.modifiers.remove(switch)
     if link := link_of(obj):
@@ -69,7 +57,7 @@ def _leave_chain(obj: Any) -> None:
         obj.matrix_world = placed
 
 
-def _add_switches(scene: Any, objects: list[Any], chain: list[Outcome], pixels: float) -> None:
+def _add_switches(scene: Scene, objects: list[Object], chain: list[Outcome], pixels: float) -> None:
     """A level takes over where its error, on the object's nearest side, shrinks to `pixels`."""
     positions = read_attribute(objects[0].data, "position")
     low, high = positions.min(axis=0), positions.max(axis=0)

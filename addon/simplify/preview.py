@@ -1,24 +1,21 @@
-"""The scene hierarchy's live preview: what Simplify would leave, were the viewport the camera."""
-
-from typing import Any
+"""The scene hierarchy's live preview: what Simplify would leave if the viewport were the camera."""
 
 import numpy as np
+from bpy.types import Context, Object
 
 from ...core import jobs
 from ...core.simplify import pipeline
-from ...core.simplify.options import Goal
 from ...core.simplify.vertex_hierarchy.refinement import eye_of, unfold
 from ...core.simplify.vertex_hierarchy.vertex_tree import build_vertex_tree
 from ...gpu_shaders.simplify.facets import FacetDrawer
 from ...gpu_shaders.view import View
 from ..blender.meshes import local_surface
 from ..scene import changes
-from ..scene.units import metres_per_unit
-from .find import previewed_objects
+from .find import mesh_of, previewed_objects
 from .mesh.asset import read_asset
 from .mesh.scene_mesh import SUBJECT, Part, gather
 from .methods.hierarchy import criteria_of
-from .request import TARGETS, Request
+from .request import Request, plan_for
 from .settings import button_keywords
 
 # In view, on a silhouette, facing away, and out of view.
@@ -29,26 +26,25 @@ _LIFT = 1.5  # Times a cluster's radius.
 class HierarchyPreview:
     def __init__(self) -> None:
         self._drawer = FacetDrawer()
-        self._built_from: Any = None
-        self._fitted_to: Any = None
+        self._built_from: object = None
+        self._fitted_to: object = None
         self.triangle_count = 0
 
-    def draw(self, obj: Any, context: Any, view: View) -> None:
+    def draw(self, obj: Object, context: Context, view: View) -> None:
         if not (objects := previewed_objects(obj, context)):
             return
         scene = context.scene
-        names = ("target", *TARGETS[scene.headland_simplify.target])
-        request = Request.from_keywords(button_keywords(scene, names))
-        options = request.options_in(metres_per_unit(scene))
+        request = Request.from_keywords(button_keywords(scene))
+        goal = plan_for(request, scene).goal._replace(subject=SUBJECT)
         states = [
             (each.data.session_uid, changes.revision(each.data, "geometry"), each.matrix_world.copy())
             for each in objects
         ]
-        built_from = (states, request.protect, options.lock_borders, options.prune_size)
+        built_from = (states, request.protect, goal.options.lock_borders, goal.options.prune_size)
         if built_from != self._built_from:
             whole = gather([_part(each, request.protect) for each in objects])
             self._centre, self._size = whole.welded.centre, whole.welded.size
-            self._mesh = pipeline.prepare(whole.welded, whole.guides, Goal(options=options, subject=SUBJECT))
+            self._mesh = pipeline.prepare(whole.welded, whole.guides, goal)
             self._tree = jobs.run(build_vertex_tree(self._mesh))
             self._built_from, self._fitted_to = built_from, None
         fitted_to = (view.matrix.tobytes(), view.projection.tobytes(), view.size, request)
@@ -69,8 +65,7 @@ class HierarchyPreview:
         self.triangle_count = len(unfolded.triangles)
 
 
-def _part(obj: Any, protect: str) -> Part:
-    positions, triangles = local_surface(obj.data)
-    group = obj.vertex_groups.get(protect)
-    protection = read_asset(obj).groups[group.index].dense(len(positions)) if group else None
+def _part(obj: Object, protect: str) -> Part:
+    positions, triangles = local_surface(mesh_of(obj))
+    protection = read_asset(obj).weights(obj, protect) if protect in obj.vertex_groups else None
     return Part(obj, positions, triangles, protection)

@@ -1,7 +1,8 @@
 """Simplifying the meshes of objects. It makes new meshes, and changes nothing that is in the scene."""
 
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Iterable
+
+from bpy.types import Context, Object
 
 from ...core.errors import HeadlandError
 from ...core.jobs import Job, Step, portion
@@ -9,63 +10,56 @@ from ...core.simplify import pipeline
 from ...core.simplify.catalogue import METHODS
 from ...core.simplify.distance import measure
 from ...core.simplify.methods import simplify
-from ...core.simplify.options import Goal
-from ..scene.units import metres_per_unit
 from ..viewport import kernels
-from .find import by_mesh, triangle_count
+from .find import by_mesh, mesh_of, triangle_count
 from .mesh.source import Source, read_source
 from .mesh.transfer import transfer
 from .mesh.writing import write_asset
-from .methods import step_of
+from .methods import hooks_of
 from .methods.outcome import Outcome
-from .request import Request
+from .request import Plan, Request, plan_for
 
 
 def simplify_meshes(
-    context: Any,
-    objects: Iterable[Any],
-    requests: Sequence[Request],
-    measured: bool,
-    for_any_view: bool = False,
+    context: Context, objects: Iterable[Object], request: Request, is_measured: bool = False
 ) -> Job[list[list[Outcome]]]:
-    """For each mesh, an outcome for each request. The requests differ only in their targets."""
-    yield from kernels.wait_for(METHODS[requests[0].options.method].kernel_group)
+    """For each mesh, one outcome, or one for each level of the request's LOD chain."""
+    yield from kernels.wait_for(METHODS[request.options.method].kernel_group)
     context.view_layer.update()  # A script may just have scaled them.
-    shared, method, protect = by_mesh(objects), requests[0].options.method, requests[0].protect
-    if protect and not any(protect in users[0].vertex_groups for users in shared):
-        raise HeadlandError(f"No mesh has a vertex group '{protect}' to protect; check its name.")
-    if simplify_together := step_of(method, "simplify_together"):
-        camera = None if for_any_view else context.scene.camera
-        return (yield from simplify_together(context.scene, camera, shared, requests, measured))
+    shared, plan = by_mesh(objects), plan_for(request, context.scene, is_measured)
+    if plan.protect and not any(plan.protect in users[0].vertex_groups for users in shared):
+        raise HeadlandError(f"No mesh has a vertex group '{plan.protect}' to protect; check its name.")
+    hooks = hooks_of(request.options.method)
+    if hooks.simplify_together:
+        return (yield from hooks.simplify_together(shared, plan))
     first, *others = (obj for users in shared for obj in users)
-    if others and (joined := step_of(method, "joined")):
-        with joined([first, *others]) as whole:
-            (chain,) = yield from _simplify_each(context.scene, [[whole]], requests, measured)
+    if others and hooks.joined:
+        with hooks.joined([first, *others]) as whole:
+            (chain,) = yield from _simplify_each([[whole]], plan)
         return [[outcome._replace(users=[first], absorbed=others) for outcome in chain]]
-    return (yield from _simplify_each(context.scene, shared, requests, measured))
+    return (yield from _simplify_each(shared, plan))
 
 
-def _simplify_each(
-    scene: Any, shared: list[list[Any]], requests: Sequence[Request], measured: bool
-) -> Job[list[list[Outcome]]]:
-    counts = [triangle_count(users[0].data) for users in shared]
-    targets = [_targets(request, counts) for request in requests]
-    total, done = sum(counts) * len(requests), 0
+def _simplify_each(shared: list[list[Object]], plan: Plan) -> Job[list[list[Outcome]]]:
+    counts = [triangle_count(mesh_of(users[0])) for users in shared]
+    levels = [_targets(level, counts) for level in plan.levels]
+    total, done = sum(counts) * len(levels), 0
     outcomes: list[list[Outcome]] = []
     for index, users in enumerate(shared):
         yield Step(done / total, f"Reading {users[0].name}")
-        source = read_source(users, requests[0].protect)
+        source = read_source(users, plan.protect)
         outcomes.append([])
-        for request, target in zip(requests, targets, strict=True):
-            job = _simplify(scene, users, source, request, target[index], measured)
+        for targets in levels:
+            job = _simplify(users, source, plan, targets[index])
             outcomes[-1].append((yield from portion(job, done / total, (done + counts[index]) / total)))
             done += counts[index]
     return outcomes
 
 
 def _targets(request: Request, counts: list[int]) -> list[int]:
+    """How many triangles each mesh should keep."""
     if request.target != "TRIANGLES":
-        return [max(round(request.ratio * count), 1) for count in counts]
+        return [max(request.triangles_left_of(count), 1) for count in counts]
     # From the smallest up, so that what a mesh cannot give up is taken from the larger ones.
     targets, budget, remaining = [0] * len(counts), request.triangles, sum(counts)
     for index in sorted(range(len(counts)), key=counts.__getitem__):
@@ -76,23 +70,19 @@ def _targets(request: Request, counts: list[int]) -> list[int]:
     return targets
 
 
-def _simplify(
-    scene: Any, users: list[Any], source: Source, request: Request, target: int, measured: bool
-) -> Job[Outcome]:
-    obj, unit, welded = users[0], metres_per_unit(scene), source.welded
-    options, error = request.options_in(unit), request.allowed_error(scene)
-    goal = Goal(target) if error is None else Goal(error=error / unit)
-    job = simplify(welded, source.guides, goal._replace(options=options, subject=f"'{obj.name}'"))
-    result = yield from portion(job, 0.0, 0.6 if measured else 0.9)
+def _simplify(users: list[Object], source: Source, plan: Plan, target: int) -> Job[Outcome]:
+    obj, welded, options = users[0], source.welded, plan.goal.options
+    hooks = hooks_of(options.method)
+    goal = plan.goal._replace(triangles=target if plan.is_by_count else 0, subject=f"'{obj.name}'")
+    result = yield from portion(simplify(welded, source.guides, goal), 0.0, 0.6 if plan.is_measured else 0.9)
     distances = None
-    if measured:
-        job_to_measure = measure((welded.original, welded.triangles), (result.positions, result.triangles))
-        distances = yield from portion(job_to_measure, 0.6, 0.9)
+    if plan.is_measured:
+        distances = yield from portion(measure((welded.original, welded.triangles), result[:2]), 0.6, 0.9)
     yield Step(0.9, f"Carrying over the attributes of {obj.name}")
-    if write_mesh := step_of(options.method, "write_mesh"):
-        mesh = yield from portion(write_mesh(obj, source, result, request), 0.9, 1.0)
+    if hooks.write_mesh:
+        mesh = yield from portion(hooks.write_mesh(obj, source, result, options), 0.9, 1.0)
     else:
-        mesh = write_asset(transfer(source, result), obj, f"{obj.data.name}_simplified")
-    counts = len(welded.triangles), len(result.triangles), target if error is None else None
+        mesh = write_asset(transfer(source, result), obj)
+    counts = len(welded.triangles), len(result.triangles), goal.triangles or None
     outcome = Outcome(users, mesh, *counts, result.obstacle, distances, options.method, result.extra)
-    return outcome._replace(source=source) if step_of(options.method, "equip") else outcome
+    return outcome._replace(source=source) if hooks.add_modifiers else outcome

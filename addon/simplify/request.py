@@ -3,10 +3,13 @@
 import dataclasses
 import math
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple, Self
+
+from bpy.types import Object, Scene
 
 from ...core.errors import HeadlandError
-from ...core.simplify.options import LENGTHS, Options
+from ...core.simplify.options import LENGTHS, Goal, Options
+from ..scene.units import metres_per_unit
 
 # Each kind of target, and the keywords that imply it.
 TARGETS = {
@@ -20,6 +23,22 @@ _DEFAULT_FOCAL_LENGTH = 50 / 36  # In sensor widths.
 
 
 @dataclass(frozen=True)
+class LodChain:
+    levels: int  # Besides the original.
+    level_ratio: float  # Each level keeps this share of the one before.
+    switch_pixels: float  # A level takes over where its error looks this small.
+
+    def __post_init__(self) -> None:
+        levels, ratio, pixels = dataclasses.astuple(self)
+        if not 1 <= levels <= MOST_LEVELS:
+            raise HeadlandError(f"The number of levels is {levels}; give one from 1 to {MOST_LEVELS}.")
+        if not 0 < ratio < 1:
+            raise HeadlandError(f"The ratio per level is {ratio:g}; give one above 0 and below 1.")
+        if not 0 < pixels < math.inf:
+            raise HeadlandError(f"Levels cannot switch at {pixels:g} pixels; give a number above 0.")
+
+
+@dataclass(frozen=True)
 class Request:
     target: str = "RATIO"
     ratio: float = 0.25
@@ -29,6 +48,7 @@ class Request:
     distance: float = 20.0
     protect: str = ""  # A vertex group.
     options: Options = field(default_factory=Options)
+    lod_chain: LodChain | None = None  # Its levels take the place of the target.
 
     def __post_init__(self) -> None:
         if not 0 < self.ratio <= 1:
@@ -38,8 +58,8 @@ class Request:
                 raise HeadlandError(f"The setting '{name}' is {value:g}; give a number above 0.")
 
     @classmethod
-    def from_keywords(cls, keywords: dict[str, Any]) -> "Request":
-        """Other keywords are ignored. Without a `target`, it is the one whose value is given."""
+    def from_keywords(cls, keywords: dict[str, Any]) -> Self:
+        """Ignores unknown keywords. If `target` is not among them, the others imply it."""
         implied = [target for target, names in TARGETS.items() if keywords.keys() & names]
         if len(implied) > 1 and "target" not in keywords:
             both = " and ".join(f"'{TARGETS[target][0]}'" for target in implied)
@@ -47,32 +67,49 @@ class Request:
         own: dict[str, Any] = {"target": (implied or ["RATIO"])[0]} | _fields_of(cls, keywords)
         return cls(**own, options=Options(**_fields_of(Options, keywords)))
 
-    def allowed_error(self, scene: Any) -> float | None:
-        """None if the target is a count."""
-        if self.target == "PIXELS":
-            return self.pixels * pixel_size(scene, self.distance)
-        return self.error if self.target == "ERROR" else None
+    def triangles_left_of(self, total: int) -> int:
+        """How many of `total` triangles a count or a ratio asks for. It may be 0, or more than `total`."""
+        return self.triangles if self.target == "TRIANGLES" else round(self.ratio * total)
 
-    def options_in(self, metres_per_unit: float) -> Options:
-        lengths: dict[str, Any] = {name: getattr(self.options, name) / metres_per_unit for name in LENGTHS}
-        return dataclasses.replace(self.options, **lengths)
-
-
-def require_chain(levels: int, level_ratio: float, pixels: float) -> None:
-    """Refuse settings from which no levels of detail can be made."""
-    if not 1 <= levels <= MOST_LEVELS:
-        raise HeadlandError(f"The number of levels is {levels}; give one from 1 to {MOST_LEVELS}.")
-    if not 0 < level_ratio < 1:
-        raise HeadlandError(f"The ratio per level is {level_ratio:g}; give one above 0 and below 1.")
-    if not 0 < pixels < math.inf:
-        raise HeadlandError(f"Levels cannot switch at {pixels:g} pixels; give a number above 0.")
+    def levels(self) -> list[Self]:
+        """A request for each mesh to make. Every level starts from the source, so errors do not add up."""
+        if not (chain := self.lod_chain):
+            return [self]
+        ratios = (chain.level_ratio**level for level in range(1, chain.levels + 1))
+        return [dataclasses.replace(self, target="RATIO", ratio=ratio, lod_chain=None) for ratio in ratios]
 
 
-def _fields_of(cls: Any, keywords: dict[str, Any]) -> dict[str, Any]:
+class Plan(NamedTuple):
+    """A request as it applies to one scene. Lengths are in Blender units."""
+
+    levels: list[Request]  # For their targets.
+    goal: Goal  # With the options and any error target, but no count or subject: those differ by mesh.
+    protect: str
+    camera: Object | None  # None if the result has to suit any view.
+    is_measured: bool
+
+    @property
+    def is_by_count(self) -> bool:
+        return self.levels[0].target in {"RATIO", "TRIANGLES"}
+
+
+def plan_for(request: Request, scene: Scene, is_measured: bool = False) -> Plan:
+    unit, levels = metres_per_unit(scene), request.levels()
+    lengths = {name: getattr(request.options, name) / unit for name in LENGTHS}
+    error = request.error if levels[0].target == "ERROR" else math.inf
+    if levels[0].target == "PIXELS":
+        error = request.pixels * pixel_size(scene, request.distance)
+    has_camera = scene.camera and scene.camera.type == "CAMERA"
+    camera = scene.camera if has_camera and not request.lod_chain else None
+    goal = Goal(error=error / unit, options=dataclasses.replace(request.options, **lengths))
+    return Plan(levels, goal, request.protect, camera, is_measured or bool(request.lod_chain))
+
+
+def _fields_of(cls: type, keywords: dict[str, Any]) -> dict[str, Any]:
     return {each.name: keywords[each.name] for each in dataclasses.fields(cls) if each.name in keywords}
 
 
-def pixel_size(scene: Any, distance: float) -> float:
+def pixel_size(scene: Scene, distance: float) -> float:
     """A rendered pixel's width at a distance from the scene's camera, or from a 50 mm lens without one."""
     render = scene.render
     width, height = (

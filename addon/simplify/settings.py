@@ -1,30 +1,33 @@
 """The settings, declared once for the operators' keywords and for the panel."""
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
 
 import bpy
+from bpy.types import Context, Scene
 
 from ...core.simplify.catalogue import METHODS
 from ...core.simplify.options import LENGTHS, RANGES
 from ..blender.properties import AttachedSettings
 from ..scene.units import metres_per_unit
-from .request import MOST_LEVELS, Request
+from .request import MOST_LEVELS, TARGETS, Request
 
 props: Any = bpy.props  # The stubs say that its functions return nothing.
 _DEFAULT = Request()
 _LENGTHS = ("error", "distance", *LENGTHS)
 
 
-def _choice(name: str, description: str, *items: tuple[str, str, str], update: Any = None) -> Any:
+def _choice(
+    name: str, description: str, *items: tuple[str, str, str], update: Callable[..., None] | None = None
+) -> object:
     return props.EnumProperty(name=name, description=description, items=items, options=set(), update=update)
 
 
-def _switch(name: str, description: str) -> Any:
+def _switch(name: str, description: str) -> object:
     return props.BoolProperty(name=name, description=description, options=set())
 
 
-def _length(name: str, description: str, default: float, in_metres: bool) -> Any:
+def _length(name: str, description: str, default: float, in_metres: bool) -> object:
     """An operator's keywords are in metres, so Blender must not show them in the scene's units."""
     return props.FloatProperty(
         name=f"{name} (m)" if in_metres else name,
@@ -38,7 +41,7 @@ def _length(name: str, description: str, default: float, in_metres: bool) -> Any
     )
 
 
-def _ranged(option: str, name: str, description: str, **settings: Any) -> Any:
+def _ranged(option: str, name: str, description: str, **settings: str) -> object:
     default, (least, most) = getattr(_DEFAULT.options, option), RANGES[option]
     declare = props.IntProperty if isinstance(default, int) else props.FloatProperty
     limits = {"default": default, "soft_min": least, "soft_max": most}
@@ -78,7 +81,7 @@ def target_properties(in_metres: bool) -> dict[str, Any]:
     }
 
 
-def _pixels(description: str) -> Any:
+def _pixels(description: str) -> object:
     return props.FloatProperty(
         name="Pixels",
         description=description,
@@ -89,7 +92,7 @@ def _pixels(description: str) -> Any:
     )
 
 
-def option_properties(in_metres: bool, on_method: Any = None) -> dict[str, Any]:
+def option_properties(in_metres: bool, on_method: Callable[..., None] | None = None) -> dict[str, Any]:
     methods = ((name, method.label, method.description) for name, method in METHODS.items())
     return {
         "method": _choice("Method", "How triangles are removed", *methods, update=on_method),
@@ -174,9 +177,10 @@ def chain_properties() -> dict[str, Any]:
 SETTING_NAMES = (*target_properties(True), *_OPTION_NAMES, *chain_properties())
 
 
-def button_keywords(scene: Any, names: Iterable[str]) -> dict[str, Any]:
-    """The panel's named settings, and its method's options, as an operator's keywords."""
-    settings = scene.headland_simplify
+def button_keywords(scene: Scene, *names: str) -> dict[str, Any]:
+    """An operator's keywords from the panel: the method's options, and these settings or else the target."""
+    settings = HeadlandSimplifySettings.of(scene)
+    names = names or ("target", *TARGETS[settings.target])
     method = METHODS[settings.method]
     unused = {name for each in METHODS.values() for name in each.options} - set(method.options)
     unused.update(method.refuses)
@@ -190,11 +194,25 @@ def button_keywords(scene: Any, names: Iterable[str]) -> dict[str, Any]:
     return keywords
 
 
-def _forget_advice(settings: Any, _context: Any) -> None:
+def _forget_advice(settings: "HeadlandSimplifySettings", _context: Context) -> None:
     settings.advice = ""
 
 
-class HeadlandSimplifySettings(AttachedSettings):
+class SimplifyProperties:
+    """The types of the properties above that code reads by name, on the scene's settings or an operator."""
+
+    if TYPE_CHECKING:
+        target: str
+        method: str
+        quality: str
+        keep_topology: bool
+        levels: int
+        level_ratio: float
+        switch_pixels: float
+        advice: str
+
+
+class HeadlandSimplifySettings(AttachedSettings, SimplifyProperties):
     """What the panel passes to the operators."""
 
     attached_as = (bpy.types.Scene, "headland_simplify")

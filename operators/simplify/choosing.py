@@ -1,8 +1,7 @@
 """Choose for Me."""
 
-from typing import Any
-
 from bpy.props import EnumProperty
+from bpy.types import Context
 
 from ...core.jobs import Job
 from ...core.simplify.choosing import PRIORITIES
@@ -22,7 +21,7 @@ class HEADLAND_OT_simplify_choose(OnSelectedMeshes):
         items=[(name, each.label, each.description) for name, each in PRIORITIES.items()],
     )
 
-    def job(self, context: Any) -> Job[str]:
+    def job(self, context: Context) -> Job[str]:
         from ...addon.simplify.analysis.choosing import choose
 
         return choose(context, context.selected_objects, self.priority)

@@ -1,28 +1,28 @@
 """Which settings apply, laid out alike in the sidebar and in the operators' redo panels."""
 
-from typing import Any
+from bpy.types import Context, UILayout
 
 from ...addon.simplify.request import TARGETS
+from ...addon.simplify.settings import SimplifyProperties
 from ...core.simplify.catalogue import METHODS
 from ...core.simplify.options import Options
 
 _COMMON = ("lock_borders", "symmetry", "prune_size")
 
 
-def draw_target(layout: Any, context: Any, settings: Any) -> None:
-    """`settings` are the scene's, or an operator's."""
+def draw_target(layout: UILayout, context: Context, settings: SimplifyProperties) -> None:
     uses_camera = settings.method == "HIERARCHY" and context.scene.camera
     for name in ("target", *TARGETS[settings.target]):
         if not (name == "distance" and uses_camera):
             layout.prop(settings, name)
 
 
-def draw_main_option(layout: Any, settings: Any) -> None:
+def draw_main_option(layout: UILayout, settings: SimplifyProperties) -> None:
     for name in METHODS[settings.method].options[:1]:
         layout.prop(settings, name)
 
 
-def draw_options(layout: Any, context: Any, settings: Any) -> None:
+def draw_options(layout: UILayout, context: Context, settings: SimplifyProperties) -> None:
     method = METHODS[settings.method]
     for name in (*method.options[1:], *(name for name in _COMMON if name not in method.refuses)):
         row = layout.row()
@@ -34,8 +34,8 @@ def draw_options(layout: Any, context: Any, settings: Any) -> None:
         layout.prop(settings, "protect", icon="GROUP_VERTEX")
 
 
-def draw_operator_options(layout: Any, context: Any, keywords: Any) -> None:
-    """An option that was set for the method before, and that this one refuses, shows until it is off."""
+def draw_operator_options(layout: UILayout, context: Context, keywords: SimplifyProperties) -> None:
+    """An option that the method refuses is shown in red while it is on, so that it can be turned off."""
     layout.prop(keywords, "method")
     draw_main_option(layout, keywords)
     draw_options(layout, context, keywords)

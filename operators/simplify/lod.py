@@ -1,13 +1,15 @@
 """Making and exporting levels of detail."""
 
+import dataclasses
 from pathlib import Path
 from typing import Any
 
 import bpy
 from bpy.props import StringProperty
+from bpy.types import Context, Event
 
 from ...addon.simplify.find import switch_of
-from ...addon.simplify.request import require_chain
+from ...addon.simplify.request import LodChain
 from ...addon.simplify.settings import chain_properties, option_properties
 from ...core.jobs import Job
 from ..base import HeadlandOperator
@@ -22,22 +24,22 @@ class HEADLAND_OT_simplify_lods(OnSelectedMeshes):
     bl_label = "Make LODs"
     __annotations__ = chain_properties() | option_properties(in_metres=True)
 
-    def draw(self, context: Any) -> None:
+    def draw(self, context: Context) -> None:
         column = self.split_layout()
         for name in chain_properties():
             column.prop(self, name)
         layout.draw_operator_options(column, context, self)
 
-    def job(self, context: Any) -> Job[str | None]:
-        from ...addon.simplify.lod import add_chains, simplify_levels
+    def job(self, context: Context) -> Job[str | None]:
+        from ...addon.simplify.lod import add_chains
+        from ...addon.simplify.reduction import simplify_meshes
 
-        asked: Any = self
-        require_chain(asked.levels, asked.level_ratio, asked.switch_pixels)
-        objects = context.selected_objects
-        chains = yield from simplify_levels(context, objects, self.request(), asked.levels, asked.level_ratio)
-        add_chains(context, chains, asked.switch_pixels)
+        lod_chain = LodChain(self.levels, self.level_ratio, self.switch_pixels)
+        request = dataclasses.replace(self.request(), lod_chain=lod_chain)
+        chains = yield from simplify_meshes(context, context.selected_objects, request)
+        add_chains(context, chains, self.switch_pixels)
         self.warn_about(chains)
-        return f"Made {asked.levels} levels, down to {sum(chain[-1].after for chain in chains):,} triangles"
+        return f"Made {self.levels} levels, down to {sum(chain[-1].after for chain in chains):,} triangles"
 
 
 class HEADLAND_OT_simplify_export(HeadlandOperator):
@@ -53,14 +55,14 @@ class HEADLAND_OT_simplify_export(HeadlandOperator):
     filter_glob: StringProperty(default="*.glb;*.gltf;*.fbx", options={"HIDDEN"})
 
     @classmethod
-    def why_not(cls, context: Any) -> str | None:
+    def why_not(cls, context: Context) -> str | None:
         return None if any(map(switch_of, context.selected_objects)) else "Select a level of an LOD chain"
 
-    def invoke(self, context: Any, event: Any) -> set[Any]:
+    def invoke(self, context: Context, event: Event) -> set[Any]:
         context.window_manager.fileselect_add(self)
         return {"RUNNING_MODAL"}
 
-    def act(self, context: Any) -> str:
+    def act(self, context: Context) -> str:
         from ...addon.simplify.files.exporting import export_chains
 
         path = Path(bpy.path.abspath(self.filepath))

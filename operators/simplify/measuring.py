@@ -1,6 +1,6 @@
 """Measure Error."""
 
-from typing import Any
+from bpy.types import Context, Object
 
 from ...addon.blender.parts import is_kind
 from ...addon.simplify.find import HEAT_MAP_KIND, SOURCE
@@ -16,17 +16,17 @@ class HEADLAND_OT_simplify_measure(JobOperator):
     tools = ("simplify",)
 
     @classmethod
-    def why_not(cls, context: Any) -> str | None:
+    def why_not(cls, context: Context) -> str | None:
         return None if _compared(context) else "Select a simplified mesh, or two meshes"
 
-    def job(self, context: Any) -> Job[str | None]:
+    def job(self, context: Context) -> Job[str | None]:
         from ...addon.simplify.analysis.heat_map import measure_error
 
         figures = yield from measure_error(context, *_compared(context))
         return "Hausdorff {hausdorff:.3g} m, mean {mean:.3g} m, RMS {rms:.3g} m".format_map(figures)
 
 
-def _compared(context: Any) -> tuple[Any, ...]:
+def _compared(context: Context) -> tuple[Object, ...]:
     """The active mesh and the one to measure it against, or nothing."""
     active = context.active_object
     if active is None or active.type != "MESH" or is_kind(active, HEAT_MAP_KIND):

@@ -1,9 +1,9 @@
 """Simplify, and the scene hierarchy's preview of it."""
 
-from typing import Any
+from bpy.types import Context
 
 from ...addon.simplify import find
-from ...addon.simplify.settings import option_properties, target_properties
+from ...addon.simplify.settings import HeadlandSimplifySettings, option_properties, target_properties
 from ...addon.viewport import kernels
 from ...core.jobs import Job
 from ...core.simplify.catalogue import METHODS
@@ -18,16 +18,16 @@ class HEADLAND_OT_simplify(OnSelectedMeshes):
     bl_label = "Simplify"
     __annotations__ = target_properties(in_metres=True) | option_properties(in_metres=True)
 
-    def draw(self, context: Any) -> None:
+    def draw(self, context: Context) -> None:
         column = self.split_layout()
         layout.draw_target(column, context, self)
         layout.draw_operator_options(column, context, self)
 
-    def job(self, context: Any) -> Job[str | None]:
+    def job(self, context: Context) -> Job[str | None]:
         from ...addon.simplify.create import add_results, stop_preview
         from ...addon.simplify.reduction import simplify_meshes
 
-        chains = yield from simplify_meshes(context, context.selected_objects, [self.request()], False)
+        chains = yield from simplify_meshes(context, context.selected_objects, self.request())
         outcomes = [outcome for (outcome,) in chains]
         add_results(context, outcomes)
         stop_preview(context.scene)
@@ -43,10 +43,10 @@ class HEADLAND_OT_simplify_preview(OnSelectedMeshes):
     bl_label = "Live Preview"
 
     @classmethod
-    def why_not(cls, context: Any) -> str | None:
+    def why_not(cls, context: Context) -> str | None:
         return None if find.preview_of(context.scene) else super().why_not(context)
 
-    def job(self, context: Any) -> Job[str | None]:
+    def job(self, context: Context) -> Job[str | None]:
         from ...addon.simplify.create import start_preview, stop_preview
 
         if find.preview_of(context.scene):
@@ -54,7 +54,7 @@ class HEADLAND_OT_simplify_preview(OnSelectedMeshes):
         else:
             yield from kernels.wait_for(METHODS["HIERARCHY"].kernel_group)
             start_preview(context, context.selected_objects)
-            context.scene.headland_simplify.method = "HIERARCHY"
+            HeadlandSimplifySettings.of(context.scene).method = "HIERARCHY"
         return None
 
 

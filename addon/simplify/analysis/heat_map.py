@@ -1,9 +1,8 @@
 """Measure Error: how far two objects' surfaces are apart, as figures and as colours."""
 
-from typing import Any
-
 import bpy
 import numpy as np
+from bpy.types import Context, Material, Object
 
 from ....core.errors import HeadlandError
 from ....core.jobs import Job
@@ -22,7 +21,7 @@ _RAMP = np.array(
 )
 
 
-def measure_error(context: Any, result: Any, original: Any) -> Job[Any]:
+def measure_error(context: Context, result: Object, original: Object) -> Job[Object]:
     """Add the heat map of `result` against `original`, in place of any earlier one, and return it."""
     with all_levels_shown(context.scene, (result, original)):
         depsgraph = context.evaluated_depsgraph_get()
@@ -32,8 +31,9 @@ def measure_error(context: Any, result: Any, original: Any) -> Job[Any]:
             raise HeadlandError(f"'{obj.name}' has no faces; select a mesh with a surface.")
     # A result is often moved aside to be looked at, and that is no error.
     if result.get(SOURCE) == original.name:
-        back = np.array(result.matrix_world) @ np.linalg.pinv(np.array(original.matrix_world))
-        if not np.array_equal(result.matrix_world, original.matrix_world):
+        now, then = np.array(result.matrix_world), np.array(original.matrix_world)
+        if not np.array_equal(now, then):
+            back = now @ np.linalg.pinv(then)
             surfaces[0] = surfaces[0]._replace(positions=transformed(surfaces[0].positions, back))
     distances = yield from measure(surfaces[0], surfaces[1])
     denser = int(len(surfaces[1].positions) > len(surfaces[0].positions))
@@ -52,7 +52,7 @@ def measure_error(context: Any, result: Any, original: Any) -> Job[Any]:
     return heat_map
 
 
-def _add_heat_map(context: Any, surface: Surface, distances: np.ndarray) -> Any:
+def _add_heat_map(context: Context, surface: Surface, distances: np.ndarray) -> Object:
     centre = surface.positions.mean(axis=0)  # Single precision would blur a mesh far from the origin.
     mesh = new_mesh("Error", surface.positions - centre, surface.triangles)
     shares = distances / max(distances.max(), 1e-30)
@@ -67,7 +67,7 @@ def _add_heat_map(context: Any, surface: Surface, distances: np.ndarray) -> Any:
     return obj
 
 
-def _material() -> Any:
+def _material() -> Material:
     for material in bpy.data.materials:
         if is_kind(material, HEAT_MAP_KIND):
             return material
@@ -82,8 +82,8 @@ def _material() -> Any:
     return material
 
 
-def _show_colours(context: Any) -> None:
+def _show_colours(context: Context) -> None:
     """Solid view shows colour attributes only when told to."""
     for area in context.screen.areas if context.screen else ():
-        if area.type == "VIEW_3D":
-            area.spaces.active.shading.color_type = "VERTEX"
+        if isinstance(space := area.spaces.active, bpy.types.SpaceView3D):
+            space.shading.color_type = "VERTEX"

@@ -1,10 +1,34 @@
 """Which files a command reads, where each goes, and which may not be replaced."""
 
+import dataclasses
 from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import Any, NamedTuple, Self
 
 from ....core.errors import HeadlandError
+from ....core.simplify.options import Options
+from ..request import LodChain, Request
 from . import LEVEL_SUFFIXES, SUFFIXES
+
+
+class FileTask(NamedTuple):
+    """One file to simplify."""
+
+    source: Path
+    destination: Path
+    request: Request
+    is_out_of_core: bool
+    batch: str  # In the name of each staged file, so that the command can remove what is left.
+
+    def as_json(self) -> dict[str, Any]:
+        paths = {"source": str(self.source), "destination": str(self.destination)}
+        return self._asdict() | paths | {"request": dataclasses.asdict(self.request)}
+
+    @classmethod
+    def from_json(cls, source: str, destination: str, request: dict[str, Any], **others: Any) -> Self:
+        options, chain = Options(**request["options"]), request["lod_chain"]
+        nested: dict[str, Any] = {"options": options, "lod_chain": chain and LodChain(**chain)}
+        return cls(Path(source), Path(destination), Request(**request | nested), **others)
 
 
 def pair_files(

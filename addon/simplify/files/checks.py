@@ -1,4 +1,4 @@
-"""Looking at a file before Blender does.
+"""Checking a mesh file before Blender imports it.
 
 Its importers turn a coordinate that is not a number into 0, and read a file that was cut short without a
 word. Each check takes a file's content, and returns it as the importer needs it.

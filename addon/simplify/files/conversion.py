@@ -1,4 +1,4 @@
-"""Simplifying one file into another, which waits aside until the command has checked its place."""
+"""Simplifying one file into another, which is staged until the command has checked its path."""
 
 import tempfile
 from pathlib import Path
@@ -12,10 +12,10 @@ from ...scene.units import metres_per_unit
 from .. import lod
 from ..create import replace_in_place
 from ..find import MEASURES, by_mesh
-from ..methods.outcome import Outcome
+from ..methods.outcome import Outcome, warnings_of
 from ..reduction import simplify_meshes
-from ..request import Request
 from . import exporting, importing
+from .batch import FileTask
 
 
 class Converted(NamedTuple):
@@ -24,10 +24,9 @@ class Converted(NamedTuple):
     staged: Path  # For `exporting.publish`.
 
 
-def convert(
-    source: Path, destination: Path, request: Request, level_count: int, batch: str, needed: set[Path]
-) -> Job[Converted]:
-    """With `level_count`, the request's ratio is each level's. Adds the source's other files to `needed`."""
+def convert(task: FileTask, needed: set[Path]) -> Job[Converted]:
+    """Adds the other files that the source reads to `needed`, even if it then fails."""
+    source, request = task.source, task.request
     with tempfile.TemporaryDirectory() as scratch:
         yield Step(0.0, "Reading")
         needed |= importing.load(source, Path(scratch))
@@ -35,24 +34,18 @@ def convert(
         objects = [obj for obj in bpy.data.objects if not obj.library]
         if not by_mesh(objects):
             raise HeadlandError(f"'{source}' has no faces; give a file with a surface.")
-        if level_count:
-            job = lod.simplify_levels(bpy.context, objects, request, level_count, request.ratio)
-        else:
-            job = simplify_meshes(bpy.context, objects, [request], measured=True)
         try:
-            chains = yield from portion(job, 0.2, 0.9)
+            chains = yield from portion(simplify_meshes(bpy.context, objects, request, True), 0.2, 0.9)
         except HeadlandError as error:
             raise HeadlandError(f"In '{source}': {error}") from None
-        if level_count:
-            lod.add_chains(bpy.context, chains, request.pixels, in_place=True)
+        if request.lod_chain:
+            lod.add_chains(bpy.context, chains, request.lod_chain.switch_pixels, in_place=True)
         else:
             for (outcome,) in chains:
                 replace_in_place(outcome)
-        outcomes = [outcome for chain in chains for outcome in chain]
-        meshes = [_entry(outcome, metres_per_unit(scene)) for outcome in outcomes]
-        warnings = list(dict.fromkeys(warning for outcome in outcomes for warning in outcome.warnings()))
+        meshes = [_entry(outcome, metres_per_unit(scene)) for chain in chains for outcome in chain]
         yield Step(0.9, "Writing")
-        return Converted(meshes, warnings, exporting.stage(destination, batch))
+        return Converted(meshes, warnings_of(chains), exporting.stage(task.destination, task.batch))
 
 
 def _entry(outcome: Outcome, unit: float) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import bpy
+from bpy.types import Context
 
 from ....core.errors import HeadlandError
 from ....core.storage.files import discard, safe_name, staging
@@ -34,7 +35,7 @@ def stage(path: Path, batch: str = "", only_selected: bool = False) -> Path:
 
 
 def publish(staged: Path, path: Path, require_free: Callable[[Path], None] | None = None) -> list[Path]:
-    """Put what was staged in place, and return those files. `require_free` is asked first."""
+    """Move what `stage` wrote into place, and return the files. `require_free` may refuse any of them."""
     try:
         main = staged / _exported_name(path) if staged.is_dir() else staged
         others = (each for each in staged.rglob("*") if each.is_file() and each != main)
@@ -107,7 +108,7 @@ def _move_images(folder: Path) -> None:
             image.filepath_raw = str(new)
 
 
-def export_chains(context: Any, path: Path) -> int:
+def export_chains(context: Context, path: Path) -> int:
     """Write every level of the selected chains, with their armatures. Returns how many levels."""
     if path.suffix.lower() not in LEVEL_SUFFIXES:
         raise HeadlandError(f"'{path}' cannot hold levels; end its name with {', '.join(LEVEL_SUFFIXES)}.")

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import bpy
 import numpy as np
@@ -14,7 +14,7 @@ from ....core.simplify.mesh.adjacency import split_wedges
 from ....core.simplify.mesh.components import connected_components
 from ...blender.meshes import new_mesh, read_attribute, write_attribute
 from . import ATLAS
-from .scratch_scene import Workshop, workshop_for
+from .scratch_scene import SCRATCH_NAME, ScratchScene, scratch_scene
 
 _STEEPEST = math.radians(60)  # A face's tilt from the plane that it is projected on.
 _MARGIN = 1 / 256  # Of the map's width, around each island: enough for its first few mipmaps.
@@ -33,22 +33,22 @@ def make_atlas(positions: np.ndarray, triangles: np.ndarray, size: int) -> Job[A
     # Blender's unwrapping has absolute tolerances, and drops faces that are tiny by them.
     positions = (positions - positions.mean(axis=0)) * (100 / np.ptp(positions, axis=0).max())
     margin = max(_MARGIN * size, _LEAST_MARGIN)
-    with workshop_for(new_mesh("Headland Workshop", positions, triangles)) as workshop:
-        mesh = workshop.obj.data
+    with scratch_scene(new_mesh(SCRATCH_NAME, positions, triangles)) as scratch:
+        mesh = scratch.mesh
         mesh.uv_layers.new(name=ATLAS, do_init=False)
-        workshop.scene.tool_settings.use_uv_select_sync = True
+        scratch.scene.tool_settings.use_uv_select_sync = True
         yield Step(0.0, "Unwrapping")
-        with _editing(workshop) as operators:
-            operators.smart_project(angle_limit=_STEEPEST, area_weight=1.0, correct_aspect=False)
+        with _editing(scratch):
+            bpy.ops.uv.smart_project(angle_limit=_STEEPEST, area_weight=1.0, correct_aspect=False)
         uvs = read_attribute(mesh, ATLAS).reshape(-1, 3, 2)
         for _ in range(_MOST_REPAIRS):
             yield Step(0.3, "Packing the atlas")
             wedges = split_wedges(triangles, uvs)
             islands = len(np.unique(connected_components(wedges, int(wedges.max()) + 1)))
             write_attribute(mesh, ATLAS, "FLOAT2", "CORNER", uvs)
-            with _editing(workshop) as operators:
+            with _editing(scratch):
                 room = min(margin / size, _ROOM_FOR_MARGINS / math.sqrt(islands))
-                operators.pack_islands(margin_method="FRACTION", margin=room, shape_method="AABB")
+                bpy.ops.uv.pack_islands(margin_method="FRACTION", margin=room, shape_method="AABB")
             uvs = read_attribute(mesh, ATLAS).reshape(-1, 3, 2)
             texels = yield from portion(rasterise(uvs, size, margin), 0.7, 1.0)
             atlas = Atlas(uvs.copy(), wedges, texels)
@@ -64,15 +64,13 @@ def _distinct_offsets(count: int) -> np.ndarray:
 
 
 @contextmanager
-def _editing(workshop: Workshop) -> Iterator[Any]:
-    """The UV operators, with every face selected."""
-    operators: Any = bpy.ops
-    context: Any = bpy.context
-    with workshop.as_context():
-        operators.object.mode_set(mode="EDIT")
+def _editing(scratch: ScratchScene) -> Iterator[None]:
+    """Edit Mode, with every face selected."""
+    with scratch.as_context():
+        bpy.ops.object.mode_set(mode="EDIT")
         try:
-            with context.temp_override(edit_object=workshop.obj):
-                operators.mesh.select_all(action="SELECT")
-                yield operators.uv
+            with bpy.context.temp_override(edit_object=scratch.obj):
+                bpy.ops.mesh.select_all(action="SELECT")
+                yield
         finally:
-            operators.object.mode_set(mode="OBJECT")
+            bpy.ops.object.mode_set(mode="OBJECT")

@@ -1,16 +1,17 @@
 """What a material gives for each map: a constant, or a copy of itself that emits the answer."""
 
-from collections.abc import Callable
 from typing import Any
 
 import bpy
+from bpy.types import Material, NodeTree
 
 from ...blender.versions import node_tree_of, uses_nodes
 from ...nodes import Node, Socket, Tree
+from .scratch_scene import ScratchScene
 
 # Each is three numbers. A finish is a roughness and a metalness, and a normal is in world space, from 0 to 1.
 COLOUR, FINISH, EMISSION, ALPHA, NORMAL = CHANNELS = ("color", "finish", "emission", "alpha", "normal")
-DEFAULTS = {
+DEFAULTS: dict[str, tuple[float, ...]] = {
     COLOUR: (0.8, 0.8, 0.8),
     FINISH: (0.5, 0.0, 0.0),
     EMISSION: (0.0, 0.0, 0.0),
@@ -23,15 +24,15 @@ _CLEAR = {"BSDF_TRANSPARENT", "HOLDOUT"}
 _BLACK = (0.0, 0.0, 0.0)
 
 
-def surface_shader(material: Any) -> Any:
+def surface_shader(material: Material | None) -> bpy.types.Node | None:
     """The node that feeds the material's output, or None."""
     output = material.node_tree.get_output_node("CYCLES") if material and uses_nodes(material) else None
     links = output.inputs["Surface"].links if output else ()
     return links[0].from_node if links else None
 
 
-def constant(material: Any, channel: str) -> tuple[float, ...] | None:
-    """None if it may vary. For the normal, () means the mesh's own."""
+def constant(material: Material | None, channel: str) -> tuple[float, ...] | None:
+    """A channel's value, or None if it may vary. For the normal, () stands for the mesh's own."""
     shader = surface_shader(material)
     if shader is None:
         plain = DEFAULTS
@@ -49,15 +50,19 @@ def constant(material: Any, channel: str) -> tuple[float, ...] | None:
     return () if channel == NORMAL else parts[0] if channel == COLOUR else parts
 
 
-def _is_shader(node: Any) -> bool:
+def _gives_shader(group: bpy.types.Node) -> bool:
+    return any(each.type == "SHADER" for each in group.outputs)
+
+
+def _is_shader(node: bpy.types.Node) -> bool:
     return bool(node.outputs and node.outputs[0].type == "SHADER")
 
 
-def _parts(shader: Any, channel: str) -> tuple[Any, ...]:
+def _parts(shader: bpy.types.Node, channel: str) -> tuple[Any, ...]:
     """The values, or the linked outputs, from which a shader's channel is made."""
 
-    def given(default: Any, *names: str) -> Any:
-        socket = next((each for each in shader.inputs if each.name in names and each.enabled), None)
+    def given(default: object, *names: str) -> Any:
+        socket: Any = next((each for each in shader.inputs if each.name in names and each.enabled), None)
         if socket is None:
             return default
         links = [link for link in socket.links if not link.is_muted]
@@ -79,14 +84,14 @@ def _parts(shader: Any, channel: str) -> tuple[Any, ...]:
     return (given(None, "Normal"),)
 
 
-def emitting(material: Any, channel: str, scrap: Callable[[Any], Any]) -> Any:
-    """A copy with each shader swapped for its channel's glow, which Mix Shader nodes then blend as before."""
-    copy = scrap(material.copy())
-    _swap_shaders(node_tree_of(copy), channel, scrap)
+def emitting(material: Material, channel: str, scratch: ScratchScene) -> Material:
+    """A copy in which each shader is an Emission of its value for `channel`. Mix Shaders still blend them."""
+    copy = scratch.temporary(material.copy())
+    _swap_shaders(node_tree_of(copy), channel, scratch)
     return copy
 
 
-def _swap_shaders(raw: Any, channel: str, scrap: Callable[[Any], Any]) -> None:
+def _swap_shaders(raw: NodeTree, channel: str, scratch: ScratchScene) -> None:
     tree = Tree(raw)
     for node in list(raw.nodes):
         if node.type == "MIX_SHADER" and channel != ALPHA:
@@ -94,31 +99,31 @@ def _swap_shaders(raw: Any, channel: str, scrap: Callable[[Any], Any]) -> None:
         if node.type == "OUTPUT_MATERIAL":
             _light_bare_colour(tree, node)
     for node in list(raw.nodes):
-        if node.type == "GROUP" and node.node_tree and any(each.type == "SHADER" for each in node.outputs):
-            node.node_tree = scrap(node.node_tree.copy())
-            _swap_shaders(node.node_tree, channel, scrap)
+        if isinstance(node, bpy.types.ShaderNodeGroup) and node.node_tree and _gives_shader(node):
+            node.node_tree = scratch.temporary(node.node_tree.copy())
+            _swap_shaders(node.node_tree, channel, scratch)
         elif _is_shader(node) and node.type not in _JOINERS and not node.mute:
-            glow = _glow(tree, _parts(node, channel), channel)
+            emission = _emission(tree, _parts(node, channel), channel)
             for socket in [link.to_socket for link in node.outputs[0].links]:
-                tree.feed(socket, glow)
+                tree.feed(socket, emission)
 
 
-def _skip_clear_side(raw: Any, mix: Any) -> None:
-    """What is see-through keeps its colour, or filtering would darken the edge of each leaf."""
+def _skip_clear_side(raw: NodeTree, mix: bpy.types.Node) -> None:
+    """Feed a mix's transparent side from its solid one, or filtering would darken the edge of each leaf."""
     _, first, second = mix.inputs
     for clear, solid in ((first, second), (second, first)):
         if clear.links and solid.links and clear.links[0].from_node.type in _CLEAR:
             raw.links.new(solid.links[0].from_socket, clear)
 
 
-def _light_bare_colour(tree: Tree, output: Any) -> None:
+def _light_bare_colour(tree: Tree, output: bpy.types.Node) -> None:
     """A colour that is linked straight to the output is an emission."""
     surface = output.inputs["Surface"]
     if surface.links and surface.links[0].from_socket.type != "SHADER":
         tree.feed(surface, tree.node("ShaderNodeEmission", Socket(tree, surface.links[0].from_socket)).out)
 
 
-def _glow(tree: Tree, parts: tuple[Any, ...], channel: str) -> Socket:
+def _emission(tree: Tree, parts: tuple[Any, ...], channel: str) -> Socket:
     values = [Socket(tree, part) if isinstance(part, bpy.types.NodeSocket) else part for part in parts]
     lamp: Node = tree.node("ShaderNodeEmission")
     if channel == NORMAL:

@@ -1,9 +1,8 @@
 """The one material of a baked mesh, wired as the glTF exporter expects, and its packed maps."""
 
-from typing import Any
-
 import bpy
 import numpy as np
+from bpy.types import Image, Material
 
 from ....core.jobs import Job, Step
 from ....core.storage.files import safe_name
@@ -19,9 +18,9 @@ _COPIED_SETTINGS = ("use_backface_culling", "surface_render_method")
 
 
 def baked_material(
-    name: str, values: dict[str, np.ndarray], pixels: np.ndarray, size: int, main: Any
-) -> Job[Any]:
-    """`values` are each channel's at these pixels, with normals in tangent space.
+    name: str, values: dict[str, np.ndarray], pixels: np.ndarray, size: int, main: Material | None
+) -> Job[Material]:
+    """A material from each channel's (s, 3) `values` at the (s,) `pixels`. Normals are in tangent space.
 
     What is not baked, such as a coat, comes from the `main` material, which may be None.
     """
@@ -36,7 +35,7 @@ def baked_material(
         contents["finish"] = lambda: np.column_stack([np.ones_like(alpha), finish[:, :2]])
     if _varies(values[EMISSION]):
         contents["emission"] = lambda: _srgb(values[EMISSION] / glow)
-    maps: dict[str, Any] = {}
+    maps: dict[str, Image] = {}
     for channel, content in contents.items():
         yield Step(len(maps) / len(contents), "Packing the maps")
         maps[channel] = _packed(name, channel, content(), pixels, size)
@@ -60,7 +59,7 @@ def baked_material(
         tree.node("ShaderNodeOutputMaterial", shader.out)
         tree.raw.nodes.active = textures[COLOUR].raw  # Solid view's Texture mode shows this one.
 
-    material: Any = bpy.data.materials.new(f"{name}_baked")
+    material = bpy.data.materials.new(f"{name}_baked")
     stamp(material, BAKED_MATERIAL_KIND)
     build_shader(material, build)
     material.diffuse_color = (*np.clip(values[COLOUR].mean(axis=0, dtype=np.float64), 0, 1), 1.0)
@@ -78,26 +77,26 @@ def _srgb(linear: np.ndarray) -> np.ndarray:
     return np.where(linear <= 0.0031308, 12.92 * linear, 1.055 * linear ** (1 / 2.4) - 0.055)
 
 
-def _copy_other_inputs(original: Any, shader: Node) -> None:
+def _copy_other_inputs(original: bpy.types.Node | None, shader: Node) -> None:
     if original is not None and original.type == "BSDF_PRINCIPLED":
         for old, new in zip(original.inputs, shader.raw.inputs, strict=True):
             if not old.is_linked and old.name not in _BAKED_INPUTS:
-                new.default_value = old.default_value
+                new.default_value = old.default_value  # type: ignore[attr-defined]
     elif original.type in {"BSDF_DIFFUSE", "EMISSION"} if original else not BARE_SURFACE_SHINES:
         shader.set(specular_ior_level=0.0)
 
 
-def _packed(name: str, channel: str, values: np.ndarray, pixels: np.ndarray, size: int) -> Any:
-    """An 8-bit PNG of (s, 3 or 4) values. Beyond the margins it has their mean, for the small mipmaps."""
+def _packed(name: str, channel: str, values: np.ndarray, pixels: np.ndarray, size: int) -> Image:
+    """A packed 8-bit PNG of (s, 3 or 4) values. Unused pixels get their mean, which small mipmaps show."""
     width = values.shape[1]
     content = np.ones((size * size, 4), np.float32)
     content[:, :width] = values.mean(axis=0, dtype=np.float64)
     content[pixels, :width] = np.clip(values, 0, 1)
     is_data = channel in {NORMAL, FINISH}
-    image: Any = bpy.data.images.new(f"{name[:48]}_{channel}", size, size, alpha=width == 4, is_data=is_data)
+    image = bpy.data.images.new(f"{name[:48]}_{channel}", size, size, alpha=width == 4, is_data=is_data)
     stamp(image, MAP_KIND)
     image.alpha_mode = "CHANNEL_PACKED"
-    image.pixels.foreach_set(content.ravel())
+    image.pixels.foreach_set(content.ravel())  # type: ignore[attr-defined]
     image.pack()
     # Unpacking writes to this path, so each image needs its own.
     image.filepath_raw = image.packed_files[0].filepath = f"//textures/{safe_name(image.name)}.png"

@@ -1,9 +1,10 @@
 """A source's materials and normals at given points of its surface. Cycles evaluates whatever varies."""
 
-from typing import Any
+from typing import Any, cast
 
 import bpy
 import numpy as np
+from bpy.types import Image, Material, Mesh, Object, ShaderNodeTexImage
 
 from ....core.errors import HeadlandError
 from ....core.geometry.bvh_search import Hits
@@ -17,13 +18,13 @@ from ..mesh.normals import NORMALS
 from ..mesh.source import Source
 from ..mesh.writing import write_asset
 from .channels import CHANNELS, COLOUR, NORMAL, constant, emitting
-from .scratch_scene import Workshop, workshop_for
+from .scratch_scene import SCRATCH_NAME, ScratchScene, scratch_scene
 
 POINTS_PER_STEP = 1 << 18
 _SWATCH_UVS = "Headland Swatches"
 
 
-def materials_of(obj: Any, asset: Asset) -> tuple[list[Any], np.ndarray]:
+def materials_of(obj: Object, asset: Asset) -> tuple[list[Material | None], np.ndarray]:
     """The material in each slot, which may be None, and each triangle's slot."""
     materials = [slot.material for slot in obj.material_slots] or [None]
     slots = asset.values("material_index")
@@ -32,8 +33,8 @@ def materials_of(obj: Any, asset: Asset) -> tuple[list[Any], np.ndarray]:
     return materials, np.clip(slots[asset.faces], 0, len(materials) - 1)
 
 
-def sample(obj: Any, source: Source, shown: Hits, texel: float) -> Job[dict[str, np.ndarray]]:
-    """Each channel's (s, 3) values, with normals in the mesh's space. `texel` is the detail wanted."""
+def sample(obj: Object, source: Source, shown: Hits, texel: float) -> Job[dict[str, np.ndarray]]:
+    """Each channel's (s, 3) values, with normals in the mesh's space. `texel` is a texel's width."""
     asset = source.asset
     materials, slots = materials_of(obj, asset)
     normals = read_array(obj.data.corner_normals, "vector", np.float32, 3)[asset.loops]
@@ -53,14 +54,14 @@ def sample(obj: Any, source: Source, shown: Hits, texel: float) -> Job[dict[str,
         if colours is not None:
             np.copyto(values[COLOUR][batch], blend(colours), where=is_bare[shown_slots[batch], None])
     if varying:
-        with workshop_for(_stand_in(obj, asset, normals, slots)) as workshop:
-            _set_up(workshop, obj, len(materials))
-            job = _bake(workshop, source, materials, slots, varying, shown, texel, values)
+        with scratch_scene(_stand_in(obj, asset, normals, slots)) as scratch:
+            _set_up(scratch, obj, len(materials))
+            job = _bake(scratch, source, materials, slots, varying, shown, texel, values)
             yield from portion(job, 0.1, 1.0)
     return values
 
 
-def _corner_colours(obj: Any, asset: Asset) -> np.ndarray | None:
+def _corner_colours(obj: Object, asset: Asset) -> np.ndarray | None:
     """The colours that faces without a material are shown and exported with."""
     names = [each.name for each in obj.data.color_attributes]
     wanted = obj.data.attributes.default_color_name
@@ -71,26 +72,21 @@ def _corner_colours(obj: Any, asset: Asset) -> np.ndarray | None:
     return None
 
 
-def _stand_in(obj: Any, asset: Asset, normals: np.ndarray, slots: np.ndarray) -> Any:
-    """The source as triangles, which shade as its faces do."""
-    rows: dict[str, Any] = {"POINT": slice(None), "CORNER": asset.loops, "FACE": asset.faces}
+def _stand_in(obj: Object, asset: Asset, normals: np.ndarray, slots: np.ndarray) -> Mesh:
+    """A triangulated copy of the source, with normals that make it shade the same."""
     layers = [
-        layer._replace(values=layer.values[rows[layer.domain]])
-        for layer in asset.layers
-        if layer.domain in rows and layer.name not in {NORMALS, "material_index", "sharp_face"}
-    ]
-    layers += [
+        *asset.layers_at(asset.loops, asset.faces, NORMALS, "material_index", "sharp_face"),
         Layer(NORMALS, "CORNER", "FLOAT_VECTOR", normals),
         Layer("material_index", "FACE", "INT", slots),
     ]
     triangulated = asset._replace(edges=NO_EDGES, wires=NO_EDGES, layers=layers, groups=[])
-    return write_asset(triangulated, obj, "Headland Workshop")
+    return write_asset(triangulated, obj, SCRATCH_NAME)
 
 
-def _set_up(workshop: Workshop, obj: Any, slot_count: int) -> None:
-    scene, stand_in, mesh = workshop.scene, workshop.obj, workshop.obj.data
+def _set_up(scratch: ScratchScene, obj: Object, slot_count: int) -> None:
+    scene, stand_in, mesh = scratch.scene, scratch.obj, scratch.mesh
     try:
-        scene.render.engine = "CYCLES"
+        scene.render.engine = "CYCLES"  # type: ignore[assignment]
     except TypeError:
         raise HeadlandError(
             f"The materials of '{obj.name}' need Cycles to bake; enable that add-on."
@@ -108,9 +104,9 @@ def _set_up(workshop: Workshop, obj: Any, slot_count: int) -> None:
 
 
 def _bake(
-    workshop: Workshop,
+    scratch: ScratchScene,
     source: Source,
-    materials: list[Any],
+    materials: list[Material | None],
     slots: np.ndarray,
     varying: dict[str, list[int]],
     shown: Hits,
@@ -122,16 +118,16 @@ def _bake(
     is_needed &= np.isin(slots, np.concatenate(list(varying.values())))
     needed, rows = np.flatnonzero(is_needed), np.cumsum(is_needed)[shown.triangles] - 1
     layout = swatches.lay_out(source.welded.original[source.asset.triangles[needed]], texel)
-    image = workshop.scrap(
-        bpy.data.images.new("Headland Workshop", layout.side, layout.side, alpha=True, float_buffer=True)
+    image = scratch.temporary(
+        bpy.data.images.new(SCRATCH_NAME, layout.side, layout.side, alpha=True, float_buffer=True)
     )
     image.colorspace_settings.is_data = True
-    to_mesh = np.array(workshop.obj.matrix_world, np.float32)[:3, :3]
+    to_mesh = np.array(scratch.obj.matrix_world, np.float32)[:3, :3]
     page_count, pages = int(layout.pages.max()) + 1, layout.pages[rows]
     for index, (channel, varied) in enumerate(varying.items()):
         for slot, material in enumerate(materials):
-            glowing = emitting(material, channel, workshop.scrap) if slot in varied else None
-            workshop.obj.data.materials[slot] = glowing and _aimed_at(image, glowing)
+            glowing = emitting(material, channel, scratch) if slot in varied else None
+            scratch.mesh.materials[slot] = glowing and _aimed_at(image, glowing)
         is_wanted = np.isin(slots, varied)
         for page in range(page_count):
             points = np.flatnonzero(is_wanted[shown.triangles] & (pages == page))
@@ -141,7 +137,7 @@ def _bake(
             yield step
             uvs = np.full((len(slots), 3, 2), -1.0)
             uvs[needed[layout.pages == page]] = layout.uvs()[layout.pages == page]
-            pixels = _bake_page(workshop, image, uvs)
+            pixels = _bake_page(scratch, image, uvs)
             for start in range(0, len(points), POINTS_PER_STEP):
                 yield step
                 batch = points[start : start + POINTS_PER_STEP]
@@ -149,27 +145,27 @@ def _bake(
                 values[channel][batch] = (2 * found - 1) @ to_mesh if channel == NORMAL else found
 
 
-def _aimed_at(image: Any, material: Any) -> Any:
+def _aimed_at(image: Image, material: Material) -> Material:
     """Blender bakes into each material's active image."""
     nodes = material.node_tree.nodes
-    nodes.active = target = nodes.new("ShaderNodeTexImage")
+    nodes.active = target = cast(ShaderNodeTexImage, nodes.new("ShaderNodeTexImage"))
     target.image, target.select = image, True
     return material
 
 
-def _bake_page(workshop: Workshop, image: Any, uvs: np.ndarray) -> np.ndarray:
-    mesh, operators = workshop.obj.data, bpy.ops
-    write_attribute(mesh, _SWATCH_UVS, "FLOAT2", "CORNER", uvs)
-    mesh.update()
+def _bake_page(scratch: ScratchScene, image: Image, uvs: np.ndarray) -> np.ndarray:
+    write_attribute(scratch.mesh, _SWATCH_UVS, "FLOAT2", "CORNER", uvs)
+    scratch.mesh.update()
     pixels = np.zeros((*image.size, 4), np.float32)
-    image.pixels.foreach_set(pixels.ravel())
+    stored: Any = image.pixels  # The stubs take it for one number.
+    stored.foreach_set(pixels.ravel())
     try:
-        with workshop.as_context():
-            status = operators.object.bake(type="EMIT", margin=0, use_clear=False, uv_layer=_SWATCH_UVS)
+        with scratch.as_context():
+            status = bpy.ops.object.bake(type="EMIT", margin=0, use_clear=False, uv_layer=_SWATCH_UVS)
     except RuntimeError as error:
         cause = str(error).strip().splitlines()[-1]
         raise HeadlandError(f"Cycles could not bake the materials ({cause}); use another method.") from None
     if status != {"FINISHED"}:
         raise HeadlandError("Cycles did not finish baking the materials; try again.")
-    image.pixels.foreach_get(pixels.ravel())
+    stored.foreach_get(pixels.ravel())
     return np.nan_to_num(pixels, copy=False)

@@ -2,17 +2,22 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeVar
 
 import bpy
+from bpy.types import ID, Mesh, Object, Scene
 
 from ...blender.console import captured_output
 
+SCRATCH_NAME = "Headland Scratch"
+Data = TypeVar("Data", bound=ID)
 
-class Workshop(NamedTuple):
-    scene: Any
-    obj: Any
-    scraps: list[Any]  # Data-blocks that go when it closes.
+
+class ScratchScene(NamedTuple):
+    scene: Scene
+    obj: Object
+    mesh: Mesh
+    temporaries: list[ID]  # They are removed with the scene.
 
     @contextmanager
     def as_context(self) -> Iterator[None]:
@@ -21,9 +26,8 @@ class Workshop(NamedTuple):
         view_layer.update()
         view_layer.objects.active = self.obj
         self.obj.select_set(True, view_layer=view_layer)
-        context: Any = bpy.context
         with (
-            context.temp_override(
+            bpy.context.temp_override(
                 scene=self.scene,
                 view_layer=view_layer,
                 object=self.obj,
@@ -35,19 +39,19 @@ class Workshop(NamedTuple):
         ):
             yield
 
-    def scrap(self, data: Any) -> Any:
-        self.scraps.append(data)
+    def temporary(self, data: Data) -> Data:
+        self.temporaries.append(data)
         return data
 
 
 @contextmanager
-def workshop_for(mesh: Any) -> Iterator[Workshop]:
-    """The mesh is removed with the workshop."""
-    scene, obj = bpy.data.scenes.new("Headland Workshop"), bpy.data.objects.new("Headland Workshop", mesh)
-    workshop = Workshop(scene, obj, [obj, mesh])
+def scratch_scene(mesh: Mesh) -> Iterator[ScratchScene]:
+    """A scene with one object that shows `mesh`. All three are removed afterwards."""
+    scene, obj = bpy.data.scenes.new(SCRATCH_NAME), bpy.data.objects.new(SCRATCH_NAME, mesh)
+    scratch = ScratchScene(scene, obj, mesh, [obj, mesh])
     try:
         scene.collection.objects.link(obj)
-        yield workshop
+        yield scratch
     finally:
         bpy.data.scenes.remove(scene)
-        bpy.data.batch_remove(workshop.scraps)
+        bpy.data.batch_remove(scratch.temporaries)

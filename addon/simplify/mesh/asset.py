@@ -1,13 +1,14 @@
 """Everything that a mesh holds, as arrays."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from bpy.types import Attribute, Mesh, Object, StringAttribute
 
 from ....core.errors import HeadlandError
 from ...blender.meshes import ATTRIBUTE_LAYOUTS, read_array, read_attribute
-from ..find import triangle_count
+from ..find import mesh_of, triangle_count
 
 # Topology, editing state, and what is carried in another way.
 _NOT_COPIED = {"position", "custom_normal", ".edge_verts", ".corner_vert", ".corner_edge"}
@@ -50,16 +51,26 @@ class Asset(NamedTuple):
     def values(self, name: str) -> np.ndarray | None:
         return next((layer.values for layer in self.layers if layer.name == name), None)
 
+    def weights(self, obj: Object, group: str) -> np.ndarray:
+        """The (n,) weights in one of the vertex groups of the object that this was read from."""
+        return self.groups[obj.vertex_groups[group].index].dense(len(self.positions))
+
+    def layers_at(self, loops: np.ndarray, faces: np.ndarray, *left_out: str) -> list[Layer]:
+        """The vertex layers whole, and the corner and face layers at these rows. Edge layers are dropped."""
+        rows: dict[str, slice | np.ndarray] = {"POINT": slice(None), "CORNER": loops, "FACE": faces}
+        kept = (layer for layer in self.layers if layer.domain in rows and layer.name not in left_out)
+        return [layer._replace(values=layer.values[rows[layer.domain]]) for layer in kept]
+
     def vertex_values(self) -> Iterator[np.ndarray]:
-        """All that is mixed from vertex to vertex."""
+        """Every per-vertex array that is interpolated: shape keys, weights and float attributes."""
         yield from self.key_offsets
         yield from (group.dense(len(self.positions)) for group in self.groups)
         yield from (layer.values for layer in self.on("POINT") if layer.values.dtype.kind == "f")
 
 
-def read_asset(obj: Any) -> Asset:
+def read_asset(obj: Object) -> Asset:
     """An object's own mesh, without its modifiers."""
-    mesh = obj.data
+    mesh = mesh_of(obj)
     corner_vertices = read_attribute(mesh, ".corner_vert")
     if triangle_count(mesh) == len(mesh.polygons):
         loops, faces = np.arange(len(mesh.loops), dtype=np.int32), np.arange(len(mesh.polygons))
@@ -92,21 +103,21 @@ def read_asset(obj: Any) -> Asset:
     )
 
 
-def _is_copied(attribute: Any) -> bool:
+def _is_copied(attribute: Attribute) -> bool:
     is_known = attribute.data_type in ATTRIBUTE_LAYOUTS or attribute.data_type == "STRING"
     return is_known and attribute.name not in _NOT_COPIED and not attribute.name.startswith(_EDITING_STATE)
 
 
-def _read_layer(mesh: Any, attribute: Any) -> Layer:
-    if attribute.data_type == "STRING":  # Text has no bulk call.
+def _read_layer(mesh: Mesh, attribute: Attribute) -> Layer:
+    if isinstance(attribute, StringAttribute):  # Text has no bulk call.
         values = np.array([item.value for item in attribute.data])
     else:
         values = read_attribute(mesh, attribute.name)
     return Layer(attribute.name, attribute.domain, attribute.data_type, values)
 
 
-def _read_groups(obj: Any) -> list[Group]:
-    """Weights have no bulk call."""
+def _read_groups(obj: Object) -> list[Group]:
+    """Vertex by vertex, as weights have no bulk call."""
     if not obj.vertex_groups:
         return []
     members = [

@@ -1,8 +1,7 @@
 """Keeping a mesh's look when welding and simplifying would change its normals."""
 
-from typing import Any
-
 import numpy as np
+from bpy.types import Mesh
 
 from ....core.simplify.mesh.adjacency import edge_keys, edges_of
 from ....core.simplify.mesh.welding import Welded
@@ -15,7 +14,7 @@ _SHARP_COSINE = np.cos(np.radians(30.0))
 _FACETED_SHARE = 0.995  # Slivers have unreliable normals.
 
 
-def with_shading_made_explicit(asset: Asset, mesh: Any, welded: Welded) -> Asset:
+def with_shading_made_explicit(asset: Asset, mesh: Mesh, welded: Welded) -> Asset:
     """The asset with the flat faces, sharp edges or custom normals that it needs to look as it did."""
     if not mesh.has_custom_normals and welded.joined_to is None:
         return asset

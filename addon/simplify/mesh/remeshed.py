@@ -9,14 +9,14 @@ from ....core.simplify.remeshing.anchoring import corner_blend
 from .asset import Asset, Layer
 from .normals import NORMALS
 from .source import Source
-from .transfer import transfer
+from .transfer import blended, transfer
 
 _SHARP_COSINE = np.cos(np.radians(40.0))
 _LEAST_NORMAL_COSINE = 0.7
 
 
 def transfer_remeshed(source: Source, result: Reduction) -> Asset:
-    """As `transfer`, for an anchored result. No vertex is split or added, so a closed surface stays so."""
+    """Like `transfer`, but no vertex is split or added, so that a closed surface stays closed."""
     old = source.asset
     plain = old._replace(layers=[*old.on("POINT"), *old.on("FACE")], wires=NO_EDGES)
     asset = transfer(source._replace(asset=plain, vertex_seams=source.welded.triangles), result)
@@ -32,8 +32,7 @@ def transfer_remeshed(source: Source, result: Reduction) -> Asset:
 
 def _corner_layer(source: Source, result: Reduction, layer: Layer, normals: np.ndarray) -> Layer:
     blend = corner_blend(source.welded, source.corner_seams[layer.name], result)
-    values = layer.values[source.asset.loops]
-    values = values[blend.nearest] if layer.data_type in {"QUATERNION", "FLOAT4X4"} else blend(values)
+    values = blended(layer._replace(values=layer.values[source.asset.loops]), blend).values
     if layer.name == NORMALS:  # The back of a sheet, or the lid of a hole, faces another way than its source.
         own = np.repeat(normals, 3, axis=0)
         is_astray = (values * own).sum(axis=1) < _LEAST_NORMAL_COSINE * np.linalg.norm(values, axis=1)

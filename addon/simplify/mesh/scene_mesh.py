@@ -1,9 +1,10 @@
-"""Several objects as one mesh in the world, and a simplification of that mesh as one for each object."""
+"""Joining several objects into one mesh in world space, and splitting its simplification among them."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from bpy.types import Object
 
 from ....core.errors import HeadlandError, require_memory
 from ....core.simplify.mesh.welding import Welded, weld
@@ -16,7 +17,7 @@ _BYTES_PER_TRIANGLE = 800
 
 
 class Part(NamedTuple):
-    obj: Any
+    obj: Object
     positions: np.ndarray  # (n, 3) in the object's space
     triangles: np.ndarray
     protection: np.ndarray | None
@@ -25,7 +26,7 @@ class Part(NamedTuple):
 class SceneMesh(NamedTuple):
     welded: Welded  # Borders that meet are joined, whichever objects they belong to.
     guides: Guides
-    vertex_starts: np.ndarray  # Part k's vertices are from the kth of these to the next.
+    vertex_starts: np.ndarray  # (parts + 1,) where each part's vertices start
     triangle_starts: np.ndarray
 
 
@@ -49,7 +50,9 @@ def gather(parts: Sequence[Part]) -> SceneMesh:
     return SceneMesh(welded, guides, vertex_starts, triangle_starts)
 
 
-def share_of(whole: SceneMesh, result: Reduction, index: int, obj: Any, source: Source) -> Reduction | None:
+def share_of(
+    whole: SceneMesh, result: Reduction, index: int, obj: Object, source: Source
+) -> Reduction | None:
     """What is left of one part, as a reduction of its source, or None if no face is."""
     first, end = whole.triangle_starts[index : index + 2]
     is_own = (first <= result.triangle_sources) & (result.triangle_sources < end)

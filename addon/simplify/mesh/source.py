@@ -1,15 +1,17 @@
 """A mesh made ready to simplify: welded, at its world size, with its seams found."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from bpy.types import ArmatureModifier, Object
 
 from ....core.simplify.distance import areas_of
 from ....core.simplify.mesh.adjacency import first_corners
 from ....core.simplify.mesh.wedges import common_wedges, corner_seams, mixed_down, vertex_seams
 from ....core.simplify.mesh.welding import Welded, weld
 from ....core.simplify.model import Guides
+from ..find import mesh_of
 from .asset import Asset, Layer, read_asset
 from .normals import NORMALS, with_shading_made_explicit
 
@@ -30,20 +32,20 @@ class Source(NamedTuple):
     asset: Asset
     scale: np.ndarray  # (3,) from the mesh's coordinates to `welded`'s, which have world lengths
     welded: Welded
-    vertex_seams: np.ndarray  # (m, 3) wedges
+    vertex_seams: np.ndarray  # (m, 3) each corner's wedge, split where per-vertex values differ
     corner_seams: dict[str, np.ndarray]  # The same for each corner layer.
     guides: Guides
 
 
-def read_source(users: list[Any], protect: str) -> Source:
-    """The mesh that these objects share, as large as the largest of them shows it."""
+def read_source(users: list[Object], protect: str) -> Source:
+    """The mesh that these objects share, at the largest of their scales."""
     obj = users[0]
     asset = read_asset(obj)
     scale = largest_scale(users)
     welded = weld(
         asset.positions if (scale == 1).all() else asset.positions * scale, asset.triangles, f"'{obj.name}'"
     )
-    asset = with_shading_made_explicit(asset, obj.data, welded)
+    asset = with_shading_made_explicit(asset, mesh_of(obj), welded)
     at_vertices = vertex_seams(welded, asset.triangles, asset.vertex_values())
     at_corners = {
         layer.name: corner_seams(
@@ -54,12 +56,11 @@ def read_source(users: list[Any], protect: str) -> Source:
         for layer in asset.on("CORNER")
     }
     source = Source(asset, scale, welded, at_vertices, at_corners, Guides())
-    group = obj.vertex_groups.get(protect)
-    protection = asset.groups[group.index].dense(len(asset.positions)) if group else None
+    protection = asset.weights(obj, protect) if protect in obj.vertex_groups else None
     return source._replace(guides=_guides(source, _deforming_groups(users))._replace(protection=protection))
 
 
-def largest_scale(users: list[Any]) -> np.ndarray:
+def largest_scale(users: list[Object]) -> np.ndarray:
     scale = np.max([np.linalg.norm(np.array(user.matrix_world)[:3, :3], axis=0) for user in users], axis=0)
     # An animation may have shrunk the object to nothing.
     return scale if np.isfinite(scale).all() and scale.all() else np.ones(3)
@@ -69,11 +70,10 @@ def _numeric(layer: Layer) -> np.ndarray:
     return np.unique(layer.values, return_inverse=True)[1] if layer.data_type == "STRING" else layer.values
 
 
-def _deforming_groups(users: list[Any]) -> list[int]:
+def _deforming_groups(users: list[Object]) -> list[int]:
     """The groups that bones move, or all if the mesh has no armature yet."""
-    rigs = [
-        each.object for user in users for each in user.modifiers if each.type == "ARMATURE" and each.object
-    ]
+    modifiers = (each for user in users for each in user.modifiers)
+    rigs = [each.object for each in modifiers if isinstance(each, ArmatureModifier) and each.object]
     groups = users[0].vertex_groups
     return [group.index for group in groups if not rigs or any(group.name in rig.data.bones for rig in rigs)]
 
@@ -105,7 +105,7 @@ def _colours(asset: Asset) -> Iterator[Layer]:
 
 
 def _channels(source: Source, deforming: list[int], corners: np.ndarray) -> Iterator[np.ndarray]:
-    """What should change as little as the shape does, at these corners and as lengths."""
+    """The attributes that simplifying should keep, at these corners, each scaled to count as a length."""
     asset, welded = source.asset, source.welded
     vertices, loops = asset.triangles.reshape(-1)[corners], asset.loops[corners]
     size = welded.size * np.sqrt(areas_of(welded.positions, welded.triangles).sum())

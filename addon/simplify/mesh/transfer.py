@@ -35,14 +35,14 @@ def transfer(source: Source, result: Reduction) -> Asset:
         owners, blend = _vertex_blend(asset, result, at_vertices)
         triangles = at_vertices.of_corners
         wires = np.unique(owners, return_index=True)[1][wires] if len(wires) else wires
-        layers += [_blended(layer, blend) for layer in asset.on("POINT")]
+        layers += [blended(layer, blend) for layer in asset.on("POINT")]
         key_offsets = [blend(offsets) for offsets in asset.key_offsets]
         groups = [_blended_group(group, len(asset.positions), blend) for group in asset.groups]
     else:  # Scans often have one colour throughout, and finding where to read it would take longest.
         layers += [each._replace(values=each.values[:1].repeat(len(owners), 0)) for each in asset.on("POINT")]
     for layer in asset.on("CORNER"):
         at_corners = readings(source.corner_seams[layer.name])
-        values = _blended(layer, at_corners.blend(asset.loops)).values
+        values = blended(layer, at_corners.blend(asset.loops)).values
         layers.append(layer._replace(values=values.take(at_corners.of_corners.reshape(-1), axis=0)))
     faces = asset.faces.take(result.triangle_sources)
     layers += [layer._replace(values=layer.values[faces]) for layer in asset.on("FACE")]
@@ -84,7 +84,7 @@ def _with_wires(source: Source, result: Reduction) -> tuple[Reduction, np.ndarra
 
 
 def _vertex_blend(asset: Asset, result: Reduction, readings: Readings) -> tuple[np.ndarray, Blend]:
-    """For each new vertex, the result's vertex that it is, and its values. One of no face keeps its own."""
+    """Each new vertex's number in `result`, and how to blend its values. A loose vertex keeps its own."""
     faceless = np.flatnonzero(np.bincount(readings.vertices, minlength=len(result.positions)) == 0)
     rows, weights = readings.blend(asset.triangles.reshape(-1))
     rows = np.concatenate([rows, result.vertex_sources[faceless, None].repeat(3, axis=1)])
@@ -92,7 +92,7 @@ def _vertex_blend(asset: Asset, result: Reduction, readings: Readings) -> tuple[
     return np.concatenate([readings.vertices, faceless]), Blend(rows, weights)
 
 
-def _blended(layer: Layer, blend: Blend) -> Layer:
+def blended(layer: Layer, blend: Blend) -> Layer:
     is_rigid = layer.data_type in {"QUATERNION", "FLOAT4X4"}  # A mix of rotations is not one.
     return layer._replace(values=layer.values[blend.nearest] if is_rigid else blend(layer.values))
 
@@ -104,7 +104,7 @@ def _blended_group(group: Group, vertex_count: int, blend: Blend) -> Group:
 
 
 def _edge_layers(asset: Asset, vertex_ids: np.ndarray, edges: np.ndarray, side_count: int) -> list[Layer]:
-    """An edge has the value of a source edge that became it, and a marked one if there is any."""
+    """Each edge takes its value from the source edges that became it, preferring one that is not zero."""
     keys, source_keys = edge_keys(edges), edge_keys(vertex_ids[asset.edges])
     layers = []
     for layer in asset.on("EDGE"):
@@ -122,7 +122,7 @@ def _edge_layers(asset: Asset, vertex_ids: np.ndarray, edges: np.ndarray, side_c
 
 
 def _fill_new_edges(values: np.ndarray, is_new: np.ndarray) -> None:
-    """A triangle's side that no source edge became, as after a flip, takes the lesser of the other two's."""
+    """Give each new edge, as from a flip, the smaller value of its triangle's other two sides."""
     sides = np.flatnonzero(is_new)
     first, second = (sides - sides % 3 + (sides + turn) % 3 for turn in (1, 2))
     values[sides] = np.minimum(values[first], values[second])

@@ -1,34 +1,52 @@
-"""The Blender side of the methods that make more than a lighter mesh.
+"""The Blender side of the methods that make more than a lighter mesh."""
 
-Such a method has a module here, named as its module in `core`, with any of these:
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from typing import NamedTuple
 
-    def write_mesh(obj, source: Source, result: Reduction, request: Request) -> Job[Mesh]
+from bpy.types import Mesh, Object
 
-makes the new mesh from `obj`'s, in place of the plain copy.
-
-    def equip(objects, outcome: Outcome) -> None
-
-completes the new objects that share one mesh. The levels of a chain and exported files go without it.
-
-    def joined(objects) -> ContextManager[Object]
-
-lends one object that holds them all and lies where the first does. It is simplified in their place.
-
-    def simplify_together(scene, camera, shared, requests, measured: bool) -> Job[list[list[Outcome]]]
-
-does all the work of `simplify_meshes`, for the objects as `by_mesh` gathers them. `camera` may be None.
-"""
-
-import functools
-import importlib
-import importlib.util
-from typing import Any
-
-from ....core.simplify.catalogue import METHODS
+from ....core.jobs import Job
+from ....core.simplify.model import Reduction
+from ....core.simplify.options import Options
+from ..mesh.source import Source
+from ..request import Plan
+from .outcome import Outcome
 
 
-@functools.cache
-def step_of(method: str, name: str) -> Any:
-    """A method's function of this name, or None."""
-    module = f"{__name__}.{METHODS[method].module}"
-    return getattr(importlib.import_module(module), name, None) if importlib.util.find_spec(module) else None
+class Hooks(NamedTuple):
+    """The steps that a method does in its own way."""
+
+    # Makes the new mesh, in place of a plain copy of the object's.
+    write_mesh: Callable[[Object, Source, Reduction, Options], Job[Mesh]] | None = None
+    # Adds modifiers to the new objects that share one mesh. LOD chains and exported files skip this.
+    add_modifiers: Callable[[list[Object], Outcome], None] | None = None
+    # Lends one object that holds all the meshes, at the first one's place, to be simplified in their stead.
+    joined: Callable[[list[Object]], AbstractContextManager[Object]] | None = None
+    # Does all the work of `simplify_meshes`, for objects that `by_mesh` has grouped.
+    simplify_together: Callable[[list[list[Object]], Plan], Job[list[list[Outcome]]]] | None = None
+
+
+def hooks_of(method: str) -> Hooks:
+    """A method's module is imported only here, so that one method never loads another's kernels."""
+    if method == "APPEARANCE":
+        from . import appearance
+
+        return Hooks(write_mesh=appearance.write_mesh)
+    if method == "VOXEL":
+        from . import voxel
+
+        return Hooks(write_mesh=voxel.write_mesh, joined=voxel.joined)
+    if method == "MULTIRESOLUTION":
+        from . import multiresolution
+
+        return Hooks(write_mesh=multiresolution.write_mesh, add_modifiers=multiresolution.add_modifiers)
+    if method == "PROGRESSIVE":
+        from . import progressive
+
+        return Hooks(add_modifiers=progressive.add_modifiers)
+    if method == "HIERARCHY":
+        from . import hierarchy
+
+        return Hooks(simplify_together=hierarchy.simplify_together)
+    return Hooks()

@@ -1,9 +1,9 @@
 """A simplified mesh with an atlas, and one material whose maps hold what the source looked like."""
 
 import math
-from typing import Any
 
 import numpy as np
+from bpy.types import Mesh, Object
 
 from ....core.geometry.bvh import build_bvh
 from ....core.geometry.bvh_search import Hits
@@ -14,6 +14,7 @@ from ....core.simplify.maps.texels import Texels, look_up
 from ....core.simplify.mesh.adjacency import edges_of
 from ....core.simplify.mesh.manifolds import connectivity_of
 from ....core.simplify.model import Reduction
+from ....core.simplify.options import Options
 from ....core.simplify.resample import Blend
 from ...blender.meshes import read_array, read_attribute, write_attribute
 from ..maps import ATLAS
@@ -26,7 +27,6 @@ from ..mesh.normals import NORMALS
 from ..mesh.source import Source
 from ..mesh.transfer import transfer
 from ..mesh.writing import write_asset
-from ..request import Request
 
 _BAKED_TYPES = {
     ("CORNER", "FLOAT2"),
@@ -38,8 +38,8 @@ _LOOKUPS_PER_STEP = 1 << 16
 _OVERSAMPLING = 1.25  # Of the source's materials, since reading them blurs them once more.
 
 
-def write_mesh(obj: Any, source: Source, result: Reduction, request: Request) -> Job[Any]:
-    size = request.options.map_size
+def write_mesh(obj: Object, source: Source, result: Reduction, options: Options) -> Job[Mesh]:
+    size = options.map_size
     atlas = yield from portion(make_atlas(result.positions, result.triangles, size), 0.0, 0.15)
     mesh = _unpainted_mesh(obj, source, result, atlas)
     shown = yield from portion(_shown_points(mesh, source, result, atlas.texels), 0.15, 0.35)
@@ -62,8 +62,8 @@ def _unit(vectors: np.ndarray) -> np.ndarray:
     return vectors / np.sqrt(np.einsum("si,si->s", vectors, vectors) + 1e-36)[:, None]
 
 
-def _unpainted_mesh(obj: Any, source: Source, result: Reduction, atlas: Atlas) -> Any:
-    """With weights, keys and attributes, but the atlas in place of all that the maps will hold."""
+def _unpainted_mesh(obj: Object, source: Source, result: Reduction, atlas: Atlas) -> Mesh:
+    """The simplified mesh with the atlas as its UV map, and without the attributes that the maps replace."""
     layers = [
         layer
         for layer in source.asset.layers
@@ -73,7 +73,7 @@ def _unpainted_mesh(obj: Any, source: Source, result: Reduction, atlas: Atlas) -
     # `write_asset` makes the source's own maps active again, so they have to exist until it is done.
     blank = np.zeros((asset.triangles.size, 2), np.float32)
     old_maps = [Layer(each.name, "CORNER", "FLOAT2", blank) for each in obj.data.uv_layers]
-    mesh = write_asset(asset._replace(layers=asset.layers + old_maps), obj, f"{obj.data.name}_simplified")
+    mesh = write_asset(asset._replace(layers=asset.layers + old_maps), obj)
     for layer in old_maps:
         mesh.uv_layers.remove(mesh.uv_layers[layer.name])
     mesh.attributes.active_color_name = mesh.attributes.default_color_name = ""
@@ -101,7 +101,7 @@ def _at_texels(texels: Texels, batch: slice) -> Blend:
     return Blend(3 * texels.triangles[batch, None] + np.arange(3), texels.weights[batch])
 
 
-def _shown_points(mesh: Any, source: Source, result: Reduction, texels: Texels) -> Job[Hits]:
+def _shown_points(mesh: Mesh, source: Source, result: Reduction, texels: Texels) -> Job[Hits]:
     welded = source.welded
     tree = build_bvh(welded.positions, welded.triangles)
     # Rounded as the collapses had them, so that the faces which were proved to count still do.
@@ -124,8 +124,8 @@ def _shown_points(mesh: Any, source: Source, result: Reduction, texels: Texels) 
     return Hits(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def _to_tangent_space(mesh: Any, texels: Texels, normals: np.ndarray) -> Job[None]:
-    """Undo, in place, what a renderer does with Blender's tangents: it does not make them square again."""
+def _to_tangent_space(mesh: Mesh, texels: Texels, normals: np.ndarray) -> Job[None]:
+    """Convert (s, 3) normals in place. As in a renderer, the interpolated frame is not made orthogonal."""
     mesh.calc_tangents(uvmap=ATLAS)
     tangents, signs = (
         read_array(mesh.loops, "tangent", np.float32, 3),

@@ -1,10 +1,8 @@
 """The scene hierarchy: one vertex tree over all the objects, and a mesh for each of them."""
 
-from collections.abc import Sequence
-from typing import Any
-
 import bpy
 import numpy as np
+from bpy.types import Object, Scene
 
 from ....core.errors import HeadlandError
 from ....core.geometry.bvh import build_bvh
@@ -15,33 +13,29 @@ from ....core.simplify.distance import Distances, measure
 from ....core.simplify.methods import simplify
 from ....core.simplify.methods.hierarchy import fit
 from ....core.simplify.model import Reduction
-from ....core.simplify.options import Goal
 from ....core.simplify.vertex_hierarchy.refinement import NO_EYE, Criteria, Eye, eye_of
 from ....core.simplify.vertex_hierarchy.vertex_tree import build_vertex_tree
-from ...scene.units import metres_per_unit
 from ..mesh.scene_mesh import SUBJECT, Part, SceneMesh, gather, share_of
 from ..mesh.source import Source, read_source
 from ..mesh.transfer import transfer
 from ..mesh.writing import write_asset
-from ..request import Request
+from ..request import Plan, Request
 from .outcome import Outcome
 
 
-def simplify_together(
-    scene: Any, camera: Any, shared: list[list[Any]], requests: Sequence[Request], measured: bool
-) -> Job[list[list[Outcome]]]:
+def simplify_together(shared: list[list[Object]], plan: Plan) -> Job[list[list[Outcome]]]:
     """Objects that shared a mesh each get their own, as each lies differently in the view."""
-    sources: dict[Any, Source] = {}
+    sources: dict[Object, Source] = {}
     for number, users in enumerate(shared):
         yield Step(0.2 * number / len(shared), f"Reading {users[0].name}")
-        sources |= dict.fromkeys(users, read_source(users, requests[0].protect))
+        sources |= dict.fromkeys(users, read_source(users, plan.protect))
     whole = gather(
         [
             Part(obj, each.asset.positions, each.welded.triangles, each.guides.protection)
             for obj, each in sources.items()
         ]
     )
-    results = yield from portion(_fit_all(scene, camera, whole, requests), 0.2, 0.6)
+    results = yield from portion(_fit_all(whole, plan), 0.2, 0.6)
     chains: list[list[Outcome]] = []
     for index, (obj, source) in enumerate(sources.items()):
         chains.append([])
@@ -50,7 +44,7 @@ def simplify_together(
                 0.6 + 0.4 * (index + level / len(results)) / len(sources),
                 0.4 / len(sources) / len(results),
             )
-            job = _outcome(whole, result, index, obj, source, measured)
+            job = _outcome(whole, result, index, obj, source, plan.is_measured)
             chains[-1].append((yield from portion(job, done, done + part)))
     return chains
 
@@ -60,30 +54,26 @@ def criteria_of(request: Request, total: int) -> Criteria:
     share = request.options.silhouette_share
     if request.target == "PIXELS":
         return Criteria(total, request.pixels, share)
-    if request.target == "RATIO":
-        return Criteria(max(round(request.ratio * total), pipeline.FEWEST_TRIANGLES), 0.0, share)
-    return Criteria(request.triangles, 0.0, share)
+    fewest = pipeline.FEWEST_TRIANGLES if request.target == "RATIO" else 0
+    return Criteria(max(request.triangles_left_of(total), fewest), 0.0, share)
 
 
-def _fit_all(scene: Any, camera: Any, whole: SceneMesh, requests: Sequence[Request]) -> Job[list[Reduction]]:
-    unit, welded = metres_per_unit(scene), whole.welded
-    options, error = requests[0].options_in(unit), requests[0].allowed_error(scene)
-    if camera is not None and camera.type != "CAMERA":
-        camera = None
-    if error is not None and (camera is None or requests[0].target == "ERROR"):
-        return [(yield from simplify(welded, whole.guides, Goal(0, error / unit, options, SUBJECT)))]
-    eye = NO_EYE if camera is None else _eye_of_camera(scene, camera, whole)
-    mesh = pipeline.prepare(welded, whole.guides, Goal(options=options, subject=SUBJECT))
+def _fit_all(whole: SceneMesh, plan: Plan) -> Job[list[Reduction]]:
+    welded, goal, camera = whole.welded, plan.goal._replace(subject=SUBJECT), plan.camera
+    if not plan.is_by_count and (camera is None or plan.levels[0].target == "ERROR"):
+        return [(yield from simplify(welded, whole.guides, goal))]
+    eye = NO_EYE if camera is None else _eye_of_camera(bpy.context.scene, camera, whole)
+    mesh = pipeline.prepare(welded, whole.guides, goal)
     tree = yield from portion(build_vertex_tree(mesh), 0.0, 0.8)
     results = []
-    for request in requests:
+    for request in plan.levels:
         yield Step(0.8, "Fitting to the view")
         reduction = fit(mesh, tree, eye, criteria_of(request, len(mesh.triangles)))
-        results.append(pipeline.restored(reduction, mesh, welded, options))
+        results.append(pipeline.restored(reduction, mesh, welded, goal.options))
     return results
 
 
-def _eye_of_camera(scene: Any, camera: Any, whole: SceneMesh) -> Eye:
+def _eye_of_camera(scene: Scene, camera: Object, whole: SceneMesh) -> Eye:
     if camera.data.type not in {"PERSP", "ORTHO"}:
         raise HeadlandError(
             f"The camera '{camera.name}' is panoramic; use a perspective or orthographic one."
@@ -100,23 +90,19 @@ def _eye_of_camera(scene: Any, camera: Any, whole: SceneMesh) -> Eye:
 
 
 def _outcome(
-    whole: SceneMesh, result: Reduction, index: int, obj: Any, source: Source, measured: bool
+    whole: SceneMesh, result: Reduction, index: int, obj: Object, source: Source, is_measured: bool
 ) -> Job[Outcome]:
     yield Step(0.0, f"Carrying over the attributes of {obj.name}")
-    share, name, welded = (
-        share_of(whole, result, index, obj, source),
-        f"{obj.data.name}_simplified",
-        source.welded,
-    )
+    share, welded = share_of(whole, result, index, obj, source), source.welded
     distances = None
     if share is None:
-        mesh = bpy.data.meshes.new(name)
+        mesh = bpy.data.meshes.new(f"{obj.data.name}_simplified")
         for material in obj.data.materials:
             mesh.materials.append(material)
-        distances = _distances_to_the_rest(whole, result, index) if measured else None
+        distances = _distances_to_the_rest(whole, result, index) if is_measured else None
     else:
-        mesh = write_asset(transfer(source, share), obj, name)
-        if measured:
+        mesh = write_asset(transfer(source, share), obj)
+        if is_measured:
             distances = yield from measure((welded.original, welded.triangles), share[:2])
     return Outcome(
         [obj], mesh, len(welded.triangles), len(mesh.polygons), None, "", distances, "HIERARCHY", None

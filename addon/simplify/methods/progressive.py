@@ -1,14 +1,14 @@
 """The progressive mesh in the scene: the whole mesh, under a modifier that shows one of its levels."""
 
 import re
-from typing import Any
 
 import bpy
 import numpy as np
+from bpy.types import NodesModifier, Object
 
 from ...blender.drivers import ACTIVE_SCENE, drive
 from ...blender.modifiers import add_nodes_modifier, input_path
-from ..find import triangle_count
+from ..find import mesh_of, triangle_count
 from ..mesh.source import Source
 from ..nodes.progressive import NO_VIEW, slider_group
 from .outcome import Outcome
@@ -28,11 +28,10 @@ _PICTURE = (
 )
 
 
-def equip(objects: list[Any], outcome: Outcome) -> None:
+def add_modifiers(objects: list[Object], outcome: Outcome) -> None:
     original, source = outcome.users[0], outcome.source
-    assert source is not None
     holder = store_splits(original, source, outcome.extra)
-    whole = original.data.copy()
+    whole = mesh_of(original).copy()
     whole.use_fake_user = False
     inputs = {
         "Detail": min((outcome.after + 0.5) / triangle_count(whole), 1.0),
@@ -59,7 +58,7 @@ def _is_solid(source: Source) -> bool:
     return bool(not source.welded.is_open.any() and np.einsum("ti,ti->", np.cross(a, b), c) > 0)
 
 
-def _drive_view(obj: Any, modifier: Any) -> None:
+def _drive_view(obj: Object, modifier: NodesModifier) -> None:
     paths = {name: f"camera.data.{path}" for name, path in _CAMERA.items()}
     paths |= {name: f"render.{path}" for name, path in _RENDER.items()}
     driven = [("Picture", axis, expression) for axis, expression in enumerate(_PICTURE)]

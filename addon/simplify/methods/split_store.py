@@ -1,30 +1,28 @@
 """A progressive mesh's splits as Blender data: one mesh that has the faces of every level.
 
-Its vertices are the source's, in the same order. Its object is in no scene: the modifier holds it.
+Its vertices are the source's, in the same order.
 """
 
 from collections.abc import Iterator
-from typing import Any
 
-import bpy
 import numpy as np
+from bpy.types import Mesh, Object
 
 from ....core.simplify.mesh.adjacency import edge_keys, edges_of, first_corners
 from ....core.simplify.progressive_mesh.vertex_splits import Bounds, Faces, Splits, nested_bounds
 from ...blender import versions
 from ...blender.meshes import ATTRIBUTE_LAYOUTS, read_array, read_attribute, write_attribute
-from ...blender.parts import stamp
-from ..find import SPLITS_KIND
+from ..find import SPLITS_KIND, mesh_of
 from ..mesh.asset import Layer
 from ..mesh.normals import NORMALS
 from ..mesh.source import Source
-from ..mesh.writing import write_asset
+from ..mesh.writing import new_holder, write_asset
 from ..nodes import progressive as names
 
 _RUNS_PER_DOUBLING = 8
 
 
-def store_splits(obj: Any, source: Source, splits: Splits) -> Any:
+def store_splits(obj: Object, source: Source, splits: Splits) -> Object:
     """The new object that holds the splits of `obj`'s mesh."""
     asset, bounds = source.asset, nested_bounds(splits, source.asset.positions)
     order = _in_runs(*splits.lifetimes())
@@ -35,29 +33,21 @@ def store_splits(obj: Any, source: Source, splits: Splits) -> Any:
     )
     corners = of_wedges[faces.wedges]
     loops, triangles = asset.loops[corners.reshape(-1)], _own_vertices(source, faces.vertices, corners)
-    rows = {"POINT": slice(None), "CORNER": loops, "FACE": asset.faces[faces.sources]}
-    layers = [
-        layer._replace(values=layer.values[rows[layer.domain]])
-        for layer in asset.layers
-        if layer.domain in rows and layer.name != NORMALS
-    ]
+    layers = asset.layers_at(loops, asset.faces[faces.sources], NORMALS)
     edges, edge_layers = _edge_layers(source, triangles, splits)
     layers += [*edge_layers, *_split_layers(source, splits, bounds)]
-    if (uvs := asset.values(rendered_uv_map(obj.data))) is not None:
+    if (uvs := asset.values(rendered_uv_map(mesh_of(obj)))) is not None:
         shifts = uvs[asset.loops[of_wedges[splits.wedge_parents[faces.wedges.reshape(-1)]]]] - uvs[loops]
         layers.append(Layer(names.UV_SHIFT, "CORNER", "FLOAT2", shifts))
     stored = asset._replace(triangles=triangles, edges=edges, wires=edges[:0], layers=layers)
     mesh = write_asset(stored, obj, f"{obj.data.name}_splits")
     _streamline(mesh, splits)
     if (normals := asset.values(NORMALS)) is not None and versions.HAS_FREE_NORMALS and not _deforms(obj):
-        _write_normals(mesh, normals[loops])
-    holder = bpy.data.objects.new(f"{obj.name}_splits", mesh)
-    holder.shape_key_clear()
-    stamp(holder, SPLITS_KIND)
-    return holder
+        _write_free_normals(mesh, normals[loops])
+    return new_holder(f"{obj.name}_splits", mesh, SPLITS_KIND)
 
 
-def rendered_uv_map(mesh: Any) -> str:
+def rendered_uv_map(mesh: Mesh) -> str:
     return next((each.name for each in mesh.uv_layers if each.active_render), "")
 
 
@@ -66,8 +56,8 @@ def _in_runs(first_counts: np.ndarray, end_counts: np.ndarray) -> np.ndarray:
     return np.lexsort((first_counts, np.floor(np.log2(end_counts + 1.0) * _RUNS_PER_DOUBLING)))
 
 
-def _streamline(mesh: Any, splits: Splits) -> None:
-    """Drop what each level would copy for nothing, and put the edges in runs too."""
+def _streamline(mesh: Mesh, splits: Splits) -> None:
+    """Drop the attributes that no level needs, and sort the edges as `_in_runs` sorts the faces."""
     for name in mesh.attributes.keys():  # noqa: SIM118 - a list, which removing does not disturb
         if name.startswith(".select_") or (name == "material_index" and not read_attribute(mesh, name).any()):
             mesh.attributes.remove(mesh.attributes[name])
@@ -85,7 +75,7 @@ def _streamline(mesh: Any, splits: Splits) -> None:
 
 
 def _own_vertices(source: Source, welded: np.ndarray, corners: np.ndarray) -> np.ndarray:
-    """Welded vertices part again where their weights or keys differ."""
+    """The faces' vertices, with each weld undone where the weights or shape keys differ across it."""
     seams, joined_to = source.vertex_seams, source.welded.joined_to
     if joined_to is None or seams is source.welded.triangles:
         return welded
@@ -116,7 +106,7 @@ def _split_layers(source: Source, splits: Splits, bounds: Bounds) -> Iterator[La
 
 
 def _edge_layers(source: Source, triangles: np.ndarray, splits: Splits) -> tuple[np.ndarray, list[Layer]]:
-    """An edge has the value of a source edge that it was, and a marked one if there is any."""
+    """Each edge takes its value from the source edges that it comes from, preferring one that is not zero."""
     asset = source.asset
     keys, order = edge_keys(edges_of(asset.triangles)), np.argsort(edge_keys(asset.edges))
     known = edge_keys(asset.edges)[order]
@@ -163,13 +153,13 @@ def _is_crease(source: Source) -> np.ndarray:
     return sharers(source.corner_seams[NORMALS]) < sharers(source.welded.triangles)
 
 
-def _deforms(obj: Any) -> bool:
+def _deforms(obj: Object) -> bool:
     """Normals that are stored as vectors would not turn with the surface."""
     return bool(obj.data.shape_keys or obj.find_armature())
 
 
-def _write_normals(mesh: Any, normals: np.ndarray) -> None:
-    """Blender's usual form is relative to the faces around a vertex, and those differ from level to level."""
+def _write_free_normals(mesh: Mesh, normals: np.ndarray) -> None:
+    """As plain vectors. Blender's usual encoding depends on the faces around, which each level changes."""
     is_flat = ~normals.any(axis=1)
     normals[is_flat] = read_array(mesh.polygon_normals, "vector", np.float32, 3)[np.flatnonzero(is_flat) // 3]
     write_attribute(mesh, "custom_normal", "FLOAT_VECTOR", "CORNER", normals)

@@ -1,29 +1,31 @@
-"""The voxel shell as a mesh, and several objects as the one that it is made from."""
+"""The voxel shell: joining the objects that it wraps, and writing it as a mesh."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 import bpy
+from bpy.types import Mesh, Object
+from mathutils import Matrix
 
 from ....core.errors import HeadlandError
 from ....core.jobs import Job, Step
 from ....core.simplify.model import Reduction
+from ....core.simplify.options import Options
 from ...blender.meshes import read_attribute, require_finite
+from ..find import mesh_of
 from ..mesh.remeshed import transfer_remeshed
 from ..mesh.source import Source
 from ..mesh.writing import write_asset
-from ..request import Request
 
 
 @contextmanager
-def joined(objects: list[Any]) -> Iterator[Any]:
+def joined(objects: list[Object]) -> Iterator[Object]:
     """A temporary object, in no scene, with all the objects' meshes in the frame of the first."""
     frame = objects[0].matrix_world.copy()
     if not frame.determinant():
         raise HeadlandError(f"'{objects[0].name}' is scaled to nothing; give it a size, or deselect it.")
-    copies: list[Any] = []
-    meshes: list[Any] = []
+    copies: list[Object] = []
+    meshes: list[Mesh] = []
     try:
         for obj in objects:
             require_finite(read_attribute(obj.data, "position"), obj)
@@ -31,8 +33,7 @@ def joined(objects: list[Any]) -> Iterator[Any]:
             copies.append(bpy.data.objects.new("Headland", meshes[-1]))
             bpy.context.scene.collection.objects.link(copies[-1])
         whole = copies[0]
-        context: Any = bpy.context
-        with context.temp_override(active_object=whole, object=whole, selected_editable_objects=copies):
+        with bpy.context.temp_override(active_object=whole, object=whole, selected_editable_objects=copies):
             bpy.ops.object.join()
         del copies[1:]  # Joining has removed them.
         bpy.context.scene.collection.objects.unlink(whole)
@@ -42,9 +43,9 @@ def joined(objects: list[Any]) -> Iterator[Any]:
         bpy.data.batch_remove([*copies, *meshes])
 
 
-def _placed_copy(obj: Any, matrix: Any) -> Any:
+def _placed_copy(obj: Object, matrix: Matrix) -> Mesh:
     """The object's mesh, moved, with the materials that the object shows."""
-    mesh = obj.data.copy()
+    mesh = mesh_of(obj).copy()
     mesh.transform(matrix, shape_keys=True)
     if matrix.is_negative:
         mesh.flip_normals()
@@ -53,7 +54,7 @@ def _placed_copy(obj: Any, matrix: Any) -> Any:
     return mesh
 
 
-def write_mesh(obj: Any, source: Source, result: Reduction, request: Request) -> Job[Any]:
+def write_mesh(obj: Object, source: Source, result: Reduction, options: Options) -> Job[Mesh]:
     asset = transfer_remeshed(source, result)
     yield Step(0.5, f"Writing the shell of {obj.name}")
-    return write_asset(asset, obj, f"{obj.data.name}_simplified")
+    return write_asset(asset, obj)

@@ -113,8 +113,8 @@ class _Sight:
         self._is_flat = kind > ORTHOGRAPHIC / 2
         self._centre, self._radius = tree.attribute(CENTRE, "FLOAT_VECTOR"), tree.attribute(RADIUS)
 
-    def _least_along(self, x: Any, y: Any, z: Any) -> Socket:
-        """The least that a point of the sphere measures along a direction of the camera's space."""
+    def _least_along(self, x: float, y: float, z: Socket | float) -> Socket:
+        """The smallest dot product of a camera-space direction with any point of the bounding sphere."""
         tree, direction = self._tree, self._tree.vector(x, y, z)
         for_planes = tree.shared_node("FunctionNodeTransposeMatrix", self._to_eye).out
         origin = tree.shared_node("FunctionNodeTransformPoint", None, self._to_eye).out

@@ -182,7 +182,7 @@ def test_cancelling_at_any_step_leaves_nothing():
 
     def guarded():
         with new_data_removed_on_failure():
-            yield from simplify_meshes(bpy.context, objects, [Request()], measured=True)
+            yield from simplify_meshes(bpy.context, objects, Request(), is_measured=True)
 
     progress = [step.done for step in guarded()]
     assert progress == sorted(progress)
@@ -206,7 +206,7 @@ def test_the_panel_passes_metres_and_only_its_methods_options(scene):
     scene.unit_settings.scale_length = 0.01
     settings = scene.headland_simplify
     settings.target, settings.error, settings.keep_topology, settings.method = "ERROR", 5, True, "CLUSTER"
-    keywords = button_keywords(scene, ("target", "error"))
+    keywords = button_keywords(scene, "target", "error")
     assert keywords["error"] == pytest.approx(0.05)
     add_mesh("Ball", *shapes.sphere(4)).scale = (100,) * 3
     assert len(simplified(**keywords).data.polygons) < 640

@@ -254,7 +254,7 @@ def test_cancelling_leaves_nothing(label):
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt), new_data_removed_on_failure():
-        jobs.run(simplify_meshes(bpy.context, [obj], [request], False), cancel)
+        jobs.run(simplify_meshes(bpy.context, [obj], request), cancel)
     assert data_block_counts() == counts
     assert (bpy.context.mode, bpy.context.selected_objects) == ("OBJECT", [obj])
 
