@@ -47,6 +47,9 @@ def test_a_fire_whose_voxel_size_changes_on_every_frame(scene):
     smoke = smoke_scenes.add_volume(real_input("smoke/seq_fire/fluid_data_0045.vdb"), 2000.0)
     smoke.data.is_sequence, smoke.data.frame_duration, smoke.data.frame_offset = True, 10, 44
     smoke.data.render.clipping = 0.0
+    if bpy.app.version >= (5, 3):
+        # There the reference is ray marched, and at the default step it misses 7% of the first frame's smoke.
+        scene.cycles.volume_step_rate = 0.25
     scene.frame_end = 10
     scene.frame_set(10)
     ground = stage(smoke)
