@@ -3,10 +3,10 @@
 from typing import Literal
 
 import bpy
-from bpy.types import Context, NodesModifier, UILayout
+from bpy.types import Context, UILayout
 
 from ..addon.blender.modifiers import get_input
-from ..addon.blender.parts import is_kind, modifiers_of_kind
+from ..addon.blender.parts import is_kind, modifier_of_kind
 from ..addon.scene import changes
 from ..addon.simplify.find import (
     HEAT_MAP_KIND,
@@ -24,7 +24,7 @@ from ..addon.simplify.find import (
 from ..addon.simplify.settings import HeadlandSimplifySettings, button_keywords
 from ..addon.viewport import previews
 from ..operators.simplify.layout import draw_main_option, draw_options, draw_target
-from .base import HeadlandPanel, ToolPanel, draw_inputs, draw_message
+from .base import HeadlandPanel, ToolPanel, draw_inputs, draw_message, draw_properties
 
 _MEASURE_LABELS = ("Largest", "Mean", "RMS")
 
@@ -50,6 +50,10 @@ def _draw_figure(layout: UILayout, label: str, figure: str) -> None:
 class HEADLAND_PT_simplify(ToolPanel):
     bl_label = "Simplify"
     tool = "simplify"
+
+    @staticmethod
+    def draw_add_menu(layout: UILayout) -> None:
+        layout.operator("headland.simplify", text="Simplified Copy", icon="MOD_DECIM")
 
     def draw_body(self, layout: UILayout, context: Context) -> None:
         settings = HeadlandSimplifySettings.of(context.scene)
@@ -84,11 +88,6 @@ def _draw_hierarchy(layout: UILayout, context: Context) -> None:
         draw_message(layout, context, "With no scene camera, all sides count alike.")
 
 
-def _active_modifier(context: Context, kind: str) -> NodesModifier | None:
-    obj = context.active_object
-    return next(iter(modifiers_of_kind(obj, kind)), None) if obj else None
-
-
 def _draw_shown(layout: UILayout, context: Context) -> None:
     shown = mesh_of(context.active_object.evaluated_get(context.view_layer.depsgraph))
     _draw_figure(layout, "Shown", f"{triangle_count(shown):,} triangles")
@@ -100,10 +99,10 @@ class HEADLAND_PT_simplify_multiresolution(HeadlandPanel):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        return _active_modifier(context, MULTIRESOLUTION_KIND) is not None
+        return modifier_of_kind(context.active_object, MULTIRESOLUTION_KIND) is not None
 
     def draw_body(self, layout: UILayout, context: Context) -> None:
-        draw_inputs(layout, _active_modifier(context, MULTIRESOLUTION_KIND), "Level")
+        draw_inputs(layout, modifier_of_kind(context.active_object, MULTIRESOLUTION_KIND), "Level")
         _draw_shown(layout, context)
 
 
@@ -113,10 +112,10 @@ class HEADLAND_PT_simplify_progressive(HeadlandPanel):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        return _active_modifier(context, SLIDER_KIND) is not None
+        return modifier_of_kind(context.active_object, SLIDER_KIND) is not None
 
     def draw_body(self, layout: UILayout, context: Context) -> None:
-        slider = _active_modifier(context, SLIDER_KIND)
+        slider = modifier_of_kind(context.active_object, SLIDER_KIND)
         follows = get_input(slider, "Follow Camera")
         row = layout.row()
         row.active = not (follows and context.scene.camera)
@@ -147,8 +146,7 @@ class HEADLAND_PT_simplify_lods(_Subpanel):
     def draw_body(self, layout: UILayout, context: Context) -> None:
         names = ("levels", "level_ratio", "switch_pixels")
         _draw_button(layout, context, "headland.simplify_lods", "MOD_MULTIRES", *names)
-        for name in names:
-            layout.prop(HeadlandSimplifySettings.of(context.scene), name)
+        draw_properties(layout, HeadlandSimplifySettings.of(context.scene), *names)
         active = context.active_object
         if active and switch_of(active):
             key = ("simplify chain", active.session_uid)

@@ -19,3 +19,9 @@ def read_pixels(image: bpy.types.Image) -> np.ndarray:
     return (
         pixels if image.channels == 4 else np.dstack([pixels[..., :3] * np.ones(3), np.ones((height, width))])
     )
+
+
+def write_pixels(image: bpy.types.Image, pixels: np.ndarray) -> None:
+    """Set every pixel from float32 RGBA values, bottom row first."""
+    target: Any = image.pixels
+    target.foreach_set(pixels.ravel())

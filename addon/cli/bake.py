@@ -65,7 +65,7 @@ def _bake_scene(scene: Scene, chosen: range | None, pool: Pool | None) -> Baked:
     return baked
 
 
-def _spread(pool: Pool, scene: Scene, frames: range, tool: int, pending: list[PendingBake]) -> Job[None]:
+def _spread(pool: Pool, scene: Scene, frames: range, tool: str, pending: list[PendingBake]) -> Job[None]:
     """Share bakes among the pool's processes. They read a snapshot, which no artist will save over."""
     with saving.snapshot() as snapshot:
         common = {"snapshot": str(snapshot), "blend": bpy.data.filepath, "scene": scene.name, "tool": tool}

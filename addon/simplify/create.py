@@ -143,5 +143,5 @@ def start_preview(context: Context, objects: Iterable[Object]) -> None:
 
 
 def stop_preview(scene: Scene) -> None:
-    bpy.data.batch_remove([empty for empty in of_kind(scene, PREVIEW_KIND) if not empty.library])
+    bpy.data.batch_remove([empty for empty in of_kind(scene.objects, PREVIEW_KIND) if not empty.library])
     changes.forget()

@@ -7,11 +7,7 @@ from typing import cast
 from bpy.types import Context, CopyTransformsConstraint, Mesh, NodesModifier, Object, Scene, SpaceView3D
 
 from ..blender.modifiers import get_input
-from ..blender.parts import (
-    is_kind,
-    modifiers_of_kind,
-    of_kind,
-)
+from ..blender.parts import first_of_kind, is_kind, modifier_of_kind
 from ..scene import changes
 from ..scene.units import metres_per_unit
 from .settings import HeadlandSimplifySettings
@@ -61,7 +57,7 @@ def chain_of(scene: Scene, obj: Object) -> list[Object]:
 
 
 def switch_of(obj: Object) -> NodesModifier | None:
-    return next(iter(modifiers_of_kind(obj, SWITCH_KIND)), None)
+    return modifier_of_kind(obj, SWITCH_KIND)
 
 
 def link_of(obj: Object) -> CopyTransformsConstraint | None:
@@ -92,8 +88,8 @@ def all_levels_shown(scene: Scene, objects: Iterable[Object]) -> Iterator[None]:
 
 def preview_of(scene: Scene) -> Object | None:
     """The empty that stands for the scene hierarchy's live preview, while that is on."""
-    found = changes.remembered((PREVIEW_KIND, scene.session_uid), lambda: of_kind(scene, PREVIEW_KIND))
-    return found[0] if found else None
+    key = PREVIEW_KIND, scene.session_uid
+    return changes.remembered(key, lambda: first_of_kind(scene.objects, PREVIEW_KIND))
 
 
 def previewed_objects(empty: Object, context: Context) -> list[Object]:

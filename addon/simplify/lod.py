@@ -8,12 +8,12 @@ from bpy.types import Context, CopyTransformsConstraint, Object, Scene
 from ..blender.meshes import read_attribute
 from ..blender.modifiers import add_nodes_modifier
 from ..blender.parts import stamp
+from ..scene.camera import pixel_size
 from .create import full_detail, remove_absorbed, stand_in, take_over
 from .find import LEVEL_KIND, link_of, switch_of
 from .mesh.source import largest_scale
 from .methods.outcome import Outcome
 from .nodes.lod_switch import NEVER, switch_group
-from .request import pixel_size
 
 _LEAST_SPACING = 1.1  # Each level is seen over some distance, even if the next has no more error.
 

@@ -1,6 +1,6 @@
 """What a saved preset of Simplify holds."""
 
-from typing import Any
+from bpy.types import Context
 
 from ..presets.contents import PresetContents
 from ..presets.controls import Controls, of_properties
@@ -10,8 +10,8 @@ from .settings import SETTING_NAMES, HeadlandSimplifySettings
 class SimplifyPresets(PresetContents[HeadlandSimplifySettings]):
     needs_kernels = False
 
-    def subject(self, context: Any) -> HeadlandSimplifySettings:
+    def subject(self, context: Context) -> HeadlandSimplifySettings:
         return HeadlandSimplifySettings.of(context.scene)
 
-    def controls(self, context: Any, subject: HeadlandSimplifySettings) -> Controls:
+    def controls(self, context: Context, subject: HeadlandSimplifySettings) -> Controls:
         return of_properties(subject, SETTING_NAMES)

@@ -9,6 +9,7 @@ from bpy.types import Object, Scene
 
 from ...core.errors import HeadlandError
 from ...core.simplify.options import LENGTHS, Goal, Options
+from ..scene.camera import camera_of, pixel_size
 from ..scene.units import metres_per_unit
 
 # Each kind of target, and the keywords that imply it.
@@ -19,7 +20,6 @@ TARGETS = {
     "PIXELS": ("pixels", "distance"),
 }
 MOST_LEVELS = 10
-_DEFAULT_FOCAL_LENGTH = 50 / 36  # In sensor widths.
 
 
 @dataclass(frozen=True)
@@ -99,26 +99,10 @@ def plan_for(request: Request, scene: Scene, is_measured: bool = False) -> Plan:
     error = request.error if levels[0].target == "ERROR" else math.inf
     if levels[0].target == "PIXELS":
         error = request.pixels * pixel_size(scene, request.distance)
-    has_camera = scene.camera and scene.camera.type == "CAMERA"
-    camera = scene.camera if has_camera and not request.lod_chain else None
+    camera = None if request.lod_chain else camera_of(scene)
     goal = Goal(error=error / unit, options=dataclasses.replace(request.options, **lengths))
     return Plan(levels, goal, request.protect, camera, is_measured or bool(request.lod_chain))
 
 
 def _fields_of(cls: type, keywords: dict[str, Any]) -> dict[str, Any]:
     return {each.name: keywords[each.name] for each in dataclasses.fields(cls) if each.name in keywords}
-
-
-def pixel_size(scene: Scene, distance: float) -> float:
-    """A rendered pixel's width at a distance from the scene's camera, or from a 50 mm lens without one."""
-    render = scene.render
-    width, height = (
-        size * render.resolution_percentage / 100 for size in (render.resolution_x, render.resolution_y)
-    )
-    camera = scene.camera.data if scene.camera and scene.camera.type == "CAMERA" else None
-    if camera is None or camera.type != "PERSP":
-        return distance / (_DEFAULT_FOCAL_LENGTH * max(width, height))
-    if camera.sensor_fit == "VERTICAL":
-        return distance * camera.sensor_height / (camera.lens * height)
-    across = width if camera.sensor_fit == "HORIZONTAL" else max(width, height)
-    return distance * camera.sensor_width / (camera.lens * across)

@@ -2,14 +2,14 @@
 
 import bpy
 import numpy as np
-from bpy.types import Context, Material, Object
+from bpy.types import Context, Object
 
 from ....core.errors import HeadlandError
 from ....core.jobs import Job
 from ....core.simplify.distance import measure
 from ...blender.meshes import Surface, new_mesh, transformed, write_attribute
-from ...blender.parts import add_object, is_kind, of_kind, select_only, stamp
-from ...nodes import Tree, build_shader
+from ...blender.parts import add_object, first_of_kind, of_kind, select_only
+from ...nodes import Tree, new_material
 from ...scene.objects import world_surface
 from ...scene.units import metres_per_unit
 from ..find import HEAT_MAP_KIND, MEASURES, SOURCE, all_levels_shown
@@ -60,26 +60,17 @@ def _add_heat_map(context: Context, surface: Surface, distances: np.ndarray) -> 
     write_attribute(mesh, COLOURS, "FLOAT_COLOR", "POINT", np.column_stack([*channels, np.ones_like(shares)]))
     write_attribute(mesh, DISTANCES, "FLOAT", "POINT", distances)
     mesh.attributes.active_color_name = mesh.attributes.default_color_name = COLOURS
-    mesh.materials.append(_material())
+    material = first_of_kind(bpy.data.materials, HEAT_MAP_KIND)
+    mesh.materials.append(material or new_material("Headland Error", _build_material, HEAT_MAP_KIND))
     obj = add_object(context, "Error", mesh, HEAT_MAP_KIND)
     obj.location = centre.tolist()
     obj.hide_render = obj.show_in_front = True
     return obj
 
 
-def _material() -> Material:
-    for material in bpy.data.materials:
-        if is_kind(material, HEAT_MAP_KIND):
-            return material
-
-    def build(tree: Tree) -> None:
-        colour = tree.node("ShaderNodeVertexColor", layer_name=COLOURS).out
-        tree.node("ShaderNodeOutputMaterial", tree.node("ShaderNodeBsdfDiffuse", colour).out)
-
-    material = bpy.data.materials.new("Headland Error")
-    build_shader(material, build)
-    stamp(material, HEAT_MAP_KIND)
-    return material
+def _build_material(tree: Tree) -> None:
+    colour = tree.node("ShaderNodeVertexColor", layer_name=COLOURS).out
+    tree.node("ShaderNodeOutputMaterial", tree.node("ShaderNodeBsdfDiffuse", colour).out)
 
 
 def _show_colours(context: Context) -> None:

@@ -6,9 +6,10 @@ from bpy.types import Image, Material
 
 from ....core.jobs import Job, Step
 from ....core.storage.files import safe_name
+from ...blender.images import write_pixels
 from ...blender.parts import stamp
 from ...blender.versions import BARE_SURFACE_SHINES
-from ...nodes import Node, Tree, build_shader
+from ...nodes import Node, Tree, new_material
 from ..find import BAKED_MATERIAL_KIND, MAP_KIND
 from .channels import ALPHA, COLOUR, EMISSION, FINISH, NORMAL, surface_shader
 
@@ -59,9 +60,7 @@ def baked_material(
         tree.node("ShaderNodeOutputMaterial", shader.out)
         tree.raw.nodes.active = textures[COLOUR].raw  # Solid view's Texture mode shows this one.
 
-    material = bpy.data.materials.new(f"{name}_baked")
-    stamp(material, BAKED_MATERIAL_KIND)
-    build_shader(material, build)
+    material = new_material(f"{name}_baked", build, BAKED_MATERIAL_KIND)
     material.diffuse_color = (*np.clip(values[COLOUR].mean(axis=0, dtype=np.float64), 0, 1), 1.0)
     for setting in _COPIED_SETTINGS if main else ():
         setattr(material, setting, getattr(main, setting))
@@ -96,7 +95,7 @@ def _packed(name: str, channel: str, values: np.ndarray, pixels: np.ndarray, siz
     image = bpy.data.images.new(f"{name[:48]}_{channel}", size, size, alpha=width == 4, is_data=is_data)
     stamp(image, MAP_KIND)
     image.alpha_mode = "CHANNEL_PACKED"
-    image.pixels.foreach_set(content.ravel())  # type: ignore[attr-defined]
+    write_pixels(image, content)
     image.pack()
     # Unpacking writes to this path, so each image needs its own.
     image.filepath_raw = image.packed_files[0].filepath = f"//textures/{safe_name(image.name)}.png"

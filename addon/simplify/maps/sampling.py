@@ -1,6 +1,6 @@
 """A source's materials and normals at given points of its surface. Cycles evaluates whatever varies."""
 
-from typing import Any, cast
+from typing import cast
 
 import bpy
 import numpy as np
@@ -12,6 +12,7 @@ from ....core.jobs import Job, Step, portion
 from ....core.simplify.maps import swatches
 from ....core.simplify.model import NO_EDGES
 from ....core.simplify.resample import Blend
+from ...blender.images import read_pixels, write_pixels
 from ...blender.meshes import read_array, write_attribute
 from ..mesh.asset import Asset, Layer
 from ..mesh.normals import NORMALS
@@ -156,9 +157,7 @@ def _aimed_at(image: Image, material: Material) -> Material:
 def _bake_page(scratch: ScratchScene, image: Image, uvs: np.ndarray) -> np.ndarray:
     write_attribute(scratch.mesh, _SWATCH_UVS, "FLOAT2", "CORNER", uvs)
     scratch.mesh.update()
-    pixels = np.zeros((*image.size, 4), np.float32)
-    stored: Any = image.pixels  # The stubs take it for one number.
-    stored.foreach_set(pixels.ravel())
+    write_pixels(image, np.zeros((*image.size, 4), np.float32))
     try:
         with scratch.as_context():
             status = bpy.ops.object.bake(type="EMIT", margin=0, use_clear=False, uv_layer=_SWATCH_UVS)
@@ -167,5 +166,4 @@ def _bake_page(scratch: ScratchScene, image: Image, uvs: np.ndarray) -> np.ndarr
         raise HeadlandError(f"Cycles could not bake the materials ({cause}); use another method.") from None
     if status != {"FINISHED"}:
         raise HeadlandError("Cycles did not finish baking the materials; try again.")
-    stored.foreach_get(pixels.ravel())
-    return np.nan_to_num(pixels, copy=False)
+    return np.nan_to_num(read_pixels(image), copy=False)

@@ -2,15 +2,15 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import bpy
 from bpy.types import ID, Mesh, Object, Scene
 
 from ...blender.console import captured_output
+from ...blender.parts import Data
 
 SCRATCH_NAME = "Headland Scratch"
-Data = TypeVar("Data", bound=ID)
 
 
 class ScratchScene(NamedTuple):

@@ -2,19 +2,20 @@
 
 import bpy
 import numpy as np
-from bpy.types import Object, Scene
+from bpy.types import Object
 
-from ....core.errors import HeadlandError
 from ....core.geometry.bvh import build_bvh
 from ....core.geometry.bvh_search import closest
 from ....core.jobs import Job, Step, portion
 from ....core.simplify import pipeline
 from ....core.simplify.distance import Distances, measure
+from ....core.simplify.mesh.welding import Welded
 from ....core.simplify.methods import simplify
 from ....core.simplify.methods.hierarchy import fit
 from ....core.simplify.model import Reduction
 from ....core.simplify.vertex_hierarchy.refinement import NO_EYE, Criteria, Eye, eye_of
 from ....core.simplify.vertex_hierarchy.vertex_tree import build_vertex_tree
+from ...scene.camera import projection_of
 from ..mesh.scene_mesh import SUBJECT, Part, SceneMesh, gather, share_of
 from ..mesh.source import Source, read_source
 from ..mesh.transfer import transfer
@@ -40,10 +41,8 @@ def simplify_together(shared: list[list[Object]], plan: Plan) -> Job[list[list[O
     for index, (obj, source) in enumerate(sources.items()):
         chains.append([])
         for level, result in enumerate(results):
-            done, part = (
-                0.6 + 0.4 * (index + level / len(results)) / len(sources),
-                0.4 / len(sources) / len(results),
-            )
+            part = 0.4 / len(sources) / len(results)
+            done = 0.6 + part * (index * len(results) + level)
             job = _outcome(whole, result, index, obj, source, plan.is_measured)
             chains[-1].append((yield from portion(job, done, done + part)))
     return chains
@@ -62,7 +61,7 @@ def _fit_all(whole: SceneMesh, plan: Plan) -> Job[list[Reduction]]:
     welded, goal, camera = whole.welded, plan.goal._replace(subject=SUBJECT), plan.camera
     if not plan.is_by_count and (camera is None or plan.levels[0].target == "ERROR"):
         return [(yield from simplify(welded, whole.guides, goal))]
-    eye = NO_EYE if camera is None else _eye_of_camera(bpy.context.scene, camera, whole)
+    eye = NO_EYE if camera is None else _eye_of_camera(camera, welded)
     mesh = pipeline.prepare(welded, whole.guides, goal)
     tree = yield from portion(build_vertex_tree(mesh), 0.0, 0.8)
     results = []
@@ -73,20 +72,10 @@ def _fit_all(whole: SceneMesh, plan: Plan) -> Job[list[Reduction]]:
     return results
 
 
-def _eye_of_camera(scene: Scene, camera: Object, whole: SceneMesh) -> Eye:
-    if camera.data.type not in {"PERSP", "ORTHO"}:
-        raise HeadlandError(
-            f"The camera '{camera.name}' is panoramic; use a perspective or orthographic one."
-        )
-    render, depsgraph = scene.render, bpy.context.evaluated_depsgraph_get()
-    camera = camera.evaluated_get(depsgraph)
-    width, height = render.resolution_x, render.resolution_y
-    projection = camera.calc_matrix_camera(
-        depsgraph, x=width, y=height, scale_x=render.pixel_aspect_x, scale_y=render.pixel_aspect_y
-    )
-    view = np.linalg.inv(np.array(camera.matrix_world.normalized(), np.float64))
-    pixels = np.array([width, height]) * render.resolution_percentage / 100
-    return eye_of(view, np.array(projection, np.float64), pixels, whole.welded.centre, whole.welded.size)
+def _eye_of_camera(camera: Object, welded: Welded) -> Eye:
+    to_world, projection, pixels = map(np.array, projection_of(bpy.context.scene, camera))
+    view = np.linalg.inv(to_world.astype(np.float64))
+    return eye_of(view, projection.astype(np.float64), pixels, welded.centre, welded.size)
 
 
 def _outcome(

@@ -16,9 +16,8 @@ def switch_group(tree: Tree) -> None:
     near = tree.input("Near", description="This level shows from this distance to the camera", **length)
     far = tree.input("Far", default=NEVER, description="The next level takes over here", **length)
     centre = tree.input("Centre", "Vector", description="The point of the object that is measured from")
-    camera = tree.node("GeometryNodeObjectInfo", tree.node("GeometryNodeInputActiveCamera").out)
-    own = tree.node("GeometryNodeObjectInfo", tree.node("GeometryNodeSelfObject").out)
-    in_world = tree.node("FunctionNodeTransformPoint", centre, own["Transform"]).out
+    camera = tree.object_info(tree.active_camera())
+    in_world = tree.transform_point(centre, tree.object_info()["Transform"])
     has_camera = camera["Scale"].length() > 0
     distance = (in_world - camera["Location"]).length() * has_camera
     is_shown = (1 - (distance < near)) * (distance < far)

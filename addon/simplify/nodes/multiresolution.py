@@ -1,7 +1,7 @@
 """The multiresolution mesh's modifier, which shows a coarser level in place of the finest."""
 
 from ....core.simplify.options import RANGES
-from ...nodes import Tree, node_group
+from ...nodes import VECTOR, Tree, node_group
 from ..find import MULTIRESOLUTION_KIND
 
 REST = "headland_rest"  # On a coarser level's vertices: where the finest level has them.
@@ -19,14 +19,10 @@ def levels_group(tree: Tree) -> None:
     chosen = None
     for index, obj in reversed(list(enumerate(objects))):
         chosen = tree.switch(level < index + 1, chosen, obj, "OBJECT")
-    coarse = tree.node("GeometryNodeObjectInfo", chosen)["Geometry"]
+    coarse = tree.object_info(chosen)["Geometry"]
     # A vertex has the same number in every level that has it.
-    now = tree.node("GeometryNodeSampleIndex", finest, data_type="FLOAT_VECTOR").set(
-        value=tree.position(), index=tree.index()
-    )
-    moved = tree.node(
-        "GeometryNodeSetPosition", coarse, offset=now.out - tree.attribute(REST, "FLOAT_VECTOR")
-    )
-    shown = tree.node("GeometryNodeRemoveAttribute", moved.out, name=REST).out
-    has_level = tree.node("GeometryNodeAttributeDomainSize", coarse)["Point Count"] > 0
+    now = tree.sample(finest, tree.position(), tree.index(), VECTOR)
+    moved = tree.set_position(coarse, offset=now - tree.attribute(REST, VECTOR))
+    shown = tree.node("GeometryNodeRemoveAttribute", moved, name=REST).out
+    has_level = tree.point_count(coarse, "MESH") > 0
     tree.output("Geometry", tree.switch(has_level, finest, shown, "GEOMETRY"))

@@ -1,10 +1,10 @@
 """The progressive mesh's modifier, which picks one level from the stored faces of them all."""
 
 import math
-from typing import Any
 
 from ....core.maths import clamp
-from ...nodes import Socket, Tree, node_group
+from ...nodes import FACTOR, VECTOR, Socket, Tree, node_group
+from ...scene.camera import ORTHOGRAPHIC, PANORAMIC
 from ..find import SLIDER_KIND
 
 # The stored mesh's attributes. Those of a vertex describe the split that brings it back.
@@ -17,7 +17,6 @@ UV_SHIFT = "headland_split_uv_shift"  # Of a corner: from its UV to its parent's
 _SPLITS, _LEVELS = "headland_split_*", "headland_level_*"
 _AGE, _LAG = "headland_split_age", "headland_split_lag"
 
-ORTHOGRAPHIC, NO_VIEW = 1, 2  # Blender's numbers for kinds of camera; from the panoramic on there is no view.
 _MORPH_COUNTS = 0.3  # A vertex is in place once there are this many more triangles.
 _MORPH_ERRORS = 0.5  # Or once its error looks this much larger.
 _MORPH_GENERATIONS = 6  # A vertex's parent may be on its way too, and so may that one's.
@@ -28,8 +27,7 @@ _NEAREST = 1e-6
 def slider_group(tree: Tree) -> None:
     """Shows the mesh at any detail, or at what the scene's camera needs."""
     whole = tree.input("Geometry", "Geometry")
-    share: dict[str, Any] = {"subtype": "FACTOR", "min_value": 0.0, "max_value": 1.0}
-    detail = tree.input("Detail", default=1.0, description="The share of the triangles to show", **share)
+    detail = tree.input("Detail", default=1.0, description="The share of the triangles to show", **FACTOR)
     morphs = tree.input("Geomorph", "Bool", description="Slide new vertices into place, so that nothing pops")
     follows = tree.input("Follow Camera", "Bool", description="Refine where the scene's camera needs it")
     pixels = tree.input(
@@ -43,17 +41,16 @@ def slider_group(tree: Tree) -> None:
         holder = tree.input("Splits", "Object", description="Holds the faces of every level")
         uv_map = tree.input("UV Map", "String", description="The UV map that slides with a geomorph")
         picture = tree.input("Picture", "Vector", description="Half its width and height, and a pixel's size")
-        kind = tree.input("Camera Type", default=NO_VIEW, description="0 is perspective, and 1 orthographic")
+        kind = tree.input(
+            "Camera Type", default=PANORAMIC, description="0 is perspective, and 1 orthographic"
+        )
 
-    stored = tree.node("GeometryNodeObjectInfo", holder)["Geometry"]
+    stored = tree.object_info(holder)["Geometry"]
     sizes = tree.node("GeometryNodeAttributeDomainSize", whole)
     total = sizes["Face Corner Count"] - 2 * sizes["Face Count"]
-    count, follows = detail * total, follows * (kind < NO_VIEW)
+    count, follows = detail * total, follows * (kind < PANORAMIC)
     # The mesh's own positions bring its shape keys.
-    own = tree.node("GeometryNodeSampleIndex", data_type="FLOAT_VECTOR").set(
-        whole, tree.position(), tree.index()
-    )
-    faces = tree.node("GeometryNodeSetPosition", stored, position=own.out).out
+    faces = tree.set_position(stored, position=tree.sample(whole, tree.position(), tree.index(), VECTOR))
 
     sight = _Sight(tree, picture, kind)
     is_seen = (1 - outside * sight.is_outside()) * (1 - backs * sight.faces_away())
@@ -64,28 +61,17 @@ def slider_group(tree: Tree) -> None:
     # A split is made at an age of 0, and its vertex is in place at 1.
     aged = tree.store(faces, _AGE, tree.switch(follows, by_count, (need - 1) / _MORPH_ERRORS))
     aged = tree.switch(morphs, aged, _morphed(tree, aged), "GEOMETRY")
-    faces = tree.switch(follows + morphs, _without(tree, faces, _SPLITS), aged, "GEOMETRY")
+    faces = tree.switch(follows + morphs, tree.remove_attributes(faces, _SPLITS), aged, "GEOMETRY")
     is_hidden = tree.switch(follows, _is_not_in_level(tree, count), _is_not_needed(tree), "BOOLEAN")
     level = tree.node("GeometryNodeDeleteGeometry", faces, is_hidden, domain="FACE").out
     level = tree.switch(morphs, level, _with_morphed_uvs(tree, level, uv_map), "GEOMETRY")
-    level = _without(tree, _without(tree, level, _SPLITS), _LEVELS)
+    level = tree.remove_attributes(tree.remove_attributes(level, _SPLITS), _LEVELS)
 
-    stored_count = tree.node("GeometryNodeAttributeDomainSize", stored)["Point Count"]
-    is_stale = abs(sizes["Point Count"] - stored_count) > 0
+    is_stale = abs(sizes["Point Count"] - tree.point_count(stored, "MESH")) > 0
     message = "Vertices were added or removed; simplify the mesh again"
     is_stale = tree.node("GeometryNodeWarning", is_stale, message).out
     shows_level = (1 - is_stale) * (follows + (detail < 1))
     tree.output("Geometry", tree.switch(shows_level, whole, level, "GEOMETRY"))
-
-
-def _without(tree: Tree, mesh: Socket, pattern: str) -> Socket:
-    return tree.node("GeometryNodeRemoveAttribute", mesh, pattern_mode="WILDCARD", name=pattern).out
-
-
-def _at_vertex(tree: Tree, name: str, value: Socket, data_type: str = "FLOAT") -> Socket:
-    """A value at the vertex that an attribute names, or 0 where that is -1."""
-    node = tree.node("GeometryNodeFieldAtIndex", data_type=data_type, domain="POINT")
-    return node.set(index=tree.attribute(name, "INT"), value=value).out
 
 
 def _is_not_in_level(tree: Tree, count: Socket) -> Socket:
@@ -96,7 +82,8 @@ def _is_not_in_level(tree: Tree, count: Socket) -> Socket:
 
 def _is_not_needed(tree: Tree) -> Socket:
     is_split = tree.attribute(_AGE) > 0
-    return _at_vertex(tree, MADE_BY, 1 - is_split) + _at_vertex(tree, ENDED_BY, is_split)
+    made_by, ended_by = tree.attribute(MADE_BY, "INT"), tree.attribute(ENDED_BY, "INT")
+    return tree.at_index(1 - is_split, made_by) + tree.at_index(is_split, ended_by)  # An index of -1 gives 0.
 
 
 class _Sight:
@@ -104,21 +91,21 @@ class _Sight:
 
     def __init__(self, tree: Tree, picture: Socket, kind: Socket) -> None:
         self._tree = tree
-        camera = tree.node("GeometryNodeObjectInfo", tree.node("GeometryNodeInputActiveCamera").out)
-        self._own = tree.node("GeometryNodeObjectInfo", tree.node("GeometryNodeSelfObject").out)
+        camera, self._own = tree.object_info(tree.active_camera()), tree.object_info()
         placed = tree.node("FunctionNodeCombineTransform", camera["Location"], camera["Rotation"]).out
-        from_world = tree.node("FunctionNodeInvertMatrix", placed).out
-        self._to_eye = tree.node("FunctionNodeMatrixMultiply", from_world, self._own["Transform"]).out
+        self._to_eye = tree.node(
+            "FunctionNodeMatrixMultiply", tree.inverse(placed), self._own["Transform"]
+        ).out
         self._half_width, self._half_height, self._pixel = picture.xyz
         self._is_flat = kind > ORTHOGRAPHIC / 2
-        self._centre, self._radius = tree.attribute(CENTRE, "FLOAT_VECTOR"), tree.attribute(RADIUS)
+        self._centre, self._radius = tree.attribute(CENTRE, VECTOR), tree.attribute(RADIUS)
 
     def _least_along(self, x: float, y: float, z: Socket | float) -> Socket:
         """The smallest dot product of a camera-space direction with any point of the bounding sphere."""
         tree, direction = self._tree, self._tree.vector(x, y, z)
         for_planes = tree.shared_node("FunctionNodeTransposeMatrix", self._to_eye).out
-        origin = tree.shared_node("FunctionNodeTransformPoint", None, self._to_eye).out
-        local = tree.node("FunctionNodeTransformDirection", direction, for_planes).out
+        origin = tree.transform_point((0, 0, 0), self._to_eye)
+        local = tree.transform_direction(direction, for_planes)
         return self._centre.dot(local) - self._radius * local.length() + origin.dot(direction)
 
     def is_outside(self) -> Socket:
@@ -130,10 +117,10 @@ class _Sight:
         return beyond > 0
 
     def faces_away(self) -> Socket:
-        tree, axis = self._tree, self._tree.attribute(AXIS, "FLOAT_VECTOR")
-        from_eye = tree.node("FunctionNodeInvertMatrix", self._to_eye).out
-        gap = self._centre - tree.node("FunctionNodeTransformPoint", transform=from_eye).out
-        ahead = tree.node("FunctionNodeTransformDirection", (0, 0, -1), from_eye).out
+        tree, axis = self._tree, self._tree.attribute(AXIS, VECTOR)
+        from_eye = tree.inverse(self._to_eye)
+        gap = self._centre - tree.transform_point((0, 0, 0), from_eye)
+        ahead = tree.transform_direction((0, 0, -1), from_eye)
         sight = tree.switch(self._is_flat, gap, ahead, "VECTOR")
         spread = tree.math("ARCSINE", tree.math("MINIMUM", self._radius / gap.length(), 1.0))
         angle = tree.math("ARCTAN2", axis.cross(sight).length(), axis.dot(sight))
@@ -150,14 +137,14 @@ class _Sight:
 
 def _morphed(tree: Tree, mesh: Socket) -> Socket:
     """A young vertex lags behind, towards wherever its parent is."""
-    youth, lag = 1 - clamp(tree.attribute(_AGE), 0.0, 1.0), tree.attribute(_LAG, "FLOAT_VECTOR")
-    to_parent = _at_vertex(tree, PARENT, tree.position() + lag, "FLOAT_VECTOR") - tree.position()
+    youth, lag = 1 - clamp(tree.attribute(_AGE), 0.0, 1.0), tree.attribute(_LAG, VECTOR)
+    to_parent = tree.at_index(tree.position() + lag, tree.attribute(PARENT, "INT")) - tree.position()
     for _ in range(_MORPH_GENERATIONS):
-        mesh = tree.store(mesh, _LAG, to_parent * youth, "FLOAT_VECTOR")
-    return tree.node("GeometryNodeSetPosition", mesh, offset=lag).out
+        mesh = tree.store(mesh, _LAG, to_parent * youth, VECTOR)
+    return tree.set_position(mesh, offset=lag)
 
 
 def _with_morphed_uvs(tree: Tree, mesh: Socket, uv_map: Socket) -> Socket:
     youth = 1 - clamp(tree.attribute(_AGE), 0.0, 1.0)
-    moved = tree.attribute(uv_map, "FLOAT_VECTOR") + tree.attribute(UV_SHIFT, "FLOAT_VECTOR") * youth
+    moved = tree.attribute(uv_map, VECTOR) + tree.attribute(UV_SHIFT, VECTOR) * youth
     return tree.store(mesh, uv_map, moved, "FLOAT2", "CORNER")

@@ -14,9 +14,10 @@ from headland.addon.blender import meshes
 from headland.addon.blender.console import captured_output
 from headland.addon.blender.parts import new_data_removed_on_failure, select_only
 from headland.addon.nodes import build_shader
+from headland.addon.scene.camera import pixel_size
 from headland.addon.simplify.maps.atlas import make_atlas
 from headland.addon.simplify.reduction import simplify_meshes
-from headland.addon.simplify.request import Request, pixel_size
+from headland.addon.simplify.request import Request
 from headland.core import jobs
 from headland.core.simplify.maps import swatches
 from support.data import real_input
