@@ -14,7 +14,7 @@ def test_a_coasts_estimate_is_near_what_it_writes():
     bpy.ops.headland.ocean_add(trains=3, resolution=8)
     ocean = bpy.context.object
     ocean.headland_ocean.coast_resolution = 300
-    megabytes = float(re.search(r"(\d+) MB", status.cost(ocean))[1])
+    megabytes = float(re.search(r"(\d+) MB", status.coast_status(bpy.context, ocean).cost)[1])
     bpy.ops.headland.coast_bake()
     (image,) = bpy.data.images
     written = sum(path.stat().st_size for path in caches.cache_of(image).files())
