@@ -2,10 +2,8 @@
 
 import functools
 import gc
-import json
 import os
 import shutil
-import subprocess
 import sys
 from pathlib import Path
 
@@ -14,15 +12,19 @@ import hypothesis
 import pytest
 
 import headland
-from headland.core.kernels import cache
-from headland.core.simplify.catalogue import METHODS
+from support import kernels
 from support.offscreen import start_headless_gpu
 from tooling import extension
 
-ON_DEMAND_GROUPS = [*(method.kernel_group for method in METHODS.values()), "simplify.out_of_core"]
-
 hypothesis.settings.register_profile("quick", derandomize=True, deadline=None, max_examples=30, database=None)
 hypothesis.settings.load_profile("quick")
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_setupnodes(config, specs):
+    """Runs once, before the processes of `--numprocesses` start."""
+    config.get_terminal_writer().line("Compiling the kernels that have changed")
+    kernels.compile_all(len(specs))
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -56,18 +58,8 @@ def gpu_context(gpu_started):
 def kernels_were_all_warmed_up():
     """A kernel called with types that its `warm_up` lacks would compile on a click, and freeze Blender."""
     yield
-    jit = sys.modules.get("headland.core.kernels.decorators")
-    cold = set(jit.signatures()) if jit else set()
-    optional = [each for each in ON_DEMAND_GROUPS if f"headland.core.{each}" in sys.modules]
-    for group in (*cache.groups(), *optional):
-        package = "headland.core." + ("" if group == cache.COMMON else group.partition(".")[0])
-        if not any(each.startswith(package) for each in cold):
-            continue
-        if not cache.is_ready(group):
-            script = cache.CORE / "kernels" / "precompile.py"
-            subprocess.run([sys.executable, "-P", script, "headland.core", group], check=True)
-        cold -= set(json.loads(cache.ready_file(group).read_text()))
-    assert not cold, "Not compiled by warm_up:\n" + "\n".join(sorted(cold))
+    cold = kernels.not_warmed_up()
+    assert not cold, "Not compiled by warm_up:\n" + "\n".join(cold)
 
 
 @pytest.hookimpl(wrapper=True)

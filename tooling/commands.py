@@ -13,12 +13,13 @@ from .environments import (
     LTS_VERSIONS,
     PYTHON_OF_BLENDER,
     blender_python,
-    find_python,
     lint_python,
 )
 from .pictures import NAMES, render
-from .project import ROOT, WORK, SetupError, run, run_side_by_side
+from .project import ROOT, WORK, SetupError, run, run_each
 from .type_coverage import require_real_types
+
+_MOST_TEST_PROCESSES = 4  # Each has a Blender of its own, and starts more.
 
 
 def demo(options: argparse.Namespace, arguments: list[str]) -> None:
@@ -28,19 +29,22 @@ def demo(options: argparse.Namespace, arguments: list[str]) -> None:
 
 
 def test(options: argparse.Namespace, arguments: list[str]) -> None:
-    """Run the tests on each Blender LTS whose Python is found. Other arguments go to pytest."""
+    """Run the tests on one Blender, using every core. Other arguments go to pytest."""
     if options.window:
         os.environ[application.SETTING] = application.blender_application()
-        python = blender_python(options.blender or DEFAULT_BLENDER, "test")
-        run(python, "-m", "pytest", "-m", "window", "tests/window", *arguments, cwd=ROOT)
-        return
-    runs = {}
-    for blender in [options.blender] if options.blender else LTS_VERSIONS:
-        if not options.blender and not find_python(PYTHON_OF_BLENDER[blender]):
-            print(f"Not testing on Blender {blender}: there is no Python {PYTHON_OF_BLENDER[blender]} here.")
-            continue
-        runs[f"Testing on Blender {blender}"] = [blender_python(blender, "test"), "-m", "pytest", *arguments]
-    run_side_by_side(runs)
+        arguments = ["-m", "window", "tests/window", *arguments]
+    elif not any(each.startswith("-k") or (ROOT / each.partition("::")[0]).exists() for each in arguments):
+        # Not for a few chosen tests, as every kernel is then compiled first.
+        arguments = [f"--numprocesses={min(_cores(), _MOST_TEST_PROCESSES)}", "--dist=worksteal", *arguments]
+    # The tests start Headland a hundred times, and each would compile its source anew.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+    versions = LTS_VERSIONS if options.all else [options.blender or DEFAULT_BLENDER]
+    pytest = ["-m", "pytest", *arguments]
+    run_each({f"Testing on Blender {each}": [blender_python(each, "test"), *pytest] for each in versions})
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def lint(_options: argparse.Namespace, _arguments: list[str]) -> None:
@@ -91,9 +95,11 @@ def main() -> int:
         each = commands.add_parser(
             command.__name__, help=command.__doc__, description=command.__doc__, allow_abbrev=False
         )
-        each.add_argument("--blender", choices=PYTHON_OF_BLENDER, help="the Blender version to use")
+        version = each.add_mutually_exclusive_group()
+        version.add_argument("--blender", choices=PYTHON_OF_BLENDER, help="the Blender version to use")
         each.set_defaults(command=command)
         if command is test:
+            version.add_argument("--all", action="store_true", help="on every Blender LTS version in turn")
             each.add_argument("--window", action="store_true", help="run the tests in a real window instead")
     options, arguments = parser.parse_known_args()
     os.environ.setdefault("HEADLAND_KERNEL_CACHE", str(WORK / "kernels"))

@@ -16,7 +16,7 @@ THIS_PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
 DEFAULT_BLENDER = next(each for each in LTS_VERSIONS if PYTHON_OF_BLENDER[each] == THIS_PYTHON)
 
 
-def find_python(version: str) -> str | None:
+def _find_python(version: str) -> str | None:
     """An interpreter of a version such as "3.13", from the PATH, pyenv or the Windows launcher."""
     if version == THIS_PYTHON:
         return sys.executable
@@ -33,7 +33,7 @@ def find_python(version: str) -> str | None:
 def blender_python(blender: str, *groups: str) -> Path:
     """The Python of an environment with that Blender, this checkout and some dependency groups."""
     version = PYTHON_OF_BLENDER[blender]
-    base = find_python(version)
+    base = _find_python(version)
     if base is None:
         raise SetupError(f"Blender {blender} needs Python {version}, which was not found; install it.")
     system.require_blender_libraries()

@@ -5,7 +5,7 @@ import pytest
 
 from support.data import PROJECT
 from tooling import system
-from tooling.project import SetupError, run_side_by_side
+from tooling.project import SetupError, run_each
 
 
 def test_another_python_gets_one_clear_line():
@@ -32,5 +32,5 @@ def test_a_failure_in_either_blender_fails_the_run_and_both_are_heard(capfd, fai
         for name in ("first", "second")
     }
     with pytest.raises(subprocess.CalledProcessError):
-        run_side_by_side(runs)
+        run_each(runs)
     assert capfd.readouterr().out.splitlines() == ["first", "from first", "second", "from second"]
