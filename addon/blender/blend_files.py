@@ -31,6 +31,11 @@ def open_file(path: Path) -> None:
         ) from None
 
 
+def open_empty() -> None:
+    with captured_output():
+        bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+
+
 def save_file(path: Path) -> None:
     """Save under a name that nobody else is using."""
     save_as(path, path, compress=True)

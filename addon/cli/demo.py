@@ -27,8 +27,7 @@ def _demo(options: argparse.Namespace) -> int:
     blend.parent.mkdir(parents=True, exist_ok=True)
     with written_aside(picture) as aside:
         aside.touch()  # A folder that cannot be written shows now, and not after the work.
-        with captured_output():
-            bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+        blend_files.open_empty()
         empty = bpy.context.scene
         scene = run_with_progress(shot.build(bpy.context), "Demo")
         bpy.data.scenes.remove(empty)

@@ -67,10 +67,7 @@ def add_command(commands: argparse._SubParsersAction) -> None:
 def _add_setting(group: argparse._ArgumentGroup, name: str, declared: Any) -> None:
     """A flag for one of the operator's keywords. It is left out of the namespace unless it is given."""
     description = declared.keywords["description"].replace("the selected meshes", "a file's meshes")
-    settings: dict[str, Any] = {
-        "help": description[0].lower() + description[1:],
-        "default": argparse.SUPPRESS,
-    }
+    settings: dict[str, Any] = {"help": description[0].lower() + description[1:]}
     kind = declared.function.__name__
     if kind == "BoolProperty":
         settings["action"] = "store_true"
@@ -81,7 +78,7 @@ def _add_setting(group: argparse._ArgumentGroup, name: str, declared: Any) -> No
     else:
         convert = {"FloatProperty": float, "IntProperty": int, "StringProperty": str}[kind]
         settings |= {"type": convert, "metavar": _PLACEHOLDERS.get(name, "METRES")}
-    group.add_argument(f"--{name.replace('_', '-')}", **settings)
+    group.add_argument(f"--{name.replace('_', '-')}", default=argparse.SUPPRESS, **settings)
 
 
 def _simplify(options: argparse.Namespace) -> int:
@@ -147,13 +144,7 @@ def _finish(guard: Guard, task: FileTask, outcome: Callable[[], Message]) -> dic
     from ..simplify.files.exporting import publish
 
     source, destination, levels = task.source, task.destination, len(task.request.levels())
-    entry: dict[str, Any] = {
-        "input": str(source),
-        "output": None,
-        "error": None,
-        "meshes": [],
-        "warnings": [],
-    }
+    entry: Message = {"input": str(source), "output": None, "error": None, "meshes": [], "warnings": []}
     try:
         require_input_file(source)
         guard.require_free(destination)
@@ -171,11 +162,7 @@ def _finish(guard: Guard, task: FileTask, outcome: Callable[[], Message]) -> dic
     print(f"{source} -> {destination}: {before:,} to {after:,} triangles, error {worst:.3g} m", flush=True)
     for warning in converted["warnings"]:
         print(f"  {warning}", flush=True)
-    return entry | {
-        "output": str(destination),
-        "meshes": converted["meshes"],
-        "warnings": converted["warnings"],
-    }
+    return entry | {"output": str(destination), **{name: converted[name] for name in ("meshes", "warnings")}}
 
 
 def convert_file(task: FileTask, title: str = "") -> Message:

@@ -41,15 +41,26 @@ def _length(name: str, description: str, default: float, in_metres: bool) -> obj
     )
 
 
-def _ranged(option: str, name: str, description: str, **settings: str) -> object:
-    default, (least, most) = getattr(_DEFAULT.options, option), RANGES[option]
+def _number(name: str, description: str, default: float, *soft_range: float, **settings: str) -> object:
     declare = props.IntProperty if isinstance(default, int) else props.FloatProperty
-    limits = {"default": default, "soft_min": least, "soft_max": most}
-    return declare(name=name, description=description, options=set(), **limits, **settings)
+    limits = dict(zip(("soft_min", "soft_max"), soft_range, strict=False))
+    return declare(name=name, description=description, default=default, options=set(), **limits, **settings)
+
+
+def _share(name: str, description: str, default: float, least: float, most: float) -> object:
+    return _number(name, description, default, least, most, subtype="FACTOR")
+
+
+def _ranged(option: str, name: str, description: str, **settings: str) -> object:
+    return _number(name, description, getattr(_DEFAULT.options, option), *RANGES[option], **settings)
+
+
+def _pixels(description: str) -> object:
+    return _number("Pixels", description, _DEFAULT.pixels, 0.1, 20)
 
 
 # Limits are soft: Blender would silently clamp a script's value to a hard one, where `Request` explains.
-def target_properties(in_metres: bool) -> dict[str, Any]:
+def target_properties(in_metres: bool) -> dict[str, object]:
     return {
         "target": _choice(
             "Target",
@@ -59,21 +70,9 @@ def target_properties(in_metres: bool) -> dict[str, Any]:
             ("ERROR", "Error", "Remove all that can go without moving the surface further than this"),
             ("PIXELS", "Pixels at Distance", "Remove all that the camera cannot see from a distance"),
         ),
-        "ratio": props.FloatProperty(
-            name="Ratio",
-            description="The share of the triangles to keep",
-            default=_DEFAULT.ratio,
-            soft_min=0.001,
-            soft_max=1.0,
-            subtype="FACTOR",
-            options=set(),
-        ),
-        "triangles": props.IntProperty(
-            name="Triangles",
-            description="How many triangles to keep, over all the selected meshes",
-            default=_DEFAULT.triangles,
-            soft_min=4,
-            options=set(),
+        "ratio": _share("Ratio", "The share of the triangles to keep", _DEFAULT.ratio, 0.001, 1.0),
+        "triangles": _number(
+            "Triangles", "How many triangles to keep, over all the selected meshes", _DEFAULT.triangles, 4
         ),
         "error": _length("Error", "How far the surface may move", _DEFAULT.error, in_metres),
         "pixels": _pixels("How far the surface may seem to move in the render"),
@@ -81,18 +80,7 @@ def target_properties(in_metres: bool) -> dict[str, Any]:
     }
 
 
-def _pixels(description: str) -> object:
-    return props.FloatProperty(
-        name="Pixels",
-        description=description,
-        default=_DEFAULT.pixels,
-        soft_min=0.1,
-        soft_max=20,
-        options=set(),
-    )
-
-
-def option_properties(in_metres: bool, on_method: Callable[..., None] | None = None) -> dict[str, Any]:
+def option_properties(in_metres: bool, on_method: Callable[..., None] | None = None) -> dict[str, object]:
     methods = ((name, method.label, method.description) for name, method in METHODS.items())
     return {
         "method": _choice("Method", "How triangles are removed", *methods, update=on_method),
@@ -151,24 +139,11 @@ def option_properties(in_metres: bool, on_method: Callable[..., None] | None = N
 _OPTION_NAMES = tuple(option_properties(in_metres=True))
 
 
-def chain_properties() -> dict[str, Any]:
+def chain_properties() -> dict[str, object]:
     return {
-        "levels": props.IntProperty(
-            name="Levels",
-            description="How many simpler levels follow the original",
-            default=3,
-            soft_min=1,
-            soft_max=MOST_LEVELS,
-            options=set(),
-        ),
-        "level_ratio": props.FloatProperty(
-            name="Ratio per Level",
-            description="The share of the level before that each level keeps",
-            default=0.35,
-            soft_min=0.05,
-            soft_max=0.9,
-            subtype="FACTOR",
-            options=set(),
+        "levels": _number("Levels", "How many simpler levels follow the original", 3, 1, MOST_LEVELS),
+        "level_ratio": _share(
+            "Ratio per Level", "The share of the level before that each level keeps", 0.35, 0.05, 0.9
         ),
         "switch_pixels": _pixels("A level takes over where its error looks this small in the render"),
     }

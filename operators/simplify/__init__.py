@@ -1,5 +1,5 @@
 """The simplify operators."""
 
-from . import choosing, lod, measuring, reducing
+from . import analysis, lod, reducing
 
-CLASSES: tuple[type, ...] = (*reducing.CLASSES, *choosing.CLASSES, *lod.CLASSES, *measuring.CLASSES)
+CLASSES: tuple[type, ...] = (*reducing.CLASSES, *lod.CLASSES, *analysis.CLASSES)

@@ -32,13 +32,15 @@ class HEADLAND_OT_simplify_lods(OnSelectedMeshes):
 
     def job(self, context: Context) -> Job[str | None]:
         from ...addon.simplify.lod import add_chains
+        from ...addon.simplify.methods.outcome import warnings_of
         from ...addon.simplify.reduction import simplify_meshes
 
         lod_chain = LodChain(self.levels, self.level_ratio, self.switch_pixels)
         request = dataclasses.replace(self.request(), lod_chain=lod_chain)
         chains = yield from simplify_meshes(context, context.selected_objects, request)
         add_chains(context, chains, self.switch_pixels)
-        self.warn_about(chains)
+        for warning in warnings_of(chains):
+            self.warn(warning)
         return f"Made {self.levels} levels, down to {sum(chain[-1].after for chain in chains):,} triangles"
 
 

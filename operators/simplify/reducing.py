@@ -25,13 +25,15 @@ class HEADLAND_OT_simplify(OnSelectedMeshes):
 
     def job(self, context: Context) -> Job[str | None]:
         from ...addon.simplify.create import add_results, stop_preview
+        from ...addon.simplify.methods.outcome import warnings_of
         from ...addon.simplify.reduction import simplify_meshes
 
         chains = yield from simplify_meshes(context, context.selected_objects, self.request())
         outcomes = [outcome for (outcome,) in chains]
         add_results(context, outcomes)
         stop_preview(context.scene)
-        self.warn_about(chains)
+        for warning in warnings_of(chains):
+            self.warn(warning)
         before, after = sum(each.before for each in outcomes), sum(each.after for each in outcomes)
         return f"Simplified {before:,} triangles to {after:,}"
 

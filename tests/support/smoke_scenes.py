@@ -119,8 +119,15 @@ def stored_map(shadow, frame=STILL_FRAME, light=0):
     return ShadowMap(record.from_row(row, Projector), spacing, layers)
 
 
-def cycles_shadow(smoke, size=48, samples=16):
-    """The share of the light that Cycles lets through the volume, as (pixels, RGB)."""
+def render_without(smoke, size=48, samples=16):
+    smoke.hide_render = True
+    lit = render("CYCLES", (size, size), samples)
+    smoke.hide_render = False
+    return lit
+
+
+def cycles_shadow(smoke, size=48, samples=16, lit=None):
+    """The share of the light that Cycles lets through the volume, as (pixels, RGB). `lit` may be reused."""
     cycles, more = bpy.context.scene.cycles, 1
     if hasattr(cycles, "volume_biased"):
         # Blender 5's default is noisy, and its ray marching sees a grid only through an attribute's node.
@@ -128,9 +135,7 @@ def cycles_shadow(smoke, size=48, samples=16):
         cycles.volume_biased = any(node.type in {"ATTRIBUTE", "VOLUME_INFO"} for node in nodes)
         more = 1 if cycles.volume_biased else max(256 // samples, 1)
     shaded = render("CYCLES", (size, size), samples * more)
-    smoke.hide_render = True
-    lit = render("CYCLES", (size, size), samples)
-    smoke.hide_render = False
+    lit = render_without(smoke, size, samples) if lit is None else lit
     return (shaded / np.maximum(lit, 1e-9))[..., :3].reshape(-1, 3)
 
 

@@ -8,11 +8,12 @@ import bpy
 
 from ....core.errors import HeadlandError
 from ....core.jobs import Job, Step, portion
+from ....core.simplify.distance import Distances
 from ...scene.units import metres_per_unit
 from .. import lod
 from ..create import replace_in_place
 from ..find import MEASURES, by_mesh
-from ..methods.outcome import Outcome, warnings_of
+from ..methods.outcome import warnings_of
 from ..reduction import simplify_meshes
 from . import exporting, importing
 from .batch import FileTask
@@ -30,7 +31,6 @@ def convert(task: FileTask, needed: set[Path]) -> Job[Converted]:
     with tempfile.TemporaryDirectory() as scratch:
         yield Step(0.0, "Reading")
         needed |= importing.load(source, Path(scratch))
-        scene = bpy.context.scene
         objects = [obj for obj in bpy.data.objects if not obj.library]
         if not by_mesh(objects):
             raise HeadlandError(f"'{source}' has no faces; give a file with a surface.")
@@ -43,27 +43,28 @@ def convert(task: FileTask, needed: set[Path]) -> Job[Converted]:
         else:
             for (outcome,) in chains:
                 replace_in_place(outcome)
-        meshes = [_entry(outcome, metres_per_unit(scene)) for chain in chains for outcome in chain]
+        unit = metres_per_unit(bpy.context.scene)
+        meshes = [
+            report_entry(
+                each.mesh.name, each.before, each.after, each.target, each.obstacle, each.distances, unit
+            )
+            for chain in chains
+            for each in chain
+        ]
         yield Step(0.9, "Writing")
         return Converted(meshes, warnings_of(chains), exporting.stage(task.destination, task.batch))
 
 
-def _entry(outcome: Outcome, unit: float) -> dict[str, Any]:
-    errors = [getattr(outcome.distances, name) * unit for name in MEASURES]
-    return report_entry(
-        outcome.mesh.name, outcome.before, outcome.after, outcome.target, outcome.obstacle, errors
-    )
-
-
 def report_entry(
-    name: str, before: int, after: int, target: int | None, obstacle: str, errors: list[float]
+    name: str,
+    before: int,
+    after: int,
+    target: int | None,
+    obstacle: str,
+    distances: Distances,
+    unit: float = 1.0,
 ) -> dict[str, Any]:
-    """`errors` are in the order of `MEASURES`."""
-    return {
-        "name": name,
-        "triangles_before": before,
-        "triangles_after": after,
-        "target": target,
-        "obstacle": obstacle or None,
-        **dict(zip(MEASURES, map(float, errors), strict=True)),
-    }
+    """`unit` converts the distances to metres."""
+    counts = {"triangles_before": before, "triangles_after": after, "target": target}
+    errors = {measure: float(getattr(distances, measure) * unit) for measure in MEASURES}
+    return {"name": name, **counts, "obstacle": obstacle or None, **errors}

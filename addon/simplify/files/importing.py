@@ -61,8 +61,8 @@ def load(path: Path, scratch: Path) -> set[Path]:
 def _import(path: Path, suffix: str, scratch: Path) -> set[Path]:
     checks.require_room(path)
     content = path.read_bytes()
+    blend_files.open_empty()
     with captured_output() as log:
-        bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
         clean, companions = _CHECKS[suffix](path, content), set[Path]()
         if suffix == ".obj":
             clean, companions = _with_clean_materials(path, clean, scratch)

@@ -7,10 +7,8 @@ import bpy
 from ....core.jobs import Job, Step, portion
 from ....core.simplify import out_of_core
 from ....core.storage import files
-from ...blender import meshes
-from ...blender.console import captured_output
+from ...blender import blend_files, meshes
 from ...blender.parts import select_only
-from ..find import MEASURES
 from ..methods.outcome import shortfall
 from . import exporting
 from .batch import FileTask
@@ -29,8 +27,7 @@ def convert(task: FileTask) -> Job[Converted]:
     yield Step(0.95, "Writing")
     after = len(result.triangles)
     warnings = [shortfall(source.stem, after, target, result.obstacle)] if result.obstacle else []
-    errors = [getattr(distances, name) for name in MEASURES]
-    entry = report_entry(source.stem, survey.triangles, after, target, result.obstacle, errors)
+    entry = report_entry(source.stem, survey.triangles, after, target, result.obstacle, distances)
     return Converted([entry], warnings, _stage(result, stream.is_double, task))
 
 
@@ -41,8 +38,7 @@ def _stage(result: out_of_core.Clustered, is_double: bool, task: FileTask) -> Pa
         with files.staging(destination, batch) as aside:
             out_of_core.write(aside, result.positions, result.triangles, is_double)
         return aside
-    with captured_output():
-        bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+    blend_files.open_empty()
     obj = bpy.data.objects.new(name, meshes.new_mesh(name, result.positions, result.triangles))
     bpy.context.scene.collection.objects.link(obj)
     select_only(bpy.context, obj)

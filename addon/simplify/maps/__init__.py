@@ -1,3 +1,1 @@
 """Baking a source's look into maps for its simplified mesh."""
-
-ATLAS = "UVMap"

@@ -13,9 +13,9 @@ from ....core.simplify.maps.texels import Texels, rasterise
 from ....core.simplify.mesh.adjacency import split_wedges
 from ....core.simplify.mesh.components import connected_components
 from ...blender.meshes import new_mesh, read_attribute, write_attribute
-from . import ATLAS
 from .scratch_scene import SCRATCH_NAME, ScratchScene, scratch_scene
 
+ATLAS = "UVMap"
 _STEEPEST = math.radians(60)  # A face's tilt from the plane that it is projected on.
 _MARGIN = 1 / 256  # Of the map's width, around each island: enough for its first few mipmaps.
 _LEAST_MARGIN = 1.5  # Texels, which bilinear filtering reads.

@@ -1,18 +1,28 @@
 """Carrying a source's attributes over to a surface that was made anew, and has none of its edges."""
 
 import numpy as np
+from bpy.types import Mesh, Object
 
 from ....core.geometry.triangles import face_normals
+from ....core.jobs import Job, Step
 from ....core.simplify.mesh.adjacency import edge_keys, edges_of
 from ....core.simplify.model import NO_EDGES, Reduction
+from ....core.simplify.options import Options
 from ....core.simplify.remeshing.anchoring import corner_blend
 from .asset import Asset, Layer
 from .normals import NORMALS
 from .source import Source
 from .transfer import blended, transfer
+from .writing import write_asset
 
 _SHARP_COSINE = np.cos(np.radians(40.0))
 _LEAST_NORMAL_COSINE = 0.7
+
+
+def write_remeshed(what: str, obj: Object, source: Source, result: Reduction, _options: Options) -> Job[Mesh]:
+    asset = transfer_remeshed(source, result)
+    yield Step(0.5, f"Writing {what} of {obj.name}")
+    return write_asset(asset, obj)
 
 
 def transfer_remeshed(source: Source, result: Reduction) -> Asset:

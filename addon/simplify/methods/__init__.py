@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager
+from functools import partial
 from typing import NamedTuple
 
 from bpy.types import Mesh, Object
@@ -34,13 +35,15 @@ def hooks_of(method: str) -> Hooks:
 
         return Hooks(write_mesh=appearance.write_mesh)
     if method == "VOXEL":
+        from ..mesh.remeshed import write_remeshed
         from . import voxel
 
-        return Hooks(write_mesh=voxel.write_mesh, joined=voxel.joined)
+        return Hooks(partial(write_remeshed, "the shell"), joined=voxel.joined)
     if method == "MULTIRESOLUTION":
+        from ..mesh.remeshed import write_remeshed
         from . import multiresolution
 
-        return Hooks(write_mesh=multiresolution.write_mesh, add_modifiers=multiresolution.add_modifiers)
+        return Hooks(partial(write_remeshed, "the finest level"), add_modifiers=multiresolution.add_modifiers)
     if method == "PROGRESSIVE":
         from . import progressive
 

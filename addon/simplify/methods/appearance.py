@@ -17,8 +17,7 @@ from ....core.simplify.model import Reduction
 from ....core.simplify.options import Options
 from ....core.simplify.resample import Blend
 from ...blender.meshes import read_array, read_attribute, write_attribute
-from ..maps import ATLAS
-from ..maps.atlas import Atlas, make_atlas
+from ..maps.atlas import ATLAS, Atlas, make_atlas
 from ..maps.channels import NORMAL
 from ..maps.material import baked_material
 from ..maps.sampling import POINTS_PER_STEP, materials_of, sample
@@ -89,10 +88,7 @@ def _unpainted_mesh(obj: Object, source: Source, result: Reduction, atlas: Atlas
 def _sharp_corners(result: Reduction, atlas: Atlas) -> np.ndarray:
     """Only an edge between islands may be sharp: within one, filtering would mix two tangent spaces."""
     twins = connectivity_of(result.triangles, len(result.positions)).twins
-    normals, ends = (
-        face_normals(result.positions[result.triangles]).repeat(3, axis=0),
-        edges_of(atlas.wedges),
-    )
+    normals, ends = face_normals(result.positions[result.triangles]).repeat(3, axis=0), edges_of(atlas.wedges)
     is_bent = np.einsum("ci,ci->c", normals, normals[twins]) < _SHARP_COSINE
     return (twins >= 0) & is_bent & (ends != ends[twins, ::-1]).any(axis=1)
 
@@ -105,15 +101,10 @@ def _shown_points(mesh: Mesh, source: Source, result: Reduction, texels: Texels)
     welded = source.welded
     tree = build_bvh(welded.positions, welded.triangles)
     # Rounded as the collapses had them, so that the faces which were proved to count still do.
-    corners = (
-        ((result.positions - welded.centre) / welded.size)
-        .astype(np.float32)[result.triangles]
-        .astype(np.float64)
-    )
-    facings, normals = (
-        area_normals(corners),
-        read_array(mesh.corner_normals, "vector", np.float32, 3) / source.scale,
-    )
+    rounded = ((result.positions - welded.centre) / welded.size).astype(np.float32)
+    corners = rounded[result.triangles].astype(np.float64)
+    facings = area_normals(corners)
+    normals = read_array(mesh.corner_normals, "vector", np.float32, 3) / source.scale
     parts = []
     for start in range(0, len(texels.pixels), _LOOKUPS_PER_STEP):
         yield Step(start / len(texels.pixels), "Matching the maps to the source")
@@ -127,10 +118,8 @@ def _shown_points(mesh: Mesh, source: Source, result: Reduction, texels: Texels)
 def _to_tangent_space(mesh: Mesh, texels: Texels, normals: np.ndarray) -> Job[None]:
     """Convert (s, 3) normals in place. As in a renderer, the interpolated frame is not made orthogonal."""
     mesh.calc_tangents(uvmap=ATLAS)
-    tangents, signs = (
-        read_array(mesh.loops, "tangent", np.float32, 3),
-        read_array(mesh.loops, "bitangent_sign", np.float32),
-    )
+    tangents = read_array(mesh.loops, "tangent", np.float32, 3)
+    signs = read_array(mesh.loops, "bitangent_sign", np.float32)
     mesh.free_tangents()
     own_normals = read_array(mesh.corner_normals, "vector", np.float32, 3)
     for start in range(0, len(normals), POINTS_PER_STEP):

@@ -1,24 +1,15 @@
 """A multiresolution mesh: its finest level, and a modifier that shows a coarser one in its place."""
 
-from bpy.types import Mesh, Object
+from bpy.types import Object
 
-from ....core.jobs import Job, Step
 from ....core.simplify.model import Reduction
-from ....core.simplify.options import Options
 from ...blender.meshes import read_attribute, write_attribute
 from ...blender.modifiers import add_nodes_modifier
 from ..find import MULTIRESOLUTION_LEVEL_KIND
 from ..mesh.remeshed import transfer_remeshed
-from ..mesh.source import Source
 from ..mesh.writing import new_holder, write_asset
 from ..nodes.multiresolution import REST, levels_group
 from .outcome import Outcome
-
-
-def write_mesh(obj: Object, source: Source, result: Reduction, options: Options) -> Job[Mesh]:
-    asset = transfer_remeshed(source, result)
-    yield Step(0.5, f"Writing the finest level of {obj.name}")
-    return write_asset(asset, obj)
 
 
 def add_modifiers(objects: list[Object], outcome: Outcome) -> None:

@@ -1,4 +1,4 @@
-"""The voxel shell: joining the objects that it wraps, and writing it as a mesh."""
+"""Joining the objects that one voxel shell wraps."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,14 +8,8 @@ from bpy.types import Mesh, Object
 from mathutils import Matrix
 
 from ....core.errors import HeadlandError
-from ....core.jobs import Job, Step
-from ....core.simplify.model import Reduction
-from ....core.simplify.options import Options
 from ...blender.meshes import read_attribute, require_finite
 from ..find import mesh_of
-from ..mesh.remeshed import transfer_remeshed
-from ..mesh.source import Source
-from ..mesh.writing import write_asset
 
 
 @contextmanager
@@ -52,9 +46,3 @@ def _placed_copy(obj: Object, matrix: Matrix) -> Mesh:
     for index, slot in enumerate(obj.material_slots):
         mesh.materials[index] = slot.material
     return mesh
-
-
-def write_mesh(obj: Object, source: Source, result: Reduction, options: Options) -> Job[Mesh]:
-    asset = transfer_remeshed(source, result)
-    yield Step(0.5, f"Writing the shell of {obj.name}")
-    return write_asset(asset, obj)

@@ -1,7 +1,5 @@
 """The modifier that shows a level of an LOD chain only at its own distances from the camera."""
 
-from typing import Any
-
 from ...nodes import Tree, node_group
 from ..find import SWITCH_KIND
 
@@ -12,9 +10,8 @@ NEVER = 1e30  # The last level's far distance.
 def switch_group(tree: Tree) -> None:
     """Shows the geometry only while the scene's camera is within a range of distances."""
     geometry = tree.input("Geometry", "Geometry")
-    length: dict[str, Any] = {"subtype": "DISTANCE", "min_value": 0.0}
-    near = tree.input("Near", description="This level shows from this distance to the camera", **length)
-    far = tree.input("Far", default=NEVER, description="The next level takes over here", **length)
+    near = tree.length("Near", 0.0, "This level shows from this distance to the camera")
+    far = tree.length("Far", NEVER, "The next level takes over here")
     centre = tree.input("Centre", "Vector", description="The point of the object that is measured from")
     camera = tree.object_info(tree.active_camera())
     in_world = tree.transform_point(centre, tree.object_info()["Transform"])

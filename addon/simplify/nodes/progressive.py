@@ -3,7 +3,7 @@
 import math
 
 from ....core.maths import clamp
-from ...nodes import FACTOR, VECTOR, Socket, Tree, node_group
+from ...nodes import VECTOR, Socket, Tree, node_group
 from ...scene.camera import ORTHOGRAPHIC, PANORAMIC
 from ..find import SLIDER_KIND
 
@@ -27,16 +27,12 @@ _NEAREST = 1e-6
 def slider_group(tree: Tree) -> None:
     """Shows the mesh at any detail, or at what the scene's camera needs."""
     whole = tree.input("Geometry", "Geometry")
-    detail = tree.input("Detail", default=1.0, description="The share of the triangles to show", **FACTOR)
-    morphs = tree.input("Geomorph", "Bool", description="Slide new vertices into place, so that nothing pops")
-    follows = tree.input("Follow Camera", "Bool", description="Refine where the scene's camera needs it")
-    pixels = tree.input(
-        "Pixel Error", default=1.0, min_value=0.01, description="How far the surface may seem to move"
-    )
-    outside = tree.input(
-        "Coarsen Outside View", "Bool", True, description="Shadows and reflections coarsen too"
-    )
-    backs = tree.input("Coarsen Back Faces", "Bool", description="For closed meshes that are not see-through")
+    detail = tree.factor("Detail", 1.0, "The share of the triangles to show")
+    morphs = tree.toggle("Geomorph", False, "Slide new vertices into place, so that nothing pops")
+    follows = tree.toggle("Follow Camera", False, "Refine where the scene's camera needs it")
+    pixels = tree.number("Pixel Error", 1.0, "How far the surface may seem to move", low=0.01)
+    outside = tree.toggle("Coarsen Outside View", True, "Shadows and reflections coarsen too")
+    backs = tree.toggle("Coarsen Back Faces", False, "For closed meshes that are not see-through")
     with tree.panel("Data"):
         holder = tree.input("Splits", "Object", description="Holds the faces of every level")
         uv_map = tree.input("UV Map", "String", description="The UV map that slides with a geomorph")

@@ -140,10 +140,8 @@ def test_the_materials_density_and_colour_reach_the_receivers(tmp_path, shader):
 
 
 def _difference_of_the_nodes(smoke, display, samples=16):
-    reference = smoke_scenes.cycles_shadow(smoke, samples=samples)
-    smoke.hide_render = True
-    lit = render("CYCLES", (48, 48), samples)
-    smoke.hide_render = False
+    lit = smoke_scenes.render_without(smoke, samples=samples)
+    reference = smoke_scenes.cycles_shadow(smoke, samples=samples, lit=lit)
     smoke_scenes.pretend_eevee(smoke_scenes.bake(smoke, display=display), smoke)
     ours = (render("CYCLES", (48, 48), samples) / np.maximum(lit, 1e-9))[..., :3].reshape(-1, 3)
     is_lit = lit[..., :3].reshape(-1, 3) > 0.02 * lit[..., :3].max()

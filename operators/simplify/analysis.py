@@ -1,11 +1,33 @@
-"""Measure Error."""
+"""Choose for Me, and Measure Error."""
 
+from bpy.props import EnumProperty
 from bpy.types import Context, Object
 
 from ...addon.blender.parts import is_kind
 from ...addon.simplify.find import HEAT_MAP_KIND, SOURCE
 from ...core.jobs import Job
+from ...core.simplify.choosing import PRIORITIES
 from ..base import JobOperator
+from .base import OnSelectedMeshes
+
+
+class HEADLAND_OT_simplify_choose(OnSelectedMeshes):
+    """Examine the selected meshes, and pick the method that suits them and what matters most to you"""
+
+    bl_idname = "headland.simplify_choose"
+    bl_label = "Choose for Me"
+    bl_options = {"UNDO"}
+
+    priority: EnumProperty(
+        name="What Matters Most?",
+        description="What the method should be best at",
+        items=[(name, each.label, each.description) for name, each in PRIORITIES.items()],
+    )
+
+    def job(self, context: Context) -> Job[str]:
+        from ...addon.simplify.analysis.choosing import choose
+
+        return choose(context, context.selected_objects, self.priority)
 
 
 class HEADLAND_OT_simplify_measure(JobOperator):
@@ -36,4 +58,4 @@ def _compared(context: Context) -> tuple[Object, ...]:
     return (active, other) if other else ()
 
 
-CLASSES = (HEADLAND_OT_simplify_measure,)
+CLASSES = (HEADLAND_OT_simplify_choose, HEADLAND_OT_simplify_measure)
