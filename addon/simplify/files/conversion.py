@@ -2,7 +2,7 @@
 
 import tempfile
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import bpy
 
@@ -17,6 +17,9 @@ from ..methods.outcome import warnings_of
 from ..reduction import simplify_meshes
 from . import exporting, importing
 from .batch import FileTask
+
+if TYPE_CHECKING:
+    from ....core.simplify.out_of_core.measuring import Errors
 
 
 class Converted(NamedTuple):
@@ -61,7 +64,7 @@ def report_entry(
     after: int,
     target: int | None,
     obstacle: str,
-    distances: Distances,
+    distances: "Distances | Errors",
     unit: float = 1.0,
 ) -> dict[str, Any]:
     """`unit` converts the distances to metres."""
