@@ -3,3 +3,8 @@ ivec2 list_texel(int index)
 {
   return ivec2(index % 4096, index / 4096);
 }
+
+vec4 fetch(sampler2D list, int index)
+{
+  return texelFetch(list, list_texel(index), 0);
+}

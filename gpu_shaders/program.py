@@ -7,6 +7,7 @@ from typing import Any
 
 import gpu
 import numpy as np
+from gpu.types import GPUBatch, GPUTexture
 
 from ..core.errors import HeadlandError
 
@@ -82,9 +83,9 @@ class Program:
 
     def draw(
         self,
-        batch: Any,
+        batch: GPUBatch,
         uniforms: Mapping[str, Any],
-        textures: Mapping[str, Any] = _NOTHING,
+        textures: Mapping[str, GPUTexture] = _NOTHING,
         instances: int = 1,
     ) -> None:
         """Uniforms keep their last values. A short vector or array is padded with zeros."""

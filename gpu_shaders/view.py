@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import gpu
 import numpy as np
@@ -32,6 +32,20 @@ class View(NamedTuple):
     @property
     def is_perspective(self) -> bool:
         return bool(self.projection[3, 3] == 0.0)
+
+
+def set_opaque() -> None:
+    """Draw what follows as solid surfaces, which test and write depth."""
+    gpu.state.depth_test_set("LESS_EQUAL")
+    gpu.state.depth_mask_set(True)
+    gpu.state.blend_set("NONE")
+
+
+def set_overlay(blend: Literal["ALPHA", "ALPHA_PREMULT"]) -> None:
+    """Blend what follows over everything, and leave the depth alone."""
+    gpu.state.depth_test_set("NONE")
+    gpu.state.depth_mask_set(False)
+    gpu.state.blend_set(blend)
 
 
 @contextmanager

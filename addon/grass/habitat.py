@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core.errors import HeadlandError
 from ...core.grass.placement.ground import Ground, sort_triangles
-from ...core.grass.placement.tiles import Habitat
+from ...core.grass.placement.planting import Habitat
 from ...core.storage.fingerprint import fingerprint
 from ..bakes import inputs
 from ..blender import meshes

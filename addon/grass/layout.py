@@ -6,8 +6,8 @@ import bpy
 import numpy as np
 
 from ...core.errors import HeadlandError
-from ...core.grass.placement import ground, tiles
-from ...core.grass.placement.cells import Focus
+from ...core.grass.placement import ground, planting, tiles
+from ...core.grass.placement.cells import EVERYWHERE, Focus
 from ...core.grass.placement.patch import Patch
 from ...core.grass.placement.tiles import Tiles
 from ...core.jobs import Job
@@ -30,12 +30,10 @@ def plant(field: Any, context: Any, patch: Patch) -> Job[Tiles]:
     clearings = ground.sort_triangles(habitat.clearing_corners(field, depsgraph))
     limits = habitat.read(field, context)
     x, y = np.subtract(settings.focus, field.matrix_world.translation.xy)
-    focus = Focus(x, y, settings.focus_radius) if settings.use_focus else None
-    return (
-        yield from tiles.lay_out(
-            ground.sort_triangles(corners), clearings, limits, patch.roots, size, settings.seed, focus
-        )
-    )
+    focus = Focus(x, y, settings.focus_radius) if settings.use_focus else EVERYWHERE
+    soil = ground.sort_triangles(corners)
+    request = planting.Request(soil, clearings, limits, patch.roots, size, settings.seed, focus)
+    return (yield from planting.lay_out(request))
 
 
 def store(field: Any, context: Any, laid: Tiles) -> None:

@@ -4,7 +4,7 @@ import time
 
 from bpy.types import Context, Object
 
-from ...core.ocean import economy
+from ...core.ocean import budget
 from ..blender import modifiers
 from ..scene.camera import HALF_HEIGHT, HALF_WIDTH, drive_by_lens
 from . import find
@@ -41,12 +41,12 @@ def fit_budget(context: Context, ocean: Object, milliseconds: float) -> float:
     vertices = len(ocean.evaluated_get(context.evaluated_depsgraph_get()).data.vertices)
     surface.show_viewport = was_shown
 
-    work = economy.BASE_COST
-    work += economy.SHADING_COST * modifiers.get_input(surface, "Shading")
-    work += economy.NOISE_COST * modifiers.get_input(surface, "Capillary Noise")
+    work = budget.BASE_COST
+    work += budget.SHADING_COST * modifiers.get_input(surface, "Shading")
+    work += budget.NOISE_COST * modifiers.get_input(surface, "Capillary Noise")
     for box in find.wave_boxes_of(ocean):
         work += find.train_count(box) * (
-            1 + economy.VARIATION_COST * modifiers.get_input(box, "Height Variation")
+            1 + budget.VARIATION_COST * modifiers.get_input(box, "Height Variation")
         )
     modifiers.set_inputs(
         surface, {"Budget": milliseconds, "Train Cost": min(times) * 1e9 / (work * max(vertices, 1))}

@@ -85,7 +85,7 @@ def extinction(
 
 
 def moments(fog: Settings, run: Callable[..., Value] = _call) -> list[Moment]:
-    """A loop fades into a copy of the pattern that is one period younger, and so ends as it began."""
+    """Two copies of the pattern, a loop apart. A loop cross-fades between them, and so ends as it began."""
     wind = run(wind_velocity, fog.wind_speed, fog.wind_direction, fog.unit_scale)
     age, fade = run(loop_age, fog.time, fog.loop), run(loop_fade, fog.time, fog.loop)
     copies = ((age, np.cos(fade)), (age - fog.loop, np.sin(fade)))

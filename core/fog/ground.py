@@ -17,7 +17,7 @@ class Hull(NamedTuple):
 
 
 def filled(heights: np.ndarray) -> np.ndarray:
-    """Heights whose gaps (-inf) take the mean of the ground around them. Some must be finite."""
+    """(rows, columns) heights with their gaps (-inf) filled by pull-push. Some must be finite."""
     known = np.isfinite(heights)
     if known.all():
         return heights

@@ -158,8 +158,8 @@ def next_leaf(
 ) -> tuple[int, int, int]:
     """Go on to the next leaf whose squared distance from the query box is less than `limit`.
 
-    Returns its first and end slot and the stack's new depth; the end is 0 when no leaf is left. The limit may
-    change between calls. Unless `is_nearest_first`, leaves come from the last to the first.
+    Returns its first and end slot and the stack's new depth; the end is 0 when no leaf is left. Between calls
+    the limit may fall, or rise by a tenth. Unless `is_nearest_first`, leaves come from the last to the first.
     """
     while depth:
         depth -= 1
@@ -170,7 +170,7 @@ def next_leaf(
                 return first, end, depth
             left, right = _squared_gap(boxes, first, low, high), _squared_gap(boxes, first + 1, low, high)
             goes_left = is_nearest_first & (left <= right)
-            stack[np.uint32(depth), 0] = first + goes_left
-            stack[np.uint32(depth), 1] = right if goes_left else left
-            node, gap, depth = np.uint32(first + 1 - goes_left), left if goes_left else right, depth + 1
+            gap, other_gap = (left, right) if goes_left else (right, left)
+            stack[np.uint32(depth), 0], stack[np.uint32(depth), 1] = first + goes_left, other_gap
+            node, depth = np.uint32(first + 1 - goes_left), depth + (other_gap < 1.1 * limit)
     return widened(0), widened(0), depth

@@ -25,8 +25,9 @@ from ..kernels.fast_vectors import (
 )
 from ..kernels.vectors import Real, Vector, load_flat
 from .bvh import next_leaf, start_traversal
-from .shapes import SOLID, ShapeTable
+from .shapes import FIRST, KIND, ROOT_NODE, SOLID, ShapeTable
 
+FAR = f32(1e12)  # As a limit, none.
 # Triangles whose squared distances lie between these shares of each other are equally near.
 _TIE_LOW, _TIE_HIGH = f32(0.999), f32(1.001)
 
@@ -45,9 +46,17 @@ def box_distance(point: Vector, half_size: Vector) -> tuple[Real, Vector]:
 
 
 @fast_inlined
-def cone_distance(point: Vector, radii: tuple[Real, Real], half_height: Real) -> tuple[Real, Vector]:
-    """To a capped cone along z, with `radii` at its base and top. Equal ones make a cylinder."""
-    outward, upward, _ = unit((half_height + half_height, radii[0] - radii[1], ZERO))
+def cone_slant(radii: tuple[Real, Real], half_height: Real) -> Vector:
+    """The normal of a capped cone's side, as (outward, upward, 0). `radii` are its base's and its top's."""
+    return unit((half_height + half_height, radii[0] - radii[1], ZERO))
+
+
+@fast_inlined
+def cone_distance(
+    point: Vector, radii: tuple[Real, Real], half_height: Real, slant: Vector
+) -> tuple[Real, Vector]:
+    """To a capped cone along z, given its `cone_slant`. Equal radii make a cylinder."""
+    outward, upward, _ = slant
     x, y, z = point
     x += f32(1e-6)  # A point on the axis needs a normal too.
     radius = np.sqrt(x * x + y * y + TINY)
@@ -65,7 +74,7 @@ def mesh_distance(
 
     With no triangle within `limit`, that is the distance. `stack` is from `bvh.new_stack`.
     """
-    triangles, root = table.triangles[table.kinds[shape, 1] :], table.kinds[shape, 3]
+    triangles, root = table.triangles[table.kinds[shape, FIRST] :], table.kinds[shape, ROOT_NODE]
     boxes, links = table.node_boxes[root:], table.node_links[root:]
     best, best_facing, away, face = limit * limit, ZERO, (ZERO, ZERO, ONE), (ZERO, ZERO, ONE)
     depth, end = start_traversal(boxes, point, point, stack), widened(1)
@@ -79,7 +88,7 @@ def mesh_distance(
             # Of the triangles that share the nearest edge, the one that faces the point most tells the side.
             if squared < best * _TIE_LOW or (squared < best * _TIE_HIGH and abs(facing) > abs(best_facing)):
                 best, best_facing, away, face = squared, facing, offset, normal
-    sign = -ONE if best_facing < ZERO and table.kinds[shape, 0] == SOLID else ONE
+    sign = -ONE if best_facing < ZERO and table.kinds[shape, KIND] == SOLID else ONE
     return sign * np.sqrt(best), select(best > f32(1e-10), scaled(unit(away), sign), face)
 
 

@@ -9,6 +9,8 @@ from .bvh import BVH, build_balanced_bvh
 from .triangles import area_normals
 
 ROUNDED_BOX, CYLINDER, CONE, HULL, SOLID, SHEET = range(6)
+KIND, FIRST, COUNT, ROOT_NODE = range(4)  # The columns of `ShapeTable.kinds`.
+MIDDLE, HALF_SIZE, ROUNDING = 0, 3, 6  # Those of `ShapeTable.boxes`.
 PLANE_RUN = 4  # A hull's planes are tried this many at a time.
 _MOST_PLANES = 3000  # A hull with more faces is quicker to search as a mesh.
 
@@ -22,9 +24,11 @@ _NO_BVH = BVH(
 
 
 class Shape(NamedTuple):
+    """A SOLID is a closed mesh, and a SHEET an open one."""
+
     kind: int
     half_size: np.ndarray  # (3,) of the box that holds it, before rounding
-    rounding: float = 0.0
+    rounding: float = 0.0  # A radius that is added all round.
     middle: np.ndarray = np.zeros(3)  # of that box
     planes: np.ndarray = _NO_PLANES  # (n, 4): outward normal and offset
     bvh: BVH = _NO_BVH  # Each triangle has six corners: at the start of the step, then at its end.
@@ -35,7 +39,7 @@ class Shape(NamedTuple):
 class ShapeTable(NamedTuple):
     """Shapes packed for the kernels."""
 
-    kinds: np.ndarray  # (n, 4) int64: kind, first plane or triangle, their count, first BVH node
+    kinds: np.ndarray  # (n, 4) int64: the kind, its first plane or triangle, their count, and its BVH's root
     boxes: np.ndarray  # (n, 7) float32: middle, half size, rounding
     planes: np.ndarray  # Those of all the hulls, end to end.
     triangles: np.ndarray  # (m, 18) float32. This and the next two are the meshes' BVHs, end to end.

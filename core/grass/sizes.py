@@ -3,7 +3,6 @@
 KNOTS = 16  # In a blade.
 TILE_BLADES = 64
 WINDOWS = 256  # Runs of `TILE_BLADES` in the patch.
-PATCH_BLADES = WINDOWS * TILE_BLADES
 # The other windows are these, turned by one, two and three right angles, so that four share a mesh.
 UNTURNED_WINDOWS = WINDOWS // 4
 UNTURNED_BLADES = UNTURNED_WINDOWS * TILE_BLADES

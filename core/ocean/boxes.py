@@ -1,4 +1,4 @@
-"""What a box tells the surface, worked out from its modifier's inputs. Runs on floats and on node sockets."""
+"""A box's wind or wake, from its modifier's inputs. Runs on floats and on node sockets."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -84,7 +84,7 @@ def wind_of(inputs: Mapping[str, Value], seconds: Value) -> Wind:
 
 
 def wake_of(inputs: Mapping[str, Value]) -> Wake:
-    """Its height and beam are still in Blender units."""
+    """The wake of a modifier's inputs, with its height and beam still in Blender units."""
     speed = np.maximum(inputs["Boat Speed"], 0.0)
     under_way = np.minimum(speed, 1.0)  # A boat at rest leaves nothing.
     return Wake(speed, inputs["Height"] * under_way, inputs["Beam"], inputs["Foam"] * under_way)

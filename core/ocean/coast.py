@@ -13,7 +13,7 @@ from ..kernels.threads import map_in_threads, thread_count
 from ..maths import smoothstep
 from .boxes import Rectangle
 from .coast_layers import DEPTH_LAYER
-from .refraction import Waters, cross
+from .refraction import Waters, propagate
 from .seabed import Chart, Land, chart_over, survey
 from .spectrum import Train
 
@@ -49,7 +49,7 @@ class _BoxChart(NamedTuple):
 
 
 def depth_chart(land: Land, water: np.ndarray | None, resolution: int) -> Chart | None:
-    """Over the land and its skirt, within the (n, 2) outline of the water. None if they do not meet."""
+    """A chart over the land and its skirt, within the water's (n, 2) outline. None if they do not meet."""
     low, high = _bounds(land.positions, 0.0)
     low, high = low - 1.1 * land.skirt, high + 1.1 * land.skirt
     if water is not None:
@@ -65,9 +65,9 @@ def bake(
     resolution: int,
     keep: Callable[[Placement, Callable[[], np.ndarray]], None],
 ) -> Job[Coast]:
-    """Call `keep` for each layer, possibly from another thread.
+    """Call `keep(placement, compute)` for each layer, possibly from another thread.
 
-    It is given a function that computes the (rows, columns, 4) float32, and need not call it if it has them.
+    `compute()` gives the (rows, columns, 4) float32 texels. `keep` need not call it if it has them already.
     """
     threads = min(thread_count(), _MOST_THREADS)
     total = sum(len(box.trains) for box in boxes) + 1
@@ -125,7 +125,7 @@ def _box_chart(land: Land, box: BoxPlan, resolution: int) -> _BoxChart | None:
 
 
 def _open_share(charted: _BoxChart) -> np.ndarray:
-    """Rises to 1 at each edge that lies inside the box, because the edge's values carry on beyond it."""
+    """(rows, columns): the share of open water, 1 at each edge inside the box, whose values extend beyond."""
     chart, kept = charted.chart, []
     for count, (low_fade, high_fade) in zip((chart.columns, chart.rows), charted.fades.T, strict=True):
         along = np.arange(count) * chart.cell
@@ -140,7 +140,7 @@ def _open_share(charted: _BoxChart) -> np.ndarray:
 def _train_layer(
     waters: Waters, chart: Chart, open_share: np.ndarray, recovery: float, train: Train
 ) -> np.ndarray:
-    x, y, delay, gain = cross(waters, max(train.length, 1e-3), train.direction, recovery)
+    x, y, delay, gain = propagate(waters, max(train.length, 1e-3), train.direction, recovery)
     x += (-math.sin(train.direction) - x) * open_share
     y += (math.cos(train.direction) - y) * open_share
     gain += (1.0 - gain) * open_share

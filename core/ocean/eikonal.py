@@ -1,4 +1,4 @@
-"""First arrivals on a lattice by fast sweeping (Zhao 2005). They give phases, distances and slopes."""
+"""The eikonal equation on a grid, by fast sweeping (Zhao 2005). It gives phases, distances and slopes."""
 
 import math
 
@@ -10,8 +10,10 @@ UNREACHED = 1e30
 _MOST_ROUNDS = 12
 
 
-def spread(values: np.ndarray, cost: np.ndarray | float, free: np.ndarray, tolerance: float = 1e-3) -> None:
-    """Lower the float64 `values` where `free`, until none rises from its neighbours by more than `cost`."""
+def fast_sweep(
+    values: np.ndarray, cost: np.ndarray | float, free: np.ndarray, tolerance: float = 1e-3
+) -> None:
+    """Lower (rows, columns) float64 `values` in place where `free`, until no gradient exceeds `cost`."""
     costs = np.ascontiguousarray(cost) if isinstance(cost, np.ndarray) else np.full(values.shape, cost)
     if free.any():
         _sweep(values, costs, np.ascontiguousarray(free), tolerance)
@@ -51,7 +53,7 @@ def _sweep(values: np.ndarray, cost: np.ndarray, free: np.ndarray, tolerance: fl
 
 @kernel
 def travel_directions(arrival: np.ndarray, sideways: np.ndarray, forwards: np.ndarray) -> None:
-    """Fill in the unit direction of travel along columns and rows, from the side that was reached first."""
+    """Fill in the normalised gradient of `arrival`, along columns and rows, by upwind differences."""
     rows, columns = arrival.shape
     for row in range(rows):
         for column in range(columns):

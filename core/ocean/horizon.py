@@ -9,7 +9,7 @@ LEAD = 0.5  # How far ahead of the camera the centre lies, in detail radii.
 
 
 def graded(x: Value, y: Value, step: Value, detail: Value, radius: Value) -> tuple[Value, Value, Value]:
-    """A point of the square from -1 to 1, whose cells are `step` wide, as (x, y, spacing) on a disc.
+    """Map a point of the square from -1 to 1, with cells `step` wide, to (x, y, spacing) on a disc.
 
     Half of the rings lie within about `detail`. Beyond that they are evenly spaced in a low camera's picture.
     """

@@ -32,20 +32,20 @@ class Rays(NamedTuple):
     inside: np.ndarray  # (steps, rays): whether the ray is still in its box.
 
     def action_points(self) -> tuple[np.ndarray, np.ndarray]:
-        """Their (n, 2) places, and the action that begins at each."""
+        """The (n, 2) places where an action begins, and that action."""
         changes = (self.actions[1:] != self.actions[:-1]) & self.inside[1:]
         return self.points[1:][changes], self.actions[1:][changes]
 
 
 def straight_rays(box: Rectangle, direction: float) -> Rays:
-    """Over open water. `direction` is in the world."""
+    """The rays over open water. `direction` is in radians, in the world."""
     start, way, step = _start(box, direction)
     points = start + way * step * np.arange(_STEPS)[:, None, None]
     return Rays(points, np.zeros(points.shape[:2], np.intp), _inside(box, points))
 
 
 def traced_rays(box: Rectangle, direction: float, length: float, train: Layer, depths: Layer) -> Rays:
-    """Of a train of this length, over the part of the box that its layer covers."""
+    """The rays of a train `length` metres long, over the part of the box that its layer covers."""
     here, wind, step = _start(train.area, direction)
     points, actions = [], []
     has_met_land = np.zeros(len(here), bool)

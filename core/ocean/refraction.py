@@ -11,7 +11,7 @@ import numpy as np
 
 from ..kernels.decorators import allocating_kernel
 from . import dispersion
-from .eikonal import UNREACHED, spread, travel_directions
+from .eikonal import UNREACHED, fast_sweep, travel_directions
 from .seabed import Seabed
 from .surf import DEEP, GREATEST_GAIN
 
@@ -26,7 +26,7 @@ _SWASH_LENGTHS = 0.25  # How far inland a wave's height is kept for its run-up, 
 class Waters(NamedTuple):
     """A sea bed, prepared once for all the trains that cross it."""
 
-    level: np.ndarray  # Each sample's place in the table of depths.
+    level: np.ndarray  # (rows, columns): each sample's index into `_DEPTHS`.
     wet: np.ndarray
     shore: np.ndarray
     cell: float
@@ -47,13 +47,18 @@ class Crossing(NamedTuple):
     gain: np.ndarray  # To multiply its amplitude by.
 
 
-def cross(waters: Waters, length: float, angle: float, recovery: float) -> Crossing:
-    """A train that heads `angle` anticlockwise from up the rows, and regrows over `recovery` wavelengths."""
+def propagate(waters: Waters, length: float, angle: float, recovery: float) -> Crossing:
+    """Carry a train of `length` metres across the waters.
+
+    It heads `angle` radians anticlockwise from up the rows, and regrows over `recovery` wavelengths.
+    """
     quarters = round(angle / (math.pi / 2))
     if quarters % 4 == 0:
         return _cross_up_rows(waters, length, angle, recovery)
     level, wet, shore = (np.ascontiguousarray(np.rot90(each, quarters)) for each in waters[:3])
-    turned = cross(Waters(level, wet, shore, waters.cell), length, angle - quarters * math.pi / 2, recovery)
+    turned = propagate(
+        Waters(level, wet, shore, waters.cell), length, angle - quarters * math.pi / 2, recovery
+    )
     x, y, delay, gain = (np.rot90(each, -quarters) for each in turned)
     cos, sin = round(math.cos(quarters * math.pi / 2)), round(math.sin(quarters * math.pi / 2))
     return Crossing(x * cos - y * sin, x * sin + y * cos, delay, gain)
@@ -72,14 +77,14 @@ def _cross_up_rows(waters: Waters, length: float, angle: float, recovery: float)
     phase[dry] = UNREACHED
     free = waters.wet.copy()
     free[0] = False
-    spread(phase, step, free)
+    fast_sweep(phase, step, free)
     sideways, forwards = np.empty((2, rows, columns), np.float32)
     travel_directions(phase, sideways, forwards)
     # Waves went round the land; now they run up it, and into any water that it shuts in.
     unreached = phase > 0.1 * UNREACHED
     if unreached.all():
         phase[0], unreached[0] = along_crest, False
-    spread(phase, step, unreached, 0.05)
+    fast_sweep(phase, step, unreached, 0.05)
     phase -= along_crest
     phase -= deep_number * waters.cell * math.cos(angle) * np.arange(rows)[:, None]
 
@@ -87,8 +92,8 @@ def _cross_up_rows(waters: Waters, length: float, angle: float, recovery: float)
     regrowth = -math.expm1(-waters.cell / (max(recovery, 1e-3) * length))
     _carry_energy(sideways, forwards, step, waters.wet, math.cos(angle), regrowth, gain)
     shoaling = dispersion.shoaling(deep_number, _DEPTHS)
-    gain *= (-shoaling / shoaling[-1])[waters.level]  # Negated, as `spread` lowers values.
-    spread(gain, waters.cell / (_SWASH_LENGTHS * length), dry, 0.05)
+    gain *= (-shoaling / shoaling[-1])[waters.level]  # Negated, as `fast_sweep` lowers values.
+    fast_sweep(gain, waters.cell / (_SWASH_LENGTHS * length), dry, 0.05)
 
     # Less sideways motion as a wave shortens and near land, so it squeezes no more than in deep water.
     swing = (deep_number / numbers).astype(np.float32)[waters.level]
@@ -117,7 +122,7 @@ def _carry_energy(
     regrowth: float,
     gain: np.ndarray,
 ) -> None:
-    """Fill in the height without shoaling. Each row is an implicit step, solved by Thomas's algorithm."""
+    """Fill in `gain`, before shoaling. Each row is an implicit step, solved by Thomas's algorithm."""
     rows, columns = gain.shape
     flux = np.full(columns, entry_cosine)
     drift, upper = np.empty(columns), np.empty(columns)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from . import economy
+from . import culling
 from .boxes import Rectangle, Wake, Wind
 from .spectrum import Train
 from .waves import Clock
@@ -20,7 +20,7 @@ class WaveBox(NamedTuple):
     @property
     def reach(self) -> float:
         shares = sum(abs(train.amplitude) for train in self.trains)
-        return float(economy.wave_reach(self.wind, shares, self.first_layer > 0))
+        return float(culling.wave_reach(self.wind, shares, self.first_layer > 0))
 
 
 class WakeBox(NamedTuple):
@@ -51,7 +51,7 @@ def visible_boxes(sea: Sea, planes: np.ndarray, level: float, slack: float) -> l
     slack += sea.noise_amplitude
 
     def is_visible(box: WaveBox | WakeBox) -> bool:
-        reach = reaches[economy.overlap(box.area, slack, areas, reaches)].sum() + slack
-        return not economy.outside_plane(box.area, level, reach, list(planes.T)).any()
+        reach = reaches[culling.overlap(box.area, slack, areas, reaches)].sum() + slack
+        return not culling.outside_plane(box.area, level, reach, list(planes.T)).any()
 
     return [box for box in sea.boxes if box.reach > 0.0 and is_visible(box)]

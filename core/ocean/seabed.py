@@ -6,10 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..geometry.heightfield import Lattice, top_heights
+from ..geometry.triangles import vertices_of
 from ..kernels.decorators import kernel
 from ..kernels.threads import map_in_threads
+from ..kernels.vectors import area_normal, load
 from .boxes import Rectangle
-from .eikonal import UNREACHED, spread
+from .eikonal import UNREACHED, fast_sweep
 from .surf import DEEP
 
 _FEWEST_SAMPLES = 4
@@ -76,29 +78,25 @@ def _seabed(heights: np.ndarray, cell: float, skirt: float) -> Seabed:
 
     # Beyond a mesh the bed sinks on from its edge, ever faster, so that the edge leaves no step.
     level = np.where(uncovered | dry, math.log1p(DEEP), np.log1p(np.maximum(depth, 0.0)))
-    spread(level, cell * math.log1p(DEEP) / skirt, uncovered)
+    fast_sweep(level, cell * math.log1p(DEEP) / skirt, uncovered)
     depth[uncovered] = np.expm1(level[uncovered])
 
     shore = np.where(dry, 0.0, UNREACHED)
-    spread(shore, cell, ~dry)
+    fast_sweep(shore, cell, ~dry)
     return Seabed(depth, np.clip(shore - 0.5 * cell, 0.0, DEEP))
 
 
 @kernel
 def _raise_walls(points: np.ndarray, triangles: np.ndarray, cell: float, heights: np.ndarray) -> None:
-    """Draw the dry edges of upright faces, which can stand between samples and be missed from above."""
+    """Rasterise the dry edges of steep faces, which can stand between samples and be missed from above."""
     rows, columns = heights.shape
     for triangle in range(len(triangles)):
-        a, b, c = triangles[triangle, 0], triangles[triangle, 1], triangles[triangle, 2]
-        if (
-            not min(points[a, 2], points[b, 2], points[c, 2])
-            <= 0.0
-            < max(points[a, 2], points[b, 2], points[c, 2])
-        ):
+        first, second, third = vertices_of(triangles, triangle)
+        a, b, c = load(points, first), load(points, second), load(points, third)
+        if not min(a[2], b[2], c[2]) <= 0.0 < max(a[2], b[2], c[2]):
             continue
-        x1, y1, z1 = points[b, 0] - points[a, 0], points[b, 1] - points[a, 1], points[b, 2] - points[a, 2]
-        x2, y2, z2 = points[c, 0] - points[a, 0], points[c, 1] - points[a, 1], points[c, 2] - points[a, 2]
-        if math.hypot(y1 * z2 - z1 * y2, z1 * x2 - x1 * z2) < 3.0 * cell * abs(x1 * y2 - y1 * x2):
+        normal = area_normal(a, b, c)
+        if math.hypot(normal[0], normal[1]) < 3.0 * cell * abs(normal[2]):
             continue
         for corner in range(3):
             start, end = triangles[triangle, corner], triangles[triangle, (corner + 1) % 3]

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..looping import cycles_in_loop
 from ..maths import GRAVITY, Value, clamp, fract, mix
 from .boxes import TINY, Rectangle, Wind
 from .spectrum import Train
@@ -24,9 +25,9 @@ class Clock(NamedTuple):
     loop: Value  # The period after which everything repeats, or zero.
 
     def turned(self, frequency: Value) -> Value:
-        """Frequency times time, less whole turns, which would cost precision far into a shot."""
+        """The phase at `frequency` radians a second, 0 to 2π. Whole turns would cost precision later on."""
         turns = frequency * (1.0 / math.tau)
-        whole = np.maximum(np.floor(turns * self.loop + 0.5), 1.0) * (1.0 / np.maximum(self.loop, TINY))
+        whole = cycles_in_loop(turns, self.loop) * (1.0 / np.maximum(self.loop, TINY))
         looping = self.loop > 0.0
         return fract((turns * (1.0 - looping) + whole * looping) * self.seconds) * math.tau
 
@@ -88,7 +89,7 @@ def smoothed_margin(box: Rectangle, margin: Value, grown: Value, u: Value, v: Va
 
 
 def rounded(box: Rectangle, wind: Wind, u: Value, v: Value) -> Value:
-    """Equation 10, as a lag in metres so that every train bends alike."""
+    """`u` with the crests curved by equation 10. The lag is in metres, so every train bends alike."""
     return u + v * v * (wind.roundness / np.maximum(box.width, TINY))
 
 
@@ -111,7 +112,7 @@ def steepest_squeeze(wave: Wave, margin: Value) -> Value:
 
 
 def resolved(length: Value, spacing: Value) -> Value:
-    """Fades a wave out between 5 and 2.5 vertices to its length, before it would alias."""
+    """An anti-aliasing factor: 1 with 5 vertices to a wavelength, falling to 0 at 2.5."""
     return clamp(0.4 * length / np.maximum(spacing, TINY) - 1.0, 0.0, 1.0)
 
 

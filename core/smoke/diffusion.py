@@ -26,12 +26,12 @@ def _diffuse_layer(turn: int, layers: np.ndarray, strengths: np.ndarray, steps: 
     index = len(layers) - 1 - turn  # Late layers take the most steps, so they start first.
     layer = layers[index]
     for _ in range(steps[index, 1]):
-        _step_between_rows(layer, strengths[index, 1])
+        _implicit_step(layer, strengths[index, 1])
     if steps[index, 0]:
         transposed = np.empty(layer.shape, np.float32)  # Whole rows vectorise; a run along one does not.
         transpose(layer, transposed)
         for _ in range(steps[index, 0]):
-            _step_between_rows(transposed, strengths[index, 0])
+            _implicit_step(transposed, strengths[index, 0])
         transpose(transposed, layer)
 
 
@@ -44,7 +44,7 @@ def _diffuse(layers: np.ndarray, strengths: np.ndarray, steps: np.ndarray) -> No
 
 
 @allocating_outlined
-def _step_between_rows(values: np.ndarray, strength: float) -> None:
+def _implicit_step(values: np.ndarray, strength: float) -> None:
     """Solve (I - strength * second difference) new = old, by Thomas' algorithm.
 
     Every term is a weighted mean of two others, so nothing cancels however great the strength.
@@ -53,12 +53,14 @@ def _step_between_rows(values: np.ndarray, strength: float) -> None:
     weights = np.ones(rows)  # Each row's pivot, less its tie to the next row.
     for row in range(1, rows):
         weights[row] = 1.0 + strength * weights[row - 1] / (strength + weights[row - 1])
-        _pull(values[row], values[row - 1], np.float32(1.0 - 1.0 / weights[row]), columns)
+        _blend_towards(values[row], values[row - 1], np.float32(1.0 - 1.0 / weights[row]), columns)
     for row in range(rows - 2, -1, -1):
-        _pull(values[row], values[row + 1], np.float32(strength / (strength + weights[row])), columns)
+        _blend_towards(
+            values[row], values[row + 1], np.float32(strength / (strength + weights[row])), columns
+        )
 
 
 @inlined
-def _pull(row: np.ndarray, neighbour: np.ndarray, share: np.float32, columns: int) -> None:
+def _blend_towards(row: np.ndarray, neighbour: np.ndarray, share: np.float32, columns: int) -> None:
     for column in range(columns):
         row[column] += share * (neighbour[column] - row[column])

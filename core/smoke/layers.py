@@ -6,7 +6,7 @@ each is `GROWTH` times as far from the smoke's middle as the one before.
 """
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -34,18 +34,20 @@ class Spacing(NamedTuple):
     widening: float = 0.0  # How much wider than the buffer an outer layer is, for each unit of depth.
 
 
-def reach(spacing: Any, layer: Value) -> Value:
+def reach(spacing: Spacing | Value, layer: Value) -> Value:
     """The depth between a layer and the middle of the smoke in front of it."""
     behind = np.maximum(layer - spacing.inner, 0.0)
     return 0.5 * np.minimum(layer / spacing.inner, 1.0) * np.power(GROWTH, behind)
 
 
-def zoom(spacing: Any, layer: Value) -> Value:
+def zoom(spacing: Spacing | Value, layer: Value) -> Value:
     """The width of the area that a layer covers, about (0.5, 0.5)."""
     return 1.0 + spacing.widening * np.maximum(reach(spacing, layer) - 0.5, 0.0)
 
 
-def light_at_layer(spacing: Any, fetch: Callable[..., Value], u: Value, v: Value, layer: Value) -> Value:
+def light_at_layer(
+    spacing: Spacing | Value, fetch: Callable[..., Value], u: Value, v: Value, layer: Value
+) -> Value:
     """The light left at a whole-numbered layer. `fetch(u, v, index)` reads a stored one, counted from 0."""
     width = zoom(spacing, layer)
     u, v = (u - 0.5) / width, (v - 0.5) / width
@@ -53,7 +55,9 @@ def light_at_layer(spacing: Any, fetch: Callable[..., Value], u: Value, v: Value
     return mix(1.0, fetch(u + 0.5, v + 0.5, np.maximum(layer - 1.0, 0.0)), is_covered)
 
 
-def light_at_depth(spacing: Any, fetch: Callable[..., Value], u: Value, v: Value, depth: Value) -> Value:
+def light_at_depth(
+    spacing: Spacing | Value, fetch: Callable[..., Value], u: Value, v: Value, depth: Value
+) -> Value:
     last = spacing.inner + spacing.outer
     behind = np.log(np.maximum(2.0 * depth - 1.0, 1.0)) / np.log(GROWTH)
     position = np.minimum(clamp(depth, 0.0, 1.0) * spacing.inner + behind, last)

@@ -1,6 +1,6 @@
 """Sun, point, spot and area lights, as the smoke sees them."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,12 +18,12 @@ class Light(NamedTuple):
     is_flat: float = 0.0  # 1 for an area light, which dims with the cosine
 
 
-def towards(light: Any, position: Value) -> Value:
+def towards(light: Light | Value, position: Value) -> Value:
     """The vector from a position to the light; of length 1 for a sun."""
     return light.place - position * light.is_local
 
 
-def exposure(light: Any, position: Value, normal: Value) -> Value:
+def exposure(light: Light | Value, position: Value, normal: Value) -> Value:
     """The share of the light's `power` that falls on a surface, with nothing in the way."""
     ray = towards(light, position)
     distance = np.sqrt(np.maximum(ray.dot(ray), 1e-12))

@@ -11,7 +11,10 @@ _LEAST_BAND = 16
 
 @kernel
 def merge(values: np.ndarray, axis: int, shifts: np.ndarray, targets: np.ndarray, merged: np.ndarray) -> None:
-    """Add each slice to merged[target], shifted. Threads take every other band of rows, which never meet."""
+    """Add slice i of `values` along `axis` to `merged[targets[i]]`, moved by `shifts[i]` voxels in x and y.
+
+    Threads take every other band of rows, so that no two write the same row.
+    """
     rows = values.shape[1 if axis == 0 else 0]
     pairs = max(rows // (2 * max(merged.shape[1] - rows, _LEAST_BAND)), 1)
     height = -(-rows // (2 * pairs))
@@ -34,7 +37,7 @@ def _merge_band(
     end = min(first + height, values.shape[1 if axis == 0 else 0])
     columns = values.shape[1 if axis == 2 else 2]
     # Rows of an odd number of cache lines do not compete for the same place in the cache.
-    turned = np.empty((len(shifts) if axis == 2 else 0, (columns + 31) // 32 * 32 + 16), np.float32)
+    transposed = np.empty((len(shifts) if axis == 2 else 0, (columns + 31) // 32 * 32 + 16), np.float32)
     if axis == 0:  # Either way, in the order of memory.
         for index in range(len(shifts)):
             for row in range(first, end):
@@ -42,8 +45,8 @@ def _merge_band(
         return
     for row in range(first, end):
         if axis == 2:
-            transpose(values[row], turned)
-        lines = turned if axis == 2 else values[row]
+            transpose(values[row], transposed)
+        lines = transposed if axis == 2 else values[row]
         for index in range(len(shifts)):
             _add_shifted(lines[index], columns, shifts[index], row, merged[targets[index]])
 

@@ -4,7 +4,7 @@ A position becomes (u, v, depth). Light travels along depth, and the smoke lies 
 """
 
 import itertools
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -48,7 +48,7 @@ _ZERO = np.zeros(3)
 NO_SMOKE = Projector(_ZERO, _ZERO, _ZERO, _ZERO, _ZERO, np.array([0.5, 0.5, -1.0]))
 
 
-def locate(projector: Any, position: Value) -> tuple[Value, Value, Value]:
+def locate(projector: Projector | Value, position: Value) -> tuple[Value, Value, Value]:
     """(u, v, depth) for (n, 3) positions or a node socket. Behind a local light the depth is negative."""
     relative = position - projector.origin
     x, y, z = (relative.dot(row) for row in (projector.row_u, projector.row_v, projector.row_w))
@@ -95,7 +95,7 @@ def fit(voxels: Voxels, light: Light, margin: float) -> Projector:
 
 
 def inverse(matrix: np.ndarray) -> np.ndarray:
-    """Of a 3 by 3 matrix. NumPy's wakes the BLAS threads, which then spin on the cores that kernels need."""
+    """A 3 by 3 inverse. NumPy's wakes the BLAS threads, which then spin on the cores that kernels need."""
     cofactors = np.cross(matrix[[1, 2, 0]], matrix[[2, 0, 1]])
     return cofactors.T / (cofactors[0] @ matrix[0])
 

@@ -111,7 +111,7 @@ def _runs(layers: np.ndarray) -> np.ndarray:
 
 
 def _subdivided(slices: np.ndarray, substeps: int) -> np.ndarray:
-    """Linear blends at every 1 / substeps, from just after slice -1 to just before slice n."""
+    """Slices interpolated at every 1 / `substeps`, fading from and to zero one slice beyond each end."""
     result = np.zeros(((len(slices) + 1) * substeps - 1, *slices.shape[1:]), np.float32)
     end = len(slices) * substeps
     result[substeps - 1 : end : substeps] = slices

@@ -26,7 +26,7 @@ class Voxels(NamedTuple):
 
 
 def as_density(values: np.ndarray) -> np.ndarray:
-    """Any array as a block's values: what is negative or not a number is clear."""
+    """Any array as a block's values. What is negative or not a number becomes 0."""
     with np.errstate(over="ignore"):
         values = np.ascontiguousarray(values, np.float32)
     if values.min() >= 0.0 and values.max() <= _OPAQUE:
@@ -40,7 +40,7 @@ def from_array(values: np.ndarray, placement: np.ndarray) -> Voxels:
 
 
 def trimmed(voxels: Voxels) -> Voxels | None:
-    """Held in memory and cut down to what is not zero, so that no pixel is spent on clear air."""
+    """The voxels in memory, cropped to what is not zero so that no pixel is spent on air. None if all is."""
     blocks = []
     for corner, values in voxels.blocks:
         side = values.max(axis=0)

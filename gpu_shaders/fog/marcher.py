@@ -4,13 +4,13 @@ from typing import Any
 
 import gpu
 import numpy as np
+from gpu.types import GPUTexture
 
 from ...core.fog import field, noise, tea
 from ...core.fog.volume import FogVolume
 from .. import buffers
-from ..depth import scene_depth, screen_cover
-from ..program import Program, source
-from ..view import View, gpu_state_kept
+from ..screen import scene_depth, screen_cover, screen_program
+from ..view import View, gpu_state_kept, set_overlay
 
 _VECTORS = ("color", "sky_light", "sun_light", "sun_direction")
 FIELD_UNIFORMS = {
@@ -27,8 +27,8 @@ _NOISE_UNIFORMS = {"key": "uvec4", "gain": "float", "cells": "int", "rounds": "i
 class FogMarcher:
     def __init__(self) -> None:
         uniforms, samplers = FIELD_UNIFORMS | _MARCH_UNIFORMS, ("depths", "noise_tile", "base_map")
-        self._march = _screen_program("fog/march.frag.glsl", uniforms, samplers)
-        self._noise = _screen_program("fog/noise.glsl", _NOISE_UNIFORMS)
+        self._march = screen_program("fog/march.frag.glsl", uniforms, samplers)
+        self._noise = screen_program("fog/noise.glsl", _NOISE_UNIFORMS)
         self._cover = screen_cover()
         types: Any = gpu.types
         self._tile = types.GPUTexture((noise.TILE_PIXELS,) * 2, format="RGBA32F")
@@ -37,7 +37,7 @@ class FogMarcher:
         self._base_map: Any = None
         self._base_rise = 0.0
 
-    def noise_tile(self, recipe: noise.Recipe) -> Any:
+    def noise_tile(self, recipe: noise.Recipe) -> GPUTexture:
         """The texture of a recipe's noise, which is drawn anew when the recipe changes."""
         if recipe != self._recipe:
             key, gain = tea.derive_key(recipe.seed, recipe.stream), noise.gain(recipe.octaves)
@@ -63,9 +63,7 @@ class FogMarcher:
             "step_size": step_size,
         }
         textures = {"depths": scene_depth(), "noise_tile": self.noise_tile(volume.recipe)}
-        gpu.state.depth_test_set("NONE")
-        gpu.state.depth_mask_set(False)
-        gpu.state.blend_set("ALPHA_PREMULT")
+        set_overlay("ALPHA_PREMULT")
         self._march.draw(self._cover, uniforms, textures | {"base_map": self._base_map})
 
 
@@ -78,14 +76,3 @@ def field_uniforms(volume: FogVolume) -> dict[str, Any]:
         "tile_size": noise.TILE_CELLS * fog.noise_size,
         "has_base": int(volume.base.any()),
     }
-
-
-def _screen_program(fragment: str, uniforms: dict[str, str], samplers: tuple[str, ...] = ()) -> Program:
-    return Program(
-        source("screen.vert.glsl"),
-        source(fragment),
-        attributes={"corner": "vec2"},
-        varyings={"screen": "vec2"},
-        uniforms=uniforms,
-        samplers=samplers,
-    )

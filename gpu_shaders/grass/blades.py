@@ -3,15 +3,16 @@
 from collections.abc import Mapping
 from typing import Any
 
-import gpu
 import numpy as np
+from gpu.types import GPUBatch, GPUTexture
 
 from ...core.grass.placement.patch import Patch
-from ...core.grass.placement.tiles import Tiles
+from ...core.grass.placement.tiles import BLADES, WINDOW, Tiles
 from ...core.grass.shading.culling import BANDS, Band, Selection
 from ...core.grass.sizes import KNOTS
 from .. import buffers
 from ..program import Program, source
+from ..view import set_opaque
 
 _BAND_TINTS = ((0.02, 0.6, 0.25), (0.05, 0.5, 1.0), (1.0, 0.7, 0.02), (0.7, 0.05, 0.9))
 _TINT_STRENGTH = 0.6
@@ -43,7 +44,7 @@ class BladeDrawer:
             samplers=("patch_knots", "patch_sides", "patch_roots", "tiles", "entries", "frame", "lifts"),
         )
         self._batches = [_tile_batch(band) for band in BANDS]
-        self._textures: dict[str, Any] = {}
+        self._textures: dict[str, GPUTexture] = {}
         self._counts_and_spans = np.zeros((0, 2), np.float32)
         self._band_sizes = [0] * len(BANDS)
 
@@ -54,9 +55,14 @@ class BladeDrawer:
 
     def set_tiles(self, tiles: Tiles) -> None:
         self._upload(
-            "tiles", tiles.centres, tiles.windows[:, 0], tiles.planes[:, :2], tiles.growth[:, :2], tiles.cuts
+            "tiles",
+            tiles.centres,
+            tiles.windows[:, WINDOW],
+            tiles.planes[:, :2],
+            tiles.growth[:, :2],
+            tiles.cuts,
         )
-        self._counts_and_spans = tiles.windows[:, 1:]
+        self._counts_and_spans = tiles.windows[:, BLADES:]
 
     def set_frame(self, knots: np.ndarray) -> None:
         self._textures["frame"] = buffers.list_texture(knots.reshape(-1, 4))
@@ -82,9 +88,7 @@ class BladeDrawer:
         self._band_sizes = np.bincount(selection.bands, minlength=len(BANDS)).tolist()
 
     def draw(self, uniforms: Mapping[str, Any], show_bands: bool, show_active_tiles: bool) -> None:
-        gpu.state.depth_test_set("LESS_EQUAL")
-        gpu.state.depth_mask_set(True)
-        gpu.state.blend_set("NONE")
+        set_opaque()
         first = 0
         for batch, count, tint in zip(self._batches, self._band_sizes, _BAND_TINTS, strict=True):
             overlays = {
@@ -98,7 +102,7 @@ class BladeDrawer:
         self._textures[name] = buffers.list_texture(np.column_stack(columns).reshape(-1, 4))
 
 
-def _tile_batch(band: Band) -> Any:
+def _tile_batch(band: Band) -> GPUBatch:
     """Each segment as a quad of no width, which the vertex shader widens."""
     knots = np.floor(np.linspace(0.0, KNOTS - 1, band.knots) + 0.5)
     corners = np.stack(np.meshgrid(np.arange(band.blades), knots, (-1.0, 1.0), indexing="ij"), axis=-1)

@@ -17,11 +17,6 @@ struct Blade {
   vec3 scale; /* The span, twice, and the stature. */
 };
 
-vec4 fetch(sampler2D list, int index)
-{
-  return texelFetch(list, list_texel(index), 0);
-}
-
 vec3 on_slope(vec3 offset, vec2 slope)
 {
   return vec3(offset.xy, offset.z + dot(offset.xy, slope));

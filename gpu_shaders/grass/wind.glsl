@@ -1,5 +1,7 @@
 /* The twin of core/grass/shading/wind.py. Needs the uniforms `wind` (speed, direction, gusts, flutter) and
  * `gust` (size, speed, loop, seconds). */
+#include "looping.glsl"
+
 #define TURN 6.283185307
 
 float wind_strength()
@@ -9,9 +11,7 @@ float wind_strength()
 
 float wind_cycles(float hertz)
 {
-  float period = u.gust.z;
-  float fitted = max(floor(hertz * period + 0.5), float(hertz > 0.0)) / max(period, 1e-6);
-  return fract((period > 0.0 ? fitted : hertz) * u.gust.w);
+  return cycle_share(hertz, u.gust.wz, float(hertz > 0.0));
 }
 
 /* One wave's part in the gust and in the swirl. */

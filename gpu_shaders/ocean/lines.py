@@ -1,12 +1,11 @@
 """Coloured lines over the viewport."""
 
-from typing import Any
-
-import gpu
 import numpy as np
+from gpu.types import GPUBatch
 
 from .. import buffers
 from ..program import Program
+from ..view import set_overlay
 
 _VERTEX = "void main() { line_colour = colour; gl_Position = u.to_clip * vec4(position, 1.0); }"
 _FRAGMENT = "void main() { frag_colour = line_colour; }"
@@ -21,7 +20,7 @@ class LineDrawer:
             varyings={"line_colour": "vec4"},
             uniforms={"to_clip": "mat4"},
         )
-        self._batch: Any = None
+        self._batch: GPUBatch | None = None
 
     def set_lines(self, ends: np.ndarray, colours: np.ndarray) -> None:
         """(n, 2, 3) ends, and (n, 4) colours."""
@@ -30,7 +29,5 @@ class LineDrawer:
 
     def draw(self, to_clip: np.ndarray) -> None:
         if self._batch:
-            state: Any = gpu.state
-            state.depth_test_set("NONE")
-            state.blend_set("ALPHA")
+            set_overlay("ALPHA")
             self._program.draw(self._batch, {"to_clip": to_clip})

@@ -12,7 +12,7 @@ vec3 graded(vec2 square, float cell, float detail, float radius)
 
 void main()
 {
-  vec2 first = texelFetch(patches, list_texel(gl_InstanceID), 0).xy;
+  vec2 first = fetch(patches, gl_InstanceID).xy;
   vec2 square = min(first + corner, vec2(u.cells)) / u.cells * 2.0 - 1.0;
   vec3 place = u.horizon.x > 0.0 ? graded(square, 2.0 / u.cells, u.horizon.x, u.horizon.y) : vec3(square, 0.0);
   vec3 rest = (u.to_sea * vec4(place.xy, 0.0, 1.0)).xyz;

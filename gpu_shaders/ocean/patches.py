@@ -1,8 +1,7 @@
 """Draws the water as instances of one small square of grid."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import gpu
 import numpy as np
 
 from ...core.geometry import frustum
@@ -10,6 +9,7 @@ from ...core.ocean.horizon import graded
 from ...core.ocean.sea import Sea, visible_boxes
 from .. import buffers
 from ..program import Program, source
+from ..view import set_opaque
 from . import sea as sea_shader
 
 PATCH_CELLS = 32
@@ -89,10 +89,7 @@ class PatchDrawer:
             "nudge": 0.3 * radii.min() / PATCH_CELLS,
         }
         textures["patches"] = buffers.list_texture(np.pad(shown, ((0, 0), (0, 2))))
-        state: Any = gpu.state
-        state.depth_test_set("LESS_EQUAL")
-        state.depth_mask_set(True)
-        state.blend_set("NONE")
+        set_opaque()
         self._program.draw(self._patch, uniforms, textures, len(shown))
         return Drawn(len(shown), len(sea.boxes))
 

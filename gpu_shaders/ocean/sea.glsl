@@ -15,7 +15,7 @@ struct Water {
 
 vec4 record(int index)
 {
-  return texelFetch(records, list_texel(index), 0);
+  return fetch(records, index);
 }
 
 vec4 layer_texel(int first_row, int columns, ivec2 at)

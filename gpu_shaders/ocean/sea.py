@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from gpu.types import GPUTexture
 
 from ...core.errors import HeadlandError
 from ...core.ocean import waves
@@ -44,7 +45,7 @@ class Layers:
         self.texture = buffers.list_texture(packed)
 
 
-def shader_inputs(sea: Sea, layers: Layers) -> tuple[dict[str, Any], dict[str, Any]]:
+def shader_inputs(sea: Sea, layers: Layers) -> tuple[dict[str, Any], dict[str, GPUTexture]]:
     """The uniforms and the textures."""
     boxes = np.zeros((len(sea.boxes), _BOX_TEXELS, 4))
     trains = [np.empty((0, 4))]

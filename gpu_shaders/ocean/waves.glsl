@@ -1,4 +1,5 @@
 /* The twin of core/ocean/waves.py. */
+#include "looping.glsl"
 
 #define TAU 6.28318530718
 #define GRAVITY 9.81
@@ -39,16 +40,6 @@ float resolved(float wavelength, float spacing)
   return clamp(0.4 * wavelength / max(spacing, TINY) - 1.0, 0.0, 1.0);
 }
 
-/* `clock` is (seconds, loop). */
-float turned(vec2 clock, float frequency)
-{
-  float turns = frequency / TAU;
-  if (clock.y > 0.0) {
-    turns = max(floor(turns * clock.y + 0.5), 1.0) / max(clock.y, TINY);
-  }
-  return fract(turns * clock.x) * TAU;
-}
-
 vec4 wrapped(vec4 whole)
 {
   return whole - floor((whole + 0.5) / HASH_PRIME) * HASH_PRIME;
@@ -70,7 +61,7 @@ float capillary_noise(vec2 point, float cell_size, vec2 clock)
   vec4 heights;
   for (int corner = 0; corner < 4; corner++) {
     float rate = (0.5 + 0.5 * random[corner]) * fastest;
-    heights[corner] = sin(reduced(turned(clock, rate) + 40.0 * random[corner]));
+    heights[corner] = sin(reduced(cycle_share(rate / TAU, clock, 1.0) * TAU + 40.0 * random[corner]));
   }
   return mix(mix(heights.x, heights.y, share.x), mix(heights.z, heights.w, share.x), share.y);
 }

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-import gpu
 import numpy as np
 
 from .. import buffers
 from ..program import Program, source
+from ..view import set_opaque
 
 
 class FacetDrawer:
@@ -30,8 +30,5 @@ class FacetDrawer:
         self._batch = buffers.batch("TRIS", attributes)
 
     def draw(self, to_eye: np.ndarray, projection: np.ndarray) -> None:
-        state: Any = gpu.state
-        state.depth_test_set("LESS_EQUAL")
-        state.depth_mask_set(True)
-        state.blend_set("NONE")
+        set_opaque()
         self._program.draw(self._batch, {"to_eye": to_eye, "projection": projection})

@@ -3,16 +3,15 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-import gpu
 import numpy as np
+from gpu.types import GPUTexture
 
 from ...core.smoke.layers import GROWTH, to_atlas
 from ...core.smoke.projector import SURROUND_RADIUS
 from ...core.smoke.shadow_map import ShadowMap
 from .. import buffers
-from ..depth import scene_depth, screen_cover
-from ..program import Program, source
-from ..view import View
+from ..screen import scene_depth, screen_cover, screen_program
+from ..view import View, set_overlay
 
 UNIFORMS = {
     "from_clip": "mat4",
@@ -37,16 +36,9 @@ def map_uniforms(shadow: ShadowMap, look: Look) -> dict[str, Any]:
 
 class ShadowProjection:
     def __init__(self) -> None:
-        self._program = Program(
-            source("screen.vert.glsl"),
-            source("smoke/projection.frag.glsl"),
-            attributes={"corner": "vec2"},
-            varyings={"screen": "vec2"},
-            uniforms=UNIFORMS,
-            samplers=("depths", "atlas"),
-        )
+        self._program = screen_program("smoke/projection.frag.glsl", UNIFORMS, ("depths", "atlas"))
         self._cover = screen_cover()
-        self._maps: list[tuple[ShadowMap, Any]] = []
+        self._maps: list[tuple[ShadowMap, GPUTexture]] = []
 
     def set_maps(self, maps: Sequence[ShadowMap]) -> None:
         self._maps = [(each, buffers.texture(to_atlas(each.layers))) for each in maps]
@@ -54,9 +46,7 @@ class ShadowProjection:
     def draw(self, view: View, looks: Sequence[Look]) -> None:
         """Darken the active framebuffer with each map in turn."""
         depths = scene_depth()
-        gpu.state.depth_test_set("NONE")
-        gpu.state.depth_mask_set(False)
-        gpu.state.blend_set("ALPHA_PREMULT")
+        set_overlay("ALPHA_PREMULT")
         for (shadow, atlas), look in zip(self._maps, looks, strict=True):
             to_origin = np.eye(4)  # In double precision here, for smoke far from the world's origin.
             to_origin[:3, 3] = -shadow.projector.origin

@@ -3,8 +3,8 @@ import pytest
 
 from headland.core.errors import HeadlandError
 from headland.gpu_shaders import buffers
-from headland.gpu_shaders.depth import scene_depth, screen_cover
 from headland.gpu_shaders.program import Program, source
+from headland.gpu_shaders.screen import scene_depth, screen_cover
 from support.offscreen import camera_view, draw_mesh_depth, draw_offscreen, evaluate_glsl
 from support.scenes import add_camera, add_terrain
 

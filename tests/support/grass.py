@@ -12,7 +12,8 @@ from headland.addon.grass import find
 from headland.addon.grass.nodes.field import field_group
 from headland.addon.grass.nodes.material import shading_group
 from headland.core import jobs
-from headland.core.grass.placement import ground, patch, tiles
+from headland.core.grass.placement import ground, patch, planting
+from headland.core.grass.placement.cells import EVERYWHERE
 from headland.core.grass.placement.variation import height_factor
 from headland.core.grass.sizes import KNOTS, TILE_BLADES
 from headland.core.grass.solver.sweeps import Bodies
@@ -113,13 +114,13 @@ MEADOW = patch.generate(patch.SPECIES["MEADOW"], 0.6, 0)
 NO_CLEARINGS = np.zeros((0, 3, 3))
 
 
-def lay_tiles(corners, size=0.4, seed=0, focus=None, **limits):
+def lay_tiles(corners, size=0.4, seed=0, focus=EVERYWHERE, **limits):
     """Tiles and the ground under them, from (n, 3, 3) corners."""
     soil = ground.sort_triangles(corners)
-    everywhere = tiles.Habitat(
+    everywhere = planting.Habitat(
         np.ones((len(corners), 3, 3), np.float32), np.ones((1, 1), np.float32), 1.3, -1e9, 1e9, 1.0, 0.3
     )
-    job = tiles.lay_out(
+    request = planting.Request(
         soil,
         ground.sort_triangles(NO_CLEARINGS),
         everywhere._replace(**limits),
@@ -128,7 +129,7 @@ def lay_tiles(corners, size=0.4, seed=0, focus=None, **limits):
         seed,
         focus,
     )
-    return jobs.run(job), soil
+    return jobs.run(planting.lay_out(request)), soil
 
 
 def square(side, slope=0.0):

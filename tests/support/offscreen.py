@@ -7,8 +7,8 @@ import numpy as np
 from headland.addon.scene import objects
 from headland.addon.viewport import previews
 from headland.gpu_shaders import buffers
-from headland.gpu_shaders.depth import screen_cover
 from headland.gpu_shaders.program import Program, source
+from headland.gpu_shaders.screen import screen_cover
 from headland.gpu_shaders.view import View, gpu_state_kept
 
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ....core.ocean import economy
+from ....core.ocean import culling
 from ....core.ocean.boxes import Rectangle, wake_of, wind_of
 from ....core.ocean.spectrum import Train
 from ...nodes import FACTOR, Operand, Socket, Tree, node_group
@@ -105,7 +105,7 @@ def wave_box_group(tree: Tree, count: int) -> None:
         _box_point(tree, identity, float(Role.WAVE_BOX), box),
         wind=wind,
         coast=coast,
-        reach=economy.wave_reach(wind, shares, layer > 0),
+        reach=culling.wave_reach(wind, shares, layer > 0),
     )
     tree.output("Geometry", tree.join(geometry, described, trains))
 

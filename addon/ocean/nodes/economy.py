@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....core.ocean import economy
+from ....core.ocean import budget, culling
 from ....core.ocean.boxes import Rectangle
 from ...nodes import Socket, Tree
 from ...nodes.functions import grouped
@@ -32,8 +32,8 @@ def within_budget(tree: Tree, trains: Socket, allowance: Socket) -> Affordable:
     ranked = tree.node(
         "GeometryNodeSortElements", trains, sort_weight=-records.field(tree, "importance"), domain="POINT"
     ).out
-    kept, _ = tree.separate(ranked, tree.index() < np.maximum(np.floor(allowance - economy.BASE_COST), 1.0))
-    return Affordable(kept, *economy.affordable(allowance, tree.point_count(trains)))
+    kept, _ = tree.separate(ranked, tree.index() < np.maximum(np.floor(allowance - budget.BASE_COST), 1.0))
+    return Affordable(kept, *budget.affordable(allowance, tree.point_count(trains)))
 
 
 @grouped("Ocean Culling")
@@ -43,7 +43,7 @@ def is_out_of_view(
     """Whether a box is outside a camera's view, even when every box that overlaps it adds its height."""
     reach = records.field(tree, "reach") + records.field(tree, "wake_height") * frame.metres
     others = frame.local(records.field(tree, "area", Rectangle))
-    reach = tree.statistics(boxes, reach, economy.overlap(area, slack, others, reach))["Sum"] + slack
+    reach = tree.statistics(boxes, reach, culling.overlap(area, slack, others, reach))["Sum"] + slack
 
     placed = tree.object_info(camera.object)
     eye = (placed["Location"] - tree.vector(frame.x, frame.y, 0.0)) * frame.metres
@@ -61,4 +61,4 @@ def is_out_of_view(
 def _is_behind(
     tree: Tree, area: Rectangle, level: Socket, reach: Socket, normal: Socket, offset: Socket
 ) -> Socket:
-    return economy.outside_plane(area, level, reach, (*normal.xyz, offset))
+    return culling.outside_plane(area, level, reach, (*normal.xyz, offset))

@@ -1,4 +1,4 @@
-"""The cells that may get a tile: all of a ground's, or wider and wider ones away from a focus."""
+"""The cells that may get a tile: a uniform grid, or a tree of ever wider cells away from a focus."""
 
 import math
 from typing import NamedTuple
@@ -15,18 +15,21 @@ _RAGGEDNESS = 0.3  # The share of a ring's radius over which cells change width,
 
 
 class Focus(NamedTuple):
-    """The circle in which every cell is a plain one."""
+    """The circle within which every cell is a plain one, of span 1."""
 
     x: float
     y: float
     radius: float
 
 
-def covering(ground: Ground, size: float, focus: Focus | None) -> np.ndarray:
+EVERYWHERE = Focus(0.0, 0.0, math.inf)
+
+
+def covering(ground: Ground, size: float, focus: Focus) -> np.ndarray:
     """(n, 3) int32, row by row: each cell's column and row, and its span in plain cells of side `size`."""
     low = np.floor(np.array([ground.x, ground.y]) / size) - 1
     high = low + np.ceil(np.array([ground.columns, ground.rows]) * ground.bucket_size / size) + 3
-    if focus is None:
+    if focus == EVERYWHERE:
         _require_room(np.prod(high - low + 1), "lower the density, use a smaller ground, or give it a focus")
         columns, rows = (
             np.arange(start, end + 1, dtype=np.int32) for start, end in zip(low, high, strict=True)

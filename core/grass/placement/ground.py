@@ -1,4 +1,4 @@
-"""Triangles sorted into square buckets, to find exactly what lies above and below any point."""
+"""Triangles in a uniform grid of square buckets, for casting vertical rays."""
 
 import math
 from typing import NamedTuple
@@ -15,8 +15,8 @@ class Ground(NamedTuple):
     # (triangles, 9): the first corner, the 2 by 2 matrix from xy to barycentric, and the two rises.
     planes: np.ndarray
     starts: np.ndarray  # (buckets + 1,) into `members`
-    members: np.ndarray
-    x: float
+    members: np.ndarray  # Triangles' numbers, bucket by bucket.
+    x: float  # The grid's low corner.
     y: float
     bucket_size: float
     columns: int
@@ -24,7 +24,7 @@ class Ground(NamedTuple):
 
 
 def sort_triangles(corners: np.ndarray) -> Ground:
-    """From (n, 3, 3) corners, which may be none. Upright triangles are never found."""
+    """The grid of (n, 3, 3) corners; n may be 0. Vertical triangles are left out."""
     corners = np.ascontiguousarray(corners, np.float64)
     first, second = corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]
     areas = first[:, 0] * second[:, 1] - first[:, 1] * second[:, 0]
@@ -69,7 +69,7 @@ def _fill_buckets(spans: np.ndarray, columns: int, rows: int) -> tuple[np.ndarra
 
 @inlined
 def probe(ground: Ground, x: float, y: float) -> tuple[int, float, float, float, float]:
-    """The top triangle at a point or -1, its z and two barycentric weights there, and the lowest z."""
+    """Cast a vertical ray: the top triangle or -1, its z and two barycentric weights, and the lowest z."""
     found, top, top_second, top_third, bottom = -1, -np.inf, 0.0, 0.0, np.inf
     column, row = (x - ground.x) / ground.bucket_size, (y - ground.y) / ground.bucket_size
     if 0.0 <= column < ground.columns and 0.0 <= row < ground.rows:

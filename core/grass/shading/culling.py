@@ -1,11 +1,11 @@
-"""Which tiles the preview draws, and in which of its few draw calls."""
+"""Frustum culling of the preview's tiles, and the LOD band, or draw call, that each falls in."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from ...geometry.frustum import planes_of, spheres_visible
-from ..placement.tiles import Tiles
+from ..placement.tiles import BLADES, SPAN, Tiles
 from ..sizes import KNOTS, TILE_BLADES
 from . import lod
 
@@ -37,14 +37,17 @@ class TileFinder:
         starts = np.arange(0, len(tiles.centres), _RUN)
         low, high = (bound.reduceat(tiles.centres, starts) for bound in (np.minimum, np.maximum))
         self._run_centres, self._run_radii = (low + high) / 2.0, np.linalg.norm(high - low, axis=1) / 2.0
-        self._spans = tiles.windows[:, 2]
+        self._spans = tiles.windows[:, SPAN]
         self._run_spans = np.maximum.reduceat(self._spans, starts)
         self._keys = _keys(tiles.cells)
 
     def in_view(
         self, view: np.ndarray, projection: np.ndarray, reach: float, near: float, far: float
     ) -> Selection:
-        """`view` leads from the field's space, and `reach` is how far a blade gets from its tile's centre."""
+        """The tiles in a view. The 4 by 4 `view` starts from the field's space.
+
+        `reach` is how far a blade gets from its tile's centre; `near` and `far` are those of `blade_share`.
+        """
         planes, centres = planes_of(projection @ view), self._tiles.centres
         runs = np.flatnonzero(
             spheres_visible(planes, self._run_centres, self._run_radii + reach * self._run_spans)
@@ -64,7 +67,9 @@ class TileFinder:
             tiles, distances = tiles[nearest], distances[nearest]
         shares = lod.blade_share(distances / self._spans[tiles], near, far)
         bands = (distances >= near).astype(np.int64) + (shares <= 0.5) + (shares <= 0.25)
-        return Selection(tiles, distances, bands, int(np.ceil(shares * self._tiles.windows[tiles, 1]).sum()))
+        return Selection(
+            tiles, distances, bands, int(np.ceil(shares * self._tiles.windows[tiles, BLADES]).sum())
+        )
 
     def uneven(self, selection: Selection, tolerance: float) -> np.ndarray:
         """The tiles whose roots are worth moving off their plane. All of them, if there are not too many."""
@@ -77,7 +82,7 @@ class TileFinder:
         return np.sort(selection.tiles[seen])
 
     def rows_of(self, cells: np.ndarray) -> np.ndarray:
-        """For every tile, its place among `cells`, or -1."""
+        """For every tile, its index among the (n, 2) `cells`, or -1."""
         rows, keys = np.full(len(self._keys), -1, np.int32), _keys(cells)
         places = np.minimum(np.searchsorted(self._keys, keys), len(self._keys) - 1)
         is_known = self._keys[places] == keys

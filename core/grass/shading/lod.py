@@ -1,4 +1,4 @@
-"""Level of detail by distance, for arrays and nodes. Its twin is `gpu_shaders/grass/lod.glsl`."""
+"""Level of detail (LOD) by distance, for arrays and nodes. Its twin is `gpu_shaders/grass/lod.glsl`."""
 
 import numpy as np
 
@@ -23,7 +23,7 @@ def smoothness(distance: Value, near: Value) -> Value:
 
 
 def bend_distance(near: Value, tile_count: Value) -> Value:
-    """Beyond this, tiles sway as a whole. Instances save a small field little, so it does without them."""
+    """The distance beyond which tiles are instances that sway as a whole. A small field's is far greater."""
     return near * (1.0 + (_SMALL_FIELD_REACH - 1.0) * (tile_count < SMALL_FIELD + 0.5))
 
 
@@ -38,7 +38,7 @@ def root_tolerance(distance: Value, uneven_tiles: Value, least: Value) -> Value:
 
 
 def level(share: Value, dither: Value) -> Value:
-    """How often a tile's blades are halved. Between two whole numbers it is changing from one to the next.
+    """The LOD level: how often a tile's blades are halved. A fraction is a fade between two levels.
 
     Each tile changes at a distance of its own, set by `dither` (0 to 1), so that no ring shows.
     """
@@ -48,7 +48,7 @@ def level(share: Value, dither: Value) -> Value:
 
 
 def widening(span: Value) -> Value:
-    """A wide tile is no taller than a plain one, so only broader blades hide the soil from a low view."""
+    """The factor on blade width in a wide tile, which is no taller and would otherwise show the soil."""
     return np.minimum(span, 9.0) ** 0.28
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...looping import cycles_in_loop
 from ...maths import Value, fract, mix
 
 TURN = 2.0 * np.pi
@@ -50,7 +51,7 @@ def flutter(wind: Wind, shade: Value, seconds: Value) -> tuple[Value, Value]:
 
 
 def felt_share(push: Value, exposure: Value, restraint: Value) -> Value:
-    """How much of a lean of length `push` a blade takes: its exposure, but no lean over 1 / `restraint`."""
+    """The share that a blade takes of a lean `push` long: `exposure`, up to a lean of 1 / `restraint`."""
     return exposure / np.maximum(push * exposure * restraint, 1.0)
 
 
@@ -64,6 +65,6 @@ def _strength(wind: Wind) -> Value:
 
 
 def _cycles(wind: Wind, hertz: Value, seconds: Value) -> Value:
-    """The part of a cycle that has passed, at the nearest frequency that fits the loop."""
-    fitted = np.maximum(np.floor(hertz * wind.loop + 0.5), hertz > 0.0) / np.maximum(wind.loop, 1e-6)
+    """How far through its cycle an oscillation is, 0 to 1. One that stands still does so in a loop too."""
+    fitted = cycles_in_loop(hertz, wind.loop, fewest=hertz > 0.0) / np.maximum(wind.loop, 1e-6)
     return fract(mix(hertz, fitted, wind.loop > 0.0) * seconds)

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...geometry.shapes import ShapeTable
 from ...kernels.decorators import fast_inlined, spliced
 from ...kernels.fast_vectors import (
     HALF,
@@ -31,19 +30,18 @@ from ...kernels.fast_vectors import (
 from ...kernels.simd import prefetch_range
 from ...kernels.vectors import Real, Vector, load_flat
 from ..sizes import KNOTS, TILE_BLADES
-from .probes import DISTANCE, NORMAL, POINT, PROBE_ROW, TRAVEL, measure
+from .probes import DISTANCE, NORMAL, POINT, PROBE_ROW, Reach, measure
 from .soa import channels, load, store
 from .state import DIRECTION, HELD, HOLD, LAYER, LENGTH, PINNED, PREVIOUS, REST, ROOT, ROW, SIDE, TWIST
-from .sweeps import Poses
+from .sweeps import ENDS_STEP, TRAVEL, Colliders
 
 COUPLING = 0.85  # How much of its neighbours' bend a segment takes on.
 _EXACT_CLEARANCE = 0.5  # Beyond this, for the longest blade, the distance to a body's box will do.
 OUT_OF_REACH = f32(12.0)  # How fast clearance grows once a body is too far from the root to be reached.
 _ITERATIONS = 5  # At most. One is enough, except in a corner of a mesh or next to the ground.
 _DRAG = f32(0.6)  # How much of a body's travel a knot in contact follows.
-_STEEPEST = f32(
-    0.97
-)  # A contact never turns a segment fully onto its normal, where it would have no heading.
+# A contact never turns a segment fully onto its normal, where it would have no heading.
+_STEEPEST = f32(0.97)
 
 # What a pass up the blades carries from knot to knot, after the channels that `measure` uses.
 (
@@ -90,18 +88,16 @@ def substep(
     rows: np.ndarray,
     site: Site,
     tuning: Tuning,
-    table: ShapeTable,
-    poses: Poses,
+    colliders: Colliders,
     nearby: np.ndarray,
     lowest: int,
     upcoming: tuple[np.ndarray, np.ndarray],
     work: np.ndarray,
-    stack: np.ndarray,
 ) -> None:
-    """`nearby` lists this substep's poses, which concern knots from `lowest` up.
+    """Advance a tile's (KNOTS, ROW) `rows` against the poses in `nearby`, which reach no knot below `lowest`.
 
     Sets TOUCHED and lowers CLEARANCE in `work`. `upcoming` holds the rows and pixels of the next tile, which
-    are fetched meanwhile, a little at a time.
+    are prefetched a little at a time. Without that, half of a step is spent waiting for memory.
     """
     blades, first = rows[0], rows[1]
     for lane in range(TILE_BLADES):
@@ -119,7 +115,7 @@ def substep(
         prefetch_range(upcoming[0][knot], LENGTH, HELD)
         if knot >= lowest:
             for pose in nearby:
-                _meet(row, knot, site, tuning, table, poses, pose, work, stack)
+                _resolve_contacts(row, knot, site, tuning, colliders, pose, work)
         _rest_on_ground(row, site.up, work)
         prefetch_range(upcoming[0][knot], HELD, ROW)
         prefetch_range(upcoming[1][knot], 0, 4 * TILE_BLADES)
@@ -127,29 +123,21 @@ def substep(
 
 
 @spliced
-def _meet(
-    row: np.ndarray,
-    knot: int,
-    site: Site,
-    tuning: Tuning,
-    table: ShapeTable,
-    poses: Poses,
-    pose: int,
-    work: np.ndarray,
-    stack: np.ndarray,
+def _resolve_contacts(
+    row: np.ndarray, knot: int, site: Site, tuning: Tuning, colliders: Colliders, pose: int, work: np.ndarray
 ) -> None:
     """Turn a row's segments out of one pose of a body."""
-    drag = scaled(load_flat(poses.floats[pose], TRAVEL), _DRAG)
+    drag = scaled(load_flat(colliders.poses.floats[pose], TRAVEL), _DRAG)
     # A segment that cannot reach its contact plane has a second turn, with the plane of the knot below. One
     # loop serves both, because each call is another inlined copy to compile.
     attempt, is_second_turn = 0, False
     while attempt < _ITERATIONS:
-        look(knot, attempt == 0 and not is_second_turn, site, tuning, table, poses, pose, work, stack)
+        probe_knots(knot, attempt == 0 and not is_second_turn, site, tuning, colliders, pose, work)
         if is_second_turn:
             _take_planes_from_below(row, site.up, work)
         elif not _count_inside(site.up, tuning.skin, attempt == 0, work):
             return
-        unmet = _collide(row, site.up, drag, f32(1e9) if is_second_turn else _STEEPEST, work)
+        unmet = _push_out(row, site.up, drag, f32(1e9) if is_second_turn else _STEEPEST, work)
         is_second_turn = unmet > ZERO and not is_second_turn
         if is_second_turn:
             for index in range(3 * TILE_BLADES):
@@ -160,7 +148,7 @@ def _meet(
 
 @fast_inlined
 def _count_inside(up: Vector, skin: Real, is_first_attempt: bool, work: np.ndarray) -> Real:
-    """The knots that are in a body. After the first attempt, only those that another could help."""
+    """Count the knots inside a body. After the first attempt, count only those that another could free."""
     inside = ZERO
     for lane in range(TILE_BLADES):
         above_floor = dot(up, load(work, POINT + lane)) - work[FLOOR + lane]
@@ -170,28 +158,27 @@ def _count_inside(up: Vector, skin: Real, is_first_attempt: bool, work: np.ndarr
 
 
 @fast_inlined
-def look(
+def reach_of(tuning: Tuning, spacings: Real) -> Reach:
+    return Reach(tuning.spacing * spacings, f32(0.6) * tuning.spacing, tuning.skin)
+
+
+@fast_inlined
+def probe_knots(
     knot: int,
     may_shelter: bool | np.bool_,
     site: Site,
     tuning: Tuning,
-    table: ShapeTable,
-    poses: Poses,
+    colliders: Colliders,
     pose: int,
     work: np.ndarray,
-    stack: np.ndarray,
 ) -> None:
-    """Measure the points in `work` against a pose. The one that ends the step also lowers their clearance.
+    """Measure the points in `work` against a pose. A pose that ends the step also lowers their CLEARANCE.
 
     Numba would compile this again for a literal True or False, so callers pass NumPy's.
     """
-    shelters = may_shelter & (poses.labels[pose, 3] != 0)
-    reach = (
-        tuning.spacing * f32(max(_EXACT_CLEARANCE * knot, 2.0) if shelters else 2.0),
-        f32(0.6) * tuning.spacing,
-        tuning.skin,
-    )
-    measure(table, poses.labels[pose, 0], poses.floats[pose], site.centre, reach, shelters, work, stack)
+    shelters = may_shelter & (colliders.poses.labels[pose, ENDS_STEP] != 0)
+    reach = reach_of(tuning, f32(max(_EXACT_CLEARANCE * knot, 2.0) if shelters else 2.0))
+    measure(colliders, pose, site.centre, reach, shelters, work)
     if shelters:
         for lane in range(TILE_BLADES):
             beyond = maximum(work[ROOT_GAP + lane] - work[ARC + lane], ZERO)
@@ -201,13 +188,14 @@ def look(
 
 @fast_inlined
 def _target(row: np.ndarray, lane: int, hold: Real) -> Vector:
+    """The direction that a segment springs back to: its rest shape, blended towards its trail by `hold`."""
     rest = load(row, REST + lane)
     return unit(plus_scaled(rest, minus(load(row, HELD + lane), rest), hold))
 
 
 @fast_inlined
-def _carried(vector: Vector, start: Vector, end: Vector) -> Vector:
-    """A vector under the smallest rotation that takes one direction to another."""
+def _transported(vector: Vector, start: Vector, end: Vector) -> Vector:
+    """Parallel transport: a vector under the smallest rotation from direction `start` to `end`."""
     axis, cosine = cross(start, end), dot(start, end)
     turned = plus_scaled(cross(axis, vector), vector, cosine)
     return plus_scaled(turned, axis, dot(axis, vector) / maximum(ONE + cosine, f32(0.05)))
@@ -223,13 +211,13 @@ def _integrate_and_bend(
     tuning: Tuning,
     work: np.ndarray,
 ) -> None:
-    """A segment's goal is its own shape, carried by the one below and pulled by the one above."""
+    """Verlet integration of one row towards its goal: its target, bent as the segments next to it are."""
     from_above = ZERO if is_tip else f32(COUPLING / 2.0)
     from_below = f32(COUPLING) - from_above
     for lane in range(TILE_BLADES):  # Two loops, as one would touch too many rows to be vectorised.
         target_above = _target(above, lane, blades[HOLD + lane])
         target = load(work, TARGET + lane)
-        carried = _carried(target, load(work, BELOW_TARGET + lane), load(work, BELOW_DIRECTION + lane))
+        carried = _transported(target, load(work, BELOW_TARGET + lane), load(work, BELOW_DIRECTION + lane))
         goal = plus_scaled(target, minus(carried, target), from_below)
         store(
             work,
@@ -254,7 +242,7 @@ def _integrate_and_bend(
 
 
 @fast_inlined
-def turned_out(direction: Vector, normal: Vector, rise: Real) -> Vector:
+def tilted(direction: Vector, normal: Vector, rise: Real) -> Vector:
     """The nearest unit vector whose part along `normal` is `rise`."""
     rise = clamp(rise, -ONE, _STEEPEST)
     along = plus_scaled(direction, normal, -dot(direction, normal))
@@ -269,8 +257,8 @@ def turned_out(direction: Vector, normal: Vector, rise: Real) -> Vector:
 
 
 @fast_inlined
-def _collide(row: np.ndarray, up: Vector, drag: Vector, steepest: Real, work: np.ndarray) -> Real:
-    """Turn segments onto their contact planes. Counts those that cannot reach, and notes their depth."""
+def _push_out(row: np.ndarray, up: Vector, drag: Vector, steepest: Real, work: np.ndarray) -> Real:
+    """Turn segments onto their contact planes. Returns how many cannot reach, whose depth goes in UNMET."""
     unmet, drag_length = ZERO, np.sqrt(dot(drag, drag))
     for lane in range(TILE_BLADES):
         direction, normal, length = load(row, DIRECTION + lane), load(work, NORMAL + lane), row[LENGTH + lane]
@@ -282,7 +270,7 @@ def _collide(row: np.ndarray, up: Vector, drag: Vector, steepest: Real, work: np
         rise = dot(direction, normal) + depth / length
         is_unmet = is_inside & (rise > steepest)
         is_pushed = is_inside & (rise <= steepest)
-        pushed = turned_out(plus_scaled(direction, drag, ONE / maximum(length, drag_length)), normal, rise)
+        pushed = tilted(plus_scaled(direction, drag, ONE / maximum(length, drag_length)), normal, rise)
         direction = select(is_pushed, pushed, direction)
         store(row, DIRECTION + lane, direction)
         store(row, PREVIOUS + lane, select(is_pushed, pushed, load(row, PREVIOUS + lane)))
@@ -324,7 +312,7 @@ def _rest_on_ground(row: np.ndarray, up: Vector, work: np.ndarray) -> None:
             )
             rise = (work[FLOOR + lane] - dot(up, below)) / length
             is_under = (dot(direction, up) < rise) & (work[STUCK + lane] == ZERO)
-            direction = select(is_under, turned_out(direction, up, rise), direction)
+            direction = select(is_under, tilted(direction, up, rise), direction)
             store(row, DIRECTION + lane, direction)
             store(row, PREVIOUS + lane, select(is_under, direction, load(row, PREVIOUS + lane)))
             store(work, POINT + lane, plus_scaled(below, direction, length))
@@ -334,7 +322,7 @@ def _rest_on_ground(row: np.ndarray, up: Vector, work: np.ndarray) -> None:
 def _twist(row: np.ndarray, blades: np.ndarray, untwisting: Real, work: np.ndarray) -> None:
     """Turn each binormal about the vertical to stay square to its segment, against the blade's torsion.
 
-    A blade that is pushed over edgeways so comes to lie on its face. Also moves the pass up one knot.
+    A blade that is pushed over edgeways thus comes to lie on its face. This ends a row, so it sets BELOW.
     """
     for lane in range(TILE_BLADES):
         direction = load(row, DIRECTION + lane)

@@ -36,6 +36,7 @@ NO_TILES = Frame(np.full((1, 2), VACANT), np.zeros((1, KNOTS, TILE_BLADES, 4), n
 
 
 def to_picture(frame: Frame) -> np.ndarray:
+    """(tiles, PICTURE_WIDTH, 4) float16."""
     frame = frame.packed() if frame.tile_count else NO_TILES  # A picture has at least one row.
     pixels = frame.knots.reshape(-1, PICTURE_WIDTH, 4).astype(np.float16)
     pixels[:, :4, 1] = np.hstack(np.divmod(frame.cells, CELL_BASE))

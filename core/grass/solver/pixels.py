@@ -16,7 +16,7 @@ from .state import DIRECTION, EXPOSURE, LENGTH, REST, ROOM, TWIST
 def write_pixels(
     rows: np.ndarray, knots: int | np.int64, scale: Real, shown: Real, pixels: np.ndarray, work: np.ndarray
 ) -> None:
-    """Write the first `knots` runs of a tile's row of the frame."""
+    """Write the first `knots` runs of `pixels`. `scale` and `shown` multiply offset and twist."""
     blades, run = rows[0], pixels[0]
     for lane in range(TILE_BLADES):
         run[4 * lane] = _as_half(blades[EXPOSURE + lane])

@@ -1,51 +1,63 @@
-"""Signed distances from knots to a posed shape. Outside a shape they may fall short, but never overshoot."""
+"""The narrow phase: the signed distances from a row of knots to one pose of a collider, in SIMD."""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from ...geometry.sdf import box_distance, cone_distance, mesh_distance
-from ...geometry.shapes import CONE, CYLINDER, HULL, PLANE_RUN, ROUNDED_BOX, SHEET, ShapeTable
+from ...geometry.sdf import FAR, box_distance, cone_distance, cone_slant, mesh_distance
+from ...geometry.shapes import (
+    CONE,
+    COUNT,
+    CYLINDER,
+    FIRST,
+    HALF_SIZE,
+    HULL,
+    KIND,
+    MIDDLE,
+    PLANE_RUN,
+    ROUNDED_BOX,
+    ROUNDING,
+    SHEET,
+)
 from ...kernels.decorators import fast_inlined
 from ...kernels.fast_vectors import ZERO, dot, f32, maximum, minus, plus_scaled, scaled
 from ...kernels.vectors import Real, Vector, load_flat
 from ..sizes import TILE_BLADES
 from .soa import channels, load, store
+from .sweeps import AXES, MOMENT, ORIGIN, SHAPE, Colliders
 
-# A pose's floats: the body's axes, its origin, its travel since the last pose, and the share of the step.
-AXES, ORIGIN, TRAVEL, MOMENT, POSE_FLOATS = 0, 9, 12, 15, 16
 # `measure` reads POINT, and writes DISTANCE, and NORMAL where that is negative.
 POINT, LOCAL, DISTANCE, NORMAL, PROBE_ROW = channels(3, 3, 1, 3)
-FAR = f32(1e12)
 
 
-@fast_inlined
-def to_local(pose: np.ndarray, offset: Vector) -> Vector:
-    return (
-        dot(load_flat(pose, AXES), offset),
-        dot(load_flat(pose, AXES + 3), offset),
-        dot(load_flat(pose, AXES + 6), offset),
-    )
+class Reach(NamedTuple):
+    exact: Real  # Beyond this distance, that to the shape's box will do.
+    sheet: Real  # Half the thickness that a sheet is given.
+    skin: Real  # Taken off every distance.
 
 
 @fast_inlined
 def measure(
-    table: ShapeTable,
-    shape: int,
-    pose: np.ndarray,
+    colliders: Colliders,
+    number: int,
     centre: Vector,
-    reach: Vector,
+    reach: Reach,
     is_thorough: bool | np.bool_,
     row: np.ndarray,
-    stack: np.ndarray,
 ) -> None:
-    """Fill in a row for points given from `centre`.
+    """Measure the row's points, which are relative to `centre`, against pose `number`.
 
-    `reach` holds the distance beyond which a bound will do, a sheet's half thickness, and the skin.
-    Unless `is_thorough`, all points within the first of these get normals, and those deeper in a mesh
-    count as outside.
+    If `is_thorough`, depths in a mesh are exact. If not, a point that is deeper than the reach counts as
+    outside, and every point within the reach gets a normal.
     """
-    kind, bounds = table.kinds[shape, 0], table.boxes[shape]
-    middle, half_size, rounding = load_flat(bounds, 0), load_flat(bounds, 3), bounds[6]
-    exact_within, padding = reach[0], reach[2] + (reach[1] if kind == SHEET else ZERO)
+    table, pose, shape = (
+        colliders.table,
+        colliders.poses.floats[number],
+        colliders.poses.labels[number, SHAPE],
+    )
+    kind, bounds = table.kinds[shape, KIND], table.boxes[shape]
+    middle, half_size, rounding = load_flat(bounds, MIDDLE), load_flat(bounds, HALF_SIZE), bounds[ROUNDING]
+    exact_within, padding = reach.exact, reach.skin + (reach.sheet if kind == SHEET else ZERO)
     origin = minus(load_flat(pose, ORIGIN), centre)
     first, second, third = load_flat(pose, AXES), load_flat(pose, AXES + 3), load_flat(pose, AXES + 6)
     # A box's distance is exact already, so only a contact needs more. Other shapes lie inside their boxes.
@@ -66,17 +78,18 @@ def measure(
             row[DISTANCE + lane] += padding
     elif kind == CYLINDER or kind == CONE:  # noqa: SIM109 - Numba compiles `in` to a loop
         radii = half_size[0], half_size[0] if kind == CYLINDER else ZERO
+        slant = cone_slant(radii, half_size[2])
         for lane in range(TILE_BLADES):
-            row[DISTANCE + lane], normal = cone_distance(load(row, LOCAL + lane), radii, half_size[2])
+            row[DISTANCE + lane], normal = cone_distance(load(row, LOCAL + lane), radii, half_size[2], slant)
             store(row, NORMAL + lane, normal)
     elif kind == HULL:
-        _measure_hull(table.planes[table.kinds[shape, 1] :], table.kinds[shape, 2], row)
+        _measure_hull(table.planes[table.kinds[shape, FIRST] :], table.kinds[shape, COUNT], row)
     else:
         for lane in range(TILE_BLADES):
             row[DISTANCE + lane] += padding
             if row[DISTANCE + lane] < wanted_within:
                 distance, normal = mesh_distance(
-                    table, shape, pose[MOMENT], load(row, LOCAL + lane), limit, stack
+                    table, shape, pose[MOMENT], load(row, LOCAL + lane), limit, colliders.stack
                 )
                 row[DISTANCE + lane] = distance
                 store(row, NORMAL + lane, normal)
@@ -88,7 +101,8 @@ def measure(
 
 @fast_inlined
 def _measure_hull(planes: np.ndarray, count: int, row: np.ndarray) -> None:
-    """`count` is a multiple of `PLANE_RUN`. Until the end, NORMAL holds the number of the farthest plane."""
+    """A convex hull's distance is that to its farthest plane. `count` is a multiple of `PLANE_RUN`."""
+    # Until the last loop, NORMAL holds the number of that plane.
     for lane in range(TILE_BLADES):
         row[DISTANCE + lane], row[NORMAL + lane] = -FAR, ZERO
     for first in range(0, count, PLANE_RUN):

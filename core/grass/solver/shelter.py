@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from ...geometry.shapes import ShapeTable
+from ...geometry.sdf import FAR
 from ...kernels.decorators import fast_inlined
 from ...kernels.fast_vectors import ONE, ZERO, clamp, f32, maximum, minimum, plus_scaled
 from ...kernels.simd import prefetch_range
 from ...kernels.vectors import Real
 from ..sizes import KNOTS, TILE_BLADES
-from .constraints import ARC, CLEARANCE, OUT_OF_REACH, ROOT_GAP, Site, Tuning, look
-from .probes import DISTANCE, FAR, POINT, measure
+from .constraints import ARC, CLEARANCE, OUT_OF_REACH, ROOT_GAP, Site, Tuning, probe_knots, reach_of
+from .probes import DISTANCE, POINT, measure
 from .soa import load, store
 from .state import BEND, CLEAR, DIRECTION, EXPOSURE, LENGTH, PINNED, REST, ROOM, ROOT, STRIDE, TWIST
-from .sweeps import Poses
+from .sweeps import Colliders
 
 _SHELTER = f32(0.5)  # Below this clearance a blade takes less of even a breeze.
 _EMERGING_RATE = f32(2.0)  # Per second, as a blade comes out of shelter.
@@ -24,30 +24,21 @@ _GLANCE = 3  # A tile that is not solved is measured at every third knot.
 
 
 @fast_inlined
-def begin(
-    blades: np.ndarray,
-    site: Site,
-    tuning: Tuning,
-    table: ShapeTable,
-    poses: Poses,
-    nearby: np.ndarray,
-    work: np.ndarray,
-    stack: np.ndarray,
+def probe_roots(
+    blades: np.ndarray, site: Site, tuning: Tuning, colliders: Colliders, nearby: np.ndarray, work: np.ndarray
 ) -> int:
-    """Set each blade's clearance to the most, and find how far its root is from the bodies.
+    """Reset CLEARANCE in `work`, and set ROOT_GAP to each root's distance from the nearby bodies.
 
-    Returns the lowest knot that any of them could matter to, however the blades bend.
+    Returns the lowest knot that any body could matter to, however the blades bend.
     """
     for lane in range(TILE_BLADES):
         store(work, POINT + lane, load(blades, ROOT + lane))
         work[CLEARANCE + lane], work[ROOT_GAP + lane] = CLEAR, FAR
     if not len(nearby):
         return KNOTS
-    reach = tuning.spacing * f32(KNOTS / 2), f32(0.6) * tuning.spacing, tuning.skin
+    reach = reach_of(tuning, f32(KNOTS / 2))
     for pose in nearby:
-        measure(
-            table, poses.labels[pose, 0], poses.floats[pose], site.centre, reach, np.bool_(True), work, stack
-        )
+        measure(colliders, pose, site.centre, reach, np.bool_(True), work)
         for lane in range(TILE_BLADES):
             work[ROOT_GAP + lane] = minimum(work[ROOT_GAP + lane], work[DISTANCE + lane])
     strides = f32(KNOTS) * _CLEAR_BEYOND
@@ -61,14 +52,12 @@ def is_within_reach(
     rows: np.ndarray,
     site: Site,
     tuning: Tuning,
-    table: ShapeTable,
-    poses: Poses,
+    colliders: Colliders,
     nearby: np.ndarray,
     lowest: int,
     work: np.ndarray,
-    stack: np.ndarray,
 ) -> bool:
-    """Whether a body may touch blades that are not pinned to it. If none can, this finds their clearance."""
+    """Whether a body may touch a blade that is not pinned. If none can, CLEARANCE in `work` is complete."""
     if lowest >= KNOTS:
         return False
     blades = rows[0]
@@ -85,7 +74,7 @@ def is_within_reach(
             work[ARC + lane] += row[LENGTH + lane]
         if knot >= lowest - 1 and (knot % _GLANCE == 2 or knot == KNOTS - 1):
             for pose in nearby:
-                look(knot, np.bool_(True), site, tuning, table, poses, pose, work, stack)
+                probe_knots(knot, np.bool_(True), site, tuning, colliders, pose, work)
                 within = ZERO
                 for lane in range(TILE_BLADES):
                     within += f32(
@@ -120,5 +109,5 @@ def expose(blades: np.ndarray, tuning: Tuning, work: np.ndarray) -> tuple[bool, 
 
 @fast_inlined
 def restraint(room: Real) -> Real:
-    """One over the strongest lean that a blade may take. A lean of 1 moves a knot by about its way up."""
+    """1 / the strongest lean that a blade may take. A lean of 1 moves a knot by about its arc length."""
     return maximum(ONE - f32((room / CLEAR) ** 8), ZERO) / maximum(_SAFETY * room, _LEAST_ROOM)

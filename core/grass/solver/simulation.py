@@ -11,7 +11,7 @@ from ...kernels.simd import aligned
 from ...maths import mix
 from ..placement.ground import Ground
 from ..placement.patch import Patch
-from ..placement.tiles import Tiles
+from ..placement.tiles import SPAN, WINDOW, Tiles
 from ..placement.variation import height_factor
 from ..sizes import KNOTS, TILE_BLADES
 from . import stepping, sweeps
@@ -53,8 +53,10 @@ class Simulation:
             statures.astype(np.float32),
             tiles.size,
             float(behaviour.height),
+            patch,
+            ground,
         )
-        self._patch, self._ground, self._behaviour, self._cells = patch, ground, behaviour, tiles.cells
+        self._behaviour, self._cells = behaviour, tiles.cells
         self._spacing = float(_segments(patch, statures.max(initial=1.0)).max()) * behaviour.height
         self._grid = _make_grid(tiles, _reaches(tiles, patch, statures, behaviour))
         self._slots = np.full(len(tiles.centres), -1, np.int32)
@@ -99,7 +101,7 @@ class Simulation:
         starts, ends = runs[0, slots], runs[1, slots]
         schedule = Schedule(slots, starts, ends, nearby, substeps, bool(self._behaviour.use_timer))
         tuning = self._tuning(seconds, substeps)
-        stepping.step_tiles(pool, schedule, self._field, self._patch, self._ground, tuning, table, poses)
+        stepping.step_tiles(pool, schedule, self._field, tuning, table, poses)
         self._release(slots[pool.phases[slots] == stepping.DONE])
         self._bodies = bodies
 
@@ -126,18 +128,19 @@ class Simulation:
         momentum = math.exp(-2.0 * behaviour.damping * angular * interval)
         # Neighbours that bend alike leave only 1 - COUPLING of the pull.
         stiffness = (angular * interval) ** 2 * math.sqrt(momentum) / (1.0 - COUPLING)
-        values = (
-            *(seconds, momentum, stiffness, 1.0 - math.exp(-30.0 * interval)),
-            *(
-                behaviour.width / 2.0,
-                self._spacing,
-                behaviour.trail if behaviour.recovery > 0.0 else 0.0,
-                min(behaviour.recovery, float(NEVER_PRESSED)),
-            ),
-            behaviour.height,
-            (5.0 - 3.0 * behaviour.trail) / (behaviour.damping * angular),  # Weak trails swing far.
+        tuning = Tuning(
+            seconds=seconds,
+            momentum=momentum,
+            stiffness=stiffness,
+            untwisting=1.0 - math.exp(-30.0 * interval),
+            skin=behaviour.width / 2.0,
+            spacing=self._spacing,
+            trail=behaviour.trail if behaviour.recovery > 0.0 else 0.0,
+            recovery=min(behaviour.recovery, float(NEVER_PRESSED)),
+            height=behaviour.height,
+            ringing=(5.0 - 3.0 * behaviour.trail) / (behaviour.damping * angular),  # Weak trails swing far.
         )
-        return Tuning(*map(np.float32, values))
+        return Tuning(*map(np.float32, tuning))
 
     def _activate(self, tiles: np.ndarray) -> None:
         free = np.flatnonzero(self._pool.tiles < 0)
@@ -174,7 +177,7 @@ def _reaches(tiles: Tiles, patch: Patch, statures: np.ndarray, behaviour: Behavi
     def at(stature: float) -> np.ndarray:
         lengths = _segments(patch, stature).sum(axis=1) * (_WIND_MARGIN * behaviour.height)
         blades = np.linalg.norm(patch.roots, axis=1) * tiles.size + lengths
-        return blades.reshape(-1, TILE_BLADES).max(axis=1)[tiles.windows[:, 0].astype(int)]
+        return blades.reshape(-1, TILE_BLADES).max(axis=1)[tiles.windows[:, WINDOW].astype(int)]
 
     # A length is convex in the stature, so a line between the extremes bounds it.
     low, high = statures.min(initial=0.99), statures.max(initial=1.0)
@@ -185,7 +188,7 @@ def _reaches(tiles: Tiles, patch: Patch, statures: np.ndarray, behaviour: Behavi
 
 
 def _make_grid(tiles: Tiles, reaches: np.ndarray) -> TileGrid:
-    plain = np.flatnonzero(tiles.windows[:, 2] == 1)
+    plain = np.flatnonzero(tiles.windows[:, SPAN] == 1)
     cells = tiles.cells[plain]
     low, high = (cells.min(axis=0), cells.max(axis=0)) if len(cells) else np.zeros((2, 2), np.int64)
     numbers = np.full((high - low + 1)[::-1], -1, np.int32)

@@ -12,6 +12,7 @@ from ...kernels.decorators import fast_inlined
 from ...kernels.fast_vectors import ONE, ZERO, dot, f32, maximum, scaled, unit
 from ..placement.ground import Ground, root_lift
 from ..placement.patch import Patch
+from ..placement.tiles import WINDOW
 from ..sizes import KNOTS, TILE_BLADES
 from .soa import channels, store
 
@@ -24,13 +25,13 @@ ROOT, SIDE, STRIDE, LAYER, BEND, PINNED, _MEMORY = channels(3, 2, 1, 1, 1, 1)
 # Its trail: the seconds since it was pressed, how far it is held, and how bent the held shape is. Its
 # shelter: its share of the wind, and its clearance, which grows back only gradually.
 AGE, HOLD, HELD_BEND, EXPOSURE, ROOM, _ = (_MEMORY + offset for offset in channels(1, 1, 1, 1, 1))
-# A blade's clearance is the least of its knots' distances from a body, each over its way up the blade.
+# A blade's clearance is the least of its knots' distances from a body, each divided by its arc length.
 CLEAR = f32(1.5)  # No gale moves a knot farther.
 NEVER_PRESSED = f32(1e9)
 
 
 class Field(NamedTuple):
-    """What the solver needs of the tiles."""
+    """What the solver needs of a field. The first three and `size` are those of `Tiles`."""
 
     centres: np.ndarray
     planes: np.ndarray
@@ -38,17 +39,19 @@ class Field(NamedTuple):
     statures: np.ndarray  # (tiles,) float32: each tile's height over the field's
     size: float
     height: float
+    patch: Patch
+    ground: Ground
 
 
 @fast_inlined
-def instantiate(field: Field, patch: Patch, ground: Ground, tile: int, rows: np.ndarray) -> None:
+def instantiate(field: Field, tile: int, rows: np.ndarray) -> None:
     """Give a tile blades of its own, in the shape in which it is instanced."""
-    first = int(field.windows[tile, 0]) * TILE_BLADES
+    patch, first = field.patch, int(field.windows[tile, WINDOW]) * TILE_BLADES
     slope_x, slope_y, stature = field.planes[tile, 0], field.planes[tile, 1], field.statures[tile]
     blades, height = rows[0], f32(field.height)
     for lane in range(TILE_BLADES):
         x, y = patch.roots[first + lane, 0] * field.size, patch.roots[first + lane, 1] * field.size
-        lift = root_lift(ground, field.centres[tile], field.planes[tile], field.size, x, y)
+        lift = root_lift(field.ground, field.centres[tile], field.planes[tile], field.size, x, y)
         store(blades, ROOT + lane, (f32(x), f32(y), f32(slope_x * x + slope_y * y + lift)))
         side = patch.sides[first + lane, 0]
         blades[SIDE + lane], blades[SIDE + TILE_BLADES + lane], _ = unit((side[0], side[1], ZERO))

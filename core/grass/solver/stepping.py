@@ -11,14 +11,12 @@ from ...kernels.fast_vectors import ONE, ZERO, f32, unit
 from ...kernels.simd import aligned, prefetch_range
 from ...kernels.threads import map_in_threads, thread_count
 from ...kernels.vectors import load_flat
-from ..placement.ground import Ground
-from ..placement.patch import Patch
 from ..sizes import KNOTS, TILE_BLADES
 from . import shelter, trails
 from .constraints import TOUCHED, WORK_ROW, Site, Tuning, substep
 from .pixels import write_pixels
 from .state import NEVER_PRESSED, PINNED, ROW, Field, instantiate
-from .sweeps import Poses
+from .sweeps import ENDS_STEP, IS_MOVING, SUBSTEP, Colliders, Poses
 
 # A slot's phase. An untouched tile has a body near it, and an unseen one looks just like its instance. Only a
 # moving one is solved; a coasting one has stopped swinging, and follows its trail as that rises.
@@ -45,7 +43,7 @@ class Pool(NamedTuple):
 
 
 class Schedule(NamedTuple):
-    """The slots to step, and for each its run of `nearby`, which holds pose numbers."""
+    """The slots to step. The poses near `slots[i]` are `nearby[starts[i]:ends[i]]`."""
 
     slots: np.ndarray
     starts: np.ndarray
@@ -56,14 +54,7 @@ class Schedule(NamedTuple):
 
 
 def step_tiles(
-    pool: Pool,
-    schedule: Schedule,
-    field: Field,
-    patch: Patch,
-    ground: Ground,
-    tuning: Tuning,
-    table: ShapeTable,
-    poses: Poses,
+    pool: Pool, schedule: Schedule, field: Field, tuning: Tuning, table: ShapeTable, poses: Poses
 ) -> None:
     """Step on all cores.
 
@@ -71,15 +62,12 @@ def step_tiles(
     """
     cores = thread_count()
     shares = min(_SHARES_PER_CORE * cores, len(schedule.slots) // (2 * _RUN) + 1)
-
     waiting = iter(range(shares))
 
     def step_shares(_thread: int) -> None:
-        work, stack = aligned((WORK_ROW,)), new_stack()
+        work, colliders = aligned((WORK_ROW,)), Colliders(table, poses, new_stack())
         for share in waiting:
-            _step_share(
-                pool, schedule, field, patch, ground, tuning, table, poses, share, shares, work, stack
-            )
+            _step_share(pool, schedule, field, tuning, colliders, share, shares, work)
 
     map_in_threads(step_shares, range(min(cores, shares)), cores)
 
@@ -89,28 +77,24 @@ def _step_share(
     pool: Pool,
     schedule: Schedule,
     field: Field,
-    patch: Patch,
-    ground: Ground,
     tuning: Tuning,
-    table: ShapeTable,
-    poses: Poses,
+    colliders: Colliders,
     share: int,
     shares: int,
     work: np.ndarray,
-    stack: np.ndarray,
 ) -> None:
     entries = len(schedule.slots)
     for run in range(share * _RUN, entries, shares * _RUN):
         for entry in range(run, min(run + _RUN, entries)):
             slot = schedule.slots[entry]
             if pool.phases[slot] == NEW:
-                instantiate(field, patch, ground, pool.tiles[slot], pool.rows[slot])
+                instantiate(field, pool.tiles[slot], pool.rows[slot])
             ahead = entry + 1 if (entry + 1) % _RUN else run + shares * _RUN
             following = schedule.slots[min(ahead, entries - 1)]
             prefetch_range(pool.rows[following, 0], 0, ROW)
             following = following if MOVING <= pool.phases[following] <= COASTING else slot
             upcoming = pool.rows[following], pool.pixels[following]
-            _step_tile(pool, schedule, entry, upcoming, field, tuning, table, poses, work, stack)
+            _step_tile(pool, schedule, entry, upcoming, field, tuning, colliders, work)
 
 
 @spliced
@@ -121,17 +105,15 @@ def _step_tile(
     upcoming: tuple[np.ndarray, np.ndarray],
     field: Field,
     tuning: Tuning,
-    table: ShapeTable,
-    poses: Poses,
+    colliders: Colliders,
     work: np.ndarray,
-    stack: np.ndarray,
 ) -> None:
     slot, nearby = schedule.slots[entry], schedule.nearby[schedule.starts[entry] : schedule.ends[entry]]
     rows, clocks, phase, tile = pool.rows[slot], pool.clocks[slot], pool.phases[slot], pool.tiles[slot]
     is_stirred, neighbours = phase == NEW, 0
     for pose in nearby:
-        is_stirred |= poses.labels[pose, 2] != 0
-        neighbours += poses.labels[pose, 3]
+        is_stirred |= colliders.poses.labels[pose, IS_MOVING] != 0
+        neighbours += colliders.poses.labels[pose, ENDS_STEP]
     is_stirred |= neighbours != clocks[NEIGHBOURS]
     clocks[STILL] = 0.0 if is_stirred else clocks[STILL] + tuning.seconds
     clocks[NEIGHBOURS] = neighbours
@@ -142,17 +124,14 @@ def _step_tile(
         load_flat(field.centres[tile], 0), unit((-field.planes[tile, 0], -field.planes[tile, 1], ONE))
     )
     blades, pixels = rows[0], pool.pixels[slot]
-    lowest = shelter.begin(blades, site, tuning, table, poses, nearby, work, stack)
+    lowest = shelter.probe_roots(blades, site, tuning, colliders, nearby, work)
     if phase != MOVING:
         is_pinned, is_held, is_recovering, is_swinging = trails.survey(blades, tuning)
         # A trail that has risen goes back to the solver, which knows when to end a tile.
         needs_solver = (
             is_swinging or (is_pinned and is_stirred) or (phase > MOVING and not (is_held or len(nearby)))
         )
-        if not (
-            needs_solver
-            or shelter.is_within_reach(rows, site, tuning, table, poses, nearby, lowest, work, stack)
-        ):
+        if not (needs_solver or shelter.is_within_reach(rows, site, tuning, colliders, nearby, lowest, work)):
             has_risen = is_recovering and trails.rise(rows, site.up, tuning, upcoming, work)
             is_sheltered, is_emerging = shelter.expose(blades, tuning, work)
             if is_sheltered or phase > MOVING:
@@ -172,9 +151,9 @@ def _step_tile(
     start = 0
     for number in range(schedule.substeps):
         end = start
-        while end < len(nearby) and poses.labels[nearby[end], 1] == number:
+        while end < len(nearby) and colliders.poses.labels[nearby[end], SUBSTEP] == number:
             end += 1
-        substep(rows, site, tuning, table, poses, nearby[start:end], lowest, upcoming, work, stack)
+        substep(rows, site, tuning, colliders, nearby[start:end], lowest, upcoming, work)
         start = end
     struck = ZERO
     for lane in range(TILE_BLADES):

@@ -1,4 +1,4 @@
-"""Bodies in motion as a run of close poses, and each tile's list of the poses that come near it."""
+"""Each body's motion sampled as a run of close poses, and the broad phase that finds their tiles."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,13 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ...geometry.bvh import new_stack
-from ...geometry.sdf import box_distance, mesh_distance
-from ...geometry.shapes import SOLID, Shape, ShapeTable, axes_of
-from ...kernels.decorators import inlined, kernel
-from ...kernels.fast_vectors import minus
-from ...kernels.vectors import load_flat
-from .probes import FAR, MOMENT, ORIGIN, to_local
+from ...geometry.sdf import FAR, box_distance, mesh_distance
+from ...geometry.shapes import HALF_SIZE, KIND, MIDDLE, ROUNDING, SOLID, Shape, ShapeTable, axes_of
+from ...kernels.decorators import fast_inlined, inlined, kernel
+from ...kernels.fast_vectors import dot, minus
+from ...kernels.vectors import Vector, load_flat
 
+# A pose's floats: the body's axes, its origin, its travel since the last pose, and the share of the step.
+AXES, ORIGIN, TRAVEL, MOMENT = 0, 9, 12, 15
+SHAPE, SUBSTEP, IS_MOVING, ENDS_STEP = range(4)  # Its labels.
 _MOST_POSES = 2048  # For one body in one substep. A body that needs more has jumped, and is not swept.
 _TREMBLE = 0.015  # In knot spacings.
 
@@ -28,15 +30,25 @@ class Bodies(NamedTuple):
 class Poses(NamedTuple):
     """In order of substep, then of time."""
 
-    floats: np.ndarray  # (n, POSE_FLOATS) float32
-    labels: np.ndarray  # (n, 4) int64: shape, substep, whether it moves, and whether it ends the step
+    floats: np.ndarray  # (n, 16) float32
+    labels: np.ndarray  # (n, 4) int64
+
+
+class Colliders(NamedTuple):
+    """The bodies during one step, as one thread's kernel takes them."""
+
+    table: ShapeTable
+    poses: Poses
+    stack: np.ndarray  # For traversing a BVH.
 
 
 class TileGrid(NamedTuple):
+    """A uniform grid of the tiles that can be simulated."""
+
     numbers: np.ndarray  # (rows, columns) int32: the tile in each cell, or -1
     first_column: int
     first_row: int
-    size: float
+    size: float  # Of a cell.
     centres: np.ndarray  # (tiles, 3) float32
     reaches: np.ndarray  # (tiles,) float32: how near to a tile's centre a body must come to matter
     widest_reach: float
@@ -50,7 +62,7 @@ def without_trembling(table: ShapeTable, before: Bodies, after: Bodies, spacing:
 
 
 def sweep(table: ShapeTable, before: Bodies, after: Bodies, substeps: int, spacing: float) -> Poses:
-    """Poses so close together that a body overlaps its last one. `spacing` is the knots'."""
+    """Poses so close together that a body overlaps its previous one. `spacing` is that of knots."""
     start, end, travel = before.rotations, _nearest_rotations(before, after), after.origins - before.origins
     boxes = table.boxes.astype(float)
     paths = _paths(table, before, after) + [shape.deformation for shape in after.shapes]
@@ -80,7 +92,7 @@ def sweep(table: ShapeTable, before: Bodies, after: Bodies, substeps: int, spaci
 
 
 def tile_lists(grid: TileGrid, table: ShapeTable, poses: Poses) -> tuple[np.ndarray, np.ndarray]:
-    """Pairs of a tile and a pose that comes near it, as two arrays sorted by tile, then by pose."""
+    """Each pair of a tile and a pose near it, as two (pairs,) arrays sorted by tile, then by pose."""
     keys = np.empty(64 * len(poses.floats), np.int64)
     while (count := _find_pairs(grid, table, poses, new_stack(), keys)) > len(keys):
         keys = np.empty(count, np.int64)
@@ -104,17 +116,17 @@ def _paths(table: ShapeTable, before: Bodies, after: Bodies) -> np.ndarray:
 
 @kernel
 def _find_pairs(grid: TileGrid, table: ShapeTable, poses: Poses, stack: np.ndarray, keys: np.ndarray) -> int:
-    """Returns how many pairs there are, even if `keys` is too short for them."""
+    """Write `tile << 32 | pose` into `keys`. Returns how many pairs there are, even if not all fit."""
     (rows, columns), count = grid.numbers.shape, 0
     for number in range(len(poses.floats)):
-        pose, shape = poses.floats[number], poses.labels[number, 0]
+        pose, shape = poses.floats[number], poses.labels[number, SHAPE]
         bounds = table.boxes[shape]
         x, y = np.float64(pose[ORIGIN]), np.float64(pose[ORIGIN + 1])
-        reach_x = reach_y = bounds[6] + grid.widest_reach
+        reach_x = reach_y = bounds[ROUNDING] + grid.widest_reach
         for axis in range(3):
             x, y = x + pose[3 * axis] * bounds[axis], y + pose[3 * axis + 1] * bounds[axis]
-            reach_x += abs(pose[3 * axis]) * bounds[3 + axis]
-            reach_y += abs(pose[3 * axis + 1]) * bounds[3 + axis]
+            reach_x += abs(pose[3 * axis]) * bounds[HALF_SIZE + axis]
+            reach_y += abs(pose[3 * axis + 1]) * bounds[HALF_SIZE + axis]
         first_row, end_row = _span(y / grid.size - grid.first_row, reach_y / grid.size, rows)
         first_column, end_column = _span(x / grid.size - grid.first_column, reach_x / grid.size, columns)
         for row in range(first_row, end_row):
@@ -123,17 +135,27 @@ def _find_pairs(grid: TileGrid, table: ShapeTable, poses: Poses, stack: np.ndarr
                 if tile < 0:
                     continue
                 radius = grid.reaches[tile]
-                local = to_local(pose, minus(load_flat(grid.centres[tile], 0), load_flat(pose, ORIGIN)))
+                local = _to_local(pose, minus(load_flat(grid.centres[tile], 0), load_flat(pose, ORIGIN)))
                 distance = (
-                    box_distance(minus(local, load_flat(bounds, 0)), load_flat(bounds, 3))[0] - bounds[6]
+                    box_distance(minus(local, load_flat(bounds, MIDDLE)), load_flat(bounds, HALF_SIZE))[0]
+                    - bounds[ROUNDING]
                 )
-                if distance < radius and table.kinds[shape, 0] >= SOLID:
+                if distance < radius and table.kinds[shape, KIND] >= SOLID:
                     distance = mesh_distance(table, shape, pose[MOMENT], local, FAR, stack)[0]
                 if distance < radius:
                     if count < len(keys):
                         keys[count] = np.int64(tile) << 32 | number
                     count += 1
     return count
+
+
+@fast_inlined
+def _to_local(pose: np.ndarray, offset: Vector) -> Vector:
+    return (
+        dot(load_flat(pose, AXES), offset),
+        dot(load_flat(pose, AXES + 3), offset),
+        dot(load_flat(pose, AXES + 6), offset),
+    )
 
 
 @inlined

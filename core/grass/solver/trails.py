@@ -7,7 +7,7 @@ from ...kernels.fast_vectors import ONE, ZERO, clamp, dot, f32, maximum, minus, 
 from ...kernels.simd import prefetch_range
 from ...kernels.vectors import Real, Vector
 from ..sizes import KNOTS, TILE_BLADES
-from .constraints import ARC, FLOOR, STUCK, TOUCHED, UNMET, Tuning, turned_out
+from .constraints import ARC, FLOOR, STUCK, TOUCHED, UNMET, Tuning, tilted
 from .soa import load, store
 from .state import (
     AGE,
@@ -55,7 +55,7 @@ def measure_energy(rows: np.ndarray, speed_scale: Real, work: np.ndarray) -> tup
 
 @fast_inlined
 def press(rows: np.ndarray, tuning: Tuning, work: np.ndarray) -> tuple[bool, bool]:
-    """Remember the shape of blades pressed farther than they are held, and let go of the others.
+    """Keep as its trail the shape of each blade that is pressed beyond its old one. Other trails age.
 
     Returns whether any blade is held, and whether any is on its way up.
     """
@@ -99,7 +99,7 @@ def survey(blades: np.ndarray, tuning: Tuning) -> tuple[bool, bool, bool, bool]:
 def rise(
     rows: np.ndarray, up: Vector, tuning: Tuning, upcoming: tuple[np.ndarray, np.ndarray], work: np.ndarray
 ) -> bool:
-    """Without the solver, take from each blade's bend the share that its trail lets go.
+    """Straighten each blade by as much as its trail has faded, without running the solver.
 
     Returns whether any blade moved.
     """
@@ -129,7 +129,7 @@ def rise(
         if sunk:  # The end of an arch dips as the arch opens.
             for lane in range(TILE_BLADES):
                 direction, depth = load(row, DIRECTION + lane), maximum(-work[_HEIGHT + lane], ZERO)
-                lifted = turned_out(direction, up, dot(up, direction) + depth / row[LENGTH + lane])
+                lifted = tilted(direction, up, dot(up, direction) + depth / row[LENGTH + lane])
                 store(
                     row,
                     DIRECTION + lane,
@@ -144,7 +144,7 @@ def rise(
 
 @fast_inlined
 def stand_still(rows: np.ndarray) -> None:
-    """Ready blades that have risen for the solver, which would take the way that they came for a speed."""
+    """Zero the blades' velocity, or the solver would take all that they have risen for one substep's move."""
     for knot in range(1, KNOTS):
         row = rows[knot]
         for index in range(3 * TILE_BLADES):

@@ -7,7 +7,7 @@ from bpy_extras.object_utils import world_to_camera_view
 from mathutils import Vector
 
 from headland.addon.blender import modifiers
-from headland.core.ocean import economy
+from headland.core.ocean import budget
 from support.ocean import add_box, add_sea, motion, place, rest, set_surface, set_trains
 from support.rendering import render
 from support.scenes import add_camera, add_light, evaluated, evaluated_attribute
@@ -91,11 +91,11 @@ def test_a_budget_drops_effects_first_and_then_the_weakest_trains_of_any_box():
         )  # 1 ms a train.
         return motion(ocean)
 
-    trains_only = economy.BASE_COST + 4
-    shaded = trains_only + economy.SHADING_COST
-    varied = shaded + 4 * economy.VARIATION_COST
+    trains_only = budget.BASE_COST + 4
+    shaded = trains_only + budget.SHADING_COST
+    varied = shaded + 4 * budget.VARIATION_COST
     for allowance, is_shaded, kept in (
-        (varied + economy.NOISE_COST, True, {"variation": True, "noise": True}),
+        (varied + budget.NOISE_COST, True, {"variation": True, "noise": True}),
         (varied, True, {"variation": True}),
         (shaded, True, {}),
         (trains_only, False, {}),

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from headland.core.geometry import frustum
-from headland.core.ocean import dispersion, economy, eikonal, horizon, refraction, spectrum, surf, waves
+from headland.core.ocean import culling, dispersion, eikonal, horizon, refraction, spectrum, surf, waves
 from headland.core.ocean.boxes import Rectangle
 from headland.core.ocean.sampling import sample
 from headland.core.ocean.seabed import Land, Seabed, chart_over, survey
@@ -46,7 +46,7 @@ def test_generated_trains_carry_the_winds_height_down_the_wind(wind_speed, count
 def test_sweeping_gives_distances(column, row):
     values = np.full((40, 60), eikonal.UNREACHED)
     values[row, column] = 0
-    eikonal.spread(values, 1.0, values > 0)
+    eikonal.fast_sweep(values, 1.0, values > 0)
     exact = np.hypot(*np.meshgrid(np.arange(60) - column, np.arange(40) - row))
     assert (values >= exact - 1e-9).all()
     assert (values - exact).max() < 1.5  # A first-order scheme, from a single point.
@@ -57,7 +57,7 @@ def test_sweeping_finds_the_way_through_a_winding_channel():
     free[1::4, :-1] = free[3::4, 1:] = free[0, 0] = False
     values = np.full(free.shape, eikonal.UNREACHED)
     values[0, 0] = 0
-    eikonal.spread(values, 1.0, free)
+    eikonal.fast_sweep(values, 1.0, free)
     assert values[-1, 0] == pytest.approx(20 * 19 + 40)
 
 
@@ -67,7 +67,7 @@ def waters_of(depth):
 
 @given(angles, st.floats(1, 3000))
 def test_open_water_changes_no_train_from_any_side(angle, length):
-    crossing = refraction.cross(waters_of(np.full((24, 37), surf.DEEP)), length, angle, 40)
+    crossing = refraction.propagate(waters_of(np.full((24, 37), surf.DEEP)), length, angle, 40)
     reach = min(2 * surf.DEEP / length, 1)
     for found, expected in zip(crossing, (-np.sin(angle) * reach, np.cos(angle) * reach, 0, 1), strict=True):
         assert found.shape == (24, 37)
@@ -77,7 +77,7 @@ def test_open_water_changes_no_train_from_any_side(angle, length):
 @given(seeds, angles, st.floats(0.5, 300), st.floats(-30, 30))
 def test_any_sea_bed_gives_finite_and_bounded_waves(seed, angle, length, mean_depth):
     depth = np.random.default_rng(seed).normal(mean_depth, 5, (20, 26))
-    x, y, delay, gain = refraction.cross(waters_of(depth), length, angle, 40)
+    x, y, delay, gain = refraction.propagate(waters_of(depth), length, angle, 40)
     assert abs(delay).max() < 1e6
     assert 0 <= gain.min() <= gain.max() <= surf.GREATEST_GAIN
     assert np.hypot(x, y).max() < 1.001
@@ -92,7 +92,7 @@ def test_a_wall_of_no_thickness_is_watertight_at_any_angle(angle, offset):
     x, y = np.meshgrid(*[np.linspace(-9.6, 9.6, 25)] * 2)
     side = (y - offset) * np.cos(angle) - (x - offset) * np.sin(angle)
     arrival = np.where(side > 3, 0.0, eikonal.UNREACHED)
-    eikonal.spread(arrival, 1.0, wet)
+    eikonal.fast_sweep(arrival, 1.0, wet)
     assert (arrival[side < -1] == eikonal.UNREACHED).all()
     assert wet[abs(side) > 1].all()
 
@@ -116,7 +116,7 @@ def test_a_box_is_culled_only_if_all_its_corners_are_behind_one_plane(seed):
     grown = box._replace(length=box.length + 2 * reach, width=box.width + 2 * reach)
     corners = np.array([(*corner, level + rise, 1) for corner in grown.corners() for rise in (-reach, reach)])
     expected = (corners @ planes.T < 0).all(axis=0)
-    np.testing.assert_array_equal(economy.outside_plane(box, level, reach, list(planes.T)), expected)
+    np.testing.assert_array_equal(culling.outside_plane(box, level, reach, list(planes.T)), expected)
 
 
 @given(st.floats(0.01, 30), st.floats(1, 120), st.floats(0, 100))

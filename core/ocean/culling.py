@@ -1,7 +1,4 @@
-"""What the viewport may leave out: boxes outside the view, and work beyond a time budget.
-
-These run on arrays and on node sockets.
-"""
+"""Frustum culling of boxes, for arrays and node sockets."""
 
 from collections.abc import Sequence
 
@@ -11,15 +8,9 @@ from ..maths import Value, mix
 from .boxes import Rectangle, Wind
 from .surf import GREATEST_GAIN
 
-# Costs for each vertex, in units of one train with no effects.
-BASE_COST = 1.0
-SHADING_COST = 4.0
-NOISE_COST = 5.0
-VARIATION_COST = 0.6  # For each train.
-
 
 def overlap(box: Rectangle, reach: Value, other: Rectangle, other_reach: Value) -> Value:
-    """1 if the circles round two boxes meet, when each has grown by how far it can move the water."""
+    """1 if two boxes' bounding circles meet, each grown by its reach: how far it can move the water."""
     radii = 0.5 * (np.hypot(box.length, box.width) + np.hypot(other.length, other.width))
     return np.hypot(other.x - box.x, other.y - box.y) < radii + reach + other_reach
 
@@ -34,12 +25,6 @@ def outside_plane(box: Rectangle, level: Value, reach: Value, plane: Sequence[Va
         + abs(c) * reach
     )
     return a * box.x + b * box.y + c * level + d + radius < 0.0
-
-
-def affordable(allowance: Value, trains: Value) -> tuple[Value, Value, Value]:
-    """Whether shading, height variation and capillary noise fit, in that order, once all trains have."""
-    spare = allowance - BASE_COST - trains - SHADING_COST
-    return spare > 0.0, spare > VARIATION_COST * trains, spare > VARIATION_COST * trains + NOISE_COST
 
 
 def wave_reach(wind: Wind, amplitude_sum: Value, has_coast: Value) -> Value:
