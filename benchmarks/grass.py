@@ -124,7 +124,7 @@ def _play(field: Any, live: LiveFrames) -> tuple[list[float], list[int]]:
     for frame in range(1, 121):
         start = time.perf_counter()
         bpy.context.scene.frame_set(frame)
-        active.append(live.current(field, bpy.context).tile_count * TILE_BLADES)
+        active.append(live.current(bpy.context, field).tile_count * TILE_BLADES)
         times.append(time.perf_counter() - start)
     return times, active
 
@@ -134,7 +134,7 @@ def _slowest_rate(times: list[float]) -> float:
 
 
 def _simulation(blades: float) -> Any:
-    return Motion(scenes.add_field(blades), bpy.context).simulation
+    return Motion(bpy.context, scenes.add_field(blades)).simulation
 
 
 def _step_cost(simulation: Any, count: int) -> tuple[float, float]:

@@ -6,40 +6,27 @@ from typing import Any
 
 import bpy
 from bpy.props import EnumProperty, FloatProperty, IntProperty, StringProperty
+from bpy.types import Context, Event
 
-from ..addon.blender.parts import require_readable
 from ..addon.grass import find, scene_wind
 from ..addon.grass.settings import SPECIES_ITEMS
 from ..addon.grass.species import PRESETS
 from ..addon.scene import wind
 from ..addon.scene.clock import frame_range
-from ..addon.scene.units import metres_per_unit
 from ..core import estimates
 from ..core.jobs import Job
-from .base import HeadlandOperator, JobOperator
+from .base import HeadlandOperator, JobOperator, OnSubject
 
 _NO_LIMIT = 1e6
 
 
-def _why_no_field(context: Any) -> str | None:
-    field = find.active_field(context)
-    if field is None:
-        return "Select a grass field, or its ground"
-    return f"'{field.name}' is linked from another file" if field.library else None
+class _OnActiveField(OnSubject):
+    needs = "a grass field, or its ground"
+    find = staticmethod(find.active_field)
 
 
-def _field(context: Any) -> Any:
-    field = find.active_field(context)
-    require_readable(field)
-    return field
-
-
-class FieldJob(JobOperator):
+class FieldJob(_OnActiveField, JobOperator):
     tools = ("grass",)
-
-    @classmethod
-    def why_not(cls, context: Any) -> str | None:
-        return _why_no_field(context)
 
 
 class HEADLAND_OT_grass_add(JobOperator):
@@ -91,26 +78,21 @@ class HEADLAND_OT_grass_add(JobOperator):
     )
 
     @classmethod
-    def why_not(cls, context: Any) -> str | None:
+    def why_not(cls, context: Context) -> str | None:
         active = context.view_layer.objects.active
         if active is None or active.type != "MESH" or find.is_field(active):
             return "Select the mesh that the grass is to grow on"
         return None
 
-    def job(self, context: Any) -> Job[str | None]:
+    def job(self, context: Context) -> Job[str | None]:
         from ..addon.grass import create, layout
 
-        metres = metres_per_unit(context.scene)
-        settings = {"seed": self.seed, "vertex_group": self.vertex_group, "max_slope": self.max_slope}
-        settings["altitude_fade"] = 0.5 / metres
-        if self.min_altitude > -_NO_LIMIT or self.max_altitude < _NO_LIMIT:
-            limits = {"min_altitude": self.min_altitude / metres, "max_altitude": self.max_altitude / metres}
-            settings |= {"use_altitude": True, **limits}
         preset = PRESETS[self.preset]
         preset = preset._replace(density=self.density or preset.density, height=self.height or preset.height)
-        made = yield from create.add(
-            context, context.view_layer.objects.active, self.preset, preset, settings
-        )
+        is_limited = self.min_altitude > -_NO_LIMIT or self.max_altitude < _NO_LIMIT
+        altitudes = (self.min_altitude, self.max_altitude) if is_limited else None
+        request = create.Request(preset, self.seed, self.vertex_group, self.max_slope, altitudes)
+        made = yield from create.add_field(context, context.view_layer.objects.active, request)
         wind.follow_if_windy(context.scene, scene_wind.follower(made))
         return f"Planted {layout.blade_count(made):,} blades"
 
@@ -125,10 +107,10 @@ class HEADLAND_OT_grass_preset(FieldJob):
         name="Preset", description="The kind of grass", items=SPECIES_ITEMS, default="MEADOW"
     )
 
-    def job(self, context: Any) -> Job[str | None]:
+    def job(self, context: Context) -> Job[str | None]:
         from ..addon.grass import create
 
-        yield from create.apply_preset(_field(context), context, self.preset, PRESETS[self.preset])
+        yield from create.apply_preset(context, self.subject(context), PRESETS[self.preset])
         return None
 
 
@@ -138,11 +120,11 @@ class HEADLAND_OT_grass_update(FieldJob):
     bl_idname = "headland.grass_update"
     bl_label = "Update Grass"
 
-    def job(self, context: Any) -> Job[str | None]:
+    def job(self, context: Context) -> Job[str | None]:
         from ..addon.grass import layout
 
-        yield from layout.update(_field(context), context)
-        return f"Planted {layout.blade_count(_field(context)):,} blades"
+        yield from layout.update(context, self.subject(context))
+        return f"Planted {layout.blade_count(self.subject(context)):,} blades"
 
 
 class HEADLAND_OT_grass_generate_patch(FieldJob):
@@ -151,10 +133,10 @@ class HEADLAND_OT_grass_generate_patch(FieldJob):
     bl_idname = "headland.grass_generate_patch"
     bl_label = "Generate Patch"
 
-    def job(self, context: Any) -> Job[str | None]:
+    def job(self, context: Context) -> Job[str | None]:
         from ..addon.grass import create
 
-        yield from create.generate_patch(_field(context), context)
+        yield from create.generate_patch(context, self.subject(context))
         return None
 
 
@@ -164,33 +146,33 @@ class HEADLAND_OT_grass_bake(FieldJob):
     bl_idname = "headland.grass_bake"
     bl_label = "Bake Grass"
 
-    def job(self, context: Any) -> Job[str | None]:
+    def job(self, context: Context) -> Job[str | None]:
         from ..addon.grass import bake
 
         frames = frame_range(context.scene)
-        cache = yield from bake.bake(_field(context), context, frames)
+        cache = yield from bake.bake(context, self.subject(context), frames)
         return f"Baked {len(frames)} frames, {estimates.size(cache.size())}"
 
 
-class HEADLAND_OT_grass_free_bake(HeadlandOperator):
+class HEADLAND_OT_grass_free_bake(_OnActiveField, HeadlandOperator):
     """Go back to live simulation. The bake's files are deleted at the next save"""
 
     bl_idname = "headland.grass_free_bake"
     bl_label = "Free Bake"
 
     @classmethod
-    def why_not(cls, context: Any) -> str | None:
-        return _why_no_field(context) or (
+    def why_not(cls, context: Context) -> str | None:
+        return super().why_not(context) or (
             None if find.setting(find.active_field(context), "Bake") else "The field is not baked"
         )
 
-    def act(self, context: Any) -> None:
+    def act(self, context: Context) -> None:
         from ..addon.grass import bake
 
-        bake.free(_field(context))
+        bake.free(self.subject(context))
 
 
-class HEADLAND_OT_grass_palette(HeadlandOperator):
+class HEADLAND_OT_grass_palette(_OnActiveField, HeadlandOperator):
     """Take the grass's colours from a photo"""
 
     bl_idname = "headland.grass_palette"
@@ -200,18 +182,14 @@ class HEADLAND_OT_grass_palette(HeadlandOperator):
     filter_image: bpy.props.BoolProperty(default=True, options={"HIDDEN"})
     filter_folder: bpy.props.BoolProperty(default=True, options={"HIDDEN"})
 
-    @classmethod
-    def why_not(cls, context: Any) -> str | None:
-        return _why_no_field(context)
-
-    def invoke(self, context: Any, event: Any) -> set[Any]:
+    def invoke(self, context: Context, event: Event) -> set[Any]:
         context.window_manager.fileselect_add(self)
         return {"RUNNING_MODAL"}
 
-    def act(self, context: Any) -> None:
+    def act(self, context: Context) -> None:
         from ..addon.grass import colours
 
-        colours.take_palette(_field(context), Path(bpy.path.abspath(self.filepath)))
+        colours.take_palette(self.subject(context), Path(bpy.path.abspath(self.filepath)))
 
 
 CLASSES: tuple[type, ...] = (

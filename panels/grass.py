@@ -1,14 +1,14 @@
 """The grass panels."""
 
-from typing import Any
-
 import bpy
+from bpy.types import Context, Object, UILayout
 
 from ..addon.blender import modifiers
 from ..addon.grass import find, scene_wind
+from ..addon.grass.settings import GrassSettings
 from ..addon.grass.species import COLOUR_INPUTS
 from .base import (
-    HeadlandPanel,
+    Subpanel,
     ToolPanel,
     draw_bake_status,
     draw_inputs,
@@ -25,10 +25,10 @@ class HEADLAND_PT_grass(ToolPanel):
     preset_operator = "headland.grass_preset"
 
     @staticmethod
-    def draw_add_menu(layout: Any) -> None:
+    def draw_add_menu(layout: UILayout) -> None:
         layout.operator("headland.grass_add", text="Grass", icon="OUTLINER_OB_CURVES")
 
-    def draw_body(self, layout: Any, context: Any) -> None:
+    def draw_body(self, layout: UILayout, context: Context) -> None:
         field = find.active_field(context)
         row = layout.row(align=True)
         row.operator("headland.grass_add", icon="STRANDS")
@@ -41,7 +41,7 @@ class HEADLAND_PT_grass(ToolPanel):
         layout.label(text=f"{field.name}: {tiles.blade_count(field):,} blades")
         draw_bake_status(layout, context, tiles_status, field, "headland.grass_update")
         draw_preview_failure(layout, context, field)
-        layout.prop(field.headland_grass, "density")
+        layout.prop(GrassSettings.of(field), "density")
         draw_inputs(layout, find.modifier_of(field), "Height", "Width", "Height Variation")
 
         row = layout.row(align=True)
@@ -50,30 +50,20 @@ class HEADLAND_PT_grass(ToolPanel):
         draw_bake_status(layout, context, collisions_status, field)
 
 
-class FieldPanel(HeadlandPanel):
+class FieldPanel(Subpanel):
     bl_parent_id = "HEADLAND_PT_grass"
-    bl_options = {"DEFAULT_CLOSED"}
-
-    @classmethod
-    def poll(cls, context: Any) -> bool:
-        return find.active_field(context) is not None
-
-    def draw_body(self, layout: Any, context: Any) -> None:
-        self.draw_field(layout, find.active_field(context))
-
-    def draw_field(self, layout: Any, field: Any) -> None:
-        raise NotImplementedError
+    find = staticmethod(find.active_field)
 
 
-def _draw_settings(layout: Any, field: Any, *names: str) -> None:
-    draw_properties(layout, field.headland_grass, *names)
+def _draw_settings(layout: UILayout, field: Object, *names: str) -> None:
+    draw_properties(layout, GrassSettings.of(field), *names)
 
 
 class HEADLAND_PT_grass_placement(FieldPanel):
     bl_label = "Placement"
 
-    def draw_field(self, layout: Any, field: Any) -> None:
-        settings, ground = field.headland_grass, find.setting(field, "Ground")
+    def draw_subject(self, layout: UILayout, context: Context, field: Object) -> None:
+        settings, ground = GrassSettings.of(field), find.setting(field, "Ground")
         _draw_data_input(layout, field, "Ground", "objects")
         if ground:
             row = layout.row(align=True)
@@ -95,9 +85,9 @@ class HEADLAND_PT_grass_placement(FieldPanel):
 class HEADLAND_PT_grass_blades(FieldPanel):
     bl_label = "Blades"
 
-    def draw_field(self, layout: Any, field: Any) -> None:
+    def draw_subject(self, layout: UILayout, context: Context, field: Object) -> None:
         row = layout.row()
-        row.active = field.headland_grass.blade_curves is None
+        row.active = GrassSettings.of(field).blade_curves is None
         _draw_settings(row, field, "species")
         _draw_settings(layout, field, "blade_curves", "clumping")
         layout.operator("headland.grass_generate_patch", icon="FILE_REFRESH")
@@ -106,7 +96,7 @@ class HEADLAND_PT_grass_blades(FieldPanel):
 class HEADLAND_PT_grass_colour(FieldPanel):
     bl_label = "Color"
 
-    def draw_field(self, layout: Any, field: Any) -> None:
+    def draw_subject(self, layout: UILayout, context: Context, field: Object) -> None:
         _draw_data_input(layout, field, "Material", "materials")
         if node := find.shading_node(field):
             draw_sockets(
@@ -125,8 +115,7 @@ class HEADLAND_PT_grass_colour(FieldPanel):
 class HEADLAND_PT_grass_wind(FieldPanel):
     bl_label = "Wind"
 
-    def draw_body(self, layout: Any, context: Any) -> None:
-        field = find.active_field(context)
+    def draw_subject(self, layout: UILayout, context: Context, field: Object) -> None:
         draw_follow_switch(layout, context, "GRASS", scene_wind.follower(field))
         draw_inputs(layout, find.modifier_of(field), *find.WIND_INPUTS)
 
@@ -134,10 +123,10 @@ class HEADLAND_PT_grass_wind(FieldPanel):
 class HEADLAND_PT_grass_collisions(FieldPanel):
     bl_label = "Collisions"
 
-    def draw_field(self, layout: Any, field: Any) -> None:
+    def draw_subject(self, layout: UILayout, context: Context, field: Object) -> None:
         _draw_settings(layout, field, "use_rigid_bodies", "colliders", "stiffness", "damping", "trail")
         row = layout.row()
-        row.active = not field.headland_grass.keep_trails
+        row.active = not GrassSettings.of(field).keep_trails
         _draw_settings(row, field, "recovery")
         _draw_settings(layout, field, "keep_trails", "settling")
 
@@ -145,7 +134,7 @@ class HEADLAND_PT_grass_collisions(FieldPanel):
 class HEADLAND_PT_grass_detail(FieldPanel):
     bl_label = "Level of Detail"
 
-    def draw_field(self, layout: Any, field: Any) -> None:
+    def draw_subject(self, layout: UILayout, context: Context, field: Object) -> None:
         names = "Detail Distance", "Thinning Distance", "Camera Culling", "Shadow Margin"
         draw_inputs(layout, find.modifier_of(field), *names)
 
@@ -153,7 +142,7 @@ class HEADLAND_PT_grass_detail(FieldPanel):
 class HEADLAND_PT_grass_viewport(FieldPanel):
     bl_label = "Viewport"
 
-    def draw_field(self, layout: Any, field: Any) -> None:
+    def draw_subject(self, layout: UILayout, context: Context, field: Object) -> None:
         draw_inputs(layout, find.modifier_of(field), "Render in Viewport")
         column = layout.column()
         column.active = not find.setting(field, "Render in Viewport")
@@ -162,7 +151,7 @@ class HEADLAND_PT_grass_viewport(FieldPanel):
         _draw_settings(overlays, field, "show_active_tiles", "show_bands", "show_counts")
 
 
-def _draw_data_input(layout: Any, field: Any, name: str, collection: str) -> None:
+def _draw_data_input(layout: UILayout, field: Object, name: str, collection: str) -> None:
     layout.prop_search(
         *modifiers.input_property(find.modifier_of(field), name), bpy.data, collection, text=name
     )

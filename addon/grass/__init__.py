@@ -1,18 +1,23 @@
 """The grass tool's Blender data."""
 
-from typing import Any
+from contextlib import suppress
 
+from bpy.types import Context, Object
+
+from ...core import jobs
+from ...core.errors import USER_ERRORS
 from ..bakes.pending import PendingBake
 from ..scene.wind import Followers
 from ..tools import Tool
+from ..viewport import kernels
 from ..viewport.previews import Preview, PreviewType
 from . import find, scene_wind
 from .presets import GrassPresets
-from .settings import GrassSettings
+from .settings import GrassSettings, placement_listeners
 
 
-def _is_previewed(field: Any, _context: Any) -> bool:
-    if not field.headland_grass.show_preview or not find.is_field(field):
+def _is_previewed(field: Object, _context: Context) -> bool:
+    if not GrassSettings.of(field).show_preview or not find.is_field(field):
         return False
     return find.modifier_of(field).show_viewport and not find.setting(field, "Render in Viewport")
 
@@ -23,11 +28,21 @@ def _new_preview() -> Preview:
     return GrassPreview()
 
 
-def _pending_bakes(context: Any, frames: range) -> list[PendingBake]:
+def _pending_bakes(context: Context, frames: range) -> list[PendingBake]:
     from . import bake
 
     return bake.pending(context, frames)
 
+
+def _replant(context: Context, field: Object) -> None:
+    if not kernels.is_compiling("grass"):
+        from . import layout
+
+        with suppress(*USER_ERRORS):  # The old tiles stay. The panel offers Update, which reports the reason.
+            jobs.run(layout.update(context, field))
+
+
+placement_listeners.append(_replant)
 
 TOOL = Tool(
     settings=[GrassSettings],

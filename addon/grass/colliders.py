@@ -1,9 +1,10 @@
 """The objects that bend a field, as shapes and poses in its space."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import bmesh
 import numpy as np
+from bpy.types import Depsgraph, Object, Scene
 
 from ...core.errors import HeadlandError
 from ...core.geometry import shapes
@@ -12,15 +13,19 @@ from ...core.grass.solver.sweeps import Bodies
 from ..bakes import inputs
 from ..scene.objects import SURFACE_TYPES, evaluated_surface
 from . import find, habitat
+from .settings import GrassSettings
 
 _SURFACE = "SURFACE"  # The kind of a collider that is no rigid body.
 _UNKNOWN = np.full((3, 3), np.inf)
 _WORLD_SETTINGS = ("enabled", "time_scale", "substeps_per_frame", "solver_iterations", "use_split_impulse")
 
 
-def collider_objects(field: Any, scene: Any) -> list[tuple[Any, str]]:
-    """Each collider with its collision shape. A compound is the shapes of its children."""
-    settings, world = field.headland_grass, scene.rigidbody_world
+Collider = tuple[Object, str]  # And its collision shape, as Blender names it.
+
+
+def collider_objects(field: Object, scene: Scene) -> list[Collider]:
+    """A compound rigid body is left out, as its children stand for it."""
+    settings, world = GrassSettings.of(field), scene.rigidbody_world
     kinds = {}
     if settings.use_rigid_bodies and world and world.collection:
         kinds = {
@@ -36,10 +41,10 @@ def collider_objects(field: Any, scene: Any) -> list[tuple[Any, str]]:
     ]
 
 
-def describe(field: Any, scene: Any) -> list[Any]:
+def describe(field: Object, scene: Scene) -> list[object]:
     """All that the colliders' motion depends on, for a fingerprint."""
     world, colliders = scene.rigidbody_world, collider_objects(field, scene)
-    described: list[Any] = [
+    described: list[object] = [
         (kind, inputs.describe_shape(obj), inputs.describe_motion(obj)) for obj, kind in colliders
     ]
     if world and any(obj.rigid_body for obj, _ in colliders):
@@ -77,10 +82,10 @@ class ColliderReader:
     def __init__(self) -> None:
         self._known: dict[int, _Known] = {}
 
-    def read(self, field: Any, colliders: list[tuple[Any, str]], depsgraph: Any) -> Bodies:
+    def read(self, field: Object, colliders: list[Collider], depsgraph: Depsgraph) -> Bodies:
         evaluated = [obj.evaluated_get(depsgraph) for obj, _ in colliders]
         matrices = [obj.matrix_world for obj in evaluated]
-        linear = np.array([(*each[0], *each[1], *each[2]) for each in matrices]).reshape(-1, 3, 4)
+        linear = np.array([each[0][:] + each[1][:] + each[2][:] for each in matrices]).reshape(-1, 3, 4)
         for (obj, _), is_sound in zip(colliders, np.isfinite(linear).all(axis=(1, 2)), strict=True):
             if not is_sound:
                 raise HeadlandError(
@@ -92,19 +97,15 @@ class ColliderReader:
         known = (self._known.get(obj.session_uid) for obj, _ in colliders)
         earlier = np.array([each.stretch if each else _UNKNOWN for each in known]).reshape(-1, 3, 3)
         are_same_size = np.abs(earlier - stretches).max(axis=(1, 2)) <= 1e-4 * np.abs(stretches[:, 0, 0])
-        found = [
-            self._shape(obj, kind, *state)
-            for (obj, kind), *state in zip(
-                colliders, evaluated, stretches, are_same_size.tolist(), strict=True
-            )
-        ]
+        found = list(map(self._shape, colliders, evaluated, stretches, are_same_size.tolist()))
         kept = [shape is not None for shape in found]
         origins = linear[..., 3] + habitat.to_field(field)[:3, 3]
         return Bodies([shape for shape in found if shape is not None], origins[kept], rotations[kept])
 
     def _shape(
-        self, obj: Any, kind: str, evaluated: Any, stretch: np.ndarray, is_same_size: bool
+        self, collider: Collider, evaluated: Object, stretch: np.ndarray, is_same_size: bool
     ) -> Shape | None:
+        obj, kind = collider
         known = self._known.get(obj.session_uid)
         may_deform = kind in {_SURFACE, "MESH"} and bool(
             obj.modifiers or getattr(obj.data, "shape_keys", None)
@@ -148,7 +149,7 @@ def _primitive(kind: str, half_size: np.ndarray) -> Shape:
 
 
 def _hull(points: np.ndarray) -> Shape | None:
-    builder: Any = bmesh.new()
+    builder = bmesh.new()
     try:
         bmesh.ops.convex_hull(builder, input=[builder.verts.new(point) for point in points.tolist()])
         corners = np.array(

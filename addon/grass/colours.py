@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import bpy
 import numpy as np
+from bpy.types import Object
 
 from ...core.errors import HeadlandError
 from ...core.grass.shading import palette
+from ..blender import sockets
 from ..blender.images import read_pixels
 from . import find
 from .species import COLOUR_INPUTS, Colour
@@ -16,17 +17,15 @@ from .species import COLOUR_INPUTS, Colour
 _PALETTE_PIXELS = 500_000
 
 
-def set_colours(field: Any, colours: Sequence[Colour], shares: dict[str, float]) -> None:
+def set_colours(field: Object, colours: Sequence[Colour], shares: dict[str, float]) -> None:
     """Does nothing to a material of the artist's own."""
     if node := find.shading_node(field):
-        for name, colour in zip(COLOUR_INPUTS, colours, strict=True):
-            node.inputs[name].default_value = (*colour, 1.0)
-        for name, share in shares.items():
-            node.inputs[name].default_value = share
+        rgba = {name: (*colour, 1.0) for name, colour in zip(COLOUR_INPUTS, colours, strict=True)}
+        sockets.set_values(node.inputs, {**rgba, **shares})
         find.setting(field, "Material").diffuse_color = (*colours[1], 1.0)
 
 
-def take_palette(field: Any, photo: Path) -> None:
+def take_palette(field: Object, photo: Path) -> None:
     """Colour a field like the grass in a photo."""
     if find.shading_node(field) is None:
         raise HeadlandError(

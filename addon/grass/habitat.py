@@ -1,12 +1,16 @@
 """Reading the ground, and what limits the grass on it, into the field's own space."""
 
-from typing import Any
+from typing import cast
 
 import numpy as np
+from bpy.types import Attribute, Context, Depsgraph, Image, Mesh, Object, VertexGroup
 
 from ...core.errors import HeadlandError
+from ...core.grass.placement.cells import EVERYWHERE, Focus
 from ...core.grass.placement.ground import Ground, sort_triangles
-from ...core.grass.placement.planting import Habitat
+from ...core.grass.placement.patch import Patch
+from ...core.grass.placement.planting import Habitat, Request
+from ...core.grass.placement.tiles import tile_size
 from ...core.storage.fingerprint import fingerprint
 from ..bakes import inputs
 from ..blender import meshes
@@ -15,7 +19,7 @@ from ..scene import changes
 from ..scene.objects import SURFACE_TYPES, world_surface
 from ..scene.units import metres_per_unit
 from . import find
-from .settings import LAYOUT_SETTINGS
+from .settings import LAYOUT_SETTINGS, GrassSettings
 
 _CLEARING_REACH = 0.3  # metres
 _NO_LIMIT = 1e30
@@ -24,24 +28,25 @@ _LUMINANCE = np.array([0.2126, 0.7152, 0.0722], np.float32)
 _weight_digests: dict[int, tuple[tuple[int, int, int], str]] = {}
 
 
-def ground_of(field: Any) -> Any:
+def ground_of(field: Object) -> Object:
     ground = find.setting(field, "Ground")
     if ground is None or ground.type != "MESH" or find.is_field(ground):
         raise HeadlandError(f"'{field.name}' has no ground; choose a mesh as its Ground.")
     return ground
 
 
-def field_corners(obj: Any, field: Any, depsgraph: Any) -> np.ndarray:
+def _field_corners(obj: Object, field: Object, depsgraph: Depsgraph) -> np.ndarray:
     """An object's triangles as (n, 3, 3) corners in the field's space."""
     positions, triangles = world_surface(obj, depsgraph)
     return meshes.transformed(positions, to_field(field))[triangles]
 
 
-def soil(field: Any, context: Any) -> Ground:
-    return sort_triangles(field_corners(ground_of(field), field, context.evaluated_depsgraph_get()))
+def soil(context: Context, field: Object) -> Ground:
+    return sort_triangles(_field_corners(ground_of(field), field, context.evaluated_depsgraph_get()))
 
 
-def to_field(field: Any) -> np.ndarray:
+def to_field(field: Object) -> np.ndarray:
+    """The 4 by 4 matrix from the world to the field's space."""
     matrix = np.array(field.matrix_world, np.float64)
     if not np.allclose(matrix[:3, :3], np.eye(3), atol=1e-5):
         raise HeadlandError(
@@ -50,47 +55,58 @@ def to_field(field: Any) -> np.ndarray:
     return np.linalg.inv(matrix)
 
 
-def clearing_corners(field: Any, depsgraph: Any) -> np.ndarray:
-    return np.concatenate(
-        [np.zeros((0, 3, 3)), *(field_corners(obj, field, depsgraph) for obj in _clearings(field))]
-    )
-
-
-def read(field: Any, context: Any) -> Habitat:
-    settings, base = field.headland_grass, field.matrix_world.translation.z
-    return Habitat(
-        _corner_values(ground_of(field), settings, context.evaluated_depsgraph_get()),
+def read(context: Context, field: Object, patch: Patch) -> Request:
+    """All that planting the field takes."""
+    settings, ground, origin = GrassSettings.of(field), ground_of(field), field.matrix_world.translation
+    depsgraph, metres = context.evaluated_depsgraph_get(), metres_per_unit(context.scene)
+    corners = _field_corners(ground, field, depsgraph)
+    if not len(corners):
+        raise HeadlandError(f"'{ground.name}' has no faces for grass to grow on; add some.")
+    clearings = [np.zeros((0, 3, 3)), *(_field_corners(obj, field, depsgraph) for obj in _clearings(field))]
+    habitat = Habitat(
+        _corner_values(ground, settings, depsgraph),
         _weights_of(settings.density_image),
         settings.max_slope,
-        settings.min_altitude - base if settings.use_altitude else -_NO_LIMIT,
-        settings.max_altitude - base if settings.use_altitude else _NO_LIMIT,
+        settings.min_altitude - origin.z if settings.use_altitude else -_NO_LIMIT,
+        settings.max_altitude - origin.z if settings.use_altitude else _NO_LIMIT,
         max(settings.altitude_fade, 1e-6),
-        _CLEARING_REACH / metres_per_unit(context.scene),
+        _CLEARING_REACH / metres,
+    )
+    x, y = np.subtract(settings.focus, origin[:2])
+    return Request(
+        sort_triangles(corners),
+        sort_triangles(np.concatenate(clearings)),
+        habitat,
+        patch.roots,
+        tile_size(settings.density * metres**2),
+        settings.seed,
+        Focus(x, y, settings.focus_radius) if settings.use_focus else EVERYWHERE,
     )
 
 
-def describe(field: Any, context: Any) -> list[Any]:
+def describe(context: Context, field: Object) -> list[object]:
     """All that the tiles depend on but the patch, for a fingerprint."""
-    settings, ground = field.headland_grass, ground_of(field)
+    settings, ground = GrassSettings.of(field), ground_of(field)
     image, layer = settings.density_image, ground.data.uv_layers.active
-    group = ground.vertex_groups.get(settings.vertex_group)
+    group: VertexGroup | None = ground.vertex_groups.get(settings.vertex_group)
     return [
         inputs.describe_settings(settings, LAYOUT_SETTINGS),
         metres_per_unit(context.scene),
         inputs.describe_motion(field),
         [(inputs.describe_shape(obj), inputs.describe_motion(obj)) for obj in (ground, *_clearings(field))],
-        _weights_digest(ground, group.index, context) if group else settings.vertex_group,
+        _weights_digest(context, ground, group.index) if group else settings.vertex_group,
         image and (_weights_of(image), layer and meshes.read_attribute(ground.data, layer.name)),
     ]
 
 
-def _clearings(field: Any) -> list[Any]:
-    collection, ground = field.headland_grass.clearings, ground_of(field)
+def _clearings(field: Object) -> list[Object]:
+    collection, ground = GrassSettings.of(field).clearings, ground_of(field)
     objects = collection.all_objects if collection else ()
     return [obj for obj in objects if obj.type in SURFACE_TYPES and obj != ground and not find.is_field(obj)]
 
 
-def _corner_values(ground: Any, settings: Any, depsgraph: Any) -> np.ndarray:
+def _corner_values(ground: Object, settings: GrassSettings, depsgraph: Depsgraph) -> np.ndarray:
+    """(triangles, 3, 3): each corner's weight, u and v."""
     evaluated = ground.evaluated_get(depsgraph)
     has_layers = bool(settings.vertex_group or settings.density_image)
     mesh = evaluated.to_mesh(preserve_all_data_layers=has_layers, depsgraph=depsgraph)
@@ -110,8 +126,9 @@ def _corner_values(ground: Any, settings: Any, depsgraph: Any) -> np.ndarray:
         evaluated.to_mesh_clear()
 
 
-def _named_weights(ground: Any, mesh: Any, name: str) -> np.ndarray:
-    attribute = mesh.attributes.get(name)  # Geometry Nodes can turn a vertex group into an attribute.
+def _named_weights(ground: Object, mesh: Mesh, name: str) -> np.ndarray:
+    # Geometry Nodes can turn a vertex group into an attribute.
+    attribute: Attribute | None = mesh.attributes.get(name)
     if attribute and attribute.domain == "POINT" and attribute.data_type == "FLOAT":
         return meshes.read_attribute(mesh, name)
     if name not in ground.vertex_groups:
@@ -119,17 +136,20 @@ def _named_weights(ground: Any, mesh: Any, name: str) -> np.ndarray:
     return _group_weights(mesh, ground.vertex_groups[name].index)
 
 
-def _weights_digest(ground: Any, group: int, context: Any) -> str:
+def _weights_digest(context: Context, ground: Object, group: int) -> str:
     """Weights are slow to read and the panel asks after every edit, so only the ground's own edits count."""
     is_followed = ground.evaluated_get(context.evaluated_depsgraph_get()).is_evaluated
     state = ground.data.session_uid, group, changes.revision(ground, "geometry")
     known = _weight_digests.get(ground.session_uid)
     if not (is_followed and known and known[0] == state):
-        known = _weight_digests[ground.session_uid] = state, fingerprint(_group_weights(ground.data, group))
+        known = _weight_digests[ground.session_uid] = (
+            state,
+            fingerprint(_group_weights(cast(Mesh, ground.data), group)),
+        )
     return known[1]
 
 
-def _group_weights(mesh: Any, group: int) -> np.ndarray:
+def _group_weights(mesh: Mesh, group: int) -> np.ndarray:
     """Blender has no bulk call for vertex groups."""
     weights = np.zeros(len(mesh.vertices), np.float32)
     for index, vertex in enumerate(mesh.vertices):
@@ -139,7 +159,7 @@ def _group_weights(mesh: Any, group: int) -> np.ndarray:
     return weights
 
 
-def _weights_of(image: Any) -> np.ndarray:
+def _weights_of(image: Image | None) -> np.ndarray:
     if image is None:
         return np.ones((1, 1), np.float32)
     pixels = read_pixels(image)

@@ -1,13 +1,13 @@
 """A field's tiles, kept as the vertices of its mesh."""
 
-from typing import Any
+from typing import cast
 
 import bpy
 import numpy as np
+from bpy.types import Context, Mesh, Object
 
 from ...core.errors import HeadlandError
-from ...core.grass.placement import ground, planting, tiles
-from ...core.grass.placement.cells import EVERYWHERE, Focus
+from ...core.grass.placement import planting
 from ...core.grass.placement.patch import Patch
 from ...core.grass.placement.tiles import Tiles
 from ...core.jobs import Job
@@ -20,23 +20,12 @@ from .nodes import attributes
 _INPUTS, _CONTENT, _BLADES = "headland_inputs", "headland_content", "headland_blades"
 
 
-def plant(field: Any, context: Any, patch: Patch) -> Job[Tiles]:
+def plant(context: Context, field: Object, patch: Patch) -> Job[Tiles]:
     """Work out the tiles, and change nothing."""
-    depsgraph, settings = context.evaluated_depsgraph_get(), field.headland_grass
-    corners = habitat.field_corners(habitat.ground_of(field), field, depsgraph)
-    if not len(corners):
-        raise HeadlandError(f"'{habitat.ground_of(field).name}' has no faces for grass to grow on; add some.")
-    size = tiles.tile_size(settings.density * metres_per_unit(context.scene) ** 2)
-    clearings = ground.sort_triangles(habitat.clearing_corners(field, depsgraph))
-    limits = habitat.read(field, context)
-    x, y = np.subtract(settings.focus, field.matrix_world.translation.xy)
-    focus = Focus(x, y, settings.focus_radius) if settings.use_focus else EVERYWHERE
-    soil = ground.sort_triangles(corners)
-    request = planting.Request(soil, clearings, limits, patch.roots, size, settings.seed, focus)
-    return (yield from planting.lay_out(request))
+    return (yield from planting.lay_out(habitat.read(context, field, patch)))
 
 
-def store(field: Any, context: Any, laid: Tiles) -> None:
+def store(context: Context, field: Object, laid: Tiles) -> None:
     """Give the field a new mesh, which leaves a linked duplicate's alone."""
     mesh = meshes.new_mesh(field.name, laid.centres)
     if len(laid.centres):
@@ -44,9 +33,9 @@ def store(field: Any, context: Any, laid: Tiles) -> None:
         meshes.write_attribute(mesh, attributes.WINDOW, "FLOAT_VECTOR", "POINT", laid.windows)
         meshes.write_attribute(mesh, attributes.GROWTH, "FLOAT_VECTOR", "POINT", laid.growth)
         meshes.write_attribute(mesh, attributes.CUTS, "FLOAT_COLOR", "POINT", laid.cuts)
-    mesh[_INPUTS], mesh[_CONTENT] = _inputs(field, context), content_digest(laid)
+    mesh[_INPUTS], mesh[_CONTENT] = _inputs(context, field), content_digest(laid)
     mesh[_BLADES] = float(laid.blade_count())  # An integer property ends at two billion.
-    old, field.data = field.data, mesh
+    old, field.data = cast(Mesh, field.data), mesh
     if not old.users:
         bpy.data.meshes.remove(old)
         mesh.name = field.name
@@ -54,11 +43,11 @@ def store(field: Any, context: Any, laid: Tiles) -> None:
     modifiers.set_inputs(find.modifier_of(field), scales)
 
 
-def update(field: Any, context: Any) -> Job[None]:
-    store(field, context, (yield from plant(field, context, patches.read(field))))
+def update(context: Context, field: Object) -> Job[None]:
+    store(context, field, (yield from plant(context, field, patches.read(field))))
 
 
-def read(field: Any) -> Tiles:
+def read(field: Object) -> Tiles:
     mesh, size = field.data, find.setting(field, "Tile Size")
     names = ("position", attributes.PLANE, attributes.WINDOW, attributes.GROWTH, attributes.CUTS)
     if not len(mesh.vertices):
@@ -76,18 +65,18 @@ def content_digest(laid: Tiles) -> str:
     return fingerprint(laid)
 
 
-def digest(field: Any) -> str:
+def digest(field: Object) -> str:
     """Changes whenever the tiles do."""
     return field.data.get(_CONTENT, "")
 
 
-def blade_count(field: Any) -> int:
+def blade_count(field: Object) -> int:
     return int(field.data.get(_BLADES, 0))
 
 
-def is_stale(field: Any, context: Any) -> bool:
-    return field.data.get(_INPUTS) != _inputs(field, context)
+def is_stale(context: Context, field: Object) -> bool:
+    return field.data.get(_INPUTS) != _inputs(context, field)
 
 
-def _inputs(field: Any, context: Any) -> str:
-    return fingerprint(habitat.describe(field, context), patches.digest(field))
+def _inputs(context: Context, field: Object) -> str:
+    return fingerprint(habitat.describe(context, field), patches.digest(field))

@@ -1,9 +1,10 @@
 """The patch as Blender data: a vertex for each knot of a quarter of it, on an object outside the scene."""
 
-from typing import Any
+from typing import cast
 
 import bpy
 import numpy as np
+from bpy.types import Context, Curve, Curves, Object
 
 from ...core.errors import HeadlandError
 from ...core.grass.placement import patch as core_patch
@@ -14,18 +15,19 @@ from ..blender import meshes
 from ..blender.parts import is_kind, is_unused, require_readable, stamp
 from . import find
 from .nodes.attributes import DRYNESS, ROOT, SIDE
+from .settings import GrassSettings
 
 _DIGEST = "headland_inputs"
 
 
-def generate(field: Any, context: Any) -> Patch:
-    settings = field.headland_grass
+def generate(context: Context, field: Object) -> Patch:
+    settings = GrassSettings.of(field)
     types = core_patch.SPECIES[settings.species]
-    own = _types_from_curves(settings.blade_curves, context) if settings.blade_curves else None
+    own = _types_from_curves(context, settings.blade_curves) if settings.blade_curves else None
     return core_patch.generate(own or types, settings.clumping, settings.seed)
 
 
-def new_object(patch: Patch) -> Any:
+def new_object(patch: Patch) -> Object:
     patch = Patch(*(part[:UNTURNED_BLADES] for part in patch))
     mesh = meshes.new_mesh("Grass Patch", patch.knots.reshape(-1, 3))
     roots = np.repeat(np.column_stack([patch.roots, patch.shades]), KNOTS, axis=0)
@@ -38,17 +40,17 @@ def new_object(patch: Patch) -> Any:
     return obj
 
 
-def remove_if_unused(obj: Any) -> None:
+def remove_if_unused(obj: Object) -> None:
     if is_kind(obj, find.PATCH) and is_unused(obj):
         bpy.data.batch_remove([obj, obj.data] if obj.data.users == 1 else [obj])
 
 
-def digest(field: Any) -> str:
+def digest(field: Object) -> str:
     obj = find.setting(field, "Patch")
     return obj.get(_DIGEST, "") if obj else ""
 
 
-def read(field: Any) -> Patch:
+def read(field: Object) -> Patch:
     obj = find.setting(field, "Patch")
     is_whole = is_kind(obj, find.PATCH) and len(obj.data.vertices) == UNTURNED_BLADES * KNOTS
     if not is_whole or any(name not in obj.data.attributes for name in (SIDE, ROOT, DRYNESS)):
@@ -61,8 +63,8 @@ def read(field: Any) -> Patch:
     return core_patch.with_turns(Patch(knots, sides, roots[:, 0, :2], roots[:, 0, 2], dryness))
 
 
-def _types_from_curves(obj: Any, context: Any) -> list[BladeType]:
-    lines = _hair_lines(obj.data) if obj.type == "CURVES" else _spline_lines(obj.data)
+def _types_from_curves(context: Context, obj: Object) -> list[BladeType]:
+    lines = _hair_lines(obj.data) if isinstance(obj.data, Curves) else _spline_lines(cast(Curve, obj.data))
     matrix = obj.evaluated_get(context.evaluated_depsgraph_get()).matrix_world
     if not lines:
         raise HeadlandError(f"'{obj.name}' has no splines; draw at least one blade in it.")
@@ -72,14 +74,14 @@ def _types_from_curves(obj: Any, context: Any) -> list[BladeType]:
         raise HeadlandError(f"In '{obj.name}': {error}") from None
 
 
-def _hair_lines(curves: Any) -> list[np.ndarray]:
+def _hair_lines(curves: Curves) -> list[np.ndarray]:
     if not len(curves.points):
         return []
     starts = meshes.read_array(curves.curve_offset_data, "value", np.int32)
     return np.split(meshes.read_attribute(curves, "position"), starts[1:-1])
 
 
-def _spline_lines(curve: Any) -> list[np.ndarray]:
+def _spline_lines(curve: Curve) -> list[np.ndarray]:
     """Each spline as Blender evaluates it, without its bevel."""
     bare = curve.copy()
     bare.dimensions, bare.bevel_mode = "3D", "ROUND"

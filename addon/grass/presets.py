@@ -1,8 +1,6 @@
 """What a saved preset of a field holds."""
 
-from typing import Any
-
-from bpy.types import Object
+from bpy.types import Context, Object
 
 from ...core.jobs import Job
 from ..presets.contents import PresetContents
@@ -15,10 +13,10 @@ from .species import COLOUR_INPUTS
 class GrassPresets(PresetContents[Object]):
     needs = "a grass field"
 
-    def subject(self, context: Any) -> Object | None:
+    def subject(self, context: Context) -> Object | None:
         return find.active_field(context)
 
-    def controls(self, context: Any, subject: Object) -> Controls:
+    def controls(self, context: Context, subject: Object) -> Controls:
         kind = ("species", "density", "clumping")
         motion = ("stiffness", "damping", "trail", "recovery", "keep_trails")
         size = ("Height", "Width", "Height Variation", "Detail Distance", "Thinning Distance")
@@ -27,14 +25,14 @@ class GrassPresets(PresetContents[Object]):
         return (
             of_properties(GrassSettings.of(subject), kind + motion, self._set_quietly)
             | of_modifier(find.modifier_of(subject), (*size, "Gusts", "Gust Size", "Flutter"))
-            | of_sockets(node and node.inputs, colours, also_lengths=["Patch Size"])
+            | of_sockets(node.inputs if node else None, colours, also_lengths=["Patch Size"])
         )
 
-    def catch_up(self, context: Any, subject: Object) -> Job[None]:
+    def catch_up(self, context: Context, subject: Object) -> Job[None]:
         from .create import generate_patch
 
-        return generate_patch(subject, context)
+        return generate_patch(context, subject)
 
     @staticmethod
-    def _set_quietly(settings: Any, name: str, value: Any) -> None:
+    def _set_quietly(settings: GrassSettings, name: str, value: object) -> None:
         settings.set_quietly({name: value})

@@ -5,6 +5,7 @@ from typing import Any
 import blf
 import gpu
 import numpy as np
+from bpy.types import Context, Object, Scene
 from mathutils import Matrix
 
 from ...core.grass.shading import lod
@@ -13,13 +14,14 @@ from ...core.grass.sizes import TILE_BLADES
 from ...core.grass.solver.frames import Frame
 from ...gpu_shaders.grass.blades import BladeDrawer
 from ...gpu_shaders.view import View
-from ..blender import modifiers
+from ..blender import modifiers, sockets
 from ..scene import changes
 from ..scene.clock import seconds
 from ..scene.lights import brightest_sun
 from . import find, layout, patches
 from .live import LiveFrames
 from .rooting import Rooting
+from .settings import GrassSettings
 from .species import COLOUR_INPUTS
 
 _DEFAULT_SUN = (0.45, -0.5, 0.74)
@@ -31,20 +33,20 @@ class GrassPreview:
     def __init__(self) -> None:
         self._drawer = BladeDrawer()
         self._live = LiveFrames()
-        self._uploaded: dict[str, Any] = {}
+        self._uploaded: dict[str, object] = {}
         self._frame: Frame | None = None
         self._finder: TileFinder
         self._rooting: Rooting
         self._rows: np.ndarray
         self.selection: Selection
 
-    def draw(self, obj: Any, context: Any, view: View) -> None:
+    def draw(self, obj: Object, context: Context, view: View) -> None:
         if not len(obj.data.vertices):
             return
         values = modifiers.get_inputs(find.modifier_of(obj))
         to_eye = view.matrix @ np.array(obj.matrix_world)
-        self._upload(obj, context, to_eye, view.projection, values)
-        settings, near = obj.headland_grass, values["Detail Distance"]
+        self._upload(context, obj, to_eye, view.projection, values)
+        settings, near = GrassSettings.of(obj), values["Detail Distance"]
         uniforms = {
             "view_projection": view.projection @ to_eye,
             "eye": np.linalg.inv(to_eye)[:, 3 if view.is_perspective else 2],
@@ -70,7 +72,7 @@ class GrassPreview:
         if settings.show_counts:
             _draw_lines(self.counts(obj), view.size, context.preferences.system.ui_scale or 1.0)
 
-    def counts(self, field: Any) -> list[str]:
+    def counts(self, field: Object) -> list[str]:
         bent = self._frame.tile_count
         bands = " / ".join(f"{count:,}" for count in np.bincount(self.selection.bands, minlength=4))
         return [
@@ -80,7 +82,12 @@ class GrassPreview:
         ]
 
     def _upload(
-        self, field: Any, context: Any, to_eye: np.ndarray, projection: np.ndarray, values: dict[str, Any]
+        self,
+        context: Context,
+        field: Object,
+        to_eye: np.ndarray,
+        projection: np.ndarray,
+        values: dict[str, Any],
     ) -> None:
         """Send the GPU whatever has changed since the last draw."""
         if self._changed("patch", patches.digest(field)):
@@ -92,7 +99,7 @@ class GrassPreview:
             tiles = layout.read(field)
             self._finder, self._rooting = TileFinder(tiles), Rooting(tiles)
             self._drawer.set_tiles(tiles)
-        frame = self._live.current(field, context)
+        frame = self._live.current(context, field)
         has_new_frame = frame is not self._frame or has_new_tiles
         if has_new_frame:
             self._frame, self._rows = frame, self._finder.rows_of(frame.cells)
@@ -108,22 +115,22 @@ class GrassPreview:
         if has_new_view:
             self.selection = self._finder.in_view(to_eye, projection, *ranges)
             uneven = self._finder.uneven(self.selection, lod.ROOT_TOLERANCE / values["Unit Scale"])
-            if self._rooting.choose(uneven, field, context):
+            if self._rooting.choose(context, field, uneven):
                 self._drawer.set_lifts(self._rooting.lifts)
         if has_new_view or has_new_frame:
             self._drawer.set_selection(self.selection, self._rows, self._rooting.rows)
 
-    def _changed(self, what: str, state: Any) -> bool:
+    def _changed(self, what: str, state: object) -> bool:
         is_new = what not in self._uploaded or self._uploaded[what] != state
         self._uploaded[what] = state
         return is_new
 
 
-def _look(field: Any) -> dict[str, Any]:
+def _look(field: Object) -> dict[str, object]:
     if node := find.shading_node(field):
         return {
-            "colours": [node.inputs[name].default_value[:] for name in COLOUR_INPUTS],
-            "look": [node.inputs[name].default_value for name in _LOOK_INPUTS],
+            "colours": [colour[:] for colour in sockets.get_values(node.inputs, *COLOUR_INPUTS)],
+            "look": sockets.get_values(node.inputs, *_LOOK_INPUTS),
         }
     material = find.setting(field, "Material")
     return {
@@ -132,7 +139,7 @@ def _look(field: Any) -> dict[str, Any]:
     }
 
 
-def _towards_sun(scene: Any) -> Any:
+def _towards_sun(scene: Scene) -> tuple[float, ...]:
     sun = changes.remembered(("grass sun", scene.session_uid), lambda: brightest_sun(scene))
     return sun.matrix_world.col[2].xyz.normalized()[:] if sun else _DEFAULT_SUN
 

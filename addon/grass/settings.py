@@ -1,7 +1,7 @@
 """The settings of a field that no modifier or material input holds."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import bpy
@@ -14,11 +14,11 @@ from bpy.props import (
     PointerProperty,
     StringProperty,
 )
+from bpy.types import Context, Object
 
-from ...core.errors import USER_ERRORS
 from ..blender.properties import AttachedSettings
 from ..scene import changes
-from ..viewport import areas, kernels
+from ..viewport import areas
 from .find import is_field
 
 SPECIES_ITEMS = (
@@ -34,40 +34,32 @@ LAYOUT_SETTINGS = (
 )
 MOTION_SETTINGS = ("stiffness", "damping", "trail", "recovery", "keep_trails", "settling", "use_rigid_bodies")
 
-_quiet: list[Any] = []
+# Told of a field whose placement has changed. Planting reads these settings, so it cannot be imported here.
+placement_listeners: list[Callable[[Context, Object], None]] = []
+_quiet: list["GrassSettings"] = []
 
 
-def _replant(settings: Any, context: Any) -> None:
+def _placement_changed(settings: "GrassSettings", context: Context) -> None:
     _redraw(settings, context)
-    if (
-        settings.auto_update
-        and not _quiet
-        and is_field(settings.id_data)
-        and not kernels.is_compiling("grass")
-    ):
-        from ...core import jobs
-        from . import layout
-
-        try:
-            jobs.run(layout.update(settings.id_data, context))
-        except USER_ERRORS:
-            return  # The old tiles stay. The panel offers Update, which reports the reason.
+    if settings.auto_update and not _quiet and is_field(settings.id_data):
+        for listener in placement_listeners:
+            listener(context, settings.id_data)
 
 
-def _redraw(_settings: Any, _context: Any) -> None:
+def _redraw(_settings: "GrassSettings", _context: Context) -> None:
     changes.forget()
     areas.redraw_viewports()
 
 
-def _planting(**options: Any) -> dict[str, Any]:
-    return {"update": _replant, "options": set(), **options}
+def _planting(**options: object) -> dict[str, Any]:
+    return {"update": _placement_changed, "options": set(), **options}
 
 
-def _still(**options: Any) -> dict[str, Any]:
+def _still(**options: object) -> dict[str, Any]:
     return {"update": _redraw, "options": set(), **options}
 
 
-def _is_curve(_settings: Any, obj: Any) -> bool:
+def _is_curve(_settings: "GrassSettings", obj: Object) -> bool:
     return obj.type in {"CURVE", "CURVES"}
 
 

@@ -1,8 +1,6 @@
 """What a field's collisions are baked from, and whether they and its tiles are up to date."""
 
-from typing import Any
-
-from bpy.types import Context, Object
+from bpy.types import Context, Object, Scene
 
 from ...core import estimates
 from ...core.grass.solver.frames import STREAM
@@ -11,7 +9,7 @@ from ..bakes import inputs, status
 from ..bakes.status import BakeStatus
 from ..scene.clock import frame_range, frames_per_second
 from . import colliders, find, layout, patches
-from .settings import MOTION_SETTINGS
+from .settings import MOTION_SETTINGS, GrassSettings
 
 SHAPE_INPUTS = ("Height", "Width", "Height Variation")
 _BYTES_PER_TILE = 4500  # In a frame of a bake, after compression.
@@ -20,7 +18,7 @@ _TILES_PER_COLLIDER = 70  # A ball that rolls, with its trail.
 
 
 def tiles_status(context: Context, field: Object) -> BakeStatus:
-    is_stale = layout.is_stale(field, context)
+    is_stale = layout.is_stale(context, field)
     return status.stale("The ground or the placement has changed.") if is_stale else status.fresh()
 
 
@@ -46,12 +44,12 @@ def collisions_status(context: Context, field: Object) -> BakeStatus:
     )
 
 
-def inputs_of(field: Any, scene: Any, tiles_digest: str) -> str:
+def inputs_of(field: Object, scene: Scene, tiles_digest: str) -> str:
     return fingerprint(
         tiles_digest,
         patches.digest(field),
         inputs.describe_modifier_inputs(find.modifier_of(field), SHAPE_INPUTS),
-        inputs.describe_settings(field.headland_grass, MOTION_SETTINGS),
+        inputs.describe_settings(GrassSettings.of(field), MOTION_SETTINGS),
         colliders.describe(field, scene),
         (frames_per_second(scene), scene.frame_start),
     )

@@ -22,7 +22,7 @@ _COARSE_STRIDE = 3.0  # The nearest instances have every third knot.
 def root_lift_group(tree: Tree) -> None:
     """How far the ground is above a point, if it is within reach."""
     ground, reach = tree.input("Ground", "Object"), tree.input("Reach")
-    # Rays go into the ground's own space, where Blender keeps its search tree from frame to frame.
+    # Rays go into the ground's own space, where Blender keeps its BVH from frame to frame.
     to_field = tree.object_info(ground, "RELATIVE")["Transform"]
     to_ground = tree.inverse(to_field)
     above = tree.vector(0.0, 0.0, reach)

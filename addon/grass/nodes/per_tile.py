@@ -9,7 +9,7 @@ from . import attributes as names
 
 
 def captured(tree: Tree, points: Socket, name: str, value: Socket) -> tuple[Socket, Socket]:
-    """Work a field out once, and get back a cheap one that reads the result."""
+    """Capture a field as an attribute. Returns the points, and a field that reads it back."""
     name = f"grass_{name}"
     return tree.store_all(points, {name: value}), tree.attribute(name, data_type_of(value))
 

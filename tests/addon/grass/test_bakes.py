@@ -31,7 +31,7 @@ def play(field, live, frames):
     shown = {}
     for frame in frames:
         bpy.context.scene.frame_set(frame)
-        shown[frame] = live.current(field, bpy.context).packed()
+        shown[frame] = live.current(bpy.context, field).packed()
     return shown
 
 
@@ -72,7 +72,7 @@ def test_the_live_grass_follows_a_collider_that_is_moved_while_paused(field):
     for x in (-0.8, 0.8):
         ball.location = (x, 0, 0.2)
         bpy.context.view_layer.update()
-        assert live.current(field, bpy.context).packed().cells[:, 0].mean() * find.setting(
+        assert live.current(bpy.context, field).packed().cells[:, 0].mean() * find.setting(
             field, "Tile Size"
         ) == pytest.approx(x, abs=0.25)
 
@@ -83,7 +83,7 @@ def test_a_missing_or_damaged_frame_is_named_and_baked_again(field):
     whole = {frame: bakes.read_frame(cache, frame) for frame in (4, 7)}
     cache.path("knots", 4).unlink()
     cache.path("knots", 7).write_bytes(cache.path("knots", 7).read_bytes()[:-50])
-    assert "knots_0004.exr" in bakes.problem(field, bpy.context)
+    assert "knots_0004.exr" in status.collisions_status(bpy.context, field).message
     with pytest.raises(HeadlandError, match=r"knots_0004\.exr' is missing"):
         bakes.read_frame(cache, 4)
     with pytest.raises(HeadlandError, match=r"knots_0007\.exr' is damaged"):
@@ -136,7 +136,8 @@ def test_a_bake_is_stale_only_after_a_change_that_it_depends_on(field, change, i
     bpy.context.view_layer.update()
     assert status.collisions_status(bpy.context, field).state == (State.STALE if is_stale else State.FRESH)
     assert run_pending(range(1, 4)) == is_stale
-    assert bakes.problem(field, bpy.context) is None
+    bpy.context.view_layer.update()
+    assert status.collisions_status(bpy.context, field).state == State.FRESH
 
 
 def test_a_cancelled_bake_leaves_the_old_one_and_the_frame(field, scene):
@@ -144,7 +145,7 @@ def test_a_cancelled_bake_leaves_the_old_one_and_the_frame(field, scene):
     scene.frame_set(6)
     before, folders = own_knots(field), set(caches.cache_root("").iterdir())
     field.headland_grass.trail = 0.0
-    job = bakes.bake(field, bpy.context, range(1, 11))
+    job = bakes.bake(bpy.context, field, range(1, 11))
     assert "Frame 3" in (step.label for step in job)
     job.close()
     assert (scene.frame_current, set(caches.cache_root("").iterdir())) == (6, folders)
@@ -176,7 +177,7 @@ def test_a_field_without_colliders_bakes_to_standing_grass(field):
 
 def test_frames_before_zero_are_refused(field):
     with pytest.raises(HeadlandError, match="before frame 0"):
-        jobs.run(bakes.bake(field, bpy.context, range(-3, 4)))
+        jobs.run(bakes.bake(bpy.context, field, range(-3, 4)))
 
 
 def test_a_moved_file_renders_the_same_without_headland(field, scene, tmp_path):

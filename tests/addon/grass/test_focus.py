@@ -81,7 +81,7 @@ def test_bodies_bend_the_grass_in_the_focus_and_leave_wide_tiles_alone(scene):
     assert is_bent.sum() > 50
     assert (upright[is_bent, 0, 0] < -1.5).all()
     field.headland_grass.focus.x = 3.0
-    assert not layout.is_stale(field, bpy.context)
+    assert not layout.is_stale(bpy.context, field)
     assert layout.read(field).centres[layout.read(field).windows[:, 2] == 1, 0].mean() == pytest.approx(
         3.0, abs=1.0
     )

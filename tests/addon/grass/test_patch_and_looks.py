@@ -86,7 +86,7 @@ def test_a_patch_is_made_from_the_artists_curves(draw):
     assert lengths_of(knots)[is_hook].mean() / lengths_of(knots)[~is_hook].mean() == pytest.approx(
         2.5, rel=0.03
     )
-    assert not layout.is_stale(field, bpy.context)
+    assert not layout.is_stale(bpy.context, field)
 
 
 @pytest.mark.parametrize(

@@ -143,17 +143,17 @@ def test_weights_are_read_again_only_after_the_ground_is_edited(monkeypatch):
     reads, read = [], habitat._group_weights
     monkeypatch.setattr(habitat, "_group_weights", lambda *arguments: reads.append(1) or read(*arguments))
     other = add("Other", None)
-    assert not layout.is_stale(field, bpy.context)
+    assert not layout.is_stale(bpy.context, field)
     reads.clear()
     for other.location.x in (1.0, 2.0, 3.0):
         set_inputs(field, {"Wind Speed": other.location.x})
         bpy.context.view_layer.update()
-        assert not layout.is_stale(field, bpy.context)
+        assert not layout.is_stale(bpy.context, field)
     assert not reads
     group.add([4], 0.5, "REPLACE")
-    assert layout.is_stale(field, bpy.context)
+    assert layout.is_stale(bpy.context, field)
     terrain.data.vertices[4].groups[0].weight = 1.0
-    assert not layout.is_stale(field, bpy.context)
+    assert not layout.is_stale(bpy.context, field)
 
 
 def test_density_follows_an_image():
@@ -209,12 +209,12 @@ def test_moving_the_ground_makes_the_field_stale_until_it_is_updated():
     terrain = find.setting(field, "Ground")
     terrain.name = "Renamed"
     set_inputs(field, {"Wind Speed": 1.0, "Height": 0.5})
-    assert not layout.is_stale(field, bpy.context)
+    assert not layout.is_stale(bpy.context, field)
     terrain.location.z = 5.0
-    assert layout.is_stale(field, bpy.context)
+    assert layout.is_stale(bpy.context, field)
     select_only(bpy.context, terrain)
     bpy.ops.headland.grass_update()
-    assert not layout.is_stale(field, bpy.context)
+    assert not layout.is_stale(bpy.context, field)
     np.testing.assert_allclose(own_knots(field)[:, 0, 2], 5.0, atol=1e-4)
 
 
