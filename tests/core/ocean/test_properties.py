@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from headland.core.geometry import frustum
@@ -66,12 +66,18 @@ def waters_of(depth):
 
 
 @given(angles, st.floats(1, 3000))
+@example(0.03, 1.0)
 def test_open_water_changes_no_train_from_any_side(angle, length):
     crossing = refraction.propagate(waters_of(np.full((24, 37), surf.DEEP)), length, angle, 40)
     reach = min(2 * surf.DEEP / length, 1)
-    for found, expected in zip(crossing, (-np.sin(angle) * reach, np.cos(angle) * reach, 0, 1), strict=True):
+    expected = -np.sin(angle) * reach, np.cos(angle) * reach, 0, 1
+    # Fast sweeping leaves a squared gradient within 1e-3 of its own. So each cell of 2 m may add 5e-4 of its
+    # phase, and a heading is known to sqrt(1e-3), which shows in the gain under five cells to a wavelength.
+    phase_bound = max(36 * (2 * np.pi * 2.0 / length) * 5e-4, 0.01)
+    bounds = 0.01, 0.01, phase_bound, 0.01 if length >= 10 else np.sqrt(1e-3)
+    for found, wanted, bound in zip(crossing, expected, bounds, strict=True):
         assert found.shape == (24, 37)
-        np.testing.assert_allclose(found, expected, atol=0.01)
+        np.testing.assert_allclose(found, wanted, atol=bound)
 
 
 @given(seeds, angles, st.floats(0.5, 300), st.floats(-30, 30))
