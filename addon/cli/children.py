@@ -22,7 +22,7 @@ Message = dict[str, Any]
 
 
 class Run(NamedTuple):
-    """One use of a command."""
+    """How to start the children of one run of a command."""
 
     name: str
     program: list[str] | None  # None for the Headland of the Python that starts the child.

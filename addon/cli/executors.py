@@ -92,7 +92,7 @@ def result_of(future: futures.Future[Message], subject: str) -> Message:
 
 @contextmanager
 def _processes(jobs: int, folder: str) -> Iterator[Pool]:
-    """Each thread only waits for its child."""
+    """A pool on this machine. Each of its threads waits for one child process."""
     variables = {"NUMBA_NUM_THREADS": os.environ.get("NUMBA_NUM_THREADS", str(max(_cores() // jobs, 1)))}
     program = None
     if not versions.is_python_module():
@@ -150,7 +150,7 @@ def _import_dask() -> ModuleType:
 
 @contextmanager
 def _dask_silenced() -> Iterator[None]:
-    """It logs a traceback for each failure that the command reports in a line."""
+    """Silence Dask, which logs a traceback for each failure that the command reports in one line."""
     previous = logging.root.manager.disable
     logging.disable(logging.CRITICAL)
     try:

@@ -140,7 +140,7 @@ def _start(pool: Pool | None, guard: Guard, task: FileTask, counter: str) -> Cal
 
 
 def _finish(guard: Guard, task: FileTask, outcome: Callable[[], Message]) -> dict[str, Any]:
-    """Publish a result, and return its entry in the report. Only the command does, so one guard sees all."""
+    """Move a result into place, and return its report entry. Children never do, so one guard sees all."""
     from ..simplify.files.exporting import publish
 
     source, destination, levels = task.source, task.destination, len(task.request.levels())

@@ -125,7 +125,7 @@ def full_detail(outcome: Outcome) -> Mesh:
 
 
 def _redirect_drivers(old_keys: Key, new_keys: Key) -> None:
-    """`user_remap` would also give the new keys to the old mesh, and they would be removed with it."""
+    """Point drivers at the new keys. `user_remap` would also give them to the old mesh, which is removed."""
     for user in bpy.data.user_map(subset=[old_keys])[old_keys]:
         for owner in (user, getattr(user, "node_tree", None)):
             animation = getattr(owner, "animation_data", None)

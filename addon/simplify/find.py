@@ -108,6 +108,6 @@ def previewed_objects(empty: Object, context: Context) -> list[Object]:
 
 
 def is_preview_on(empty: Object, context: Context) -> bool:
-    """An error target does not depend on the view, and is too slow to search for while drawing."""
+    """It is off for an error target, which ignores the view and is too slow to search for while drawing."""
     settings = HeadlandSimplifySettings.of(context.scene)
     return settings.method == "HIERARCHY" and settings.target != "ERROR"

@@ -58,7 +58,7 @@ def _leave_chain(obj: Object) -> None:
 
 
 def _add_switches(scene: Scene, objects: list[Object], chain: list[Outcome], pixels: float) -> None:
-    """A level takes over where its error, on the object's nearest side, shrinks to `pixels`."""
+    """Give each level the distance at which its error, on the object's nearest side, shrinks to `pixels`."""
     positions = read_attribute(objects[0].data, "position")
     low, high = positions.min(axis=0), positions.max(axis=0)
     scale = largest_scale(chain[0].users)

@@ -75,7 +75,7 @@ def _search(path: Path, output: Path) -> Iterator[tuple[Path, Path]]:
 
 
 class Guard:
-    """Keeps a batch from replacing its inputs, unless that is allowed, or its own results."""
+    """Stops a batch from overwriting its own results, and its inputs too unless that is allowed."""
 
     def __init__(self, inputs: Iterable[Path], may_overwrite: bool) -> None:
         self._may_overwrite = may_overwrite
@@ -101,7 +101,7 @@ class Guard:
 
 
 def _identity(path: Path) -> object:
-    """The same for every name of a file, also where names ignore case."""
+    """A key that is equal for every name of one file, also where names ignore case."""
     try:
         status = path.stat()
     except OSError:

@@ -94,7 +94,7 @@ def _run_exporter(path: Path, only_selected: bool) -> None:
 
 
 def _move_images(folder: Path) -> None:
-    """An OBJ file can only point at textures, so packed ones too become files beside it."""
+    """Write every image into `folder`, packed ones included: an OBJ file cannot embed textures."""
     for number, image in enumerate(bpy.data.images):
         old = Path(bpy.path.abspath(image.filepath))
         if image.packed_file or old.is_file():

@@ -84,7 +84,7 @@ def _import(path: Path, suffix: str, scratch: Path) -> set[Path]:
 
 
 def _with_clean_materials(path: Path, text: bytes, scratch: Path) -> tuple[bytes, set[Path]]:
-    """An OBJ file that can be read from `scratch`, where its material files now are as one."""
+    """Merge an OBJ file's material files into one in `scratch`. Returns its new text, and those files."""
     named = [path.parent / name.replace("\\", "/") for name in checks.obj_libraries(text)]
     libraries = [each for each in dict.fromkeys([*named, path.with_suffix(".mtl")]) if each.is_file()]
     if not libraries:

@@ -54,7 +54,7 @@ def _write_normals(mesh: Mesh, normals: np.ndarray) -> None:
 
 
 def _resize_shape_keys(mesh: Mesh, vertex_count: int) -> None:
-    """Only writing a BMesh resizes keys in place. New keys would lose their drivers, actions and strips."""
+    """Resize the keys in place through a BMesh. New keys would lose their drivers, actions and strips."""
     bare = bpy.data.meshes.new("Headland")
     editable = bmesh.new()
     try:

@@ -86,7 +86,7 @@ def _unpainted_mesh(obj: Object, source: Source, result: Reduction, atlas: Atlas
 
 
 def _sharp_corners(result: Reduction, atlas: Atlas) -> np.ndarray:
-    """Only an edge between islands may be sharp: within one, filtering would mix two tangent spaces."""
+    """The corners whose edges are sharp. Those lie between islands, or filtering would mix tangent spaces."""
     twins = connectivity_of(result.triangles, len(result.positions)).twins
     normals, ends = face_normals(result.positions[result.triangles]).repeat(3, axis=0), edges_of(atlas.wedges)
     is_bent = np.einsum("ci,ci->c", normals, normals[twins]) < _SHARP_COSINE

@@ -25,7 +25,7 @@ from .outcome import Outcome
 
 
 def simplify_together(shared: list[list[Object]], plan: Plan) -> Job[list[list[Outcome]]]:
-    """Objects that shared a mesh each get their own, as each lies differently in the view."""
+    """Fit all the objects to one budget. Each gets its own mesh, since each lies differently in the view."""
     sources: dict[Object, Source] = {}
     for number, users in enumerate(shared):
         yield Step(0.2 * number / len(shared), f"Reading {users[0].name}")
@@ -49,7 +49,7 @@ def simplify_together(shared: list[list[Object]], plan: Plan) -> Job[list[list[O
 
 
 def criteria_of(request: Request, total: int) -> Criteria:
-    """For a count or a pixel error. `total` is how many triangles there are now."""
+    """What a count or a pixel target asks of the vertex tree. `total` is the present triangle count."""
     share = request.options.silhouette_share
     if request.target == "PIXELS":
         return Criteria(total, request.pixels, share)

@@ -40,6 +40,6 @@ def add_modifiers(objects: list[Object], outcome: Outcome) -> None:
 
 
 def _is_solid(source: Source) -> bool:
-    """Blender draws both sides of a face, so only a solid with its normals outwards hides its back faces."""
+    """Whether the mesh is closed, with its normals outwards. Only then are its back faces never seen."""
     a, b, c = source.welded.positions[source.welded.triangles.T]
     return bool(not source.welded.is_open.any() and np.einsum("ti,ti->", np.cross(a, b), c) > 0)

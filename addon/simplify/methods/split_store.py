@@ -154,7 +154,7 @@ def _is_crease(source: Source) -> np.ndarray:
 
 
 def _deforms(obj: Object) -> bool:
-    """Normals that are stored as vectors would not turn with the surface."""
+    """Whether shape keys or bones move the mesh. Normals that are stored as vectors would not follow."""
     return bool(obj.data.shape_keys or obj.find_armature())
 
 
