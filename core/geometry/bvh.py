@@ -170,7 +170,7 @@ def next_leaf(
                 return first, end, depth
             left, right = _squared_gap(boxes, first, low, high), _squared_gap(boxes, first + 1, low, high)
             goes_left = is_nearest_first & (left <= right)
-            gap, other_gap = (left, right) if goes_left else (right, left)
+            gap, other_gap = (min(left, right), max(left, right)) if is_nearest_first else (right, left)
             stack[np.uint32(depth), 0], stack[np.uint32(depth), 1] = first + goes_left, other_gap
             node, depth = np.uint32(first + 1 - goes_left), depth + (other_gap < 1.1 * limit)
     return widened(0), widened(0), depth
