@@ -4,9 +4,11 @@ Corner `3 * t + k` is vertex `k` of triangle `t`. A wedge is the corners at one 
 attributes, so a vertex on a seam has several.
 """
 
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
+
+Index: TypeAlias = Any  # In a kernel, an integer of any width. Unsigned ones index fastest.
 
 # A vertex's flags.
 LOCKED = 1  # It neither moves nor goes.
@@ -57,3 +59,10 @@ def corners_of(triangles: np.ndarray) -> np.ndarray:
     for side in range(3):
         corners[:, side] = 3 * triangles + side
     return corners
+
+
+def renumbering(kept: np.ndarray, count: int) -> np.ndarray:
+    """For each of `count` items, its int32 place among those that are `kept`, or -1."""
+    places = np.full(count, -1, np.int32)
+    places[kept] = np.arange(len(kept), dtype=np.int32)
+    return places

@@ -9,11 +9,21 @@ from ...kernels.vectors import Vector, dot, load, minus, plus, scaled, store
 from ..geometry import quadrics
 from ..geometry.quadrics import Quadric
 from ..mesh.adjacency import other_corners
+from ..mesh.editable import (
+    DEAD,
+    RING_END,
+    EditableMesh,
+    merge_vertices,
+    neighbours_at,
+    remove_triangle,
+    slots_of,
+    valence,
+)
 from ..model import LOCKED, ON_MIRROR, OPEN
 from .costs import best_offset, cost_of, error_at, joint_quadric
 from .error_terms import ON_SEAM, merge_fits, with_scatter
 from .folds import folds_a_face, tips_a_face
-from .state import DEAD, LAST_MARK, LIVE_TRIANGLES, RING_END, SWEEP, WorkMesh, facing_of, set_facing
+from .state import LAST_MARK, LIVE_TRIANGLES, SWEEP, CollapseState, facing_of, set_facing
 
 DONE = -1.0  # What `try_merge` returns in place of a cost.
 FUSED = 128  # A flag: two faces of the vertex have cancelled, and its quadric still has their planes.
@@ -30,52 +40,50 @@ class Rules(NamedTuple):
 
 
 @inlined
-def remove_triangle(work: WorkMesh, corner: Any) -> None:
-    """The caller keeps count."""
+def drop_triangle(work: CollapseState, corner: Any) -> None:
+    """Remove a corner's triangle, and its edges' costs. The caller keeps count."""
     following, preceding = other_corners(corner)
-    work.corners[corner] = work.corners[following] = work.corners[preceding] = DEAD
+    remove_triangle(work.mesh, corner)
     work.costs[corner] = work.costs[following] = work.costs[preceding] = np.inf
 
 
 @inlined
-def _remove_triangle(work: WorkMesh, corner: Any) -> None:
-    remove_triangle(work, corner)
+def _drop_and_count(work: CollapseState, corner: Any) -> None:
+    drop_triangle(work, corner)
     work.counts[LIVE_TRIANGLES] -= 1
 
 
 @outlined
-def _bridges_mirror(work: WorkMesh, first: int, last: int, gone: Any) -> bool:
+def _bridges_mirror(work: CollapseState, first: int, last: int, gone: Any) -> bool:
     """Whether a vertex that moves onto the mirror brings along an edge that would then lie in it."""
+    mesh = work.mesh
     for slot in range(first, last):
-        corner = work.rings[slot]
-        following, preceding = other_corners(corner)
-        b, c = work.corners[following], work.corners[preceding]
-        if work.flags[b] & work.flags[c] & ON_MIRROR:
+        corner = mesh.rings[slot]
+        b, c = neighbours_at(mesh, corner)
+        if mesh.flags[b] & mesh.flags[c] & ON_MIRROR:
             return True
-        if work.corners[corner] == gone and not work.flags[gone] & ON_MIRROR:
+        if mesh.corners[corner] == gone and not mesh.flags[gone] & ON_MIRROR:
             for neighbour in (b, c):
-                if work.flags[neighbour] & ON_MIRROR and work.marks[neighbour, 0] != work.counts[LAST_MARK]:
+                if mesh.flags[neighbour] & ON_MIRROR and work.marks[neighbour, 0] != work.counts[LAST_MARK]:
                     return True
     return False
 
 
 @outlined
-def _remove_doubles(work: WorkMesh, first: int, last: int, both: bool) -> int:
+def _remove_doubles(work: CollapseState, first: int, last: int, both: bool) -> int:
     """Leave one, or neither, of two faces on the same vertices. Returns the ring's new end."""
-    corners, rings = work.corners, work.rings
+    mesh = work.mesh
+    corners, rings = mesh.corners, mesh.rings
     for slot in range(first, last):
-        following, preceding = other_corners(rings[slot])
-        b, c = corners[following], corners[preceding]
+        b, c = neighbours_at(mesh, rings[slot])
         for earlier in range(first, slot):
-            following, preceding = other_corners(rings[earlier])
-            if min(b, c) == min(corners[following], corners[preceding]) and (
-                max(b, c) == max(corners[following], corners[preceding])
-            ):
-                _remove_triangle(work, rings[slot])
+            p, q = neighbours_at(mesh, rings[earlier])
+            if min(b, c) == min(p, q) and max(b, c) == max(p, q):
+                _drop_and_count(work, rings[slot])
                 if both and work.counts[LIVE_TRIANGLES] > 1:
                     for vertex in (corners[rings[earlier]], b, c):
-                        work.flags[vertex] |= FUSED
-                    _remove_triangle(work, rings[earlier])
+                        mesh.flags[vertex] |= FUSED
+                    _drop_and_count(work, rings[earlier])
                 break
     end = first
     for slot in range(first, last):
@@ -85,20 +93,20 @@ def _remove_doubles(work: WorkMesh, first: int, last: int, both: bool) -> int:
 
 
 @inlined
-def has_room(work: WorkMesh, a: Any, b: Any) -> bool:
+def has_room(mesh: EditableMesh, a: Any, b: Any) -> bool:
     """Whether the ring of two merged vertices fits. If not, the mesh needs compacting."""
-    spans = work.spans
-    needed = np.int64(spans[a, 1]) - spans[a, 0] + spans[b, 1] - spans[b, 0]
-    return work.counts[RING_END] + needed + _MOST_SHARED + 1 <= len(work.rings)
+    needed = valence(mesh, a) + valence(mesh, b)
+    return mesh.sizes[RING_END] + needed + _MOST_SHARED + 1 <= len(mesh.rings)
 
 
 @inlined
-def try_merge(work: WorkMesh, kept: Any, gone: Any, limit: Any, rules: Rules) -> float:
+def try_merge(work: CollapseState, kept: Any, gone: Any, limit: Any, rules: Rules) -> float:
     """Merge two vertices if that costs at most `limit`. Returns DONE, or else the true cost.
 
     They need not share an edge. The caller checks `has_room` first, and calls `cost_merged` afterwards.
     """
-    vertices, corners, rings, flags, marks = work.vertices, work.corners, work.rings, work.flags, work.marks
+    mesh = work.mesh
+    vertices, corners, rings, flags, marks = mesh.vertices, mesh.corners, mesh.rings, mesh.flags, work.marks
     if flags[kept] & flags[gone] & LOCKED:
         return np.inf
     for flag in (ON_SEAM, ON_MIRROR, LOCKED):  # The last has the last word.
@@ -110,27 +118,25 @@ def try_merge(work: WorkMesh, kept: Any, gone: Any, limit: Any, rules: Rules) ->
     # List the corners that stay, and count the neighbours that the two vertices have in common.
     work.counts[LAST_MARK] += 2
     common_mark = work.counts[LAST_MARK]
-    first = last = work.counts[RING_END]
+    first = last = mesh.sizes[RING_END]
     shared_at = len(rings) - _MOST_SHARED
     shared = common = 0
     may_double = False
     kept_border = gone_border = np.int64(0)  # A neighbour inside the surface comes up twice, and cancels.
-    for slot in range(work.spans[kept, 0], work.spans[kept, 1]):
+    for slot in slots_of(mesh, kept):
         corner = rings[slot]
         if corners[corner] != DEAD:
-            following, preceding = other_corners(corner)
-            b, c = corners[following], corners[preceding]
+            b, c = neighbours_at(mesh, corner)
             marks[b, 0] = marks[c, 0] = common_mark - 1
             kept_border ^= np.int64(b) ^ np.int64(c)
             is_shared = (b == gone) | (c == gone)
             rings[np.uint32(last)] = rings[np.uint32(shared_at + shared % _MOST_SHARED)] = corner
             shared += is_shared
             last += not is_shared
-    for slot in range(work.spans[gone, 0], work.spans[gone, 1]):
+    for slot in slots_of(mesh, gone):
         corner = rings[slot]
         if corners[corner] != DEAD:
-            following, preceding = other_corners(corner)
-            b, c = corners[following], corners[preceding]
+            b, c = neighbours_at(mesh, corner)
             for neighbour in (b, c):
                 is_common = marks[neighbour, 0] == common_mark - 1
                 marks[neighbour, 0] += is_common
@@ -151,7 +157,7 @@ def try_merge(work: WorkMesh, kept: Any, gone: Any, limit: Any, rules: Rules) ->
     pinches = shared > 0 and not (vanishes or closes_hole) and (common != shared or joins_borders)
     if (vanishes or closes_hole) and not rules.may_shed:
         return np.inf
-    if closes_hole and (flags[kept] & ON_MIRROR or _is_locked(work, kept_border ^ np.int64(gone))):
+    if closes_hole and (flags[kept] & ON_MIRROR or _is_locked(mesh, kept_border ^ np.int64(gone))):
         return np.inf
     if vanishes and (flags[kept] & LOCKED or work.counts[LIVE_TRIANGLES] <= 4):
         return np.inf
@@ -160,7 +166,7 @@ def try_merge(work: WorkMesh, kept: Any, gone: Any, limit: Any, rules: Rules) ->
     edge = minus(load(vertices, gone), origin)
     quadric = joint_quadric(quadrics.read(vertices, kept), quadrics.read(vertices, gone), edge)
     ends_seam = False
-    if len(work.wedges):
+    if len(mesh.wedges):
         quadric, ends_seam = _with_wedges(work, shared, gone, quadric, origin)
     penalty = rules.pinch_penalty if pinches or ends_seam else 1.0
     if penalty == np.inf:
@@ -176,7 +182,7 @@ def try_merge(work: WorkMesh, kept: Any, gone: Any, limit: Any, rules: Rules) ->
         if flags[kept] & ON_MIRROR:
             offset = (0.0, offset[1], offset[2])
         point, own_flags = plus(origin, offset), flags[kept] | flags[gone]
-        is_spoiled = folds_a_face(work, first, last, point) or (
+        is_spoiled = folds_a_face(mesh, first, last, point) or (
             is_held and tips_a_face(vertices, corners, flags, rings[first:last], point, facing, own_flags)
         )
         if vanishes or not is_spoiled:
@@ -188,15 +194,15 @@ def try_merge(work: WorkMesh, kept: Any, gone: Any, limit: Any, rules: Rules) ->
     before = np.float64(vertices[kept, quadrics.RESIDUAL]) + vertices[gone, quadrics.RESIDUAL]
     error, strength = error_at(quadric, edge, offset, before)
     if vanishes:
-        error += _VANISHING_COST * area * _reach(work, shared, origin)
+        error += _VANISHING_COST * area * _reach(mesh, shared, origin)
     cost = cost_of(work, error * penalty, strength)
     if np.float32(cost) > limit:
         return cost
 
-    if len(work.wedges):
+    if len(mesh.wedges):
         _merge_wedges(work, first, last, shared, gone)
     for slot in range(shared_at, shared_at + shared):
-        _remove_triangle(work, rings[np.uint32(slot)])
+        _drop_and_count(work, rings[np.uint32(slot)])
     for slot in range(first, last):
         corner = rings[np.uint32(slot)]
         corners[corner] = kept
@@ -208,49 +214,47 @@ def try_merge(work: WorkMesh, kept: Any, gone: Any, limit: Any, rules: Rules) ->
     set_facing(vertices, kept, facing)
     work.areas[kept] = area
     flags[kept] |= flags[gone] | (OPEN if pinches else 0)
-    if shared == 0 and len(work.wedges):  # Each keeps its own wedges.
+    if shared == 0 and len(mesh.wedges):  # Each keeps its own wedges.
         flags[kept] |= ON_SEAM
-    work.parents[work.vertex_sources[gone]] = work.vertex_sources[kept]
-    work.spans[kept, 0], work.spans[kept, 1] = first, last
-    work.spans[gone, 1] = work.spans[gone, 0]
-    work.counts[RING_END] = last
+    merge_vertices(mesh, kept, gone, first, last)
+    mesh.sizes[RING_END] = last
     marks[kept, 1] = marks[gone, 1] = work.counts[SWEEP]
     return DONE
 
 
 @inlined
-def _is_locked(work: WorkMesh, vertex: Any) -> bool:
-    return vertex < len(work.flags) and work.flags[vertex] & LOCKED != 0
+def _is_locked(mesh: EditableMesh, vertex: Any) -> bool:
+    return vertex < len(mesh.flags) and mesh.flags[vertex] & LOCKED != 0
 
 
 @outlined
-def _reach(work: WorkMesh, shared: int, origin: Vector) -> float:
+def _reach(mesh: EditableMesh, shared: int, origin: Vector) -> float:
     """The squared distance to the furthest vertex of the faces on the edge."""
     furthest = 0.0
     for index in range(shared):
-        for corner in other_corners(work.rings[len(work.rings) - _MOST_SHARED + index]):
-            gap = minus(load(work.vertices, work.corners[corner]), origin)
+        for vertex in neighbours_at(mesh, mesh.rings[len(mesh.rings) - _MOST_SHARED + index]):
+            gap = minus(load(mesh.vertices, vertex), origin)
             furthest = max(furthest, dot(gap, gap))
     return furthest
 
 
 @inlined
-def _wedge_pair(work: WorkMesh, index: int, gone: Any) -> tuple[Any, Any]:
+def _wedge_pair(mesh: EditableMesh, index: int, gone: Any) -> tuple[Any, Any]:
     """The wedges at the kept and the gone end of one of the faces on the edge."""
-    corner = work.rings[len(work.rings) - _MOST_SHARED + index]
+    corner = mesh.rings[len(mesh.rings) - _MOST_SHARED + index]
     following, preceding = other_corners(corner)
-    return work.wedges[corner], work.wedges[following if work.corners[following] == gone else preceding]
+    return mesh.wedges[corner], mesh.wedges[following if mesh.corners[following] == gone else preceding]
 
 
 @outlined
 def _with_wedges(
-    work: WorkMesh, shared: int, gone: Any, quadric: Quadric, origin: Vector
+    work: CollapseState, shared: int, gone: Any, quadric: Quadric, origin: Vector
 ) -> tuple[Quadric, bool]:
     """The quadric with the attribute error of each side of the edge, and whether a seam ends on the edge."""
     ends_seam = False
     previous_kept = previous_gone = -1
     for index in range(shared):
-        at_kept, at_gone = _wedge_pair(work, index, gone)
+        at_kept, at_gone = _wedge_pair(work.mesh, index, gone)
         ends_seam |= (at_kept == previous_kept) != (at_gone == previous_gone)
         if at_gone != previous_gone:
             quadric = with_scatter(quadric, work.wedge_fits, work.wedge_areas, at_kept, at_gone, origin)
@@ -259,14 +263,15 @@ def _with_wedges(
 
 
 @outlined
-def _merge_wedges(work: WorkMesh, first: int, last: int, shared: int, gone: Any) -> None:
+def _merge_wedges(work: CollapseState, first: int, last: int, shared: int, gone: Any) -> None:
     """A wedge that does not touch the edge has no partner, and moves to the kept vertex as it is."""
+    mesh = work.mesh
     previous_gone = -1
     for index in range(shared):
-        at_kept, at_gone = _wedge_pair(work, index, gone)
+        at_kept, at_gone = _wedge_pair(mesh, index, gone)
         if at_gone != previous_gone:
             merge_fits(work.wedge_fits, work.wedge_areas, at_kept, at_gone)
             for slot in range(first, last):
-                if work.wedges[work.rings[slot]] == at_gone:
-                    work.wedges[work.rings[slot]] = at_kept
+                if mesh.wedges[mesh.rings[slot]] == at_gone:
+                    mesh.wedges[mesh.rings[slot]] = at_kept
         previous_gone = at_gone

@@ -10,14 +10,15 @@ from ...kernels.vectors import Vector, dot, load, minus, scaled
 from ..geometry import quadrics
 from ..geometry.quadrics import Quadric
 from ..mesh.adjacency import other_corners
+from ..mesh.editable import DEAD, RING_END
 from ..model import OPEN
 from .error_terms import with_scatter
-from .state import BATCH, DEAD, QUEUE_SIZE, RING_END, WorkMesh
+from .state import BATCH, QUEUE_SIZE, CollapseState
 
 _PULL_TO_MIDDLE = 1e-6
-_SUNK_SHARE = 0.75
+SUNK_SHARE = 0.75  # Of the error that two vertices already have: what a collapse is not charged for.
 _LENGTH_COST = 1e-11  # Where nothing else tells edges apart, as on a plane, the shortest go first.
-# Rows of `WorkMesh.lanes`: the two ends' rows of `vertices`, then the error and its weight.
+# Rows of `CollapseState.lanes`: the two ends' rows of `vertices`, then the error and its weight.
 _END, _ERROR, _STRENGTH = 16, 32, 33
 
 
@@ -39,12 +40,12 @@ def error_at(quadric: Quadric, edge: Vector, offset: Vector, before: Any) -> tup
     It is mostly what the merge adds. Some of what the two ends had `before` counts too, which evens it out.
     """
     strength = quadric[0] + quadric[3] + quadric[5]
-    added = abs(quadrics.recentred(quadric, offset)[9] - _SUNK_SHARE * before)
+    added = abs(quadrics.recentred(quadric, offset)[9] - SUNK_SHARE * before)
     return added + _LENGTH_COST * strength * dot(edge, edge), strength
 
 
 @inlined
-def cost_of(work: WorkMesh, error: Any, area: Any) -> Any:
+def cost_of(work: CollapseState, error: Any, area: Any) -> Any:
     return error / np.sqrt(area + 1e-30) if work.by_distance else error
 
 
@@ -76,26 +77,27 @@ def _solve_lanes(lanes: np.ndarray) -> None:
 
 
 @outlined
-def cost_edges(work: WorkMesh, queue: np.ndarray, count: int, lanes: np.ndarray) -> None:
+def cost_edges(work: CollapseState, queue: np.ndarray, count: int, lanes: np.ndarray) -> None:
     """Cost the edges that leave `queue[:count]`. The queue's last two batches are scratch for their ends.
 
     Locks and mirrors are left out: they only raise a cost, and a merge finds the true one.
     """
-    vertices, ends = work.vertices, len(queue) - 2 * BATCH
+    mesh = work.mesh
+    vertices, ends = mesh.vertices, len(queue) - 2 * BATCH
     for first in range(0, count, BATCH):
         size = min(BATCH, count - first)
         for lane in range(size):
             corner = queue[np.uint32(first + lane)]
-            queue[np.uint32(ends + lane)] = work.corners[corner]
-            queue[np.uint32(ends + BATCH + lane)] = work.corners[other_corners(corner)[0]]
+            queue[np.uint32(ends + lane)] = mesh.corners[corner]
+            queue[np.uint32(ends + BATCH + lane)] = mesh.corners[other_corners(corner)[0]]
         for lane in range(0, size, 8):
             transpose_rows(vertices, queue, ends + lane, lanes, lane, BATCH)
             transpose_rows(vertices, queue, ends + BATCH + lane, lanes, _END * BATCH + lane, BATCH)
         for lane in range(size if work.wedge_fits.shape[1] else 0):
             corner = queue[np.uint32(first + lane)]
             vertex, wedges = (
-                work.corners[corner],
-                (work.wedges[corner], work.wedges[other_corners(corner)[0]]),
+                mesh.corners[corner],
+                (mesh.wedges[corner], mesh.wedges[other_corners(corner)[0]]),
             )
             own, centre = quadrics.read(vertices, vertex), load(vertices, vertex)
             own = with_scatter(own, work.wedge_fits, work.wedge_areas, wedges[0], wedges[1], centre)
@@ -108,9 +110,9 @@ def cost_edges(work: WorkMesh, queue: np.ndarray, count: int, lanes: np.ndarray)
 
 
 @inlined
-def cost_corners(work: WorkMesh, first: Any, end: int, queue: np.ndarray, lanes: np.ndarray) -> None:
+def cost_corners(work: CollapseState, first: Any, end: int, queue: np.ndarray, lanes: np.ndarray) -> None:
     """Cost one half of each edge among a run of a compact mesh's corners."""
-    corners, flags, queued = work.corners, work.flags, 0
+    corners, flags, queued = work.mesh.corners, work.mesh.flags, 0
     for index in range(first, end):
         corner = np.uint32(index)
         a, b = corners[corner], corners[other_corners(corner)[0]]
@@ -123,12 +125,13 @@ def cost_corners(work: WorkMesh, first: Any, end: int, queue: np.ndarray, lanes:
 
 
 @outlined
-def cost_merged(work: WorkMesh, first: int) -> None:
+def cost_merged(work: CollapseState, first: int) -> None:
     """Cost the edges of the vertices whose rings were written from `first` on."""
-    corners, flags, queue = work.corners, work.flags, work.queue
-    queued, last = 0, work.counts[RING_END]
+    mesh = work.mesh
+    corners, flags, queue = mesh.corners, mesh.flags, work.queue
+    queued, last = 0, mesh.sizes[RING_END]
     for slot in range(first, last):
-        corner = work.rings[np.uint32(slot)]
+        corner = mesh.rings[np.uint32(slot)]
         if corners[corner] != DEAD:
             preceding = other_corners(corner)[1]
             queue[np.uint32(queued)], queue[np.uint32(queued + 1)] = corner, preceding

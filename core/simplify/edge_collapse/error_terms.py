@@ -14,45 +14,56 @@ from ...kernels.vectors import Vector, area_normal, cross, dot, load, minus, plu
 from ..geometry import quadrics
 from ..geometry.quadrics import Quadric
 from ..mesh.adjacency import first_corners, other_corners
+from ..mesh.editable import TRIANGLE_SLOTS, EditableMesh, slots_of, valence
 from ..model import OPEN, Mesh
-from .state import FACING, TRIANGLE_SLOTS, WorkMesh, facing_of
+from .state import FACING, LIVE_TRIANGLES, CollapseState, facing_of, new_collapse_state
 
 ON_SEAM, ON_CREASE, _FOLDED = 8, 16, 32  # Flags of the work mesh's vertices, beside those of `model`.
 
 # An edge to be held counts as a strip of surface this many of the result's edges wide.
 _BORDER_WIDTH = 0.2
 _SEAM_WIDTH = 0.1
+_TYPICAL_RATIO = 0.05  # Of the triangles: the level that borders are weighed for if there is no target.
 _FOLDED_FACING = 0.3
 _FOLD_COSINE = -0.9
 _FULL_PROTECTION = 1e6
 _STEEPEST_GRADIENT = 30.0  # A sliver's attribute gradient is noise, and would swamp its neighbours'.
 
 
-def add_error_terms(work: WorkMesh, mesh: Mesh, target: int) -> float:
-    """Fill the quadrics of a new work mesh. Returns about how long the result's edges will be."""
-    wedges, channels, creases, protection = mesh.guides
-    spacing = float(np.sqrt(2 * _add_faces(work, mesh.positions) / target))
+def add_error_terms(work: CollapseState, source: Mesh, target: int) -> float:
+    """Fill the quadrics of a new work source. Returns about how long the result's edges will be."""
+    mesh = work.mesh
+    wedges, channels, creases, protection = source.guides
+    spacing = float(np.sqrt(2 * _add_faces(work, source.positions) / target))
     if wedges is not None:
-        owners = mesh.triangles.reshape(-1)[first_corners(wedges)]
-        work.flags[np.bincount(owners, minlength=len(work.flags)) > 1] |= ON_SEAM
-    _add_borders(work, _BORDER_WIDTH * spacing, _SEAM_WIDTH * spacing)
+        owners = source.triangles.reshape(-1)[first_corners(wedges)]
+        mesh.flags[np.bincount(owners, minlength=len(mesh.flags)) > 1] |= ON_SEAM
+    _add_borders(mesh, _BORDER_WIDTH * spacing, _SEAM_WIDTH * spacing)
     if creases is not None and len(creases):
-        work.flags[creases] |= ON_CREASE
-        _add_creases(work.vertices, np.ascontiguousarray(creases, np.int32), _SEAM_WIDTH * spacing)
+        mesh.flags[creases] |= ON_CREASE
+        _add_creases(mesh.vertices, np.ascontiguousarray(creases, np.int32), _SEAM_WIDTH * spacing)
     if channels is not None and channels.size:
         _add_channels(work, np.ascontiguousarray(channels, np.float32))
     if protection is not None:
         importance = (_FULL_PROTECTION**protection).astype(np.float32)
-        work.vertices[:, quadrics.COLUMN : FACING] *= importance[:, None]
+        mesh.vertices[:, quadrics.COLUMN : FACING] *= importance[:, None]
     return spacing
 
 
+def state_for_any_level(source: Mesh) -> CollapseState:
+    """With error terms that do not depend on a target, for a hierarchy that serves every level of detail."""
+    work = new_collapse_state(source)
+    add_error_terms(work, source, max(round(_TYPICAL_RATIO * int(work.counts[LIVE_TRIANGLES])), 1))
+    return work
+
+
 @kernel
-def _add_faces(work: WorkMesh, positions: np.ndarray) -> float:
+def _add_faces(work: CollapseState, positions: np.ndarray) -> float:
     """Returns the surface's area. Reading positions from the rows would wait for each addition to them."""
-    vertices, corners = work.vertices, work.corners
+    mesh = work.mesh
+    vertices, corners = mesh.vertices, mesh.corners
     total = 0.0
-    for triangle in range(work.counts[TRIANGLE_SLOTS]):
+    for triangle in range(mesh.sizes[TRIANGLE_SLOTS]):
         a, b, c = corners[3 * triangle], corners[3 * triangle + 1], corners[3 * triangle + 2]
         normal = scaled(area_normal(load(positions, a), load(positions, b), load(positions, c)), 1 / 6)
         share = np.sqrt(dot(normal, normal))
@@ -69,15 +80,15 @@ def _add_faces(work: WorkMesh, positions: np.ndarray) -> float:
     for vertex in range(len(vertices)):
         facing = facing_of(vertices, vertex)
         if dot(facing, facing) < (_FOLDED_FACING * work.areas[vertex]) ** 2:
-            work.flags[vertex] |= _FOLDED
+            mesh.flags[vertex] |= _FOLDED
     return total
 
 
 @kernel
-def _add_borders(work: WorkMesh, border_width: float, seam_width: float) -> None:
+def _add_borders(mesh: EditableMesh, border_width: float, seam_width: float) -> None:
     """Hold each border and seam with a plane through it, square to its face."""
-    vertices, corners, flags, wedges = work.vertices, work.corners, work.flags, work.wedges
-    for corner in range(3 * work.counts[TRIANGLE_SLOTS]):
+    vertices, corners, flags, wedges = mesh.vertices, mesh.corners, mesh.flags, mesh.wedges
+    for corner in range(3 * mesh.sizes[TRIANGLE_SLOTS]):
         start = corners[corner]
         if not flags[start] & (OPEN | ON_SEAM | _FOLDED):
             continue
@@ -90,10 +101,10 @@ def _add_borders(work: WorkMesh, border_width: float, seam_width: float) -> None
         normal = unit(cross(edge, minus(load(vertices, corners[preceding]), origin)))
         width = border_width
         # Search the smaller ring: a fan's hub may have thousands of corners.
-        at_end = work.spans[end, 1] - work.spans[end, 0] < work.spans[start, 1] - work.spans[start, 0]
+        at_end = valence(mesh, end) < valence(mesh, start)
         hub = end if at_end else start
-        for slot in range(work.spans[hub, 0], work.spans[hub, 1]):
-            twin = work.rings[slot] if at_end else other_corners(work.rings[slot])[1]
+        for slot in slots_of(mesh, hub):
+            twin = mesh.rings[slot] if at_end else other_corners(mesh.rings[slot])[1]
             twin_end, apex = other_corners(twin)
             if corners[twin] == end and corners[twin_end] == start:
                 # A surface that turns right back, as round a leaf, has no plane to hold its rim.
@@ -127,9 +138,10 @@ def _add_creases(vertices: np.ndarray, creases: np.ndarray, width: float) -> Non
 
 
 @kernel
-def _add_channels(work: WorkMesh, channels: np.ndarray) -> None:
-    vertices, corners, wedges, fits = work.vertices, work.corners, work.wedges, work.wedge_fits
-    for triangle in range(work.counts[TRIANGLE_SLOTS]):
+def _add_channels(work: CollapseState, channels: np.ndarray) -> None:
+    mesh = work.mesh
+    vertices, corners, wedges, fits = mesh.vertices, mesh.corners, mesh.wedges, work.wedge_fits
+    for triangle in range(mesh.sizes[TRIANGLE_SLOTS]):
         first = 3 * triangle
         origin = load(vertices, corners[first])
         along = minus(load(vertices, corners[first + 1]), origin)

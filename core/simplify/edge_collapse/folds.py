@@ -7,8 +7,8 @@ import numpy as np
 from ...kernels.decorators import inlined, outlined
 from ...kernels.vectors import Vector, area_normal, dot, load, load_single, minus
 from ..mesh.adjacency import other_corners
+from ..mesh.editable import EditableMesh
 from ..model import OPEN
-from .state import WorkMesh
 
 LEAST_KEPT = 2e-3  # Of a face's area, seen from the way that it faced.
 THINNEST = 1e-5  # Height over length. A thinner face has no direction to keep.
@@ -18,12 +18,12 @@ _WALL_COSINE = 0.2  # A face that already looks sideways is a wall, and is free.
 
 
 @inlined
-def folds_a_face(work: WorkMesh, first: int, last: int, point: Vector) -> bool:
-    """For moving the corners `work.rings[first:last]` to `point`. A face that loses its area counts."""
-    vertices, corners = work.vertices, work.corners
+def folds_a_face(mesh: EditableMesh, first: int, last: int, point: Vector) -> bool:
+    """For moving the corners `mesh.rings[first:last]` to `point`. A face that loses its area counts."""
+    vertices, corners = mesh.vertices, mesh.corners
     moved = np.float32(point[0]), np.float32(point[1]), np.float32(point[2])
     for slot in range(first, last):
-        corner = work.rings[np.uint32(slot)]
+        corner = mesh.rings[np.uint32(slot)]
         following, preceding = other_corners(corner)
         b, c = load_single(vertices, corners[following]), load_single(vertices, corners[preceding])
         old, new = area_normal(b, c, load_single(vertices, corners[corner])), area_normal(b, c, moved)

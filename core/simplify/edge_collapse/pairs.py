@@ -13,30 +13,22 @@ from ...kernels.decorators import inlined, kernel
 from ...kernels.vectors import area_normal, dot, load, minus, plus, scaled
 from ..geometry import quadrics
 from ..geometry.cells import SMALLEST, cell_key, cell_of, find_slot
-from ..mesh.adjacency import edge_keys, edges_of, open_vertices, other_corners, table_size
+from ..mesh.adjacency import edge_keys, edges_of, open_vertices, table_size
 from ..mesh.components import component_sizes, connected_components
+from ..mesh.editable import DEAD, VERTEX_SLOTS, EditableMesh, neighbours_at, slots_of, triangles_of, valence
 from .collapse import FUSED, Rules, has_room, try_merge
-from .state import (
-    DEAD,
-    LAST_MARK,
-    LIVE_TRIANGLES,
-    SWEEP,
-    VERTEX_SLOTS,
-    WorkMesh,
-    compact,
-    set_facing,
-    triangles_of,
-)
+from .state import LAST_MARK, LIVE_TRIANGLES, SWEEP, CollapseState, compact, set_facing
 
 _REACH = 0.5  # Of a vertex's mean edge.
 _MOST_PER_CELL = 24
 
 
-def close_holes(work: WorkMesh, distance: float, target: int, rules: Rules) -> None:
+def close_holes(work: CollapseState, distance: float, target: int, rules: Rules) -> None:
     """Draw shut each hole that is no wider than `distance`."""
+    mesh = work.mesh
     while True:
         compact(work)
-        triangles, positions = triangles_of(work), work.vertices[: work.counts[VERTEX_SLOTS], :3]
+        triangles, positions = triangles_of(mesh), mesh.vertices[: mesh.sizes[VERTEX_SLOTS], :3]
         edges = edges_of(triangles)
         edges = edges[open_vertices(triangles, len(positions))[edges].all(axis=1)]
         _, firsts, uses = np.unique(edge_keys(edges), return_index=True, return_counts=True)
@@ -51,19 +43,22 @@ def close_holes(work: WorkMesh, distance: float, target: int, rules: Rules) -> N
             return
 
 
-def merge_close_pairs(work: WorkMesh, parts: np.ndarray, distance: float, target: int, rules: Rules) -> bool:
+def merge_close_pairs(
+    work: CollapseState, parts: np.ndarray, distance: float, target: int, rules: Rules
+) -> bool:
     """Whether any merged. `parts` is the part of each source vertex. Within one part, only borders merge."""
+    mesh = work.mesh
     total = 0
     while True:
         compact(work)
-        count = int(work.counts[VERTEX_SLOTS])
+        count = int(mesh.sizes[VERTEX_SLOTS])
         reaches = np.empty(count)
-        _fill_reaches(work, distance, reaches)
+        _fill_reaches(mesh, distance, reaches)
         partners, gaps = np.full(count, -1, np.int32), np.empty(count)
         _find_partners(
             work,
-            parts[work.vertex_sources[:count]],
-            open_vertices(triangles_of(work), count),
+            parts[mesh.vertex_sources[:count]],
+            open_vertices(triangles_of(mesh), count),
             reaches,
             max(2 * float(np.median(reaches)), SMALLEST),
             np.full((2, table_size(count)), -1, np.int64),
@@ -79,19 +74,19 @@ def merge_close_pairs(work: WorkMesh, parts: np.ndarray, distance: float, target
             return total > 0
 
 
-def _merge_all(work: WorkMesh, pairs: np.ndarray, target: int, rules: Rules) -> int:
+def _merge_all(work: CollapseState, pairs: np.ndarray, target: int, rules: Rules) -> int:
     merged = _merge_pairs(work, np.ascontiguousarray(pairs, np.uint32), target, rules)
     _forget_inner_faces(work)
     return merged
 
 
 @kernel
-def _merge_pairs(work: WorkMesh, pairs: np.ndarray, target: int, rules: Rules) -> int:
+def _merge_pairs(work: CollapseState, pairs: np.ndarray, target: int, rules: Rules) -> int:
     work.counts[SWEEP] += 1
     merged = 0
     for pair in range(len(pairs)):
         a, b = pairs[pair, 0], pairs[pair, 1]
-        if work.counts[LIVE_TRIANGLES] <= target or not has_room(work, a, b):
+        if work.counts[LIVE_TRIANGLES] <= target or not has_room(work.mesh, a, b):
             break
         if work.marks[a, 1] != work.counts[SWEEP] and work.marks[b, 1] != work.counts[SWEEP]:
             merged += try_merge(work, a, b, np.float32(np.inf), rules) < 0
@@ -99,23 +94,22 @@ def _merge_pairs(work: WorkMesh, pairs: np.ndarray, target: int, rules: Rules) -
 
 
 @kernel
-def _forget_inner_faces(work: WorkMesh) -> None:
+def _forget_inner_faces(work: CollapseState) -> None:
     """Where solids have fused, the walls between them would still hold their vertices. Start those afresh."""
-    vertices, corners = work.vertices, work.corners
-    for vertex in range(work.counts[VERTEX_SLOTS]):
-        if not work.flags[vertex] & FUSED:
+    mesh = work.mesh
+    vertices = mesh.vertices
+    for vertex in range(mesh.sizes[VERTEX_SLOTS]):
+        if not mesh.flags[vertex] & FUSED:
             continue
-        work.flags[vertex] ^= FUSED
+        mesh.flags[vertex] ^= FUSED
         old = quadrics.read(vertices, vertex)
         importance = (old[0] + old[3] + old[5]) / (work.areas[vertex] + 1e-60)  # As from protection.
         facing, area = (0.0, 0.0, 0.0), 0.0
         quadric = quadrics.of_plane(facing, 0.0, 0.0)
-        for slot in range(work.spans[vertex, 0], work.spans[vertex, 1]):
-            b, c = other_corners(work.rings[slot])
-            if corners[b] != DEAD:
-                normal = area_normal(
-                    load(vertices, vertex), load(vertices, corners[b]), load(vertices, corners[c])
-                )
+        for slot in slots_of(mesh, vertex):
+            b, c = neighbours_at(mesh, mesh.rings[slot])
+            if b != DEAD:
+                normal = area_normal(load(vertices, vertex), load(vertices, b), load(vertices, c))
                 normal = scaled(normal, 1 / 6)
                 share = np.sqrt(dot(normal, normal))
                 quadric = quadrics.summed(
@@ -128,28 +122,29 @@ def _forget_inner_faces(work: WorkMesh) -> None:
 
 
 @kernel
-def _fill_reaches(work: WorkMesh, distance: float, reaches: np.ndarray) -> None:
+def _fill_reaches(mesh: EditableMesh, distance: float, reaches: np.ndarray) -> None:
     for vertex in range(len(reaches)):
         total = 0.0
-        for slot in range(work.spans[vertex, 0], work.spans[vertex, 1]):
-            neighbour = work.corners[other_corners(work.rings[slot])[0]]
-            edge = minus(load(work.vertices, neighbour), load(work.vertices, vertex))
+        for slot in slots_of(mesh, vertex):
+            neighbour = neighbours_at(mesh, mesh.rings[slot])[0]
+            edge = minus(load(mesh.vertices, neighbour), load(mesh.vertices, vertex))
             total += np.sqrt(dot(edge, edge))
-        reaches[vertex] = min(distance, _REACH * total / (work.spans[vertex, 1] - work.spans[vertex, 0]))
+        reaches[vertex] = min(distance, _REACH * total / valence(mesh, vertex))
 
 
 @inlined
-def _mark_neighbours(work: WorkMesh, vertex: Any) -> Any:
+def _mark_neighbours(work: CollapseState, vertex: Any) -> Any:
+    mesh = work.mesh
     work.counts[LAST_MARK] += 2
-    for slot in range(work.spans[vertex, 0], work.spans[vertex, 1]):
-        for corner in other_corners(work.rings[slot]):
-            work.marks[work.corners[corner], 0] = work.counts[LAST_MARK]
+    for slot in slots_of(mesh, vertex):
+        for neighbour in neighbours_at(mesh, mesh.rings[slot]):
+            work.marks[neighbour, 0] = work.counts[LAST_MARK]
     return work.counts[LAST_MARK]
 
 
 @kernel
 def _find_partners(
-    work: WorkMesh,
+    work: CollapseState,
     parts: np.ndarray,
     is_open: np.ndarray,
     reaches: np.ndarray,
@@ -162,7 +157,7 @@ def _find_partners(
     """Each vertex's nearest unconnected vertex among those before it."""
     keys, newest = table[0], table[1]
     for vertex in range(len(parts)):
-        point, mark = load(work.vertices, vertex), _mark_neighbours(work, vertex)
+        point, mark = load(work.mesh.vertices, vertex), _mark_neighbours(work, vertex)
         x, y, z = cell_of(point, 1 / cell_size)
         gaps[vertex] = reaches[vertex]
         for around in range(27):
@@ -172,7 +167,7 @@ def _find_partners(
                     break
                 may_merge = parts[other] != parts[vertex] or (is_open[other] and is_open[vertex])
                 if may_merge and work.marks[other, 0] != mark:
-                    between = minus(load(work.vertices, other), point)
+                    between = minus(load(work.mesh.vertices, other), point)
                     if dot(between, between) <= gaps[vertex] ** 2:
                         partners[vertex], gaps[vertex] = other, np.sqrt(dot(between, between))
                 other = older[other]

@@ -9,13 +9,14 @@ from ...kernels.simd import prefetch
 from ...kernels.vectors import Vector, cross, dot, load, load_single, minus, plus, scaled, store
 from ..geometry import quadrics
 from ..mesh.adjacency import other_corners
+from ..mesh.editable import DEAD, EditableMesh, merge_vertices, neighbours_at, slots_of, valence
 from ..model import LOCKED, ON_MIRROR, OPEN
-from .collapse import DONE, GENTLE, remove_triangle
+from .collapse import DONE, GENTLE, drop_triangle
 from .costs import best_offset, cost_edges, cost_of, error_at, joint_quadric
 from .error_terms import ON_SEAM, merge_fits, with_scatter
 from .folds import LEAST_KEPT, THINNEST, tips_a_face
 from .patches import END_WAITING, FIRST_CORNER, MARK, MARKS, MERGED, MOST_FACES, NEXT_RING, Patches, is_full
-from .state import BATCH, DEAD, LANE_ROWS, QUEUE_SIZE, SWEEP, WorkMesh, facing_of, set_facing
+from .state import BATCH, LANE_ROWS, QUEUE_SIZE, SWEEP, CollapseState, facing_of, set_facing
 
 NOT_PLAIN = LOCKED | ON_MIRROR | OPEN | ON_SEAM
 
@@ -27,20 +28,19 @@ _AHEAD = 3  # Edges, between asking for memory and reading it.
 
 @inlined
 def _list_faces(
-    work: WorkMesh, marks: np.ndarray, mark: Any, first: int, kept: Any, gone: Any
+    mesh: EditableMesh, marks: np.ndarray, mark: Any, first: int, kept: Any, gone: Any
 ) -> tuple[int, Any, Any]:
     """Write the corners that stay at `rings[first:]`. Returns their end, or 0 if topology is at stake.
 
     Also returns the corners at `kept` of the faces in which the edge leaves it and arrives at it.
     """
-    corners, rings = work.corners, work.rings
+    corners, rings = mesh.corners, mesh.rings
     last, shared, common = first, 0, 0
     leaving = arriving = np.uint32(0)
     border = np.uint32(0)  # A neighbour inside the surface comes up twice, and cancels.
-    for slot in range(work.spans[kept, 0], work.spans[kept, 1]):
+    for slot in slots_of(mesh, kept):
         corner = rings[slot]
-        following, preceding = other_corners(corner)
-        b, c = corners[following], corners[preceding]
+        b, c = neighbours_at(mesh, corner)
         marks[b % np.uint32(MARKS)] = mark
         border ^= b ^ c
         leaving, arriving = corner if b == gone else leaving, corner if c == gone else arriving
@@ -48,10 +48,9 @@ def _list_faces(
         rings[np.uint32(last)] = corner
         shared += is_shared
         last += (b != DEAD) & ~is_shared
-    for slot in range(work.spans[gone, 0], work.spans[gone, 1]):
+    for slot in slots_of(mesh, gone):
         corner = rings[slot]
-        following, preceding = other_corners(corner)
-        b, c = corners[following], corners[preceding]
+        b, c = neighbours_at(mesh, corner)
         # Two vertices that share a mark by chance only send the edge the long way.
         common += (marks[b % np.uint32(MARKS)] == mark) & (b != DEAD) & (b != kept)
         border ^= b ^ c
@@ -68,21 +67,27 @@ def _list_faces(
 
 @inlined
 def _set_fences(
-    work: WorkMesh, fences: np.ndarray, first: int, last: int, kept: Any, best: Vector, left: Any, right: Any
+    mesh: EditableMesh,
+    fences: np.ndarray,
+    first: int,
+    last: int,
+    kept: Any,
+    best: Vector,
+    left: Any,
+    right: Any,
 ) -> tuple[Vector, Vector, Any, int]:
     """For each face, the plane beyond which the merged vertex would fold it over.
 
     Also returns the sum of the faces' normals, that sum weighted by the volume that each sweeps on the way to
     `best`, six times their net volume, and how many faces join `left` to `right`.
     """
-    vertices, corners = work.vertices, work.corners
+    vertices, corners = mesh.vertices, mesh.corners
     origin, goal, zero = load_single(vertices, kept), _single(best), np.float32(0.0)
     normals = moving = (zero, zero, zero)
     volume, joining = zero, 0
     for slot in range(first, last):
-        corner = work.rings[np.uint32(slot)]
-        following, preceding = other_corners(corner)
-        b, c = corners[following], corners[preceding]
+        corner = mesh.rings[np.uint32(slot)]
+        b, c = neighbours_at(mesh, corner)
         joining += ((b == left) | (b == right)) & ((c == left) | (c == right))
         hub, start = load_single(vertices, corners[corner]), load_single(vertices, b)
         base, offset = minus(start, load_single(vertices, c)), minus(hub, origin)
@@ -132,15 +137,16 @@ def _is_within_fences(fences: np.ndarray, count: int, offset: Vector) -> bool:
 
 @spliced
 def _try_merge(
-    work: WorkMesh, patches: Patches, patch: int, kept: Any, gone: Any, limit: Any, is_sheet: bool
+    work: CollapseState, patches: Patches, patch: int, kept: Any, gone: Any, limit: Any, is_sheet: bool
 ) -> float:
     """As `collapse.try_merge`, for an edge that is known to cost no more than the limit. It may decline."""
-    vertices, corners, rings = work.vertices, work.corners, work.rings
+    mesh = work.mesh
+    vertices, corners, rings = mesh.vertices, mesh.corners, mesh.rings
     state, fences = patches.states[patch], patches.lanes[patch]
     state[MARK] += 1
     first = state[NEXT_RING]
     last, leaving, arriving = _list_faces(
-        work, patches.marks[patch], np.uint32(state[MARK]), first, kept, gone
+        mesh, patches.marks[patch], np.uint32(state[MARK]), first, kept, gone
     )
     if not last:
         return _DECLINED
@@ -150,11 +156,11 @@ def _try_merge(
     edge = minus(load(vertices, gone), origin)
     quadric = joint_quadric(quadrics.read(vertices, kept), quadrics.read(vertices, gone), edge)
     kept_wedge = gone_wedge = np.int32(0)
-    if len(work.wedges):
-        kept_wedge, gone_wedge = work.wedges[leaving], work.wedges[at_gone]
+    if len(mesh.wedges):
+        kept_wedge, gone_wedge = mesh.wedges[leaving], mesh.wedges[at_gone]
         quadric = with_scatter(quadric, work.wedge_fits, work.wedge_areas, kept_wedge, gone_wedge, origin)
     offset = best_offset(quadric, edge)
-    normals, moving, volume, joining = _set_fences(work, fences, first, last, kept, offset, left, right)
+    normals, moving, volume, joining = _set_fences(mesh, fences, first, last, kept, offset, left, right)
     if joining > 1:  # The two would become doubles.
         return _DECLINED
 
@@ -173,7 +179,7 @@ def _try_merge(
         if _is_within_fences(fences, last - first, minus(point, load_single(vertices, kept))) and not (
             is_sheet
             and flatness > GENTLE**2
-            and tips_a_face(vertices, corners, work.flags, rings[first:last], exact, facing, np.uint64(0))
+            and tips_a_face(vertices, corners, mesh.flags, rings[first:last], exact, facing, np.uint64(0))
         ):
             break
         if fallbacks == 0:
@@ -187,12 +193,12 @@ def _try_merge(
         if np.float32(cost) > limit:
             return cost
 
-    remove_triangle(work, leaving)
-    remove_triangle(work, arriving)
-    if len(work.wedges):
+    drop_triangle(work, leaving)
+    drop_triangle(work, arriving)
+    if len(mesh.wedges):
         merge_fits(work.wedge_fits, work.wedge_areas, kept_wedge, gone_wedge)
         for slot in range(first, last):
-            work.wedges[rings[np.uint32(slot)]] = kept_wedge
+            mesh.wedges[rings[np.uint32(slot)]] = kept_wedge
     store(vertices, kept, point)
     # The planes are lifted with the vertex, or its next merge would sink it again.
     quadrics.write(
@@ -200,19 +206,17 @@ def _try_merge(
     )
     set_facing(vertices, kept, facing)
     work.areas[kept] = area
-    work.flags[kept] |= work.flags[gone]
-    work.parents[np.uint32(work.vertex_sources[gone])] = work.vertex_sources[kept]
-    work.spans[kept, 0], work.spans[kept, 1] = first, last
-    work.spans[gone, 1] = work.spans[gone, 0]
+    mesh.flags[kept] |= mesh.flags[gone]
+    merge_vertices(mesh, kept, gone, first, last)
     work.marks[kept, 1] = work.marks[gone, 1] = work.counts[SWEEP]
     state[NEXT_RING] = last
     return DONE
 
 
 @inlined
-def open_edge(work: WorkMesh, corner: Any, limit: Any) -> tuple[bool, Any, Any]:
+def open_edge(work: CollapseState, corner: Any, limit: Any) -> tuple[bool, Any, Any]:
     """Whether the edge that leaves a corner may still collapse in this sweep, and its ends."""
-    start, end = work.corners[corner], work.corners[other_corners(corner)[0]]
+    start, end = work.mesh.corners[corner], work.mesh.corners[other_corners(corner)[0]]
     if not work.costs[corner] <= limit:
         return False, start, end
     # Once a sweep for each vertex, or one would swallow a whole plane.
@@ -221,23 +225,25 @@ def open_edge(work: WorkMesh, corner: Any, limit: Any) -> tuple[bool, Any, Any]:
 
 
 @inlined
-def _ask_for(work: WorkMesh, far: Any, near: Any) -> None:
+def _ask_for(work: CollapseState, far: Any, near: Any) -> None:
     """Most of a collapse's time would be spent waiting for memory."""
-    for vertex in (work.corners[far], work.corners[other_corners(far)[0]]):
-        prefetch(work.vertices, vertex)
-        prefetch(work.spans, vertex)
+    mesh = work.mesh
+    for vertex in (mesh.corners[far], mesh.corners[other_corners(far)[0]]):
+        prefetch(mesh.vertices, vertex)
+        prefetch(mesh.spans, vertex)
         prefetch(work.marks, vertex)
         prefetch(work.areas, vertex)
-        prefetch(work.vertex_sources, vertex)
-    for vertex in (work.corners[near], work.corners[other_corners(near)[0]]):
-        prefetch(work.rings, work.spans[vertex if vertex != DEAD else np.uint32(0), 0])
+        prefetch(mesh.vertex_sources, vertex)
+    for vertex in (mesh.corners[near], mesh.corners[other_corners(near)[0]]):
+        prefetch(mesh.rings, mesh.spans[vertex if vertex != DEAD else np.uint32(0), 0])
 
 
 @outlined
 def collapse_waiting(
-    work: WorkMesh, patches: Patches, patch: int, limit: Any, most: int, barred: Any, is_sheet: bool
+    work: CollapseState, patches: Patches, patch: int, limit: Any, most: int, barred: Any, is_sheet: bool
 ) -> None:
     """Collapse up to `most` of a patch's waiting edges. Those at `barred` flags, and odd ones, wait on."""
+    mesh = work.mesh
     state, waiting, queue = patches.states[patch], patches.waiting, patches.queues[patch]
     left, end = state[FIRST_CORNER], state[END_WAITING]
     merged = queued = 0
@@ -251,14 +257,9 @@ def collapse_waiting(
         is_open, kept, gone = open_edge(work, corner, limit)
         if is_open:
             cost, first = _DECLINED, state[NEXT_RING]
-            size = (
-                np.int64(work.spans[kept, 1])
-                - work.spans[kept, 0]
-                + work.spans[gone, 1]
-                - work.spans[gone, 0]
-            )
+            size = valence(mesh, kept) + valence(mesh, gone)
             if not (
-                (work.flags[kept] | work.flags[gone]) & barred
+                (mesh.flags[kept] | mesh.flags[gone]) & barred
                 or merged >= most
                 or size >= 2 * MOST_FACES
                 or is_full(state)
@@ -267,8 +268,8 @@ def collapse_waiting(
             if cost == DONE:
                 merged += 1
                 for slot in range(first, state[NEXT_RING]):
-                    moved = work.rings[np.uint32(slot)]
-                    work.corners[moved], queue[np.uint32(queued)] = kept, moved
+                    moved = mesh.rings[np.uint32(slot)]
+                    mesh.corners[moved], queue[np.uint32(queued)] = kept, moved
                     work.costs[moved], work.costs[other_corners(moved)[1]] = _QUEUED, np.inf
                     queued += 1
             elif cost == _DECLINED:

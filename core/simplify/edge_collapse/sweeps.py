@@ -12,11 +12,12 @@ from ...kernels.decorators import inlined, kernel, spliced
 from ...kernels.simd import bits_at_most, lowest_bit
 from ...kernels.threads import in_parallel
 from ..mesh.adjacency import scrambled
+from ..mesh.editable import RING_END, TRIANGLE_SLOTS
 from .collapse import DONE, Rules, has_room, try_merge
 from .costs import cost_corners, cost_merged
 from .patches import END_CORNER, END_WAITING, FIRST_CORNER, MERGED, Patches, is_full
 from .plain_edges import NOT_PLAIN, collapse_waiting, open_edge
-from .state import BATCH, LIVE_TRIANGLES, ON_FRONTIER, RING_END, SWEEP, TRIANGLE_SLOTS, WorkMesh
+from .state import BATCH, LIVE_TRIANGLES, ON_FRONTIER, SWEEP, CollapseState
 
 # Why `sweep` returned.
 PAUSED, WANTS_COMPACTING, OUT_OF_EDGES = range(3)
@@ -57,7 +58,7 @@ def _cost_limit(costs: np.ndarray, count: int, wanted: float, histogram: np.ndar
 
 
 @inlined
-def _cost_patch(patch: int, work: WorkMesh, patches: Patches) -> None:
+def _cost_patch(patch: int, work: CollapseState, patches: Patches) -> None:
     state = patches.states[patch]
     cost_corners(work, state[FIRST_CORNER], state[END_CORNER], patches.queues[patch], patches.lanes[patch])
 
@@ -66,7 +67,7 @@ _cost_each_patch = in_parallel(_cost_patch)
 
 
 @kernel
-def cost_patches(work: WorkMesh, patches: Patches) -> None:
+def cost_patches(work: CollapseState, patches: Patches) -> None:
     """Cost every edge of a compact mesh, on all cores."""
     _cost_each_patch(len(patches.states), (work, patches))
 
@@ -84,7 +85,9 @@ def _list_cheap_edges(costs: np.ndarray, limit: Any, state: np.ndarray, waiting:
 
 
 @inlined
-def _sweep_patch(patch: int, work: WorkMesh, patches: Patches, limit: Any, most: int, is_sheet: bool) -> None:
+def _sweep_patch(
+    patch: int, work: CollapseState, patches: Patches, limit: Any, most: int, is_sheet: bool
+) -> None:
     _list_cheap_edges(work.costs, limit, patches.states[patch], patches.waiting)
     collapse_waiting(work, patches, patch, limit, most, np.int64(NOT_PLAIN | ON_FRONTIER), is_sheet)
 
@@ -93,7 +96,7 @@ _sweep_each_patch = in_parallel(_sweep_patch)
 
 
 @spliced
-def _collapse_up_to(work: WorkMesh, patches: Patches, limit: Any, target: int, rules: Rules) -> bool:
+def _collapse_up_to(work: CollapseState, patches: Patches, limit: Any, target: int, rules: Rules) -> bool:
     """Patches first, then their frontiers, then whatever is not plain. False if the rings ran out of room."""
     counts, states = work.counts, patches.states
     most = (counts[LIVE_TRIANGLES] - target + 1) // (2 * len(states))
@@ -102,7 +105,7 @@ def _collapse_up_to(work: WorkMesh, patches: Patches, limit: Any, target: int, r
         counts[LIVE_TRIANGLES] -= 2 * states[patch, MERGED]
     has_space = True
     for patch in range(len(states)):
-        state, ring_end = states[patch], counts[RING_END]
+        state, ring_end = states[patch], work.mesh.sizes[RING_END]
         if len(states) > 1:
             most = (counts[LIVE_TRIANGLES] - target + 1) // 2
             collapse_waiting(work, patches, patch, limit, most, np.int64(NOT_PLAIN), rules.is_sheet)
@@ -112,7 +115,7 @@ def _collapse_up_to(work: WorkMesh, patches: Patches, limit: Any, target: int, r
             corner = patches.waiting[index]
             is_open, start, end = open_edge(work, corner, limit)
             if is_open and counts[LIVE_TRIANGLES] > target:
-                if not has_room(work, start, end):
+                if not has_room(work.mesh, start, end):
                     has_space = False
                     break
                 cost = try_merge(work, start, end, limit, rules)
@@ -124,7 +127,7 @@ def _collapse_up_to(work: WorkMesh, patches: Patches, limit: Any, target: int, r
 
 @kernel
 def sweep_patches(
-    work: WorkMesh,
+    work: CollapseState,
     patches: Patches,
     target: int,
     share: float,
@@ -133,15 +136,15 @@ def sweep_patches(
     histogram: np.ndarray,
 ) -> int:
     """Sweep up to `repeats` times, each for about `share` of the triangles."""
-    costs, counts = work.costs, work.counts
+    costs, counts, slots = work.costs, work.counts, work.mesh.sizes[TRIANGLE_SLOTS]
     for _ in range(repeats):
         live = counts[LIVE_TRIANGLES]
         if live <= target:
             break
-        if 5 * live < 2 * counts[TRIANGLE_SLOTS] and live > _FEWEST_COMPACTED:
+        if 5 * live < 2 * slots and live > _FEWEST_COMPACTED:
             return WANTS_COMPACTING
         collapses = 0.5 * min(share * live, max(live - target, _SMALLEST_SHARE * live))
-        limit = _cost_limit(costs, 3 * counts[TRIANGLE_SLOTS], _EDGES_PER_COLLAPSE * collapses, histogram)
+        limit = _cost_limit(costs, 3 * slots, _EDGES_PER_COLLAPSE * collapses, histogram)
         if limit < 0:
             return OUT_OF_EDGES
         counts[SWEEP] += 1

@@ -10,9 +10,9 @@ from ...kernels.decorators import kernel
 from ...kernels.vectors import dot, load, plus, unit
 from ..geometry import quadrics
 from ..geometry.cells import corner_sweep
-from ..mesh.adjacency import other_corners
+from ..mesh.editable import VERTEX_SLOTS, neighbours_at, slots_of
 from ..model import OPEN
-from .state import VERTEX_SLOTS, WorkMesh, facing_of
+from .state import CollapseState, facing_of
 
 # Pointedness is the length of the mean direction in which the surface leaves a vertex: 0 on a plane, 0.45 on
 # a cube's edge, 0.64 on a straight border and 1 on a needle.
@@ -20,22 +20,21 @@ _BLUNT = 0.45
 
 
 @kernel
-def hold_tips(work: WorkMesh, spacing: float, flattest: float) -> None:
+def hold_tips(work: CollapseState, spacing: float, flattest: float) -> None:
     """`spacing` is the length of the result's edges. Needs a new work mesh with its faces' quadrics.
 
     Inner vertices whose mean normal is longer than `flattest` are passed over, which saves time.
     """
-    vertices, corners = work.vertices, work.corners
-    for vertex in range(work.counts[VERTEX_SLOTS]):
+    mesh = work.mesh
+    vertices = mesh.vertices
+    for vertex in range(mesh.sizes[VERTEX_SLOTS]):
         facing, area = facing_of(vertices, vertex), np.float64(work.areas[vertex])
-        if not work.flags[vertex] & OPEN and dot(facing, facing) >= (flattest * area) ** 2:
+        if not mesh.flags[vertex] & OPEN and dot(facing, facing) >= (flattest * area) ** 2:
             continue
         point, leaving, angle = load(vertices, vertex), (0.0, 0.0, 0.0), 1e-9
-        for slot in range(work.spans[vertex, 0], work.spans[vertex, 1]):
-            following, preceding = other_corners(work.rings[slot])
-            swept, opening = corner_sweep(
-                point, load(vertices, corners[following]), load(vertices, corners[preceding])
-            )
+        for slot in slots_of(mesh, vertex):
+            b, c = neighbours_at(mesh, mesh.rings[slot])
+            swept, opening = corner_sweep(point, load(vertices, b), load(vertices, c))
             leaving, angle = plus(leaving, swept), angle + opening
         sharpness = (np.sqrt(dot(leaving, leaving)) / angle - _BLUNT) / (1 - _BLUNT)
         if sharpness > 0:

@@ -15,9 +15,10 @@ from ...geometry.bvh import BVH, build_bvh, new_stack
 from ...geometry.bvh_search import ANY_WAY, nearest_facing
 from ...jobs import Job
 from ...kernels.decorators import inlined, kernel, outlined, widened
-from ...kernels.vectors import Vector, cross, dot, load, minus, plus, scaled, unit
+from ...kernels.vectors import Vector, cross, dot, load, minus, plus, scaled, store, unit
 from ..distance import areas_of
 from ..maps import texels
+from ..mesh.editable import EditableMesh, corner_in, neighbours_at, newest_slots_first, normal_at
 from ..model import LOCKED, Guides, Mesh, Reduction
 from ..options import Goal
 from ..pipeline import Algorithm
@@ -34,7 +35,7 @@ from ..vertex_removal.holes import (
 )
 from ..vertex_removal.patches import Patches, is_full, plan
 from ..vertex_removal.removal import DISTANCE, remove_vertices, tiny_mesh
-from ..vertex_removal.state import Editable, can_join, following, new_editable, normal_at, preceding
+from ..vertex_removal.state import RemovalState, can_join, new_removal_state
 
 _BYTES_PER_TEXEL = 150
 _PULL_TO_MIDDLE = 2e-3  # It decides where the planes do not, as on a flat face or along a crease.
@@ -58,18 +59,16 @@ def reduce(mesh: Mesh, goal: Goal) -> Job[Reduction]:
     """The result's `extra` is the bound on the deviation."""
     size = goal.options.map_size
     require_memory(_BYTES_PER_TEXEL * size**2, f"Baking maps of {size} pixels", "lower Map Size")
-    editable = new_editable(mesh._replace(guides=Guides(protection=mesh.guides.protection)))
+    work = new_removal_state(mesh._replace(guides=Guides(protection=mesh.guides.protection)))
     source, hole, spare = build_bvh(mesh.positions, mesh.triangles), new_hole(), new_hole()
     choices, stack = np.empty((2 * MOST_FACES + 2, 4)), new_stack()
     area = float(areas_of(mesh.positions, mesh.triangles).sum())
 
     def planner(vertices: np.ndarray, threshold: float, live: int, patches: Patches) -> int:
         usual = area / live if goal.triangles else np.inf
-        return _plan_collapses(
-            editable, source, vertices, threshold, usual, hole, spare, choices, stack, patches
-        )
+        return _plan_collapses(work, source, vertices, threshold, usual, hole, spare, choices, stack, patches)
 
-    return remove_vertices(editable, source, planner, DISTANCE, goal, _KEPT)
+    return remove_vertices(work, source, planner, DISTANCE, goal, _KEPT)
 
 
 @inlined
@@ -80,25 +79,24 @@ def _solved(x: Vector, y: Vector, z: Vector, right: Vector) -> Vector:
 
 
 @outlined
-def _placement(mesh: Editable, vertex: int, keeper: int, can_move: bool, choice: np.ndarray) -> None:
+def _placement(mesh: EditableMesh, vertex: int, keeper: int, can_move: bool, choice: np.ndarray) -> None:
     """Where the merged vertex sweeps out least volume and loses none, after Lindstrom and Turk.
 
     `choice` gets the point, and then the sum of the squared volumes.
     """
-    vertices, kept = mesh.corners.vertices, load(mesh.points, keeper)
-    middle = scaled(plus(load(mesh.points, vertex), kept), 0.5)
+    kept = load(mesh.vertices, keeper)
+    middle = scaled(plus(load(mesh.vertices, vertex), kept), 0.5)
     x = y = z = right = total = (0.0, 0.0, 0.0)
     volume, squares = 0.0, 0.0
     for end in (vertex, keeper):
-        corner, offset = mesh.heads[end], minus(load(mesh.points, end), middle)
-        while corner >= 0:
-            if end == vertex or vertex not in (vertices[following(corner)], vertices[preceding(corner)]):
-                normal = normal_at(mesh.points, vertices, corner)
+        offset = minus(load(mesh.vertices, end), middle)
+        for slot in newest_slots_first(mesh, end):
+            if end == vertex or vertex not in neighbours_at(mesh, corner_in(mesh, slot)):
+                normal = normal_at(mesh, corner_in(mesh, slot))
                 level = dot(normal, offset)
                 x, y = plus(x, scaled(normal, normal[0])), plus(y, scaled(normal, normal[1]))
                 z, right = plus(z, scaled(normal, normal[2])), plus(right, scaled(normal, level))
                 total, volume, squares = plus(total, normal), volume + level, squares + level * level
-            corner = mesh.nexts[corner]
     pull, offset = _PULL_TO_MIDDLE * (x[0] + y[1] + z[2]), minus(kept, middle)
     half_edge = dot(offset, offset)
     if can_move and pull > 0:
@@ -114,21 +112,28 @@ def _placement(mesh: Editable, vertex: int, keeper: int, can_move: bool, choice:
 
 @inlined
 def _deviation(
-    mesh: Editable, source: BVH, vertex: int, keeper: int, place: Vector, threshold: float, stack: np.ndarray
+    mesh: EditableMesh,
+    source: BVH,
+    vertex: int,
+    keeper: int,
+    place: Vector,
+    threshold: float,
+    stack: np.ndarray,
 ) -> Any:
     """How far the merged vertex and its edges' middles are from the source. Infinite if a face folds."""
-    vertices, furthest, guess = mesh.corners.vertices, 0.0, widened(0)
-    ends = 1 if place == load(mesh.points, keeper) else 2
+    furthest, guess = 0.0, widened(0)
+    ends = 1 if place == load(mesh.vertices, keeper) else 2
     for is_measuring in range(2):
         if is_measuring:
             guess, furthest = nearest_facing(source, place, ANY_WAY, threshold, np.inf, guess, stack)
         for index in range(ends):
             end = keeper if index else vertex
-            corner = mesh.heads[end]
-            while corner >= 0 and furthest <= 4 * threshold:
-                b, c = vertices[following(corner)], vertices[preceding(corner)]
+            for slot in newest_slots_first(mesh, end):
+                if not furthest <= 4 * threshold:
+                    return furthest
+                b, c = neighbours_at(mesh, corner_in(mesh, slot))
                 if vertex + keeper - end not in (b, c):
-                    second, third = load(mesh.points, b), load(mesh.points, c)
+                    second, third = load(mesh.vertices, b), load(mesh.vertices, c)
                     if is_measuring:
                         middle = scaled(plus(place, second), 0.5)
                         guess, distance = nearest_facing(
@@ -136,27 +141,26 @@ def _deviation(
                         )
                         furthest = max(furthest, distance)
                     else:
-                        facing = unit(normal_at(mesh.points, vertices, corner))
-                        before = roundness(load(mesh.points, end), second, third, facing, _LEAST_COSINE)
+                        facing = unit(normal_at(mesh, corner_in(mesh, slot)))
+                        before = roundness(load(mesh.vertices, end), second, third, facing, _LEAST_COSINE)
                         after = roundness(place, second, third, facing, _LEAST_COSINE if before else -2.0)
                         if after <= min(0.5 * before, _LEAST_ROUNDNESS) and (before or after):
                             return np.inf
-                corner = mesh.nexts[corner]
     return furthest
 
 
 @inlined
-def _prominence(mesh: Editable, hole: Hole, survey: Survey, usual_area: float) -> Any:
+def _prominence(mesh: EditableMesh, hole: Hole, survey: Survey, usual_area: float) -> Any:
     """A deviation counts for more on large faces, where it covers more of the picture."""
     area = 0.0
     for face in range(survey.faces):
-        normal = normal_at(mesh.points, mesh.corners.vertices, hole.fan[face])
+        normal = normal_at(mesh, hole.fan[face])
         area += 0.5 * np.sqrt(dot(normal, normal)) / survey.faces
     return max(_USUAL_PROMINENCE * np.sqrt(area / usual_area), 1.0)
 
 
 @inlined
-def _fan_from(mesh: Editable, hole: Hole, survey: Survey, apex: int) -> bool:
+def _fan_from(mesh: EditableMesh, hole: Hole, survey: Survey, apex: int) -> bool:
     """Fill the hole as a collapse into the neighbour at `apex` does. False if that would pinch the mesh."""
     size = survey.end + 1
     for step in range(1, size - 1):
@@ -164,32 +168,28 @@ def _fan_from(mesh: Editable, hole: Hole, survey: Survey, apex: int) -> bool:
         if step > 1 and not can_join(mesh, hole.ring[apex], hole.ring[a]):
             return False
         low, high = min(apex, a, b), max(apex, a, b)
-        hole.filling[row, 0], hole.filling[row, 1], hole.filling[row, 2] = (
-            low,
-            apex + a + b - low - high,
-            high,
-        )
+        store(hole.filling, row, (low, apex + a + b - low - high, high))
     return True
 
 
 @inlined
 def _list_choices(
-    mesh: Editable, vertex: int, hole: Hole, survey: Survey, spare: Hole, choices: np.ndarray
+    work: RemovalState, vertex: int, hole: Hole, survey: Survey, spare: Hole, choices: np.ndarray
 ) -> None:
     """Two rows for each neighbour: it stays where it is, or moves. A border collapses only along itself."""
-    is_open = survey.end == survey.faces
+    mesh, is_open = work.mesh, survey.end == survey.faces
     for apex in range(survey.end + 1):
         keeper, choices[2 * apex, 3], choices[2 * apex + 1, 3] = widened(hole.ring[apex]), np.inf, np.inf
         if not is_open or apex in (0, survey.end):
             is_pinned = is_open or mesh.flags[keeper] & LOCKED
-            faces = 0 if is_pinned else order_fan(mesh, keeper, spare.fan, spare.ring)
+            faces = 0 if is_pinned else order_fan(mesh, work.marks, keeper, spare.fan, spare.ring)
             for moves in range(1 + (faces > 0 and spare.ring[0] == spare.ring[faces])):
                 _placement(mesh, vertex, keeper, moves > 0, choices[2 * apex + moves])
 
 
 @kernel
 def _plan_collapses(
-    mesh: Editable,
+    work: RemovalState,
     source: BVH,
     vertices: np.ndarray,
     threshold: float,
@@ -200,18 +200,19 @@ def _plan_collapses(
     stack: np.ndarray,
     patches: Patches,
 ) -> int:
+    mesh = work.mesh
     for index, vertex in enumerate(vertices):
         if is_full(patches):
             return index
-        survey = survey_hole(mesh, vertex, hole)
+        survey = survey_hole(work, vertex, hole)
         if survey.kind == WAITING:
             continue
-        weight = mesh.cautions[vertex] * _prominence(mesh, hole, survey, usual_area)
+        weight = work.cautions[vertex] * _prominence(mesh, hole, survey, usual_area)
         drift = _DRIFT_COST * survey.drift
         if survey.kind == FIXED or weight * drift > threshold:
-            mesh.costs[vertex] = np.inf if survey.kind == FIXED else weight * drift
+            work.costs[vertex] = np.inf if survey.kind == FIXED else weight * drift
             continue
-        _list_choices(mesh, vertex, hole, survey, spare, choices)
+        _list_choices(work, vertex, hole, survey, spare, choices)
         allowed, least, tries = threshold / weight, np.inf, 0
         while tries < _MOST_TRIES and not least <= allowed:
             best = widened(0)
@@ -223,9 +224,9 @@ def _plan_collapses(
             if _fan_from(mesh, hole, survey, best // 2):
                 deviation = max(_deviation(mesh, source, vertex, keeper, place, allowed, stack), drift)
                 least, tries = min(least, deviation), tries + (deviation < np.inf)
-                if deviation <= allowed and not mesh.claims[keeper]:
-                    plan(mesh, hole, survey, keeper, place, patches)
-        mesh.costs[vertex] = weight * least
+                if deviation <= allowed and not work.claims[keeper]:
+                    plan(work, hole, survey, keeper, place, patches)
+        work.costs[vertex] = weight * least
     return len(vertices)
 
 

@@ -9,6 +9,7 @@ from ...geometry.bvh import build_bvh
 from ...jobs import Job
 from ...kernels.decorators import inlined, kernel
 from ...kernels.vectors import Vector, area_normal, dot, load, minus, plus, scaled, store, unit
+from ..mesh.editable import EditableMesh, normal_at
 from ..model import Mesh, Reduction
 from ..options import Goal
 from ..pipeline import Algorithm
@@ -31,7 +32,7 @@ from ..vertex_removal.holes import (
 )
 from ..vertex_removal.patches import Patches, is_full, nearest_heir, plan
 from ..vertex_removal.removal import DISTANCE, TOPOLOGY, corner_values, remove_vertices, tiny_mesh
-from ..vertex_removal.state import Editable, can_join, new_editable, normal_at
+from ..vertex_removal.state import RemovalState, can_join, new_removal_state
 
 _CORNER_COST = 0.25  # Of its shortest edge: a corner stays until its features are that small.
 _WARP_COST = 0.25  # A saddle lies in its average plane, and yet is not flat.
@@ -45,24 +46,24 @@ def warm_up() -> None:
 
 def reduce(mesh: Mesh, goal: Goal) -> Job[Reduction]:
     """The paper's criteria see only the current mesh, so an error is also proved against the source."""
-    editable, values, hole = new_editable(mesh, goal.options.feature_angle), corner_values(mesh), new_hole()
+    work, values, hole = new_removal_state(mesh, goal.options.feature_angle), corner_values(mesh), new_hole()
     flat, loops = np.empty((MOST_FACES + 1, 3)), np.empty((MOST_FACES, MOST_FACES + 2), np.int64)
     checks, inherited = (TOPOLOGY, _INHERITED_SHARE) if goal.triangles else (DISTANCE, 0.0)
 
     def planner(vertices: np.ndarray, threshold: float, live: int, patches: Patches) -> int:
-        return _plan_removals(editable, vertices, threshold, inherited, values, hole, flat, loops, patches)
+        return _plan_removals(work, vertices, threshold, inherited, values, hole, flat, loops, patches)
 
-    return remove_vertices(editable, build_bvh(mesh.positions, mesh.triangles), planner, checks, goal, _KEPT)
+    return remove_vertices(work, build_bvh(mesh.positions, mesh.triangles), planner, checks, goal, _KEPT)
 
 
 @inlined
-def _criterion(mesh: Editable, vertex: int, hole: Hole, survey: Survey) -> Any:
+def _criterion(mesh: EditableMesh, vertex: int, hole: Hole, survey: Survey) -> Any:
     """The distance to the average plane, or to the line that would replace a border or a crease."""
-    point = load(mesh.points, vertex)
+    point = load(mesh.vertices, vertex)
     normal, offset, area, shortest = (0.0, 0.0, 0.0), (0.0, 0.0, 0.0), 1e-300, np.inf
     for face in range(survey.faces):
         a, b = minus(place_point(mesh, hole, face), point), minus(place_point(mesh, hole, face + 1), point)
-        own = normal_at(mesh.points, mesh.corners.vertices, hole.fan[face])
+        own = normal_at(mesh, hole.fan[face])
         weight = np.sqrt(dot(own, own))
         normal, offset, area = plus(normal, own), plus(offset, scaled(plus(a, b), weight / 3)), area + weight
         shortest = min(shortest, dot(a, a), dot(b, b))
@@ -100,7 +101,7 @@ def _aspect(flat: np.ndarray, loop: np.ndarray, start: int, end: int, facing: Ve
 
 @inlined
 def _split_loops(
-    mesh: Editable, hole: Hole, survey: Survey, side: int, flat: np.ndarray, loops: np.ndarray
+    mesh: EditableMesh, hole: Hole, survey: Survey, side: int, flat: np.ndarray, loops: np.ndarray
 ) -> Any:
     """Fill one loop by splitting it in two along its best line, and so on down to triangles.
 
@@ -111,7 +112,7 @@ def _split_loops(
     if last - first < 2:
         return 0.0
     facing, least_cosine = loop_facing(mesh, hole, survey, side)
-    centre, warp = load(mesh.points, mesh.corners.vertices[hole.fan[0]]), 0.0
+    centre, warp = load(mesh.vertices, mesh.corners[hole.fan[0]]), 0.0
     for place in range(first, last + 1):
         point = minus(place_point(mesh, hole, place), centre)
         warp = max(warp, abs(dot(point, facing)))
@@ -125,7 +126,7 @@ def _split_loops(
             corners = place_point(mesh, hole, a), place_point(mesh, hole, b), place_point(mesh, hole, c)
             if not roundness(corners[0], corners[1], corners[2], facing, least_cosine):
                 return np.inf
-            hole.filling[row, 0], hole.filling[row, 1], hole.filling[row, 2] = a, b, c
+            store(hole.filling, row, (a, b, c))
             row, top = row + 1, top - 1
             continue
         best, start, end = 0.0, 0, 0
@@ -147,7 +148,7 @@ def _split_loops(
 
 @kernel
 def _plan_removals(
-    mesh: Editable,
+    work: RemovalState,
     vertices: np.ndarray,
     threshold: float,
     inherited: float,
@@ -157,23 +158,24 @@ def _plan_removals(
     loops: np.ndarray,
     patches: Patches,
 ) -> int:
+    mesh = work.mesh
     for index, vertex in enumerate(vertices):
         if is_full(patches):
             return index
-        survey = survey_hole(mesh, vertex, hole)
+        survey = survey_hole(work, vertex, hole)
         if survey.kind == WAITING:
             continue
-        history, caution = inherited * mesh.errors[vertex], mesh.cautions[vertex]
+        history, caution = inherited * work.errors[vertex], work.cautions[vertex]
         cost = np.inf if survey.kind == FIXED else _criterion(mesh, vertex, hole, survey)
         for side in range(2):
             if (cost + history) * caution <= threshold:
                 cost = max(cost, _WARP_COST * _split_loops(mesh, hole, survey, side, flat, loops))
         if (cost + history) * caution <= threshold:
             cost = max(cost, loss(mesh, hole, survey, values))
-        mesh.costs[vertex] = (cost + history) * caution
-        if mesh.costs[vertex] <= threshold:
+        work.costs[vertex] = (cost + history) * caution
+        if work.costs[vertex] <= threshold:
             heir = nearest_heir(mesh, vertex, hole, survey)
-            plan(mesh, hole, survey, heir, load(mesh.points, heir), patches)
+            plan(work, hole, survey, heir, load(mesh.vertices, heir), patches)
     return len(vertices)
 
 

@@ -8,6 +8,7 @@ from ...geometry.bvh_search import ANY_WAY, nearest_facing
 from ...jobs import Job
 from ...kernels.decorators import inlined, kernel, widened
 from ...kernels.vectors import load, plus, scaled
+from ..mesh.editable import EditableMesh
 from ..model import Mesh, Reduction
 from ..options import Goal
 from ..pipeline import Algorithm
@@ -27,7 +28,7 @@ from ..vertex_removal.holes import (
 )
 from ..vertex_removal.patches import Patches, is_full, nearest_heir, plan
 from ..vertex_removal.removal import CLEAR_OF_ITSELF, corner_values, remove_vertices, tiny_mesh
-from ..vertex_removal.state import Editable, can_join, new_editable
+from ..vertex_removal.state import RemovalState, can_join, new_removal_state
 
 # For the part of a loop between two places: its best filling's penalty, that filling's apex on the chord,
 # and the furthest that the middle of any of its chords is from the source.
@@ -43,19 +44,19 @@ def warm_up() -> None:
 
 def reduce(mesh: Mesh, goal: Goal) -> Job[Reduction]:
     """The envelope widens until the goal is reached. The result's `extra` is its last width."""
-    editable, source = new_editable(mesh), build_bvh(mesh.positions, mesh.triangles)
+    work, source = new_removal_state(mesh), build_bvh(mesh.positions, mesh.triangles)
     values, hole, stack = corner_values(mesh), new_hole(), new_stack()
     table = np.empty((MOST_FACES + 1, MOST_FACES + 1, 3))
 
     def planner(vertices: np.ndarray, threshold: float, live: int, patches: Patches) -> int:
-        return _plan_removals(editable, source, vertices, threshold, values, hole, table, stack, patches)
+        return _plan_removals(work, source, vertices, threshold, values, hole, table, stack, patches)
 
-    return remove_vertices(editable, source, planner, CLEAR_OF_ITSELF, goal, _KEPT)
+    return remove_vertices(work, source, planner, CLEAR_OF_ITSELF, goal, _KEPT)
 
 
 @inlined
 def _fill_loop(
-    mesh: Editable,
+    mesh: EditableMesh,
     source: BVH,
     hole: Hole,
     survey: Survey,
@@ -107,7 +108,7 @@ def _fill_loop(
 
 @kernel
 def _plan_removals(
-    mesh: Editable,
+    work: RemovalState,
     source: BVH,
     vertices: np.ndarray,
     threshold: float,
@@ -117,10 +118,11 @@ def _plan_removals(
     stack: np.ndarray,
     patches: Patches,
 ) -> int:
+    mesh = work.mesh
     for index, vertex in enumerate(vertices):
         if is_full(patches):
             return index
-        survey = survey_hole(mesh, vertex, hole)
+        survey = survey_hole(work, vertex, hole)
         if survey.kind == WAITING:
             continue
         cost = np.inf if survey.kind == FIXED else survey.drift  # The drift is the tube around a border.
@@ -129,10 +131,10 @@ def _plan_removals(
                 cost = max(cost, _fill_loop(mesh, source, hole, survey, side, threshold, table, stack))
         if cost <= threshold:
             cost = max(cost, loss(mesh, hole, survey, values))
-        mesh.costs[vertex] = cost * mesh.cautions[vertex]
-        if mesh.costs[vertex] <= threshold:
+        work.costs[vertex] = cost * work.cautions[vertex]
+        if work.costs[vertex] <= threshold:
             heir = nearest_heir(mesh, vertex, hole, survey)
-            plan(mesh, hole, survey, heir, load(mesh.points, heir), patches)
+            plan(work, hole, survey, heir, load(mesh.vertices, heir), patches)
     return len(vertices)
 
 

@@ -14,6 +14,7 @@ from ...geometry.bvh_search import closest
 from ...geometry.triangles import area_normals, present
 from ...jobs import Job, portion
 from ..distance import DEFAULT_SAMPLES, areas_of, spread_samples
+from ..edge_collapse.error_terms import ON_SEAM
 from ..mesh.adjacency import edge_keys, edges_of
 from ..mesh.components import connected_components
 from ..model import LOCKED, Guides, Mesh, Reduction
@@ -59,7 +60,7 @@ def reduce(mesh: Mesh, goal: Goal) -> Job[Reduction]:
     start = yield from portion(qem.reduce(_without_hidden(original), Goal(count)), 0.03, 0.06)
     pictured = PicturedMesh(original, start, target)
     yield from portion(_collapse(pictured, target), 0.06, 0.7)
-    if len(pictured.drawn.triangles) < np.count_nonzero(original.seen()) or len(start.triangles) > target:
+    if len(pictured.triangles) < np.count_nonzero(original.seen()) or len(start.triangles) > target:
         yield from portion(_nudge(pictured), 0.7, 1.0)
     reduction = pictured.reduction()
     if len(reduction.triangles) <= target:
@@ -130,9 +131,9 @@ def _without_hidden(original: Original) -> Mesh:
 def _collapse(pictured: PicturedMesh, target: int) -> Job[None]:
     """In rounds, each of the cheapest edges that share no face."""
     yield from pictured.redraw()
-    start = count_when_costed = len(pictured.drawn.triangles)
+    start = count_when_costed = len(pictured.triangles)
     queue, merged = None, np.empty(0, np.int32)
-    while (count := len(pictured.drawn.triangles)) > target:
+    while (count := len(pictured.triangles)) > target:
         done = np.log(start / count) / np.log(start / target)
         queue = yield from _held_at(_requeued(pictured, queue, merged), done)
         if np.isfinite(queue.costs).any():
@@ -145,10 +146,10 @@ def _collapse(pictured: PicturedMesh, target: int) -> Job[None]:
 
 def _requeued(pictured: PicturedMesh, old: _Queue | None, merged: np.ndarray) -> Job[_Queue]:
     """The edges as they now are. Only those of the vertices numbered `merged` are costed again."""
-    pairs = edges_of(pictured.drawn.triangles)
+    pairs = edges_of(pictured.triangles)
     keys, firsts = np.unique(edge_keys(pictured.vertex_numbers[pairs]), return_index=True)
     queue = _Queue(keys, pairs[firsts], np.full(len(keys), np.inf), np.zeros(len(keys)))
-    is_new = ~pictured.is_locked[queue.pairs].all(axis=1)
+    is_new = ~pictured.has_flag(LOCKED)[queue.pairs].all(axis=1)
     if old is not None:
         rows = np.minimum(np.searchsorted(old.keys, keys), len(old.keys) - 1)
         is_known = (old.keys[rows] == keys) & ~np.isin(pictured.vertex_numbers, merged)[queue.pairs].any(
@@ -184,7 +185,7 @@ def _edge_costs(
 def _collapse_cheapest(pictured: PicturedMesh, queue: _Queue, target: int) -> Job[np.ndarray]:
     """Cost the cheapest edges afresh and at all their places, and collapse those that are still cheap."""
     totals = queue.costs + queue.pinch_costs
-    wanted = min(_SHORTLIST * len(totals), 3 * (len(pictured.drawn.triangles) - target))
+    wanted = min(_SHORTLIST * len(totals), 3 * (len(pictured.triangles) - target))
     edges = np.argsort(totals, kind="stable")[: int(wanted) + 4]
     edges = edges[np.isfinite(totals[edges])]
     limit, edges = totals[edges[-1]], np.sort(edges[pictured.apart(queue.pairs[edges])])
@@ -208,7 +209,7 @@ def _collapse_cheapest(pictured: PicturedMesh, queue: _Queue, target: int) -> Jo
 
 def _nudge(pictured: PicturedMesh) -> Job[None]:
     """Try each vertex a little way off in six directions, and keep what looks closest to the original."""
-    free = np.flatnonzero(~pictured.is_locked & (pictured.protection == 0)).astype(np.int32)
+    free = np.flatnonzero(~pictured.has_flag(LOCKED) & (pictured.protection == 0)).astype(np.int32)
     passes = int(np.clip(_NUDGED_VERTICES // (len(free) + 1), *_NUDGE_PASSES))
     generator = np.random.default_rng(0)
     for index in range(passes):
@@ -231,14 +232,14 @@ def _nudge(pictured: PicturedMesh) -> Job[None]:
 
 def _steps(pictured: PicturedMesh, generator: np.random.Generator) -> np.ndarray:
     """The (v, 6, 3) moves to try. A vertex on a seam may not slide off it."""
-    positions, triangles = pictured.positions.astype(np.float64), pictured.drawn.triangles
+    positions, triangles = pictured.positions.astype(np.float64), pictured.triangles
     crossed = area_normals(positions[triangles])
     faces = np.column_stack([crossed, np.sqrt(np.linalg.norm(crossed, axis=1)), np.ones(len(triangles))])
     sums = summed_at(triangles.reshape(-1), np.repeat(faces, 3, axis=0), len(positions))
     along = np.cross(sums[:, :3], generator.normal(size=positions.shape))
     axes = np.stack([sums[:, :3], along, np.cross(sums[:, :3], along)], axis=1)
     axes *= _NUDGES[:, None] / (np.linalg.norm(axes, axis=2, keepdims=True) + 1e-300)
-    is_on_seam = pictured.drawn.is_on_seam
+    is_on_seam = pictured.has_flag(ON_SEAM)
     axes[is_on_seam, 1:] = axes[is_on_seam, :1] * np.array([[0.5], [0.25]])
     return np.concatenate([axes, -axes], axis=1) * (sums[:, 3] / sums[:, 4])[:, None, None]
 

@@ -9,9 +9,10 @@ from ..edge_collapse import pairs, sweeps
 from ..edge_collapse.collapse import Rules
 from ..edge_collapse.error_terms import ON_CREASE, ON_SEAM, add_error_terms
 from ..edge_collapse.patches import SMALLEST_SHARED, divide
-from ..edge_collapse.state import LIVE_TRIANGLES, WorkMesh, compact, faces_one_way, new_work_mesh, read_out
+from ..edge_collapse.state import LIVE_TRIANGLES, CollapseState, compact, faces_one_way, new_collapse_state
 from ..edge_collapse.tips import hold_tips
 from ..mesh.components import connected_components
+from ..mesh.editable import is_used, read_out
 from ..mesh.morton_order import in_old_order, in_space_order
 from ..model import LOCKED, OPEN, Mesh, Reduction
 from ..options import Goal, Options
@@ -36,31 +37,32 @@ def reduce(mesh: Mesh, goal: Goal) -> Job[Reduction]:
 def _reduce(mesh: Mesh, goal: Goal) -> Job[Reduction]:
     target, options = goal.triangles, goal.options
     is_best = options.quality == "BEST"
-    work = new_work_mesh(mesh, by_distance=is_best and target < _COARSE * len(mesh.triangles))
+    work = new_collapse_state(mesh, by_distance=is_best and target < _COARSE * len(mesh.triangles))
     yield Step(0.05, "Weighing edges")
     hold_tips(work, add_error_terms(work, mesh, target), _FLATTEST_TIP[options.quality])
     parts = connected_components(mesh.triangles, len(mesh.positions))
     job = _collapse(work, parts, goal)
     yield from portion(job, 0.1, 0.4 if is_best else 1.0)
-    reduction = read_out(work, mesh)
+    reduction = read_out(work.mesh, mesh.guides.wedges)
     if is_best:
         from ..fitting.fit import fit
 
-        is_marked = work.flags[: len(reduction.positions)] & (ON_SEAM | ON_CREASE) != 0
+        is_marked = work.mesh.flags[: len(reduction.positions)] & (ON_SEAM | ON_CREASE) != 0
         reduction = yield from portion(fit(mesh, reduction, is_marked), 0.4, 1.0)
     if len(reduction.triangles) > target:
         reduction = reduction._replace(obstacle=_obstacle(mesh, options))
     return reduction
 
 
-def _rules(work: WorkMesh, parts: np.ndarray, is_sheet: bool, goal: Goal) -> list[Rules]:
+def _rules(work: CollapseState, parts: np.ndarray, is_sheet: bool, goal: Goal) -> list[Rules]:
     """The rules to try in turn. Handles stay as long as the target can afford them."""
+    mesh = work.mesh
     if goal.options.keep_topology:
         return [Rules(False, math.inf, is_sheet)]
     free = Rules(True, _PINCH_PENALTY, is_sheet)
-    used = work.spans[:, 1] > work.spans[:, 0]
-    part_count = np.count_nonzero((parts == work.parents) & used)
-    border_edges = np.count_nonzero(work.flags & OPEN)
+    used = is_used(mesh)
+    part_count = np.count_nonzero((parts == mesh.parents) & used)
+    border_edges = np.count_nonzero(mesh.flags & OPEN)
     euler = np.count_nonzero(used) - (work.counts[LIVE_TRIANGLES] + border_edges) / 2
     loops = 2 * part_count - euler
     if goal.options.merge_distance or goal.triangles < _TRIANGLES_PER_LOOP * (loops + part_count - 3):
@@ -68,7 +70,7 @@ def _rules(work: WorkMesh, parts: np.ndarray, is_sheet: bool, goal: Goal) -> lis
     return [Rules(True, math.inf, is_sheet), free]
 
 
-def _collapse(work: WorkMesh, parts: np.ndarray, goal: Goal) -> Job[None]:
+def _collapse(work: CollapseState, parts: np.ndarray, goal: Goal) -> Job[None]:
     target, options = goal.triangles, goal.options
     histogram = np.zeros(sweeps.BINS, np.int32)
     share = _SHARE_PER_SWEEP[options.quality]
@@ -82,7 +84,7 @@ def _collapse(work: WorkMesh, parts: np.ndarray, goal: Goal) -> Job[None]:
                 compact(work)
             if options.merge_distance:
                 pairs.close_holes(work, options.merge_distance, target, rules)
-            live_when_costed, status, patches = live, sweeps.PAUSED, divide(work)
+            live_when_costed, status, patches = live, sweeps.PAUSED, divide(work.mesh)
             sweeps.cost_patches(work, patches)
             while live > target and status != sweeps.OUT_OF_EDGES:
                 yield Step((start - live) / (start - target), "Collapsing edges")
@@ -92,7 +94,7 @@ def _collapse(work: WorkMesh, parts: np.ndarray, goal: Goal) -> Job[None]:
                     has_fused = pairs.merge_close_pairs(work, parts, options.merge_distance, target, rules)
                 if options.merge_distance or status == sweeps.WANTS_COMPACTING:
                     compact(work)
-                    patches = divide(work)
+                    patches = divide(work.mesh)
                 if has_fused:  # Only then, or an edge that was refused would be tried for ever.
                     sweeps.cost_patches(work, patches)
                 status = sweeps.sweep_patches(work, patches, target, share, rules, repeats, histogram)

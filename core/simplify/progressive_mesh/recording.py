@@ -8,25 +8,38 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...geometry.triangles import closest_on_triangle, present
+from ...geometry.triangles import closest_on_triangle
 from ...jobs import Job, Step
 from ...kernels.decorators import inlined, kernel, outlined
 from ...kernels.vectors import load
 from ..edge_collapse.error_terms import merge_fits
 from ..geometry import quadrics
 from ..mesh.adjacency import other_corners
-from ..model import Mesh
+from ..mesh.editable import (
+    DEAD,
+    TRIANGLE_SLOTS,
+    EditableMesh,
+    corner_in,
+    faces_with,
+    is_used,
+    neighbours_at,
+    newest_slots_first,
+    points_of,
+    set_vertex,
+    slots_of,
+    triangles_of,
+    valence,
+)
+from ..model import Index, Mesh
 from .half_edge_collapse import (
-    END,
     MOST_FACES,
     MOST_KEPT_FACES,
-    LinkedMesh,
+    NONE,
+    HalfEdgeState,
     best_collapse,
     is_allowed,
-    link,
-    linked_mesh,
     merged_quadric,
-    neighbours_at,
+    new_half_edge_state,
     partner_wedge,
 )
 from .vertex_splits import NO_SPLIT, Faces, Splits
@@ -57,52 +70,52 @@ class _Samples(NamedTuple):
     nexts: np.ndarray  # (s,) int32
 
 
-def record_splits(mesh: Mesh) -> Job[Splits]:
+def record_splits(source: Mesh) -> Job[Splits]:
     yield Step(0.0, "Weighing edges")
-    linked, count = linked_mesh(mesh), len(mesh.positions)
-    sources = np.flatnonzero(present(mesh.triangles)).astype(np.int32)
+    work, count = new_half_edge_state(source), len(source.positions)
+    mesh, triangles = work.mesh, triangles_of(work.mesh)
     record = _Record(
         np.arange(count, dtype=np.int32),
-        np.arange(linked.wedges.max() + 1, dtype=np.int32),
+        np.arange(mesh.wedges.max() + 1, dtype=np.int32),
         np.zeros(count, np.int32),
         np.zeros(count),
-        np.full(len(sources), NO_SPLIT, np.int32),
+        np.full(len(triangles), NO_SPLIT, np.int32),
         np.empty(count),
         *(np.zeros(size, np.int32) for size in (count, count, _MOST_CHANGED, _MOST_CHANGED)),
     )
-    logs = yield from _collapse_all(linked, record, _samples_of(mesh.positions, linked))
-    base = np.flatnonzero(linked.corners[::3] != END)
-    forms = (each.reshape(-1, 3)[base] for each in (linked.corners, linked.wedges))
+    logs = yield from _collapse_all(work, record, _samples_of(source.positions, mesh))
+    base = np.flatnonzero(triangles[:, 0] >= 0)
+    forms = triangles[base], mesh.wedges.reshape(-1, 3)[base]
     logs.append(np.column_stack([*forms, base, np.full(len(base), NO_SPLIT), record.changed_by[base]]))
     log = np.concatenate(logs, dtype=np.int32)
-    columns = log[:, :3], log[:, 3:6], sources[log[:, 6]], log[:, 7], log[:, 8]
+    columns = log[:, :3], log[:, 3:6], mesh.triangle_sources[log[:, 6]], log[:, 7], log[:, 8]
     return Splits(Faces(*map(np.ascontiguousarray, columns)), *record[:4])
 
 
-def _samples_of(positions: np.ndarray, mesh: LinkedMesh) -> _Samples:
-    used, count = np.flatnonzero(mesh.degrees), len(mesh.corners) // 3
-    points = np.concatenate([positions[mesh.corners.reshape(-1, 3)].mean(axis=1), positions[used]])
-    homes = np.concatenate([np.arange(count), mesh.first_corners[used] // 3])
+def _samples_of(positions: np.ndarray, mesh: EditableMesh) -> _Samples:
+    used, count = np.flatnonzero(is_used(mesh)), mesh.sizes[TRIANGLE_SLOTS]
+    points = np.concatenate([positions[triangles_of(mesh)].mean(axis=1), positions[used]])
+    homes = np.concatenate([np.arange(count), mesh.rings[mesh.spans[used, 1] - 1] // 3])
     order = np.argsort(homes, kind="stable")
     firsts = np.searchsorted(homes[order], np.arange(count + 1)).astype(np.int32)
     nexts = np.arange(1, len(points) + 1, dtype=np.int32)
-    nexts[firsts[1:] - 1] = END
+    nexts[firsts[1:] - 1] = NONE
     return _Samples(points[order], firsts[:-1], nexts)
 
 
-def _collapse_all(mesh: LinkedMesh, record: _Record, samples: _Samples) -> Job[list[np.ndarray]]:
+def _collapse_all(work: HalfEdgeState, record: _Record, samples: _Samples) -> Job[list[np.ndarray]]:
     """Returns rows of a face's vertices, wedges, slot, and the splits that make and end it."""
     live = whole = len(record.changed_by)
     log, logs = np.empty((whole + _MOST_CHANGED, 9), np.int32), []
     number, live_when_costed = 0, None
     # A collapse that was refused may be possible once the faces beyond its neighbours have changed.
     while live != live_when_costed:
-        live_when_costed, vertices = live, np.flatnonzero(mesh.degrees)
+        live_when_costed, vertices = live, np.flatnonzero(is_used(work.mesh))
         record.costs[:] = np.nan
         while True:
             for start in range(0, len(vertices), _VERTICES_PER_STEP):
                 yield Step(1 - (live / whole) ** 0.3, "Recording collapses")
-                _update_costs(mesh, record, vertices[start : start + _VERTICES_PER_STEP])
+                _update_costs(work, record, vertices[start : start + _VERTICES_PER_STEP])
             free = vertices[np.isfinite(record.costs[vertices])]
             if not len(free):
                 break
@@ -110,22 +123,22 @@ def _collapse_all(mesh: LinkedMesh, record: _Record, samples: _Samples) -> Job[l
                 np.argsort(record.costs[free], kind="stable")[: 1 + int(_SHARE_PER_ROUND * len(free))]
             ]
             number += 1
-            live, logged = _run_round(mesh, record, samples, cheapest, number, live, log)
+            live, logged = _run_round(work, record, samples, cheapest, number, live, log)
             logs.append(log[:logged].copy())
-            vertices = vertices[mesh.degrees[vertices] > 0]
+            vertices = vertices[is_used(work.mesh, vertices)]
     return logs
 
 
 @kernel
-def _update_costs(mesh: LinkedMesh, record: _Record, vertices: np.ndarray) -> None:
+def _update_costs(work: HalfEdgeState, record: _Record, vertices: np.ndarray) -> None:
     for vertex in vertices:
         if np.isnan(record.costs[vertex]):
-            record.costs[vertex], record.partners[vertex] = best_collapse(mesh, np.int32(vertex))
+            record.costs[vertex], record.partners[vertex] = best_collapse(work, np.uint32(vertex))
 
 
 @kernel
 def _run_round(
-    mesh: LinkedMesh,
+    work: HalfEdgeState,
     record: _Record,
     samples: _Samples,
     vertices: np.ndarray,
@@ -134,15 +147,15 @@ def _run_round(
     log: np.ndarray,
 ) -> tuple[int, int]:
     """Returns how many triangles are left, and how many rows of the log were written."""
-    logged = 0
+    mesh, logged = work.mesh, 0
     for vertex in vertices:
-        gone, kept = np.int32(vertex), record.partners[vertex]
+        gone, kept = np.uint32(vertex), np.uint32(record.partners[vertex])
         if number in (record.rounds[gone], record.rounds[kept]) or logged + _MOST_CHANGED > len(log):
             continue
         record.costs[gone] = np.nan
-        if not is_allowed(mesh, gone, kept):
+        if not is_allowed(work, gone, kept):
             continue
-        own, count = mesh.degrees[gone], _list_changed(mesh, record, gone, kept)
+        own, count = valence(mesh, gone), _list_changed(mesh, record, gone, kept)
         for index in range(count):
             slot, row = record.changed[index] // 3, log[logged + index]
             for side in range(3):
@@ -152,104 +165,82 @@ def _run_round(
             record.changed_by[slot] = gone
         logged += count
         record.parents[gone], record.counts[gone] = kept, live
-        _merge_terms(mesh, record, gone, kept)
-        live -= _reconnect(mesh, record, own, gone, kept)
+        _merge_terms(work, record, gone, kept)
+        live -= _reconnect(mesh, record, own, kept)
         record.errors[gone] = _move_samples(mesh, samples, record.changed, count)
     return live, logged
 
 
 @inlined
-def _list_changed(mesh: LinkedMesh, record: _Record, gone: Any, kept: Any) -> int:
-    """The corners of `gone`. If a whole flap goes, also those of `kept`, so that the split waits for them."""
-    count = shared = 0
-    corner = mesh.first_corners[gone]
-    while corner != END:
-        record.changed[count] = corner
-        record.wedges[count] = partner_wedge(mesh, gone, kept, mesh.wedges[corner])
-        count, shared = count + 1, shared + (kept in neighbours_at(mesh, corner))
-        corner = mesh.next_corners[corner]
-    corner = mesh.first_corners[kept] if shared == count or shared > 2 else END
-    while corner != END:
-        if gone not in neighbours_at(mesh, corner):
-            record.changed[count] = corner
-            count += 1
-        corner = mesh.next_corners[corner]
+def _list_changed(mesh: EditableMesh, record: _Record, gone: Index, kept: Index) -> int:
+    """List the corners of `gone`, and count them. If a whole flap goes, the split also waits for `kept`'s."""
+    count, shared = 0, faces_with(mesh, gone, kept, kept)
+    for slot in newest_slots_first(mesh, gone):
+        record.changed[count] = corner_in(mesh, slot)
+        record.wedges[count] = partner_wedge(mesh, gone, kept, mesh.wedges[corner_in(mesh, slot)])
+        count += 1
+    if shared == count or shared > 2:
+        for slot in newest_slots_first(mesh, kept):
+            if gone not in neighbours_at(mesh, corner_in(mesh, slot)):
+                record.changed[count] = corner_in(mesh, slot)
+                count += 1
     return count
 
 
 @inlined
-def _merge_terms(mesh: LinkedMesh, record: _Record, gone: Any, kept: Any) -> None:
-    quadrics.write(mesh.rows, kept, merged_quadric(mesh, gone, kept)[0])
+def _merge_terms(work: HalfEdgeState, record: _Record, gone: Any, kept: Any) -> None:
+    mesh = work.mesh
+    quadrics.write(mesh.vertices, kept, merged_quadric(work, gone, kept)[0])
     for column in range(4):
-        mesh.patches[kept, column] += mesh.patches[gone, column]
-    for index in range(mesh.degrees[gone]):
+        work.patches[kept, column] += work.patches[gone, column]
+    for index in range(valence(mesh, gone)):
         wedge, partner = mesh.wedges[record.changed[index]], record.wedges[index]
-        if partner != END and record.wedge_parents[wedge] == wedge:
+        if partner != NONE and record.wedge_parents[wedge] == wedge:
             record.wedge_parents[wedge] = partner
-            if len(mesh.wedge_areas):
-                merge_fits(mesh.wedge_fits, mesh.wedge_areas, partner, wedge)
+            if len(work.wedge_areas):
+                merge_fits(work.wedge_fits, work.wedge_areas, partner, wedge)
 
 
 @inlined
-def _unlink(mesh: LinkedMesh, corner: Any) -> None:
-    vertex = mesh.corners[corner]
-    before = mesh.first_corners[vertex]
-    if before == corner:
-        mesh.first_corners[vertex] = mesh.next_corners[corner]
-    else:
-        while mesh.next_corners[before] != corner:
-            before = mesh.next_corners[before]
-        mesh.next_corners[before] = mesh.next_corners[corner]
-    mesh.degrees[vertex] -= 1
-    mesh.corners[corner] = END
-
-
-@inlined
-def _reconnect(mesh: LinkedMesh, record: _Record, count: int, gone: Any, kept: Any) -> int:
-    """Returns how many faces have gone. A wedge with no partner moves along as it is."""
+def _reconnect(mesh: EditableMesh, record: _Record, count: int, kept: Index) -> int:
+    """Move the first `count` changed corners to `kept`. Returns how many faces have gone."""
     removed = 0
     for index in range(count):
-        corner = record.changed[index]
+        corner = np.uint32(record.changed[index])
         b, c = neighbours_at(mesh, corner)
         record.costs[b] = record.costs[c] = np.nan
         if kept in (b, c):
-            for other in other_corners(corner):
-                _unlink(mesh, other)
-            mesh.corners[corner] = END
+            for each in (corner, *other_corners(corner)):
+                set_vertex(mesh, each, np.uint32(DEAD))
             removed += 1
         else:
-            link(mesh, corner, kept)
-            if record.wedges[index] != END:
+            set_vertex(mesh, corner, kept)
+            if record.wedges[index] != NONE:  # A wedge with no partner moves along as it is.
                 mesh.wedges[corner] = record.wedges[index]
-    mesh.first_corners[gone], mesh.degrees[gone] = END, 0
-    corner = mesh.first_corners[kept]
-    while corner != END:
-        b, c = neighbours_at(mesh, corner)
+    for slot in slots_of(mesh, kept):
+        b, c = neighbours_at(mesh, corner_in(mesh, slot))
         record.costs[b] = record.costs[c] = np.nan
-        corner = mesh.next_corners[corner]
     return removed
 
 
 @outlined
-def _move_samples(mesh: LinkedMesh, samples: _Samples, changed: np.ndarray, count: int) -> float:
+def _move_samples(mesh: EditableMesh, samples: _Samples, changed: np.ndarray, count: int) -> float:
     """List the changed faces' samples under the nearest that is left. Returns the greatest distance."""
-    waiting, furthest = END, 0.0
+    waiting, furthest = NONE, 0.0
     for index in range(count):
         slot = changed[index] // 3
-        while samples.firsts[slot] != END:
+        while samples.firsts[slot] != NONE:
             sample = samples.firsts[slot]
             samples.firsts[slot], samples.nexts[sample] = samples.nexts[sample], waiting
             waiting = sample
-    while waiting != END:
+    while waiting != NONE:
         sample, waiting = waiting, samples.nexts[waiting]
         point, least, home = load(samples.points, sample), np.inf, 0
         for index in range(count):
             slot = changed[index] // 3
-            a, b, c = mesh.corners[3 * slot], mesh.corners[3 * slot + 1], mesh.corners[3 * slot + 2]
-            if a != END:
-                squared = closest_on_triangle(
-                    point, load(mesh.rows, a), load(mesh.rows, b), load(mesh.rows, c)
-                )[0]
+            if mesh.corners[3 * slot] != DEAD:
+                a, b, c = points_of(mesh.vertices, mesh.corners, slot)
+                squared = closest_on_triangle(point, a, b, c)[0]
                 if squared < least:
                     least, home = squared, slot
         samples.nexts[sample], samples.firsts[home] = samples.firsts[home], sample

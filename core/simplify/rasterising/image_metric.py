@@ -7,6 +7,8 @@ import numpy as np
 from ...kernels.decorators import inlined, kernel, outlined
 from ...kernels.threads import map_in_threads, thread_count
 from ...kernels.vectors import area_normal, dot, load
+from ..edge_collapse.error_terms import ON_SEAM
+from ..mesh.editable import EditableMesh, corner_in, neighbours_at, slots_of
 from .a_buffer import (
     NONE,
     VIEWS,
@@ -28,12 +30,9 @@ _FURTHEST = 4.0  # In its own widths: how far a face's colours are trusted to go
 class Drawn(NamedTuple):
     """The mesh that the buffers show."""
 
-    triangles: np.ndarray  # (t, 3) int32
+    mesh: EditableMesh  # Compact.
     numbers: np.ndarray  # (t,) int32: each triangle's number in the buffers
     shapes: np.ndarray  # (t, 3, 3 + channels) float32: each corner's position and colour
-    ring_starts: np.ndarray
-    ring_corners: np.ndarray
-    is_on_seam: np.ndarray  # (v,) bool: each side keeps its own colour
 
 
 class Edits(NamedTuple):
@@ -104,14 +103,13 @@ def _extend_colours(old: np.ndarray, new: np.ndarray, side: Any) -> None:
 def _gather(drawn: Drawn, first: Any, second: Any, point: np.ndarray, scratch: Scratch) -> tuple[int, int]:
     """List the faces before and after an edit, and count them. An impossible edit has none."""
     old_count = new_count = 0
-    is_on_seam = drawn.is_on_seam[first] or drawn.is_on_seam[second]
+    mesh = drawn.mesh
+    is_on_seam = (mesh.flags[first] | mesh.flags[second]) & ON_SEAM  # Each side keeps its own colour.
     for end in range(1 + (first != second)):
         vertex, other = (second, first) if end else (first, second)
-        for slot in range(drawn.ring_starts[vertex], drawn.ring_starts[vertex + 1]):
-            face, side = divmod(drawn.ring_corners[slot], 3)
-            vanishes = other == drawn.triangles[face, (side + 1) % 3] or (
-                other == drawn.triangles[face, (side + 2) % 3]
-            )
+        for slot in slots_of(mesh, vertex):
+            face, side = divmod(np.int64(corner_in(mesh, slot)), 3)
+            vanishes = other in neighbours_at(mesh, corner_in(mesh, slot))
             if old_count == _MOST_FACES:
                 return 0, 0
             scratch.faces[0, old_count] = face
@@ -184,12 +182,7 @@ def _cost_in_view(
 
 @kernel
 def _cost(
-    buffers: Buffers,
-    drawn: Drawn,
-    edits: Edits,
-    scratch: Scratch,
-    cover: Cover,
-    costs: np.ndarray,
+    buffers: Buffers, drawn: Drawn, edits: Edits, scratch: Scratch, cover: Cover, costs: np.ndarray
 ) -> None:
     pairs, points = edits.pairs, edits.points
     for edit in range(len(pairs)):

@@ -14,11 +14,21 @@ from ...kernels.vectors import load, minus, plus, store
 from ..distance import areas_of
 from ..edge_collapse.collapse import DONE, Rules, has_room, try_merge
 from ..edge_collapse.costs import best_offset, joint_quadric
-from ..edge_collapse.error_terms import ON_SEAM, add_error_terms
-from ..edge_collapse.state import LIVE_TRIANGLES, WorkMesh, compact, new_work_mesh, read_out, triangles_of
+from ..edge_collapse.error_terms import add_error_terms
+from ..edge_collapse.state import LIVE_TRIANGLES, CollapseState, compact, new_collapse_state
 from ..geometry import quadrics
-from ..mesh.adjacency import first_corners, open_vertices, rings_of, split_wedges
+from ..mesh.adjacency import first_corners, open_vertices, split_wedges
 from ..mesh.components import connected_components
+from ..mesh.editable import (
+    VERTEX_SLOTS,
+    EditableMesh,
+    corner_in,
+    neighbours_at,
+    read_out,
+    slots_of,
+    triangles_of,
+    valence,
+)
 from ..mesh.welding import Welded
 from ..model import LOCKED, OPEN, Guides, Mesh, Reduction
 from ..remeshing.anchoring import blend_at, corner_blend
@@ -81,24 +91,26 @@ class PicturedMesh:
         self._start, self._start_mesh = start, _as_mesh(mesh, start)
         self._source = Welded(*mesh[:2], mesh.flags != 0, None, mesh.positions, np.zeros(3), 1.0)
         self._judge, self._cover = Judge(self.buffers), a_buffer.new_cover(self.buffers.side)
-        self.work = new_work_mesh(self._start_mesh, by_distance=False)
+        self.work = new_collapse_state(self._start_mesh)
         add_error_terms(self.work, self._start_mesh, target)
-        nothing = np.empty(0, np.int32)
         shapes = np.empty((0, 3, 3 + original.colours.shape[1]), np.float32)
-        self.drawn = Drawn(nothing, nothing, shapes, nothing, nothing, nothing)
+        self.drawn = Drawn(self.work.mesh, np.empty(0, np.int32), shapes)
+
+    @property
+    def triangles(self) -> np.ndarray:
+        return triangles_of(self.work.mesh)
 
     @property
     def positions(self) -> np.ndarray:
-        return self.work.vertices[: len(self.drawn.is_on_seam), :3]
+        return self.work.mesh.vertices[: self.work.mesh.sizes[VERTEX_SLOTS], :3]
 
     @property
     def vertex_numbers(self) -> np.ndarray:
         """They stay the same while the vertices are renumbered."""
-        return self.work.vertex_sources[: len(self.positions)]
+        return self.work.mesh.vertex_sources[: len(self.positions)]
 
-    @property
-    def is_locked(self) -> np.ndarray:
-        return self.work.flags[: len(self.positions)] & LOCKED != 0
+    def has_flag(self, flag: int) -> np.ndarray:
+        return self.work.mesh.flags[: len(self.positions)] & flag != 0
 
     @property
     def protection(self) -> np.ndarray:
@@ -112,9 +124,9 @@ class PicturedMesh:
     def redraw(self) -> Job[None]:
         """Render again the triangles that have changed, and no others."""
         compact(self.work)
-        old, triangles = self.drawn, triangles_of(self.work).copy()
-        faces, vertex_count = self.work.triangle_sources[: len(triangles)], int(triangles.max()) + 1
-        numbers, corners = self._start.triangle_sources[faces], self.work.vertices[triangles, :3]
+        old, triangles = self.drawn, self.triangles
+        faces = self.work.mesh.triangle_sources[: len(triangles)]
+        numbers, corners = self._start.triangle_sources[faces], self.work.mesh.vertices[triangles, :3]
         shapes, is_new = (
             np.empty((len(faces), *old.shapes.shape[1:]), np.float32),
             np.ones(len(faces), np.bool_),
@@ -133,14 +145,13 @@ class PicturedMesh:
                 yield Step(0.0, "Comparing pictures")
             a_buffer.erase(self.buffers, view, *gone, self._cover)
             self.buffers = a_buffer.draw(self.buffers, view, *come, self._cover)
-        is_on_seam = self.work.flags[:vertex_count] & ON_SEAM != 0
-        self.drawn = Drawn(triangles, numbers, shapes, *rings_of(triangles, vertex_count), is_on_seam)
+        self.drawn = Drawn(self.work.mesh, numbers, shapes)
 
     def _colours(self, triangles: np.ndarray, faces: np.ndarray) -> np.ndarray:
         """What the corners would read from the original, were this the result."""
         wedges, seeds = self.original.wedges, self._start.corner_sources[faces]
         part = self._start._replace(
-            positions=self.work.vertices[:, :3], triangles=triangles, corner_sources=seeds
+            positions=self.work.mesh.vertices[:, :3], triangles=triangles, corner_sources=seeds
         )
         blend = corner_blend(self._source, wedges, part)
         return blend._replace(rows=wedges.reshape(-1)[blend.rows])(self.original.colours).reshape(
@@ -150,7 +161,7 @@ class PicturedMesh:
     def costs(self, pairs: np.ndarray, points: np.ndarray, is_rough: bool) -> Job[np.ndarray]:
         """What taking each pair of vertices to its point would add to the pictures' error."""
         costs = np.empty(len(pairs))
-        stride = min(len(self.drawn.triangles) // _LEAST_STEPS + 64, _EDITS_PER_STEP)
+        stride = min(len(self.triangles) // _LEAST_STEPS + 64, _EDITS_PER_STEP)
         for start in range(0, len(pairs), stride):
             yield Step(0.0, "Comparing pictures")
             batch = slice(start, start + stride)
@@ -167,17 +178,17 @@ class PicturedMesh:
     def places(self, pairs: np.ndarray) -> np.ndarray:
         """The (3, e, 3) points for edges to collapse to: where their quadrics are least, and either end."""
         places = np.empty((3, len(pairs), 3), np.float32)
-        _fill_optima(self.work.vertices, pairs, places[0])
+        _fill_optima(self.work.mesh.vertices, pairs, places[0])
         places[1:] = self.positions[pairs.T]
         for ends in pairs.T:
-            is_held = self.is_locked[ends]
+            is_held = self.has_flag(LOCKED)[ends]
             places[:, is_held] = self.positions[ends[is_held]]
         return places
 
     def apart(self, pairs: np.ndarray) -> np.ndarray:
         """Whether each edit shares no face with an earlier one that is taken, so that its cost holds."""
         is_taken = np.empty(len(pairs), np.bool_)
-        _take_apart(self.drawn, pairs, np.zeros(len(self.positions), np.bool_), is_taken)
+        _take_apart(self.work.mesh, pairs, np.zeros(len(self.positions), np.bool_), is_taken)
         return is_taken
 
     def collapse(
@@ -190,8 +201,7 @@ class PicturedMesh:
 
     def reduction(self) -> Reduction:
         """The mesh as it now is, as a reduction of the original."""
-        spare = copy.deepcopy(self.work)
-        start, last = self._start, read_out(spare, self._start_mesh)
+        start, last = self._start, read_out(copy.deepcopy(self.work.mesh), self._start_mesh.guides.wedges)
         return last._replace(
             vertex_sources=start.vertex_sources[last.vertex_sources],
             triangle_sources=start.triangle_sources[last.triangle_sources],
@@ -227,33 +237,34 @@ def _fill_optima(vertices: np.ndarray, pairs: np.ndarray, points: np.ndarray) ->
 
 
 @kernel
-def _take_apart(drawn: Drawn, pairs: np.ndarray, is_near: np.ndarray, is_taken: np.ndarray) -> None:
+def _take_apart(mesh: EditableMesh, pairs: np.ndarray, is_near: np.ndarray, is_taken: np.ndarray) -> None:
     for index in range(len(pairs)):
         is_taken[index] = not (is_near[pairs[index, 0]] or is_near[pairs[index, 1]])
         for end in range(2 * is_taken[index]):
             vertex = pairs[index, end]
-            for slot in range(drawn.ring_starts[vertex], drawn.ring_starts[vertex + 1]):
-                for side in range(3):
-                    is_near[drawn.triangles[drawn.ring_corners[slot] // 3, side]] = True
+            for slot in slots_of(mesh, vertex):
+                b, c = neighbours_at(mesh, corner_in(mesh, slot))
+                is_near[vertex] = is_near[b] = is_near[c] = True
 
 
 @kernel
 def _collapse(
-    work: WorkMesh,
+    work: CollapseState,
     pairs: np.ndarray,
     points: np.ndarray,
     may_pinch: np.ndarray,
     target: int,
     is_refused: np.ndarray,
 ) -> None:
+    mesh = work.mesh
     for index in range(len(pairs)):
         first, second = np.uint32(pairs[index, 0]), np.uint32(pairs[index, 1])
-        if work.counts[LIVE_TRIANGLES] <= target or not has_room(work, first, second):
+        if work.counts[LIVE_TRIANGLES] <= target or not has_room(mesh, first, second):
             return
         rules = Rules(True, 1.0 if may_pinch[index] else np.inf, False)
         is_refused[index] = try_merge(work, first, second, np.inf, rules) != DONE
         if not is_refused[index]:  # The pictures may have chosen another place than the quadrics.
-            kept = first if work.spans[first, 1] > work.spans[first, 0] else second
-            shift = minus(load(points, index), load(work.vertices, kept))
-            quadrics.write(work.vertices, kept, quadrics.recentred(quadrics.read(work.vertices, kept), shift))
-            store(work.vertices, kept, load(points, index))
+            kept = first if valence(mesh, first) else second
+            shift = minus(load(points, index), load(mesh.vertices, kept))
+            quadrics.write(mesh.vertices, kept, quadrics.recentred(quadrics.read(mesh.vertices, kept), shift))
+            store(mesh.vertices, kept, load(points, index))

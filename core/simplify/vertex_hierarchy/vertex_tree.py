@@ -11,13 +11,12 @@ from ...geometry.triangles import present
 from ...jobs import Job, Step
 from ...kernels.decorators import inlined, kernel
 from ...kernels.vectors import area_normal, dot, load, minus, plus, scaled, store, unit
-from ..edge_collapse.error_terms import add_error_terms
-from ..edge_collapse.state import facing_of, new_work_mesh, set_facing
+from ..edge_collapse.error_terms import state_for_any_level
+from ..edge_collapse.state import facing_of, set_facing
 from ..geometry import quadrics
 from ..geometry.bounding_volumes import empty_bounds, grow_cone, grow_sphere
 from ..model import LOCKED, OPEN, Guides, Mesh
 
-_TYPICAL_RATIO = 0.05  # Borders are weighed for this level, so that one tree serves every view.
 _PULL_TO_MEAN = 2e-3
 _FULL_PROTECTION = 16.0
 _FLAT_SHARE = 0.02  # Of a cluster's radius: the least that its error counts, however flat it is.
@@ -57,11 +56,10 @@ def build_vertex_tree(mesh: Mesh) -> Job[VertexTree]:
     owners = np.empty(len(triangles), np.int32)
     _add_triangles(mesh.positions, triangles, leaves, nodes, owners)
     yield Step(0.6, "Building the vertex tree")
-    work = new_work_mesh(mesh._replace(guides=Guides()), by_distance=False)
-    add_error_terms(work, mesh._replace(guides=Guides()), max(round(_TYPICAL_RATIO * len(triangles)), 1))
+    work = state_for_any_level(mesh._replace(guides=Guides()))
     if mesh.guides.protection is not None:
         np.maximum.at(nodes.importances, leaves[members], _FULL_PROTECTION ** mesh.guides.protection[members])
-    _summarise(work.vertices, work.areas, mesh.flags, members, nodes)
+    _summarise(work.mesh.vertices, work.areas, mesh.flags, members, nodes)
     yield Step(0.9, "Building the vertex tree")
     order = np.argsort(owners, kind="stable")
     return VertexTree(nodes, leaves, numbers[order], np.searchsorted(owners[order], np.arange(count + 1)))

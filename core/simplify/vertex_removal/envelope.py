@@ -24,9 +24,9 @@ from ...kernels.vectors import (
     store,
 )
 from ..geometry.intersection import CLEARANCE, triangles_meet
+from ..mesh.editable import DEAD, EditableMesh, points_of, triangles_of
 from .containment import Pieces, new_pieces, straying
 from .patches import Patches
-from .state import GONE, Editable, points_of
 
 
 class Current(NamedTuple):
@@ -45,9 +45,9 @@ class Envelope(NamedTuple):
     found: np.ndarray  # Scratch, for places.
 
 
-def new_envelope(source: BVH, mesh: Editable) -> Envelope:
-    triangles = np.maximum(mesh.corners.vertices.reshape(-1, 3), 0)
-    tree = build_bvh(mesh.points, triangles)
+def new_envelope(source: BVH, mesh: EditableMesh) -> Envelope:
+    triangles = np.maximum(triangles_of(mesh), 0)
+    tree = build_bvh(mesh.vertices, triangles)
     places = np.zeros(len(triangles), np.int64)
     places[tree.numbers] = np.arange(len(tree.numbers))
     current = Current(tree, places, np.empty_like(places), np.full(len(tree.links), -1, np.int64))
@@ -69,7 +69,7 @@ def _find_parents(links: np.ndarray, leaves: np.ndarray, parents: np.ndarray) ->
 def _show(current: Current, slot: int, points: np.ndarray, vertices: np.ndarray, row: int) -> None:
     """Make triangle `slot` of the tree the one in a row of `vertices`."""
     tree, place = current.tree, current.places[slot]
-    if vertices[3 * row] == GONE:
+    if vertices[3 * row] == DEAD:
         tree.numbers[place] = -1
         return
     tree.numbers[place] = slot
@@ -92,21 +92,21 @@ def _vertices_in(vertices: np.ndarray, row: Any) -> tuple[Any, Any, Any]:
 
 
 @inlined
-def crosses_surface(envelope: Envelope, mesh: Editable, patches: Patches, patch: int) -> bool:
+def crosses_surface(envelope: Envelope, mesh: EditableMesh, patches: Patches, patch: int) -> bool:
     """Whether a new triangle meets another, or any that stays. The patch must move no vertex."""
     tree, new, removed = envelope.current.tree, patches.corners.vertices, patches.removed[patch]
     for row in range(patches.starts[patch], patches.starts[patch + 1]):
-        if new[3 * row] == GONE:
+        if new[3 * row] == DEAD:
             break
         own = _vertices_in(new, row)
         for earlier in range(patches.starts[patch], row):
-            if triangles_meet(mesh.points, own, _vertices_in(new, earlier)):
+            if triangles_meet(mesh.vertices, own, _vertices_in(new, earlier)):
                 return True
-        a, b, c = points_of(mesh.points, new, row)
+        a, b, c = points_of(mesh.vertices, new, row)
         low, high = component_min(component_min(a, b), c), component_max(component_max(a, b), c)
         for index in range(near_box(tree, low, high, CLEARANCE, envelope.pieces.stack, envelope.found)):
-            other = _vertices_in(mesh.corners.vertices, tree.numbers[envelope.found[index]])
-            if removed not in other and triangles_meet(mesh.points, own, other):
+            other = _vertices_in(mesh.corners, tree.numbers[envelope.found[index]])
+            if removed not in other and triangles_meet(mesh.vertices, own, other):
                 return True
     return False
 
@@ -136,7 +136,7 @@ def _list_dependants(envelope: Envelope, slots: np.ndarray, tolerance: float) ->
 
 
 @inlined
-def admit(envelope: Envelope, mesh: Editable, patches: Patches, patch: int, tolerance: float) -> float:
+def admit(envelope: Envelope, mesh: EditableMesh, patches: Patches, patch: int, tolerance: float) -> float:
     """0 if the patch passes, and the tree then shows it. Otherwise the tolerance that it seems to need.
 
     The vertex that the patch moves must be at its new place, and `withdraw` must follow a refusal.
@@ -145,7 +145,7 @@ def admit(envelope: Envelope, mesh: Editable, patches: Patches, patch: int, tole
     source, current = envelope.source, envelope.current
     count = _list_dependants(envelope, patches.slots[first:end], tolerance)
     for row in range(first, end):
-        _show(current, widened(patches.slots[row]), mesh.points, new, row)
+        _show(current, widened(patches.slots[row]), mesh.vertices, new, row)
     guess = current.places[patches.slots[first]]
     for index in range(count):
         triangle = triangle_at(source.corners, envelope.found[index])
@@ -154,8 +154,8 @@ def admit(envelope: Envelope, mesh: Editable, patches: Patches, patch: int, tole
             return needed
     guess = widened(0)
     for row in range(first, end):
-        if new[3 * row] != GONE:
-            a, b, c = points_of(mesh.points, new, row)
+        if new[3 * row] != DEAD:
+            a, b, c = points_of(mesh.vertices, new, row)
             needed, guess = straying(
                 source, (a, b, c), area_normal(a, b, c), tolerance, guess, envelope.pieces
             )
@@ -165,8 +165,8 @@ def admit(envelope: Envelope, mesh: Editable, patches: Patches, patch: int, tole
 
 
 @inlined
-def withdraw(envelope: Envelope, mesh: Editable, patches: Patches, patch: int) -> None:
+def withdraw(envelope: Envelope, mesh: EditableMesh, patches: Patches, patch: int) -> None:
     """Have the tree show the mesh's own triangles again."""
     for row in range(patches.starts[patch], patches.starts[patch + 1]):
         slot = widened(patches.slots[row])
-        _show(envelope.current, slot, mesh.points, mesh.corners.vertices, slot)
+        _show(envelope.current, slot, mesh.vertices, mesh.corners, slot)

@@ -11,8 +11,17 @@ import numpy as np
 from ...geometry.triangles import closest_on_triangle
 from ...kernels.decorators import inlined, outlined, widened
 from ...kernels.vectors import Vector, area_normal, cross, dot, load, minus, plus, scaled, unit
+from ..mesh.editable import (
+    EditableMesh,
+    corner_in,
+    faces_with,
+    neighbours_at,
+    newest_slots_first,
+    normal_at,
+    valence,
+)
 from ..model import LOCKED, ON_MIRROR
-from .state import SEAM, Editable, faces_on_edge, following, normal_at, preceding
+from .state import SEAM, RemovalState, following, preceding
 
 MOST_FACES = 128  # A vertex with more waits until some of its neighbours have gone.
 
@@ -47,17 +56,17 @@ def new_hole() -> Hole:
 
 
 @outlined
-def order_fan(mesh: Editable, vertex: int, fan: np.ndarray, ring: np.ndarray) -> int:
+def order_fan(mesh: EditableMesh, marks: np.ndarray, vertex: int, fan: np.ndarray, ring: np.ndarray) -> int:
     """Returns the number of faces, or 0 unless they form one disc or half disc.
 
     A half disc starts at its border, and a disc at its most strongly marked edge.
     """
-    vertices, count, corner = mesh.corners.vertices, 0, mesh.heads[vertex]
-    while corner >= 0:
-        if count == MOST_FACES:
-            return 0
-        fan[count] = corner
-        count, corner = count + 1, mesh.nexts[corner]
+    vertices, count = mesh.corners, 0
+    if valence(mesh, vertex) > MOST_FACES:
+        return 0
+    for slot in newest_slots_first(mesh, vertex):
+        fan[count] = corner_in(mesh, slot)
+        count += 1
     first, strongest = 0, -1
     for face in range(count):
         spoke, outward, inward = vertices[following(fan[face])], 0, 0
@@ -66,7 +75,7 @@ def order_fan(mesh: Editable, vertex: int, fan: np.ndarray, ring: np.ndarray) ->
             inward += vertices[preceding(fan[other])] == spoke
         if outward > 1 or inward > 1:
             return 0
-        strength = widened(mesh.corners.marks[fan[face]]) if inward else SEAM + 1
+        strength = widened(marks[fan[face]]) if inward else SEAM + 1
         if strength > strongest:
             first, strongest = face, strength
     for face in range(count):
@@ -89,29 +98,17 @@ def to_segment(point: Vector, start: Vector, end: Vector) -> Any:
 
 
 @inlined
-def _is_tetrahedron(mesh: Editable, ring: np.ndarray) -> bool:
-    vertices, corner = mesh.corners.vertices, mesh.heads[ring[0]]
-    while corner >= 0:
-        b, c = vertices[following(corner)], vertices[preceding(corner)]
-        if min(b, c) == min(ring[1], ring[2]) and max(b, c) == max(ring[1], ring[2]):
-            return True
-        corner = mesh.nexts[corner]
-    return False
-
-
-@inlined
-def corner_beyond_ear(mesh: Editable, ring: np.ndarray) -> int:
+def corner_beyond_ear(mesh: EditableMesh, ring: np.ndarray) -> int:
     """For a vertex of one face, the corner whose edge becomes the border when that face goes, or -1."""
-    corner = mesh.heads[ring[1]]
-    while corner >= 0 and mesh.corners.vertices[following(corner)] != ring[0]:
-        corner = mesh.nexts[corner]
-    return int(corner)
+    for slot in newest_slots_first(mesh, ring[1]):
+        if neighbours_at(mesh, corner_in(mesh, slot))[0] == ring[0]:
+            return widened(corner_in(mesh, slot))
+    return -1
 
 
 @inlined
-def _kind_and_split(mesh: Editable, hole: Hole, faces: int, is_open: bool) -> tuple[int, int]:
+def _kind_and_split(marks: np.ndarray, hole: Hole, faces: int, is_open: bool) -> tuple[int, int]:
     """The second is the place at which a line from place 0 through the vertex ends, or 0."""
-    marks = mesh.corners.marks
     seams, creases, last_seam, last_crease = 0, 0, 0, 0
     for face in range(widened(is_open), faces):
         if marks[hole.fan[face]] == SEAM:
@@ -130,37 +127,37 @@ def _kind_and_split(mesh: Editable, hole: Hole, faces: int, is_open: bool) -> tu
 
 
 @outlined
-def survey_hole(mesh: Editable, vertex: int, hole: Hole) -> Survey:
+def survey_hole(work: RemovalState, vertex: int, hole: Hole) -> Survey:
     """Classify a vertex, and put its faces and neighbours in `hole`."""
     fixed, waiting = Survey(FIXED, 0, 0, 0, 0.0), Survey(WAITING, 0, 0, 0, 0.0)
-    if mesh.claims[vertex]:
+    if work.claims[vertex]:
         return waiting
-    fan, ring, corners = hole.fan, hole.ring, mesh.corners
-    faces = 0 if mesh.flags[vertex] & LOCKED else order_fan(mesh, vertex, fan, ring)
+    mesh, marks, fan, ring = work.mesh, work.marks, hole.fan, hole.ring
+    faces = 0 if mesh.flags[vertex] & LOCKED else order_fan(mesh, marks, vertex, fan, ring)
     if faces == 0:
         return fixed
     is_open = ring[0] != ring[faces]
-    kind, split = _kind_and_split(mesh, hole, faces, is_open)
+    kind, split = _kind_and_split(marks, hole, faces, is_open)
     if kind == FIXED or (not is_open and faces < 3):
         return fixed
     if faces == (1 if is_open else 3):  # These make no new edge, so nothing else would see two that clash.
         for place in range(faces + 1):
-            if mesh.claims[ring[place]]:
+            if work.claims[ring[place]]:
                 return waiting
-        if not is_open and _is_tetrahedron(mesh, ring):
+        if not is_open and faces_with(mesh, ring[0], ring[1], ring[2]):  # A tetrahedron.
             return fixed
     if split == 0:
         return fixed if mesh.flags[vertex] & ON_MIRROR else Survey(kind, faces, faces - 1, faces - 1, 0.0)
     a, b = ring[0], ring[split]
-    if faces_on_edge(corners.vertices, mesh.nexts, mesh.heads[a], b) != (2 if faces == 1 else 0):
+    if faces_with(mesh, a, b, b) != (2 if faces == 1 else 0):
         return fixed
-    if faces == 1 and (corner_beyond_ear(mesh, ring) < 0 or corners.marks[following(fan[0])] == SEAM):
+    if faces == 1 and (corner_beyond_ear(mesh, ring) < 0 or marks[following(fan[0])] == SEAM):
         return fixed
     if (mesh.flags[vertex] ^ (mesh.flags[a] & mesh.flags[b])) & ON_MIRROR:
         return fixed
     # The two edges and the one that replaces them are each within this distance of the other.
-    cut = to_segment(load(mesh.points, vertex), load(mesh.points, a), load(mesh.points, b))
-    before = max(corners.drifts[fan[0]], corners.drifts[preceding(fan[split - 1])])
+    cut = to_segment(load(mesh.vertices, vertex), load(mesh.vertices, a), load(mesh.vertices, b))
+    before = max(work.drifts[fan[0]], work.drifts[preceding(fan[split - 1])])
     return Survey(kind, faces, split, faces, before + cut)
 
 
@@ -171,21 +168,21 @@ def loop_of(survey: Survey, side: int) -> tuple[int, int]:
 
 
 @outlined
-def loop_facing(mesh: Editable, hole: Hole, survey: Survey, side: int) -> tuple[Vector, float]:
+def loop_facing(mesh: EditableMesh, hole: Hole, survey: Survey, side: int) -> tuple[Vector, float]:
     """The unit normal of the faces in a loop, and the least cosine that a new face may have with it."""
     first, end = loop_of(survey, side)
     end = survey.faces if survey.end < survey.faces else end
-    centre = load(mesh.points, mesh.corners.vertices[hole.fan[0]])
+    centre = load(mesh.vertices, mesh.corners[hole.fan[0]])
     total = (0.0, 0.0, 0.0)
     for face in range(first, end):
-        a = minus(load(mesh.points, hole.ring[face]), centre)
-        b = minus(load(mesh.points, hole.ring[face + 1]), centre)
+        a = minus(load(mesh.vertices, hole.ring[face]), centre)
+        b = minus(load(mesh.vertices, hole.ring[face + 1]), centre)
         normal = cross(a, b)
         # This rises with the face's angle, so the answer hardly depends on how each side is divided.
         total = plus(total, scaled(unit(normal), np.sqrt(max(1.0 - dot(unit(a), unit(b)), 0.0))))
     facing, least = unit(total), 1.0
     for face in range(first, end):
-        least = min(least, dot(facing, unit(normal_at(mesh.points, mesh.corners.vertices, hole.fan[face]))))
+        least = min(least, dot(facing, unit(normal_at(mesh, hole.fan[face]))))
     return facing, max(0.5 * least, _LEAST_LEAN)
 
 
@@ -200,8 +197,8 @@ def roundness(a: Vector, b: Vector, c: Vector, facing: Vector, least_cosine: flo
 
 
 @inlined
-def place_point(mesh: Editable, hole: Hole, place: Any) -> Vector:
-    return load(mesh.points, hole.ring[place])
+def place_point(mesh: EditableMesh, hole: Hole, place: Any) -> Vector:
+    return load(mesh.vertices, hole.ring[place])
 
 
 @inlined
@@ -211,9 +208,9 @@ def corner_at(hole: Hole, place: Any, last: Any) -> int:
 
 
 @outlined
-def loss(mesh: Editable, hole: Hole, survey: Survey, values: np.ndarray) -> float:
+def loss(mesh: EditableMesh, hole: Hole, survey: Survey, values: np.ndarray) -> float:
     """How far the filling is from the vertex, in space or in the `values` of the source's corners."""
-    sources, centre = mesh.corners.sources, load(mesh.points, mesh.corners.vertices[hole.fan[0]])
+    sources, centre = mesh.wedges, load(mesh.vertices, mesh.corners[hole.fan[0]])
     nearest, change = np.inf, 0.0
     for side in range(2):
         first, last = loop_of(survey, side)

@@ -10,8 +10,17 @@ import numpy as np
 
 from ...kernels.decorators import inlined, outlined
 from ...kernels.vectors import Vector, dot, load, minus, store
+from ..mesh.editable import (
+    DEAD,
+    EditableMesh,
+    corner_in,
+    faces_with,
+    neighbours_at,
+    newest_slots_first,
+    set_vertex,
+)
 from .holes import MOST_FACES, Hole, Survey, corner_at, corner_beyond_ear
-from .state import GONE, UNKNOWN, Corners, Editable, faces_on_edge, following
+from .state import UNKNOWN, Corners, RemovalState, following
 
 FRESH = 4  # With an edge's mark: the mesh has no such edge yet.
 _ROWS = 1 << 15
@@ -24,11 +33,11 @@ class Patches(NamedTuple):
     keepers: np.ndarray  # int32: the neighbour that stands for it
     places: np.ndarray  # (p, 3) float32: where that neighbour will be
     slots: np.ndarray  # int32: the triangle that each row overwrites
-    corners: Corners  # Three for each row. A patch's last rows are `GONE`.
+    corners: Corners  # Three for each row. A patch's last rows are `DEAD`.
 
 
 def new_patches() -> Patches:
-    vertices, sources = np.empty((2, 3 * _ROWS), np.int32)
+    vertices, sources = np.empty(3 * _ROWS, np.uint32), np.empty(3 * _ROWS, np.int32)
     removed, keepers, slots = np.empty((3, _ROWS), np.int32)
     return Patches(
         np.zeros(1, np.int64),
@@ -47,53 +56,54 @@ def is_full(patches: Patches) -> bool:
 
 
 @inlined
+def _corners_in(work: RemovalState) -> Corners:
+    return Corners(work.mesh.corners, work.mesh.wedges, work.marks, work.drifts)
+
+
+@inlined
 def copy_corner(source: Corners, old: Any, destination: Corners, new: Any) -> None:
     destination.vertices[new], destination.sources[new] = source.vertices[old], source.sources[old]
     destination.marks[new], destination.drifts[new] = source.marks[old] & (FRESH - 1), source.drifts[old]
 
 
 @inlined
-def nearest_heir(mesh: Editable, vertex: int, hole: Hole, survey: Survey) -> int:
+def nearest_heir(mesh: EditableMesh, vertex: int, hole: Hole, survey: Survey) -> int:
     """The closest neighbour, along its line if it is on one, so that the line's attributes carry over."""
     best, heir = np.inf, 0
     for place in range(survey.faces + 1):
         if survey.end < survey.faces or place in (0, survey.middle):
-            gap = minus(load(mesh.points, hole.ring[place]), load(mesh.points, vertex))
+            gap = minus(load(mesh.vertices, hole.ring[place]), load(mesh.vertices, vertex))
             if dot(gap, gap) < best:
                 best, heir = dot(gap, gap), hole.ring[place]
     return heir
 
 
 @outlined
-def plan(mesh: Editable, hole: Hole, survey: Survey, keeper: int, place: Vector, patches: Patches) -> None:
+def plan(
+    work: RemovalState, hole: Hole, survey: Survey, keeper: int, place: Vector, patches: Patches
+) -> None:
     """Add the patch that puts `hole.filling` in the vertex's stead, and moves `keeper` to `place`."""
-    old, new, patch = mesh.corners, patches.corners, patches.planned[0]
+    mesh, old, new, patch = work.mesh, _corners_in(work), patches.corners, patches.planned[0]
     row, vertex = patches.starts[patch], old.vertices[hole.fan[0]]
-    if place != load(mesh.points, keeper):
-        corner = mesh.heads[keeper]
-        while corner >= 0:
-            first = corner - corner % 3
-            if vertex not in (old.vertices[first], old.vertices[first + 1], old.vertices[first + 2]):
-                patches.slots[row] = corner // 3
+    if place != load(mesh.vertices, keeper):
+        for slot in newest_slots_first(mesh, keeper):
+            if vertex not in neighbours_at(mesh, corner_in(mesh, slot)):
+                patches.slots[row] = corner_in(mesh, slot) // 3
+                first = 3 * patches.slots[row]
                 for side in range(3):
                     copy_corner(old, first + side, new, 3 * row + side)
-                    mesh.claims[old.vertices[first + side]] = True
+                    work.claims[old.vertices[first + side]] = True
                 row += 1
-            corner = mesh.nexts[corner]
     is_open = survey.middle == survey.faces
     for face in range(survey.faces):
-        patches.slots[row], new.vertices[3 * row] = hole.fan[face] // 3, GONE
-        mesh.claims[hole.ring[face]] = mesh.claims[hole.ring[face + 1]] = True
+        patches.slots[row], new.vertices[3 * row] = hole.fan[face] // 3, DEAD
+        work.claims[hole.ring[face]] = work.claims[hole.ring[face + 1]] = True
         if face < survey.faces - 2 + is_open:
             is_second = hole.filling[face, 0] >= survey.middle
             first, last = (survey.middle, survey.end) if is_second else (0, survey.middle)
             for side in range(3):
-                start, end, corner = (
-                    hole.filling[face, side],
-                    hole.filling[face, (side + 1) % 3],
-                    3 * row + side,
-                )
-                closes_loop = start == last and end == first
+                start, end = hole.filling[face, side], hole.filling[face, (side + 1) % 3]
+                corner, closes_loop = 3 * row + side, start == last and end == first
                 if end == start + 1 or (closes_loop and survey.end < survey.faces):
                     copy_corner(old, following(hole.fan[start]), new, corner)
                     continue
@@ -104,49 +114,38 @@ def plan(mesh: Editable, hole: Hole, survey: Survey, keeper: int, place: Vector,
     if survey.faces == 1:  # If the patch is dropped, this only overstates.
         beyond = corner_beyond_ear(mesh, hole.ring)
         old.drifts[beyond] = max(old.drifts[beyond], survey.drift)
-    mesh.claims[vertex] = True
+    work.claims[vertex] = True
     patches.removed[patch], patches.keepers[patch], patches.starts[patch + 1] = vertex, keeper, row
     store(patches.places, patch, place)
     patches.planned[0] += 1
 
 
 @inlined
-def repeats_an_edge(mesh: Editable, patches: Patches, patch: int) -> bool:
+def repeats_an_edge(mesh: EditableMesh, patches: Patches, patch: int) -> bool:
     """Whether an earlier patch has joined two vertices that this one would join."""
     new = patches.corners
     for corner in range(3 * patches.starts[patch], 3 * patches.starts[patch + 1]):
-        if new.vertices[corner - corner % 3] != GONE and new.marks[corner] & FRESH:
-            head, other = mesh.heads[new.vertices[corner]], new.vertices[following(corner)]
-            if faces_on_edge(mesh.corners.vertices, mesh.nexts, head, other):
+        if new.vertices[corner - corner % 3] != DEAD and new.marks[corner] & FRESH:
+            other = new.vertices[following(corner)]
+            if faces_with(mesh, new.vertices[corner], other, other):
                 return True
     return False
 
 
 @inlined
-def commit(mesh: Editable, patches: Patches, patch: int) -> int:
+def commit(work: RemovalState, patches: Patches, patch: int) -> int:
     """Returns how many triangles went."""
-    old, vertex, lost = mesh.corners, patches.removed[patch], 0
-    paid = mesh.costs[vertex] / mesh.cautions[vertex]
+    mesh, vertex, lost = work.mesh, patches.removed[patch], 0
+    paid = work.costs[vertex] / work.cautions[vertex]
     for row in range(patches.starts[patch], patches.starts[patch + 1]):
-        is_gone = patches.corners.vertices[3 * row] == GONE
+        is_gone = patches.corners.vertices[3 * row] == DEAD
         lost += is_gone
         for side in range(3):
             corner = 3 * patches.slots[row] + side
-            owner = old.vertices[corner]
-            mesh.costs[owner], mesh.errors[owner] = UNKNOWN, max(mesh.errors[owner], paid)
-            if mesh.heads[owner] == corner:
-                mesh.heads[owner] = mesh.nexts[corner]
-            else:
-                earlier = mesh.heads[owner]
-                while mesh.nexts[earlier] != corner:
-                    earlier = mesh.nexts[earlier]
-                mesh.nexts[earlier] = mesh.nexts[corner]
-            old.vertices[corner] = GONE
+            owner = mesh.corners[corner]
+            work.costs[owner], work.errors[owner] = UNKNOWN, max(work.errors[owner], paid)
+            set_vertex(mesh, corner, np.uint32(DEAD) if is_gone else patches.corners.vertices[3 * row + side])
             if not is_gone:
-                copy_corner(patches.corners, 3 * row + side, old, corner)
-                mesh.nexts[corner], mesh.heads[old.vertices[corner]] = (
-                    mesh.heads[old.vertices[corner]],
-                    corner,
-                )
-    mesh.costs[vertex], mesh.parents[vertex] = np.inf, patches.keepers[patch]
+                copy_corner(patches.corners, 3 * row + side, _corners_in(work), corner)
+    work.costs[vertex], mesh.parents[vertex] = np.inf, patches.keepers[patch]
     return lost

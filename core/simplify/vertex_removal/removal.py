@@ -14,11 +14,12 @@ from ...geometry.bvh import BVH
 from ...jobs import Job, Step
 from ...kernels.decorators import kernel
 from ...kernels.vectors import load, store
+from ..mesh.editable import read_out
 from ..model import LOCKED, Guides, Mesh, Reduction
 from ..options import Goal
 from .envelope import Envelope, admit, crosses_surface, new_envelope, withdraw
 from .patches import Patches, commit, new_patches, repeats_an_edge
-from .state import UNKNOWN, Editable, read_out
+from .state import UNKNOWN, RemovalState
 
 # What a patch must pass. Each includes the one before.
 TOPOLOGY, DISTANCE, CLEAR_OF_ITSELF = range(3)
@@ -55,19 +56,19 @@ def corner_values(mesh: Mesh) -> np.ndarray:
 
 
 def remove_vertices(
-    mesh: Editable, source: BVH, planner: Planner, checks: int, goal: Goal, kept: str
+    work: RemovalState, source: BVH, planner: Planner, checks: int, goal: Goal, kept: str
 ) -> Job[Reduction]:
     """The result's `extra` is the last tolerance. `kept` says what the method never gives up."""
     limit = min(goal.error - _ROUNDING, _LARGEST)
     start = live = live_when_built = len(source.numbers)
-    envelope, patches, threshold, tolerance = new_envelope(source, mesh), new_patches(), _FLAT, 0.0
+    envelope, patches, threshold, tolerance = new_envelope(source, work.mesh), new_patches(), _FLAT, 0.0
     while live > goal.triangles and threshold <= limit:
         if checks != TOPOLOGY and live < _REBUILD_SHARE * live_when_built:
-            envelope, live_when_built = new_envelope(source, mesh), live
+            envelope, live_when_built = new_envelope(source, work.mesh), live
         slack = min((live / max(goal.triangles, 1)) ** _SLACK_EXPONENT, _MOST_SLACK)
         tolerance = max(tolerance, min(slack * threshold, limit))
-        waiting, before = _candidates(mesh.costs, threshold), live
-        mesh.claims[:] = False
+        waiting, before = _candidates(work.costs, threshold), live
+        work.claims[:] = False
         while len(waiting) and live > goal.triangles:
             yield Step(
                 math.log(start / live) / math.log(start / max(goal.triangles, 0.5)), "Removing vertices"
@@ -75,17 +76,19 @@ def remove_vertices(
             patches.planned[0] = 0
             batch = waiting[: 4 + _SOURCE_TRIANGLES_PER_STEP * live // start]
             waiting = waiting[planner(batch, threshold, live, patches) :]
-            live -= _apply(mesh, patches, envelope, checks, tolerance, live - goal.triangles)
-        if live <= goal.triangles or not (mesh.costs <= limit).any():
+            live -= _apply(work, patches, envelope, checks, tolerance, live - goal.triangles)
+        if live <= goal.triangles or not (work.costs <= limit).any():
             break
         # Whatever is flat goes before any error is allowed.
         if before - live <= (0 if threshold == _FLAT else _STALLED_SHARE * before):
-            threshold = min(_raised(mesh.costs, threshold, 1 - goal.triangles / live), limit)
+            threshold = min(_raised(work.costs, threshold, 1 - goal.triangles / live), limit)
     obstacle = ""
     if live > goal.triangles > 0:
-        is_locked = (mesh.flags & LOCKED).any()
+        is_locked = (work.mesh.flags & LOCKED).any()
         obstacle = f"locked borders or protected vertices must stay, and {kept}" if is_locked else kept
-    return read_out(mesh)._replace(obstacle=obstacle, extra=tolerance + _ROUNDING)
+    result = read_out(work.mesh, None)
+    faces = result.corner_sources[:, 0] // 3  # A slot is filled anew with any triangle of the hole.
+    return result._replace(triangle_sources=faces, obstacle=obstacle, extra=tolerance + _ROUNDING)
 
 
 def _candidates(costs: np.ndarray, threshold: float) -> np.ndarray:
@@ -106,27 +109,27 @@ def _raised(costs: np.ndarray, threshold: float, share_to_go: float) -> float:
 
 @kernel
 def _apply(
-    mesh: Editable, patches: Patches, envelope: Envelope, checks: int, tolerance: float, excess: int
+    work: RemovalState, patches: Patches, envelope: Envelope, checks: int, tolerance: float, excess: int
 ) -> int:
     """Commit the patches that pass, until `excess` triangles have gone. Returns how many have."""
-    lost = 0
+    mesh, lost = work.mesh, 0
     for patch in range(patches.planned[0]):
         if lost >= excess:
             break
         vertex, keeper = patches.removed[patch], patches.keepers[patch]
         if repeats_an_edge(mesh, patches, patch):
-            mesh.costs[vertex] = UNKNOWN
+            work.costs[vertex] = UNKNOWN
             continue
         if checks == CLEAR_OF_ITSELF and crosses_surface(envelope, mesh, patches, patch):
-            mesh.costs[vertex] = 2 * tolerance  # What is in its way may have gone by then.
+            work.costs[vertex] = 2 * tolerance  # What is in its way may have gone by then.
             continue
-        before = load(mesh.points, keeper)
-        store(mesh.points, keeper, load(patches.places, patch))
+        before = load(mesh.vertices, keeper)
+        store(mesh.vertices, keeper, load(patches.places, patch))
         needed = admit(envelope, mesh, patches, patch, tolerance) if checks != TOPOLOGY else 0.0
         if needed:
-            store(mesh.points, keeper, before)
+            store(mesh.vertices, keeper, before)
             withdraw(envelope, mesh, patches, patch)
-            mesh.costs[vertex] = max(needed, 1.05 * tolerance)
+            work.costs[vertex] = max(needed, 1.05 * tolerance)
         else:
-            lost += commit(mesh, patches, patch)
+            lost += commit(work, patches, patch)
     return lost

@@ -1,21 +1,20 @@
-"""A mesh from which vertices are taken out one at a time, with the lines that it has to keep."""
+"""What vertex removal keeps beside the editable mesh: costs, and the feature lines that have to stay."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...geometry.triangles import area_normals, present
-from ...kernels.decorators import inlined, kernel, outlined, widened
-from ...kernels.vectors import Vector, area_normal, load
+from ...geometry.triangles import area_normals
+from ...kernels.decorators import inlined, widened
 from ..mesh.adjacency import edge_keys, edges_of, other_corners
+from ..mesh.editable import TRIANGLE_SLOTS, EditableMesh, editable_mesh, faces_with, is_used
 from ..mesh.manifolds import connectivity_of
-from ..model import ON_MIRROR, Mesh, Reduction, corners_of
+from ..model import ON_MIRROR, Index, Mesh, corners_of
 
 # An edge's mark.
 CREASE = 1  # It stays a line for as long as the tolerance can see it.
 SEAM = 2  # No face may ever cross it.
 
-GONE = -1  # The vertex of a corner whose triangle has gone.
 UNKNOWN = -1.0  # The cost of a vertex whose faces have changed since it was last tried.
 _MOST_CAUTION = 20.0
 
@@ -23,48 +22,35 @@ _MOST_CAUTION = 20.0
 class Corners(NamedTuple):
     """Three rows a triangle. A mark and a drift are those of the edge that leaves the corner."""
 
-    vertices: np.ndarray  # int32
+    vertices: np.ndarray  # uint32
     sources: np.ndarray  # int32: the source's corner at the same vertex, on the same side of every seam
     marks: np.ndarray  # uint8
     drifts: np.ndarray  # float64: a bound on how far a border or marked edge is from the source's line
 
 
-class Editable(NamedTuple):
-    points: np.ndarray  # (n, 3) float32
-    flags: np.ndarray  # (n,) uint8
-    corners: Corners
-    heads: np.ndarray  # (n,) int32: the first of a vertex's corners, or -1
-    nexts: np.ndarray  # (3m,) int32: the next corner at the same vertex, or -1
+class RemovalState(NamedTuple):
+    mesh: EditableMesh  # Its wedges are `Corners.sources`.
+    marks: np.ndarray  # These two are as in `Corners`.
+    drifts: np.ndarray
     costs: np.ndarray  # (n,) float64: the least threshold at which a vertex might go
     errors: np.ndarray  # (n,) float64: the greatest cost that was paid beside it
     cautions: np.ndarray  # (n,) float64: what protection multiplies its cost by
     claims: np.ndarray  # (n,) bool: a change beside it was planned in this pass
-    parents: np.ndarray  # (n,) int32: the neighbour that stands for it, once it has gone
 
 
-def new_editable(mesh: Mesh, feature_angle: float = np.pi) -> Editable:
-    """Faces that meet at more than `feature_angle` get a crease between them, as do the guides' creases."""
-    kept = np.flatnonzero(present(mesh.triangles)).astype(np.int32)
-    triangles, count = mesh.triangles[kept], len(mesh.positions)
-    sources = corners_of(kept).reshape(-1)
-    protection = np.zeros(count) if mesh.guides.protection is None else mesh.guides.protection
-    editable = Editable(
-        points=mesh.positions.copy(),
-        flags=mesh.flags,
-        corners=Corners(
-            triangles.flatten(), sources, _marks(mesh, kept, feature_angle), np.zeros(len(sources))
-        ),
-        heads=np.full(count, -1, np.int32),
-        nexts=np.empty(len(sources), np.int32),
-        costs=np.full(count, UNKNOWN),
+def new_removal_state(source: Mesh, feature_angle: float = np.pi) -> RemovalState:
+    """Faces that meet at more than `feature_angle` radians get a crease, as do the guides' creases."""
+    mesh, count, protection = editable_mesh(source), len(source.positions), source.guides.protection
+    kept = mesh.triangle_sources[: mesh.sizes[TRIANGLE_SLOTS]]
+    return RemovalState(
+        mesh._replace(wedges=corners_of(kept).reshape(-1)),
+        marks=_marks(source, kept, feature_angle),
+        drifts=np.zeros(3 * len(kept)),
+        costs=np.where(is_used(mesh), UNKNOWN, np.inf),
         errors=np.zeros(count),
-        cautions=_MOST_CAUTION ** protection.astype(np.float64),
+        cautions=np.ones(count) if protection is None else _MOST_CAUTION ** protection.astype(np.float64),
         claims=np.zeros(count, np.bool_),
-        parents=np.arange(count, dtype=np.int32),
     )
-    _link_all(editable.corners.vertices, editable.heads, editable.nexts)
-    editable.costs[editable.heads < 0] = np.inf
-    return editable
 
 
 def _marks(mesh: Mesh, kept: np.ndarray, feature_angle: float) -> np.ndarray:
@@ -84,12 +70,6 @@ def _marks(mesh: Mesh, kept: np.ndarray, feature_angle: float) -> np.ndarray:
     return marks
 
 
-@kernel
-def _link_all(vertices: np.ndarray, heads: np.ndarray, nexts: np.ndarray) -> None:
-    for corner in range(len(vertices)):
-        nexts[corner], heads[vertices[corner]] = heads[vertices[corner]], corner
-
-
 @inlined
 def following(corner: Any) -> int:
     return widened(other_corners(corner)[0])
@@ -101,51 +81,6 @@ def preceding(corner: Any) -> int:
 
 
 @inlined
-def points_of(points: np.ndarray, vertices: np.ndarray, triangle: Any) -> tuple[Vector, Vector, Vector]:
-    first = 3 * triangle
-    return load(points, vertices[first]), load(points, vertices[first + 1]), load(points, vertices[first + 2])
-
-
-@inlined
-def normal_at(points: np.ndarray, vertices: np.ndarray, corner: Any) -> Vector:
-    """As long as twice the area of the corner's triangle."""
-    a, b, c = points_of(points, vertices, corner // 3)
-    return area_normal(a, b, c)
-
-
-@outlined
-def faces_on_edge(vertices: np.ndarray, nexts: np.ndarray, head: int, other: int) -> int:
-    """How many triangles join the vertex whose first corner is `head` to `other`."""
-    count, corner = 0, widened(head)
-    while corner >= 0:
-        count += (vertices[following(corner)] == other) + (vertices[preceding(corner)] == other)
-        corner = widened(nexts[corner])
-    return count
-
-
-@inlined
-def can_join(mesh: Editable, a: Any, b: Any) -> bool:
-    """Whether a new inner edge keeps the surface manifold, mirrored or not."""
-    if mesh.flags[a] & mesh.flags[b] & ON_MIRROR:
-        return False
-    return faces_on_edge(mesh.corners.vertices, mesh.nexts, mesh.heads[a], b) == 0
-
-
-def read_out(editable: Editable) -> Reduction:
-    triangles = editable.corners.vertices.reshape(-1, 3)
-    is_alive = triangles[:, 0] != GONE
-    used = np.flatnonzero(editable.heads >= 0).astype(np.int32)
-    renumbered = np.full(len(editable.points), -1, np.int32)
-    renumbered[used] = np.arange(len(used))
-    parents = editable.parents
-    while ((grandparents := parents[parents]) != parents).any():
-        parents = grandparents
-    sources = editable.corners.sources.reshape(-1, 3)[is_alive]
-    return Reduction(
-        editable.points[used],
-        renumbered[triangles[is_alive]],
-        used,
-        sources[:, 0] // 3,
-        sources,
-        renumbered[parents],
-    )
+def can_join(mesh: EditableMesh, a: Index, b: Index) -> bool:
+    """The link condition for a new inner edge: the mesh has no such edge yet, nor would its mirror image."""
+    return not mesh.flags[a] & mesh.flags[b] & ON_MIRROR and faces_with(mesh, a, b, b) == 0

@@ -12,7 +12,7 @@ from headland.addon.blender.parts import select_only
 from headland.core import jobs
 from headland.core.simplify.methods import image_driven, qem
 from headland.core.simplify.model import Guides, Mesh
-from headland.core.simplify.options import Options
+from headland.core.simplify.options import Goal
 from headland.core.simplify.rasterising.a_buffer import NONE
 from headland.core.simplify.rasterising.rendered_mesh import PicturedMesh, photographed
 from support.scenes import add_mesh
@@ -120,14 +120,14 @@ def test_a_cost_is_the_change_that_rendering_everything_again_finds(seed):
         jobs.run(pictured.redraw())
         return pictured
 
-    pictured = rendered(jobs.run(qem.reduce(mesh, 80, Options())))
-    before, pairs = total_error(pictured.buffers), generator.permutation(pictured.drawn.triangles[:, :2])
+    pictured = rendered(jobs.run(qem.reduce(mesh, Goal(80))))
+    before, pairs = total_error(pictured.buffers), generator.permutation(pictured.triangles[:, :2])
     costs = jobs.run(pictured.costs(pairs, pictured.places(pairs)[0], is_rough=False))
     for edge in np.flatnonzero(np.isfinite(costs))[:, None]:
         if not pictured.collapse(pairs[edge], pictured.places(pairs[edge])[0], np.zeros(1, bool), 4)[0]:
             break
     jobs.run(pictured.redraw())
-    assert len(pictured.drawn.triangles) < 80
+    assert len(pictured.triangles) < 80
     afresh = total_error(rendered(pictured.reduction()).buffers)
     assert (before + costs[edge[0]], total_error(pictured.buffers)) == pytest.approx(
         (afresh, afresh), abs=0.01
