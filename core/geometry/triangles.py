@@ -5,13 +5,21 @@ from typing import Any
 import numpy as np
 
 from ..kernels.decorators import inlined, kernel
-from ..kernels.vectors import Real, Vector, dot, minus, plus, scaled
+from ..kernels.vectors import Real, Vector, dot, load, minus, plus, scaled
 
 
 @inlined
 def vertices_of(triangles: np.ndarray, triangle: Any) -> tuple[Any, Any, Any]:
     row = np.uint32(triangle)
     return np.uint32(triangles[row, 0]), np.uint32(triangles[row, 1]), np.uint32(triangles[row, 2])
+
+
+@inlined
+def triangle_points(
+    positions: np.ndarray, triangles: np.ndarray, triangle: Any
+) -> tuple[Vector, Vector, Vector]:
+    a, b, c = vertices_of(triangles, triangle)
+    return load(positions, a), load(positions, b), load(positions, c)
 
 
 @inlined
@@ -43,7 +51,7 @@ def face_normals(corners: np.ndarray) -> np.ndarray:
 
 
 @inlined
-def _closest_on_edge(start: Vector, edge: Vector) -> tuple[Real, Real]:
+def closest_on_edge(start: Vector, edge: Vector) -> tuple[Real, Real]:
     """The squared distance from the origin to a segment, and how far along it that is, 0 to 1."""
     share = min(max(-dot(start, edge) / (dot(edge, edge) + 1e-300), 0.0), 1.0)
     gap = plus(start, scaled(edge, share))
@@ -60,9 +68,9 @@ def closest_on_triangle(point: Vector, a: Vector, b: Vector, c: Vector) -> tuple
         u, v = u / determinant, v / determinant
         gap = plus(start, plus(scaled(ab, u), scaled(ac, v)))
         return dot(gap, gap), u, v
-    to_ab, on_ab = _closest_on_edge(start, ab)
-    to_ac, on_ac = _closest_on_edge(start, ac)
-    to_bc, on_bc = _closest_on_edge(minus(b, point), minus(c, b))
+    to_ab, on_ab = closest_on_edge(start, ab)
+    to_ac, on_ac = closest_on_edge(start, ac)
+    to_bc, on_bc = closest_on_edge(minus(b, point), minus(c, b))
     if to_ab <= min(to_ac, to_bc):
         return to_ab, on_ab, 0.0
     return (to_ac, 0.0, on_ac) if to_ac <= to_bc else (to_bc, 1.0 - on_bc, on_bc)

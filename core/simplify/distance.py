@@ -7,10 +7,10 @@ import numpy as np
 from ..errors import HeadlandError
 from ..geometry.bvh import BVH, build_bvh
 from ..geometry.bvh_search import closest
-from ..geometry.triangles import present, vertices_of
+from ..geometry.triangles import present, triangle_points
 from ..jobs import Job, Step, portion
 from ..kernels.decorators import kernel
-from ..kernels.vectors import area_normal, dot, load, minus, plus, scaled, store
+from ..kernels.vectors import area_normal, dot, minus, plus, scaled, store
 from .mesh.welding import bounds, checked
 
 DEFAULT_SAMPLES = 50_000
@@ -44,8 +44,8 @@ def areas_of(positions: np.ndarray, triangles: np.ndarray) -> np.ndarray:
 @kernel
 def _fill_areas(positions: np.ndarray, triangles: np.ndarray, areas: np.ndarray) -> None:
     for triangle in range(len(triangles)):
-        a, b, c = vertices_of(triangles, triangle)
-        normal = area_normal(load(positions, a), load(positions, b), load(positions, c))
+        a, b, c = triangle_points(positions, triangles, triangle)
+        normal = area_normal(a, b, c)
         areas[triangle] = 0.5 * np.sqrt(dot(normal, normal))
 
 
@@ -68,12 +68,8 @@ def _spread(positions: np.ndarray, triangles: np.ndarray, totals: np.ndarray, sa
         u, v = u - np.floor(u), v - np.floor(v)
         if u + v > 1.0:
             u, v = 1.0 - u, 1.0 - v
-        a, b, c = vertices_of(triangles, triangle)
-        origin = load(positions, a)
-        offset = plus(
-            scaled(minus(load(positions, b), origin), u), scaled(minus(load(positions, c), origin), v)
-        )
-        store(samples.points, sample, plus(origin, offset))
+        a, b, c = triangle_points(positions, triangles, triangle)
+        store(samples.points, sample, plus(a, plus(scaled(minus(b, a), u), scaled(minus(c, a), v))))
         store(samples.weights, sample, (1.0 - u - v, u, v))
         samples.triangles[sample] = triangle
 

@@ -15,6 +15,10 @@ LOCKED = 1  # It neither moves nor goes.
 ON_MIRROR = 2  # It stays on the plane x = 0.
 OPEN = 4  # It is on a border, or where the winding is inconsistent.
 
+# Obstacles that several methods meet.
+LOCKS_STAY = "locked borders or protected vertices must stay"
+WOULD_FOLD = "every further collapse would fold a face over"
+
 NO_EDGES = np.empty((0, 2), np.int32)
 
 
@@ -37,6 +41,10 @@ class Mesh(NamedTuple):
     triangles: np.ndarray  # (m, 3) int32
     flags: np.ndarray  # (n,) uint8
     guides: Guides
+
+    @property
+    def has_locks(self) -> bool:
+        return bool((self.flags & LOCKED).any())
 
 
 class Reduction(NamedTuple):
@@ -66,3 +74,10 @@ def renumbering(kept: np.ndarray, count: int) -> np.ndarray:
     places = np.full(count, -1, np.int32)
     places[kept] = np.arange(len(kept), dtype=np.int32)
     return places
+
+
+def octahedron() -> Mesh:
+    """The mesh on which the methods compile their kernels."""
+    triangles = [(x, y, z)[:: 1 if (x + y + z) % 2 else -1] for x in (0, 3) for y in (1, 4) for z in (2, 5)]
+    positions = np.concatenate([np.eye(3), -np.eye(3)]).astype(np.float32)
+    return Mesh(positions, np.array(triangles, np.int32), np.zeros(6, np.uint8), Guides())

@@ -13,10 +13,10 @@ from ..jobs import Job, portion
 from ..kernels.decorators import kernel
 from .catalogue import METHODS
 from .distance import measure
-from .mesh.adjacency import has_more_than
+from .mesh.adjacency import has_more_than, used_vertices
 from .mesh.components import component_sizes, connected_components
 from .mesh.welding import Welded
-from .model import LOCKED, OPEN, Guides, Mesh, Reduction, corners_of
+from .model import LOCKED, OPEN, Guides, Mesh, Reduction, corners_of, renumbering
 from .options import LENGTHS, Goal, Options
 from .search import Search
 from .symmetry import reduce_mirrored
@@ -124,10 +124,8 @@ def _if_needed(reduce: Reducer, mesh: Mesh, goal: Goal) -> Job[Reduction]:
 
 
 def _unchanged(mesh: Mesh) -> Reduction:
-    kept = np.flatnonzero(present(mesh.triangles)).astype(np.int32)
-    used = np.unique(mesh.triangles[kept])
-    renumbered = np.full(len(mesh.positions), -1, np.int32)
-    renumbered[used] = np.arange(len(used))
+    kept, used = np.flatnonzero(present(mesh.triangles)).astype(np.int32), used_vertices(mesh.triangles)
+    renumbered = renumbering(used, len(mesh.positions))
     triangles = renumbered[mesh.triangles[kept]]
     return Reduction(mesh.positions[used], triangles, used, kept, corners_of(kept), renumbered)
 

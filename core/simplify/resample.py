@@ -8,11 +8,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..geometry.triangles import closest_on_triangle, vertices_of
+from ..geometry.triangles import closest_on_triangle, triangle_points, vertices_of
 from ..kernels.decorators import inlined, kernel
 from ..kernels.vectors import Vector, load, store
-from .mesh.adjacency import Rings, first_corners, rings_of
+from .mesh.adjacency import Rings, rings_of
 from .mesh.components import connected_components
+from .mesh.wedges import first_corners, wedge_vertices
 from .mesh.welding import Welded
 from .model import Reduction
 
@@ -75,7 +76,7 @@ def take_readings(source: Welded, wedges: np.ndarray, result: Reduction) -> Read
     seeds = anchors.take(result.triangles)
     if wedges is not source.triangles:
         # A vertex that took in no seam has one value; the others have one for each side.
-        owners = source.triangles.reshape(-1)[first_corners(wedges)]
+        owners = wedge_vertices(source.triangles, wedges)
         on_seam = np.zeros(vertex_count + 1, np.bool_)
         on_seam[result.merged_into[np.flatnonzero(np.bincount(owners) > 1)]] = True
         sides, islands = flat[result.corner_sources], connected_components(wedges, len(owners))
@@ -103,10 +104,8 @@ def _walk(sheet: _Sheet, wedge: Any, point: Vector, walk: int) -> tuple[int, Any
                 triangle = sheet.rings.corners[slot] // 3
                 if sheet.visited[triangle] != walk:
                     sheet.visited[triangle] = walk
-                    a, b, c = vertices_of(sheet.triangles, triangle)
-                    squared, at_b, at_c = closest_on_triangle(
-                        point, load(sheet.positions, a), load(sheet.positions, b), load(sheet.positions, c)
-                    )
+                    a, b, c = triangle_points(sheet.positions, sheet.triangles, triangle)
+                    squared, at_b, at_c = closest_on_triangle(point, a, b, c)
                     if squared < best:
                         best, found, u, v = squared, triangle, at_b, at_c
                         if best == 0.0:

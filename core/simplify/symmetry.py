@@ -9,7 +9,7 @@ from ..geometry.bvh import build_bvh
 from ..geometry.bvh_search import closest
 from ..geometry.triangles import present
 from ..jobs import Job
-from .mesh.adjacency import open_vertices
+from .mesh.adjacency import open_vertices, used_vertices
 from .model import LOCKED, ON_MIRROR, OPEN, Mesh, Reduction, corners_of
 from .options import Goal
 
@@ -24,7 +24,7 @@ def reduce_mirrored(reduce: Callable[[Mesh, Goal], Job[Reduction]], mesh: Mesh, 
     turns = "XYZ".index(axis)  # A cyclic change of axes keeps the winding.
     positions = np.roll(mesh.positions, -turns, axis=1)
     tree = build_bvh(positions, mesh.triangles)
-    used = np.unique(mesh.triangles[present(mesh.triangles)])
+    used = used_vertices(mesh.triangles)
     reflections = closest(tree, positions[used] * _REFLECT)
     if reflections.distances.max() > _MOST_ASYMMETRY:
         raise HeadlandError(f"{subject} is not symmetric along {axis}; choose another axis, or none.")

@@ -10,8 +10,8 @@ import numpy as np
 
 from ....core.jobs import Job, Step, portion
 from ....core.simplify.maps.texels import Texels, rasterise
-from ....core.simplify.mesh.adjacency import split_wedges
 from ....core.simplify.mesh.components import connected_components
+from ....core.simplify.mesh.wedges import split_wedges
 from ...blender.meshes import new_mesh, read_attribute, write_attribute
 from .scratch_scene import SCRATCH_NAME, ScratchScene, scratch_scene
 

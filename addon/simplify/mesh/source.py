@@ -7,8 +7,7 @@ import numpy as np
 from bpy.types import ArmatureModifier, Object
 
 from ....core.simplify.distance import areas_of
-from ....core.simplify.mesh.adjacency import first_corners
-from ....core.simplify.mesh.wedges import common_wedges, corner_seams, mixed_down, vertex_seams
+from ....core.simplify.mesh.wedges import common_wedges, corner_seams, first_corners, mixed_down, vertex_seams
 from ....core.simplify.mesh.welding import Welded, weld
 from ....core.simplify.model import Guides
 from ..find import mesh_of

@@ -8,7 +8,8 @@ from collections.abc import Iterator
 import numpy as np
 from bpy.types import Mesh, Object
 
-from ....core.simplify.mesh.adjacency import edge_keys, edges_of, first_corners
+from ....core.simplify.mesh.adjacency import edge_keys, edges_of
+from ....core.simplify.mesh.wedges import first_corners
 from ....core.simplify.progressive_mesh.vertex_splits import Bounds, Faces, Splits, nested_bounds
 from ...blender import versions
 from ...blender.meshes import ATTRIBUTE_LAYOUTS, read_array, read_attribute, write_attribute

@@ -39,7 +39,7 @@ def error_at(quadric: Quadric, edge: Vector, offset: Vector, before: Any) -> tup
 
     It is mostly what the merge adds. Some of what the two ends had `before` counts too, which evens it out.
     """
-    strength = quadric[0] + quadric[3] + quadric[5]
+    strength = quadrics.trace(quadric)
     added = abs(quadrics.recentred(quadric, offset)[9] - SUNK_SHARE * before)
     return added + _LENGTH_COST * strength * dot(edge, edge), strength
 
@@ -95,10 +95,8 @@ def cost_edges(work: CollapseState, queue: np.ndarray, count: int, lanes: np.nda
             transpose_rows(vertices, queue, ends + BATCH + lane, lanes, _END * BATCH + lane, BATCH)
         for lane in range(size if work.wedge_fits.shape[1] else 0):
             corner = queue[np.uint32(first + lane)]
-            vertex, wedges = (
-                mesh.corners[corner],
-                (mesh.wedges[corner], mesh.wedges[other_corners(corner)[0]]),
-            )
+            vertex = mesh.corners[corner]
+            wedges = mesh.wedges[corner], mesh.wedges[other_corners(corner)[0]]
             own, centre = quadrics.read(vertices, vertex), load(vertices, vertex)
             own = with_scatter(own, work.wedge_fits, work.wedge_areas, wedges[0], wedges[1], centre)
             for term in range(10):

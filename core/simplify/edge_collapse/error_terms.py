@@ -13,8 +13,9 @@ from ...kernels.simd import add_to_row
 from ...kernels.vectors import Vector, area_normal, cross, dot, load, minus, plus, scaled, unit
 from ..geometry import quadrics
 from ..geometry.quadrics import Quadric
-from ..mesh.adjacency import first_corners, other_corners
+from ..mesh.adjacency import other_corners
 from ..mesh.editable import TRIANGLE_SLOTS, EditableMesh, slots_of, valence
+from ..mesh.wedges import wedge_vertices
 from ..model import OPEN, Mesh
 from .state import FACING, LIVE_TRIANGLES, CollapseState, facing_of, new_collapse_state
 
@@ -36,7 +37,7 @@ def add_error_terms(work: CollapseState, source: Mesh, target: int) -> float:
     wedges, channels, creases, protection = source.guides
     spacing = float(np.sqrt(2 * _add_faces(work, source.positions) / target))
     if wedges is not None:
-        owners = source.triangles.reshape(-1)[first_corners(wedges)]
+        owners = wedge_vertices(source.triangles, wedges)
         mesh.flags[np.bincount(owners, minlength=len(mesh.flags)) > 1] |= ON_SEAM
     _add_borders(mesh, _BORDER_WIDTH * spacing, _SEAM_WIDTH * spacing)
     if creases is not None and len(creases):

@@ -12,10 +12,11 @@ import numpy as np
 from ...kernels.decorators import inlined, kernel
 from ...kernels.vectors import area_normal, dot, load, minus, plus, scaled
 from ..geometry import quadrics
-from ..geometry.cells import SMALLEST, cell_key, cell_of, find_slot
-from ..mesh.adjacency import edge_keys, edges_of, open_vertices, table_size
-from ..mesh.components import component_sizes, connected_components
+from ..geometry.cells import SMALLEST, cell_key, cell_of
+from ..mesh.adjacency import edge_keys, edges_of, open_vertices
+from ..mesh.components import component_sizes, connected_components, graph_components
 from ..mesh.editable import DEAD, VERTEX_SLOTS, EditableMesh, neighbours_at, slots_of, triangles_of, valence
+from ..mesh.hashing import find_slot, table_size
 from .collapse import FUSED, Rules, has_room, try_merge
 from .state import LAST_MARK, LIVE_TRIANGLES, SWEEP, CollapseState, compact, set_facing
 
@@ -33,8 +34,7 @@ def close_holes(work: CollapseState, distance: float, target: int, rules: Rules)
         edges = edges[open_vertices(triangles, len(positions))[edges].all(axis=1)]
         _, firsts, uses = np.unique(edge_keys(edges), return_index=True, return_counts=True)
         borders = edges[firsts[uses == 1]]
-        links = np.column_stack([borders, len(positions) + np.arange(len(borders))]).astype(np.int32)
-        holes = connected_components(links, len(positions) + len(borders))[: len(positions)]
+        holes = graph_components(borders[:, 0], borders[:, 1], len(positions))
         parts = connected_components(triangles, len(positions))
         widths = component_sizes(positions, holes, across=True)[holes[borders[:, 0]]]
         # The outline of a leaf is a border too, but no hole.
@@ -103,7 +103,7 @@ def _forget_inner_faces(work: CollapseState) -> None:
             continue
         mesh.flags[vertex] ^= FUSED
         old = quadrics.read(vertices, vertex)
-        importance = (old[0] + old[3] + old[5]) / (work.areas[vertex] + 1e-60)  # As from protection.
+        importance = quadrics.trace(old) / (work.areas[vertex] + 1e-60)  # As from protection.
         facing, area = (0.0, 0.0, 0.0), 0.0
         quadric = quadrics.of_plane(facing, 0.0, 0.0)
         for slot in slots_of(mesh, vertex):

@@ -58,11 +58,8 @@ def _list_faces(
         last += (b != DEAD) & (b != kept) & (c != kept)
     is_plain = (shared == 2) & (common == 2) & (border == 0) & (last - first <= MOST_FACES)
     is_plain &= (corners[other_corners(leaving)[0]] == gone) & (corners[other_corners(arriving)[1]] == gone)
-    return (
-        last if is_plain & (corners[leaving] == kept) & (corners[arriving] == kept) else 0,
-        leaving,
-        arriving,
-    )
+    is_plain &= (corners[leaving] == kept) & (corners[arriving] == kept)
+    return last if is_plain else 0, leaving, arriving
 
 
 @inlined
@@ -92,21 +89,15 @@ def _set_fences(
         hub, start = load_single(vertices, corners[corner]), load_single(vertices, b)
         base, offset = minus(start, load_single(vertices, c)), minus(hub, origin)
         normal = cross(base, minus(start, hub))
-        inwards, squared, least = (
-            cross(base, normal),
-            dot(normal, normal),
-            np.float32(THINNEST) * dot(base, base),
-        )
+        inwards, squared = cross(base, normal), dot(normal, normal)
+        least = np.float32(THINNEST) * dot(base, base)
         slack = np.float32(1 - LEAST_KEPT) * squared - dot(inwards, offset)
         at = np.uint32(_FENCES + 4 * (slot - first))
         fences[at], fences[at + 1], fences[at + 2] = inwards
         fences[at + 3] = slack if squared > least * least else np.float32(np.inf)
         swept = dot(normal, minus(goal, offset))
-        normals, moving, volume = (
-            plus(normals, normal),
-            plus(moving, scaled(normal, abs(swept))),
-            volume + swept,
-        )
+        normals, moving = plus(normals, normal), plus(moving, scaled(normal, abs(swept)))
+        volume += swept
     return normals, scaled(moving, 1.0), volume, joining
 
 
@@ -169,7 +160,7 @@ def _try_merge(
     flatness = dot(facing, facing) / (area * area + 1e-300)
     lost = cross(edge, minus(load(vertices, left), load(vertices, right)))  # The two faces on the edge.
     # A vertex that creases, attributes or protection hold is lifted less.
-    freedom = flatness * area / (quadric[0] + quadric[3] + quadric[5] + 1e-300)
+    freedom = flatness * area / (quadrics.trace(quadric) + 1e-300)
     lift = _lift(plus(normals, lost), moving, freedom * (volume + dot(lost, offset)))
     # The best point may fold a face where the middle or an end does not.
     fallbacks = 3

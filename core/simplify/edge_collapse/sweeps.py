@@ -11,8 +11,8 @@ import numpy as np
 from ...kernels.decorators import inlined, kernel, spliced
 from ...kernels.simd import bits_at_most, lowest_bit
 from ...kernels.threads import in_parallel
-from ..mesh.adjacency import scrambled
 from ..mesh.editable import RING_END, TRIANGLE_SLOTS
+from ..mesh.hashing import scrambled
 from .collapse import DONE, Rules, has_room, try_merge
 from .costs import cost_corners, cost_merged
 from .patches import END_CORNER, END_WAITING, FIRST_CORNER, MERGED, Patches, is_full

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...geometry.triangles import vertices_of
+from ...geometry.triangles import triangle_points
 from ...kernels.decorators import inlined, kernel
 from ...kernels.vectors import Vector, area_normal, cross, dot, load, minus, plus, scaled, unit
-from ..geometry.tracking import Probes, Surface
 from ..mesh.adjacency import other_corners, rings_of
 from ..model import LOCKED, ON_MIRROR, OPEN
+from .tracking import Probes, Surface
 
 _MARGIN = 0.05  # The diagonals cross this far from the old one's ends, or a face would be a sliver.
 _LEAST_COSINE = 0.7  # Between a new face and the mean of the old, unless those were steeper.
@@ -54,9 +54,8 @@ def flip_edges(
 @kernel
 def _fill_gaps(surface: Surface, probes: Probes, weights: np.ndarray, gaps: _Gaps) -> None:
     for triangle in range(len(surface.triangles)):
-        a, b, c = vertices_of(surface.triangles, triangle)
-        origin = load(surface.positions, a)
-        normal = unit(area_normal(origin, load(surface.positions, b), load(surface.positions, c)))
+        origin, b, c = triangle_points(surface.positions, surface.triangles, triangle)
+        normal = unit(area_normal(origin, b, c))
         for slot in range(gaps.starts[triangle], gaps.starts[triangle + 1]):
             probe, row = np.uint32(gaps.probes[slot]), gaps.rows[slot]
             row[0], row[1] = probes.found[probe, 1], probes.found[probe, 2]

@@ -7,16 +7,16 @@ moves vertices to lower the distance between the whole surfaces, both ways.
 import numpy as np
 
 from ...geometry.bvh import BVH, build_bvh
-from ...geometry.triangles import present, vertices_of
+from ...geometry.triangles import present, triangle_points
 from ...jobs import Job, Step
 from ...kernels.decorators import kernel
 from ...kernels.vectors import load, plus, scaled, store
 from ..distance import areas_of, spread_samples
-from ..geometry.tracking import Probes, Surface, place_probes, search_afresh, surface_of, track
 from ..mesh.adjacency import looked_up
 from ..model import OPEN, Mesh, Reduction
 from . import least_squares
 from .edge_flips import flip_edges
+from .tracking import Probes, Surface, place_probes, search_afresh, surface_of, track
 
 _ROUNDS = (5, 8)  # Where the result is fine, each round costs more and there is less to gain.
 _FINE = 0.25  # Of the source's triangles.
@@ -183,6 +183,5 @@ def _fill_back_points(surface: Surface, points: np.ndarray) -> None:
     for vertex in range(len(positions)):
         store(points, vertex, load(positions, vertex))
     for triangle in range(len(surface.triangles)):
-        a, b, c = vertices_of(surface.triangles, triangle)
-        total = plus(plus(load(positions, a), load(positions, b)), load(positions, c))
-        store(points, len(positions) + triangle, scaled(total, 1 / 3))
+        a, b, c = triangle_points(positions, surface.triangles, triangle)
+        store(points, len(positions) + triangle, scaled(plus(plus(a, b), c), 1 / 3))

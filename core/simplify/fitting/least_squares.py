@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from ...geometry.triangles import vertices_of
+from ...geometry.triangles import triangle_points, vertices_of
 from ...kernels.decorators import inlined, kernel
 from ...kernels.threads import in_parallel
 from ...kernels.vectors import Vector, area_normal, dot, load, minus, plus, scaled, store, unit
 from ..geometry import quadrics
-from ..geometry.tracking import Probes, Surface
 from ..model import LOCKED, ON_MIRROR
+from .tracking import Probes, Surface
 
 PEAK = 0.6  # From this share of the largest distance on, a probe counts for more.
 _OVERSHOOT = 1.3  # Each vertex is solved alone, which falls short where neighbours pull apart.
@@ -27,8 +27,7 @@ def new_sums(vertex_count: int) -> np.ndarray:
 def _gap(surface: Surface, probes: Probes, probe: int, emphasis: Any) -> tuple[Vector, Any, Any]:
     """The direction and the distance from the closest point to a probe, and how much that matters."""
     squared, u, v = load(probes.found, probe)
-    a, b, c = vertices_of(surface.triangles, probes.triangles[probe])
-    p, q, r = load(surface.positions, a), load(surface.positions, b), load(surface.positions, c)
+    p, q, r = triangle_points(surface.positions, surface.triangles, probes.triangles[probe])
     worst, peak_weight = emphasis
     weight = probes.areas[probe] + peak_weight / (1 - PEAK**2) * max(squared * (1 / worst) - PEAK**2, 0.0)
     gap = minus(minus(load(probes.points, probe), p), plus(scaled(minus(q, p), u), scaled(minus(r, p), v)))
@@ -118,12 +117,8 @@ def move(surface: Surface, steps: np.ndarray) -> None:
         step = load(steps, vertex)
         if dot(step, step) == 0:
             continue
-        start, first, last = (
-            load(surface.positions, vertex),
-            surface.ring_starts[vertex],
-            surface.ring_starts[vertex + 1],
-        )
-        facing = (0.0, 0.0, 0.0)
+        first, last = surface.ring_starts[vertex], surface.ring_starts[vertex + 1]
+        start, facing = load(surface.positions, vertex), (0.0, 0.0, 0.0)
         for slot in range(first, last):
             facing = plus(facing, _normal_with(surface, slot, start))
         facing = unit(facing)

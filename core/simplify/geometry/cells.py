@@ -1,5 +1,6 @@
 """Dividing vertices among cells of space. A division gives each vertex an int64 label."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -8,10 +9,15 @@ import numpy as np
 from ...geometry.triangles import is_present, vertices_of
 from ...kernels.decorators import inlined, kernel
 from ...kernels.vectors import Vector, area_normal, dot, load, minus, plus, scaled, store, unit
-from ..mesh.adjacency import scrambled, table_size
+from ..mesh.hashing import find_slot, scrambled, table_size
 from ..model import LOCKED, ON_MIRROR, Mesh
+from . import quadrics
+from .quadrics import Quadric
 
 SMALLEST, LARGEST = 4e-5, 4.0  # Cell sizes. The smallest, quartered, still numbers its cells in 19 bits.
+CLOSE_ENOUGH = 0.97  # Of the target.
+NO_FACE_LEFT = "larger cells leave no face"
+_PULL_TO_MEAN = 2e-3
 _AXIS_BITS = 19
 _CORNER = 2.0137  # The grid starts outside the mesh, and its walls miss round numbers.
 _ALONE = 255
@@ -30,13 +36,18 @@ def cell_of(point: Vector, per_size: float) -> tuple[int, int, int]:
     return int(x), int(y), int(z)
 
 
+def size_for(area: float, target: int) -> float:
+    """A first guess at the cell size that leaves `target` triangles of a surface."""
+    # A surface of area A crosses about 1.4 A / size² cells, and each vertex brings two triangles.
+    return math.sqrt(2.7 * area / target)
+
+
 @inlined
-def find_slot(keys: np.ndarray, key: int) -> int:
-    """Where a key is in a hash table, or the empty slot, which holds -1, where it belongs."""
-    slot = np.int64(scrambled(key)) & (len(keys) - 1)
-    while keys[slot] != key and keys[slot] != -1:
-        slot = (slot + 1) & (len(keys) - 1)
-    return int(slot)
+def cluster_vertex(quadric: Quadric, mean: Vector, size: float) -> Vector:
+    """Where a cluster's quadric is least, but no further than the cell size from its members' mean."""
+    step = quadrics.minimiser(quadrics.recentred(quadric, mean), (0.0, 0.0, 0.0), _PULL_TO_MEAN)
+    # Planes that are nearly parallel meet far away.
+    return plus(mean, scaled(step, min(1.0, size / np.sqrt(dot(step, step)))))
 
 
 def _kinds(mesh: Mesh) -> np.ndarray:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...kernels.decorators import inlined
 from ...kernels.simd import add_to_row
-from ...kernels.vectors import Vector, cross, dot, minus, plus, scaled
+from ...kernels.vectors import Real, Vector, cross, dot, minus, plus, scaled
 
 Quadric = tuple[Any, ...]
 
@@ -64,6 +64,12 @@ def add_share(rows: np.ndarray, row: Any, q: Quadric, share: Any) -> None:
 
 
 @inlined
+def trace(q: Quadric) -> Real:
+    """The total weight of the quadric's planes, which is an area."""
+    return q[0] + q[3] + q[5]
+
+
+@inlined
 def times(q: Quadric, x: Vector) -> Vector:
     return dot((q[0], q[1], q[2]), x), dot((q[1], q[3], q[4]), x), dot((q[2], q[4], q[5]), x)
 
@@ -80,12 +86,14 @@ def recentred(q: Quadric, centre: Vector) -> Quadric:
 @inlined
 def minimiser(q: Quadric, anchor: Vector, pull: Any) -> Vector:
     """Where q is least. A spring to `anchor`, of `pull` times q's strength, settles flat directions."""
-    spring = pull * (q[0] + q[3] + q[5]) + 1e-60
-    first, second, third = (
-        (q[0] + spring, q[1], q[2]),
-        (q[1], q[3] + spring, q[4]),
-        (q[2], q[4], q[5] + spring),
-    )
-    force = minus(scaled(anchor, spring), (q[6], q[7], q[8]))
+    spring = pull * trace(q) + 1e-60
+    rows = (q[0] + spring, q[1], q[2]), (q[1], q[3] + spring, q[4]), (q[2], q[4], q[5] + spring)
+    return solved(rows, minus(scaled(anchor, spring), (q[6], q[7], q[8])))
+
+
+@inlined
+def solved(rows: tuple[Vector, Vector, Vector], right: Vector) -> Vector:
+    """The solution of a symmetric 3 by 3 system, by Cramer's rule."""
+    first, second, third = rows
     x, y, z = cross(second, third), cross(third, first), cross(first, second)
-    return scaled((dot(x, force), dot(y, force), dot(z, force)), 1.0 / dot(first, x))
+    return scaled((dot(x, right), dot(y, right), dot(z, right)), 1.0 / dot(first, x))

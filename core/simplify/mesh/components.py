@@ -43,3 +43,11 @@ def _join_parts(triangles: np.ndarray, parents: np.ndarray) -> None:
             parents[a] = parents[b] = parents[c] = min(a, b, c)
     for vertex in range(len(parents)):
         parents[vertex] = parents[parents[vertex]]
+
+
+def graph_components(first: np.ndarray, second: np.ndarray, count: int) -> np.ndarray:
+    """For each of `count` nodes, the lowest that the edges from `first` to `second` connect it to."""
+    spare = count + np.arange(len(first))  # Each edge as a triangle, with a third vertex of its own.
+    return connected_components(np.column_stack([first, second, spare]).astype(np.int32), count + len(first))[
+        :count
+    ]

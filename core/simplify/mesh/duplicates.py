@@ -7,7 +7,7 @@ import numpy as np
 from ...geometry.triangles import is_present, vertices_of
 from ...kernels.decorators import inlined, kernel
 from ...kernels.simd import prefetch
-from .adjacency import scrambled, table_size
+from .hashing import scrambled, table_size
 
 _AHEAD = 16  # Triangles, between asking for a slot of the table and reading it.
 

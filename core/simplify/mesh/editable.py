@@ -13,8 +13,9 @@ from ...geometry.triangles import is_present, vertices_of
 from ...kernels.decorators import inlined, kernel, outlined
 from ...kernels.vectors import Vector, area_normal, load, store
 from ..model import Index, Mesh, Reduction, corners_of, renumbering
-from .adjacency import first_corners, other_corners
+from .adjacency import other_corners
 from .components import find_root
+from .wedges import first_corners
 
 DEAD = 0xFFFFFFFF  # The vertex of a corner whose triangle has gone, and the corner in a free slot.
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .adjacency import edge_keys, edges_of
-from .components import connected_components
+from .adjacency import edge_keys, edges_of, following_corners
+from .components import graph_components
 
 
 class Connectivity(NamedTuple):
@@ -29,23 +29,15 @@ def connectivity_of(triangles: np.ndarray, vertex_count: int) -> Connectivity:
     twins[first], twins[second] = second, first
 
     paired, unpaired = np.flatnonzero(twins >= 0), np.flatnonzero(twins < 0)
-    fans = _joined(paired, _following(twins[paired]), len(edges))
+    fans = graph_components(paired, following_corners(twins[paired]), len(edges))
     is_root = fans == np.arange(len(edges))
     is_flawed = np.bincount(edges[is_root, 0], minlength=vertex_count) > 1
     is_flawed[edges[order[starts[uses > 2]]]] = True
-    parts = len(np.unique(_joined(first // 3, second // 3, len(triangles))))
-    borders = len(np.unique(_joined(fans[unpaired], fans[_following(unpaired)], len(edges))[fans[unpaired]]))
+    parts = len(np.unique(graph_components(first // 3, second // 3, len(triangles))))
+    borders = len(
+        np.unique(
+            graph_components(fans[unpaired], fans[following_corners(unpaired)], len(edges))[fans[unpaired]]
+        )
+    )
     euler = np.count_nonzero(is_root) - (len(first) + len(unpaired)) + len(triangles)
     return Connectivity(twins, is_flawed, parts, borders, int(2 * parts - borders - euler) // 2)
-
-
-def _following(corners: np.ndarray) -> np.ndarray:
-    return corners + np.where(corners % 3 == 2, -2, 1)
-
-
-def _joined(first: np.ndarray, second: np.ndarray, count: int) -> np.ndarray:
-    """For each of `count` items, the lowest that the pairs connect it to."""
-    spare = count + np.arange(len(first))  # Each pair as a triangle, with a third vertex of its own.
-    return connected_components(np.column_stack([first, second, spare]).astype(np.int32), count + len(first))[
-        :count
-    ]

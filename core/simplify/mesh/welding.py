@@ -8,9 +8,21 @@ import numpy as np
 from ...errors import HeadlandError, require_memory
 from ...geometry.triangles import vertices_of
 from ...kernels.decorators import inlined, kernel
-from ...kernels.vectors import area_normal, dot, load, minus, plus, scaled, store, unit
-from .adjacency import looked_up, open_vertices, scrambled, table_size
+from ...kernels.vectors import (
+    area_normal,
+    component_max,
+    component_min,
+    dot,
+    load,
+    minus,
+    plus,
+    scaled,
+    store,
+    unit,
+)
+from .adjacency import looked_up, open_vertices
 from .duplicates import distinct_triangles
+from .hashing import scrambled, table_size
 
 _TOLERANCE = 1e-6  # Of the mesh's size: a few roundings in single precision.
 _CELL = 32 * _TOLERANCE
@@ -83,9 +95,8 @@ def _grow_box(positions: np.ndarray, vertices: np.ndarray, used: np.ndarray, box
     low, high = load(box, 0), load(box, 1)
     for vertex in range(len(positions)):
         if used[vertex]:
-            x, y, z = load(positions, vertex)
-            low = min(low[0], x), min(low[1], y), min(low[2], z)
-            high = max(high[0], x), max(high[1], y), max(high[2], z)
+            point = load(positions, vertex)
+            low, high = component_min(low, point), component_max(high, point)
     store(box, 0, low)
     store(box, 1, high)
 

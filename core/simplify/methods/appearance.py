@@ -15,11 +15,12 @@ from ...geometry.bvh import BVH, build_bvh, new_stack
 from ...geometry.bvh_search import ANY_WAY, nearest_facing
 from ...jobs import Job
 from ...kernels.decorators import inlined, kernel, outlined, widened
-from ...kernels.vectors import Vector, cross, dot, load, minus, plus, scaled, store, unit
+from ...kernels.vectors import Vector, dot, load, minus, plus, scaled, store, unit
 from ..distance import areas_of
+from ..geometry.quadrics import solved
 from ..maps import texels
 from ..mesh.editable import EditableMesh, corner_in, neighbours_at, newest_slots_first, normal_at
-from ..model import LOCKED, Guides, Mesh, Reduction
+from ..model import LOCKED, Guides, Mesh, Reduction, octahedron
 from ..options import Goal
 from ..pipeline import Algorithm
 from ..vertex_removal.holes import (
@@ -34,7 +35,7 @@ from ..vertex_removal.holes import (
     survey_hole,
 )
 from ..vertex_removal.patches import Patches, is_full, plan
-from ..vertex_removal.removal import DISTANCE, remove_vertices, tiny_mesh
+from ..vertex_removal.removal import DISTANCE, remove_vertices
 from ..vertex_removal.state import RemovalState, can_join, new_removal_state
 
 _BYTES_PER_TEXEL = 150
@@ -48,7 +49,7 @@ _KEPT = "Appearance-Preserving lets no part, hole or non-manifold vertex go"
 
 
 def warm_up() -> None:
-    mesh = tiny_mesh()
+    mesh = octahedron()
     jobs.run(reduce(mesh, Goal(4)))
     jobs.run(texels.rasterise(mesh.positions[mesh.triangles, :2], 4, 1.0))
     points = np.zeros((1, 3))
@@ -69,13 +70,6 @@ def reduce(mesh: Mesh, goal: Goal) -> Job[Reduction]:
         return _plan_collapses(work, source, vertices, threshold, usual, hole, spare, choices, stack, patches)
 
     return remove_vertices(work, source, planner, DISTANCE, goal, _KEPT)
-
-
-@inlined
-def _solved(x: Vector, y: Vector, z: Vector, right: Vector) -> Vector:
-    """For the symmetric matrix with these rows."""
-    solution = dot(cross(y, z), right), dot(cross(z, x), right), dot(cross(x, y), right)
-    return scaled(solution, 1 / dot(x, cross(y, z)))
 
 
 @outlined
@@ -101,7 +95,7 @@ def _placement(mesh: EditableMesh, vertex: int, keeper: int, can_move: bool, cho
     half_edge = dot(offset, offset)
     if can_move and pull > 0:
         rows = plus(x, (pull, 0.0, 0.0)), plus(y, (0.0, pull, 0.0)), plus(z, (0.0, 0.0, pull))
-        offset, along = _solved(rows[0], rows[1], rows[2], right), _solved(rows[0], rows[1], rows[2], total)
+        offset, along = solved(rows, right), solved(rows, total)
         offset = plus(offset, scaled(along, (volume - dot(total, offset)) / (dot(total, along) + 1e-300)))
         kept = plus(middle, offset)
     for axis in range(3):

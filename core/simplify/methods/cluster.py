@@ -1,27 +1,25 @@
 """Vertex clustering: Rossignac and Borrel's grid, Low and Tan's floating cells, Lindstrom's placement."""
 
-import math
 from collections.abc import Callable
 
 import numpy as np
 
-from ...geometry.triangles import area_normals, present, vertices_of
+from ...geometry.triangles import area_normals, present, triangle_points, vertices_of
 from ...jobs import Job, Step
 from ...kernels.decorators import kernel
 from ...kernels.simd import add_to_row
 from ...kernels.vectors import area_normal, dot, load, load_single, minus, plus, scaled, store
 from ..geometry import cells, quadrics
-from ..mesh.adjacency import edge_keys, edges_of, looked_up, scrambled
+from ..mesh.adjacency import edge_keys, edges_of, looked_up
 from ..mesh.duplicates import distinct_triangles
-from ..model import LOCKED, NO_EDGES, ON_MIRROR, Mesh, Reduction, corners_of
+from ..mesh.hashing import scrambled
+from ..model import LOCKS_STAY, NO_EDGES, ON_MIRROR, Mesh, Reduction, corners_of, renumbering
 from ..options import Goal
 from ..pipeline import Algorithm
 from ..search import Search
 
-_CLOSE_ENOUGH = 0.97  # Of the target.
 _MOST_TRIALS = 14
 _AREA_SAMPLES = 1024
-_PULL_TO_MEAN = 2e-3
 _THINNEST = 1e-6  # Height over length.
 _COUNT = 13  # A cluster's row is the sum of its members' offsets from the first, its quadric, and this.
 
@@ -51,8 +49,7 @@ def reduce(mesh: Mesh, goal: Goal) -> Job[Reduction]:
     edges = _collapsed_edges(mesh, clusters, triangles) if options.keep_edges else NO_EDGES
     used[edges.reshape(-1)] = True
     survivors = used.nonzero()[0]
-    renumbered = np.full(len(members), -1, np.int32)
-    renumbered[survivors] = np.arange(len(survivors), dtype=np.int32)
+    renumbered = renumbering(survivors, len(members))
     return Reduction(
         positions.take(survivors, axis=0),
         looked_up(renumbered, triangles),
@@ -61,22 +58,16 @@ def reduce(mesh: Mesh, goal: Goal) -> Job[Reduction]:
         corners_of(kept),
         looked_up(renumbered, clusters),
         renumbered.take(edges),
-        _obstacle(mesh) if len(kept) > target else "",
+        "" if len(kept) <= target else LOCKS_STAY if mesh.has_locks else cells.NO_FACE_LEFT,
     )
-
-
-def _obstacle(mesh: Mesh) -> str:
-    is_locked = (mesh.flags & LOCKED).any()
-    return "locked borders or protected vertices must stay" if is_locked else "larger cells leave no face"
 
 
 def _find_cells(
     mesh: Mesh, target: int, divide: Callable[[float], np.ndarray]
 ) -> Job[tuple[float, np.ndarray, np.ndarray]]:
     """The cell size that leaves most triangles within the target, each vertex's cell, and those triangles."""
-    # A surface of area A crosses about 1.4 A / size² cells, and each vertex brings two triangles.
-    first = math.sqrt(2.7 * _estimate_area(mesh.positions, mesh.triangles) / target)
-    search = Search(max(first, cells.SMALLEST), (1 + _CLOSE_ENOUGH) / 2 * target, exponent=1.8)
+    first = cells.size_for(_estimate_area(mesh.positions, mesh.triangles), target)
+    search = Search(max(first, cells.SMALLEST), (1 + cells.CLOSE_ENOUGH) / 2 * target, exponent=1.8)
     best = None
     for trial in range(_MOST_TRIALS):
         yield Step(0.8 * trial / _MOST_TRIALS, "Finding the cell size")
@@ -87,7 +78,7 @@ def _find_cells(
         rank = (count > 0, count <= target, -abs(count - target))
         if best is None or rank > best[0]:
             best = rank, size, labels, kept
-        if _CLOSE_ENOUGH * target <= count <= target or (
+        if cells.CLOSE_ENOUGH * target <= count <= target or (
             best[0][:2] == (True, True) and search.bracket < 1.01
         ):
             break
@@ -100,8 +91,8 @@ def _find_cells(
 def _estimate_area(positions: np.ndarray, triangles: np.ndarray) -> float:
     total = 0.0
     for sample in range(_AREA_SAMPLES):
-        a, b, c = vertices_of(triangles, np.int64(scrambled(sample)) % len(triangles))
-        normal = area_normal(load(positions, a), load(positions, b), load(positions, c))
+        a, b, c = triangle_points(positions, triangles, np.int64(scrambled(sample)) % len(triangles))
+        normal = area_normal(a, b, c)
         total += 0.5 * np.sqrt(dot(normal, normal))
     return total * len(triangles) / _AREA_SAMPLES
 
@@ -164,11 +155,8 @@ def _place(
     for index in range(len(rows)):
         if rows[index, _COUNT] > 1.0:
             mean = scaled(load(rows, index), 1.0 / rows[index, _COUNT])
-            about_mean = quadrics.recentred(quadrics.read(rows, index), mean)
-            step = quadrics.minimiser(about_mean, (0.0, 0.0, 0.0), _PULL_TO_MEAN)
-            # Planes that are nearly parallel meet far away.
-            step = scaled(step, min(1.0, size / np.sqrt(dot(step, step))))
-            store(placed, index, plus(load(placed, index), plus(mean, step)))
+            offset = cells.cluster_vertex(quadrics.read(rows, index), mean, size)
+            store(placed, index, plus(load(placed, index), offset))
             if flags[members[index]] & ON_MIRROR:
                 placed[index, 0] = 0.0
 
@@ -184,9 +172,7 @@ def _largest_triangle(mesh: Mesh) -> Reduction:
     """What is left when every cell size tried leaves nothing."""
     kept = np.array([np.linalg.norm(area_normals(mesh.positions[mesh.triangles]), axis=1).argmax()], np.int32)
     vertices = mesh.triangles[kept[0]]
-    merged_into = np.full(len(mesh.positions), -1, np.int32)
-    merged_into[vertices] = range(3)
-    triangles = np.array([[0, 1, 2]], np.int32)
+    triangles, merged_into = np.array([[0, 1, 2]], np.int32), renumbering(vertices, len(mesh.positions))
     return Reduction(mesh.positions[vertices], triangles, vertices, kept, corners_of(kept), merged_into)
 
 

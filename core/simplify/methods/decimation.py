@@ -10,7 +10,7 @@ from ...jobs import Job
 from ...kernels.decorators import inlined, kernel
 from ...kernels.vectors import Vector, area_normal, dot, load, minus, plus, scaled, store, unit
 from ..mesh.editable import EditableMesh, normal_at
-from ..model import Mesh, Reduction
+from ..model import Mesh, Reduction, octahedron
 from ..options import Goal
 from ..pipeline import Algorithm
 from ..vertex_removal.holes import (
@@ -31,7 +31,7 @@ from ..vertex_removal.holes import (
     to_segment,
 )
 from ..vertex_removal.patches import Patches, is_full, nearest_heir, plan
-from ..vertex_removal.removal import DISTANCE, TOPOLOGY, corner_values, remove_vertices, tiny_mesh
+from ..vertex_removal.removal import DISTANCE, TOPOLOGY, corner_values, remove_vertices
 from ..vertex_removal.state import RemovalState, can_join, new_removal_state
 
 _CORNER_COST = 0.25  # Of its shortest edge: a corner stays until its features are that small.
@@ -41,7 +41,7 @@ _KEPT = "Vertex Decimation lets no part, hole, seam or non-manifold vertex go"
 
 
 def warm_up() -> None:
-    jobs.run(reduce(tiny_mesh(), Goal(4)))
+    jobs.run(reduce(octahedron(), Goal(4)))
 
 
 def reduce(mesh: Mesh, goal: Goal) -> Job[Reduction]:

@@ -9,7 +9,7 @@ from ...jobs import Job
 from ...kernels.decorators import inlined, kernel, widened
 from ...kernels.vectors import load, plus, scaled
 from ..mesh.editable import EditableMesh
-from ..model import Mesh, Reduction
+from ..model import Mesh, Reduction, octahedron
 from ..options import Goal
 from ..pipeline import Algorithm
 from ..vertex_removal.holes import (
@@ -27,7 +27,7 @@ from ..vertex_removal.holes import (
     survey_hole,
 )
 from ..vertex_removal.patches import Patches, is_full, nearest_heir, plan
-from ..vertex_removal.removal import CLEAR_OF_ITSELF, corner_values, remove_vertices, tiny_mesh
+from ..vertex_removal.removal import CLEAR_OF_ITSELF, corner_values, remove_vertices
 from ..vertex_removal.state import RemovalState, can_join, new_removal_state
 
 # For the part of a loop between two places: its best filling's penalty, that filling's apex on the chord,
@@ -39,7 +39,7 @@ _KEPT = "Envelopes lets no part, hole or seam go, and no face touch another"
 
 
 def warm_up() -> None:
-    jobs.run(reduce(tiny_mesh(), Goal(4)))
+    jobs.run(reduce(octahedron(), Goal(4)))
 
 
 def reduce(mesh: Mesh, goal: Goal) -> Job[Reduction]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...jobs import Job, portion, run
-from ..model import Guides, Mesh, Reduction, corners_of
+from ..model import Mesh, Reduction, corners_of, octahedron, renumbering
 from ..options import Goal
 from ..pipeline import Algorithm
 from ..vertex_hierarchy.refinement import NO_EYE, Criteria, Eye, proxies_of, unfold
@@ -20,17 +20,14 @@ def fit(mesh: Mesh, tree: VertexTree, eye: Eye, criteria: Criteria) -> Reduction
     unfolded = unfold(tree, mesh.triangles, eye, criteria)
     kept = np.sort(unfolded.triangles)
     used = np.unique(unfolded.corners)
-    renumbered = np.full(len(tree.nodes.parents) + 1, -1, np.int32)  # The last is for unused vertices.
-    renumbered[used] = np.arange(len(used))
+    renumbered = renumbering(used, len(tree.nodes.parents) + 1)  # The last is for unused vertices.
     merged_into = renumbered[proxies_of(tree, unfolded.is_unfolded, np.arange(len(mesh.positions)))]
     positions, triangles = np.ascontiguousarray(tree.nodes.rows[used, :3]), merged_into[mesh.triangles[kept]]
     return Reduction(positions, triangles, tree.nodes.anchors[used], kept, corners_of(kept), merged_into)
 
 
 def warm_up() -> None:
-    corners = np.array([(0, 1, 2), (0, 2, 3)], np.int32)
-    positions = np.array([(0, 0, 0), (1, 0, 0), (1, 1, 0), (0, 1, 0)], np.float32)
-    run(reduce(Mesh(positions, corners, np.zeros(4, np.uint8), Guides()), Goal(2)))
+    run(reduce(octahedron(), Goal(4)))
 
 
 ALGORITHM = Algorithm(to_count=reduce)

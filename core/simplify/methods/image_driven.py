@@ -15,13 +15,12 @@ from ...geometry.triangles import area_normals, present
 from ...jobs import Job, portion
 from ..distance import DEFAULT_SAMPLES, areas_of, spread_samples
 from ..edge_collapse.error_terms import ON_SEAM
-from ..mesh.adjacency import edge_keys, edges_of
+from ..mesh.adjacency import edge_keys, edges_of, summed_at
 from ..mesh.components import connected_components
-from ..model import LOCKED, Guides, Mesh, Reduction
+from ..model import LOCKED, LOCKS_STAY, WOULD_FOLD, Mesh, Reduction, octahedron
 from ..options import Goal
 from ..pipeline import FEWEST_TRIANGLES, Algorithm
 from ..rasterising.rendered_mesh import Original, PicturedMesh, photographed
-from ..remeshing.anchoring import summed_at
 from . import qem
 
 _SIDES = (192, 512)  # Of a picture, in pixels.
@@ -65,9 +64,7 @@ def reduce(mesh: Mesh, goal: Goal) -> Job[Reduction]:
     reduction = pictured.reduction()
     if len(reduction.triangles) <= target:
         return reduction
-    if (mesh.flags & LOCKED).any():
-        return reduction._replace(obstacle="locked borders or protected vertices must stay")
-    return reduction._replace(obstacle="every further collapse would fold a face over")
+    return reduction._replace(obstacle=LOCKS_STAY if mesh.has_locks else WOULD_FOLD)
 
 
 def reduce_within(mesh: Mesh, goal: Goal) -> Job[Reduction]:
@@ -152,13 +149,10 @@ def _requeued(pictured: PicturedMesh, old: _Queue | None, merged: np.ndarray) ->
     is_new = ~pictured.has_flag(LOCKED)[queue.pairs].all(axis=1)
     if old is not None:
         rows = np.minimum(np.searchsorted(old.keys, keys), len(old.keys) - 1)
-        is_known = (old.keys[rows] == keys) & ~np.isin(pictured.vertex_numbers, merged)[queue.pairs].any(
-            axis=1
-        )
-        queue.costs[is_known], queue.pinch_costs[is_known] = (
-            old.costs[rows[is_known]],
-            old.pinch_costs[rows[is_known]],
-        )
+        has_merged = np.isin(pictured.vertex_numbers, merged)[queue.pairs].any(axis=1)
+        is_known = (old.keys[rows] == keys) & ~has_merged
+        queue.costs[is_known] = old.costs[rows[is_known]]
+        queue.pinch_costs[is_known] = old.pinch_costs[rows[is_known]]
         is_new &= ~is_known
     edges = np.flatnonzero(is_new)
     for choice in range(3):  # The ends are tried only where the best place folds a face.
@@ -192,9 +186,8 @@ def _collapse_cheapest(pictured: PicturedMesh, queue: _Queue, target: int) -> Jo
     pairs = queue.pairs[edges]
     places = pictured.places(pairs)
     points = places.swapaxes(0, 1).reshape(-1, 3)
-    tried = (yield from _edge_costs(pictured, np.repeat(pairs, 3, axis=0), points, is_rough=False)).reshape(
-        -1, 3
-    )
+    job = _edge_costs(pictured, np.repeat(pairs, 3, axis=0), points, is_rough=False)
+    tried = (yield from job).reshape(-1, 3)
     queue.costs[edges], points = tried.min(axis=1), places[tried.argmin(axis=1), np.arange(len(edges))]
     totals = queue.costs[edges] + queue.pinch_costs[edges]
     order = np.argsort(totals, kind="stable")[: np.count_nonzero(totals <= limit)]
@@ -213,10 +206,8 @@ def _nudge(pictured: PicturedMesh) -> Job[None]:
     passes = int(np.clip(_NUDGED_VERTICES // (len(free) + 1), *_NUDGE_PASSES))
     generator = np.random.default_rng(0)
     for index in range(passes):
-        waiting, steps = (
-            free,
-            _steps(pictured, generator) * (1.0, 0.45)[index % 2] * (1 - 0.6 * index / passes),
-        )
+        steps = _steps(pictured, generator) * (1.0, 0.45)[index % 2] * (1 - 0.6 * index / passes)
+        waiting = free
         while len(waiting):
             done = (index + 1 - len(waiting) / len(free)) / passes
             is_taken = pictured.apart(np.column_stack([waiting, waiting]))
@@ -245,10 +236,7 @@ def _steps(pictured: PicturedMesh, generator: np.random.Generator) -> np.ndarray
 
 
 def warm_up() -> None:
-    corners = np.concatenate([np.eye(3), -np.eye(3)]).astype(np.float32)
-    upper = np.array([(0, 1, 2), (1, 3, 2), (3, 4, 2), (4, 0, 2)], np.int32)
-    triangles = np.concatenate([upper, (upper[:, ::-1] + 3) % 6])
-    original = jobs.run(photographed(Mesh(corners, triangles, np.zeros(6, np.uint8), Guides()), 16))
+    original = jobs.run(photographed(octahedron(), 16))
     jobs.run(_collapse(PicturedMesh(original, jobs.run(qem.reduce(original.mesh, Goal(8))), 6), 6))
 
 

@@ -13,15 +13,16 @@ from ...geometry.triangles import area_normals, present
 from ...jobs import Job, Step, portion
 from ..distance import measure
 from ..fitting.fit import fit
-from ..geometry.tracking import Probes, surface_of, track
-from ..mesh.adjacency import edge_keys, edges_of, first_corners
+from ..fitting.tracking import Probes, surface_of, track
+from ..mesh.adjacency import edge_keys, edges_of, summed_at
 from ..mesh.components import connected_components
 from ..mesh.manifolds import connectivity_of
-from ..model import Guides, Mesh, Reduction
+from ..mesh.wedges import first_corners
+from ..model import Guides, Mesh, Reduction, octahedron
 from ..options import Goal, Options
 from ..pipeline import Algorithm
 from ..remeshing import voronoi, wavelets
-from ..remeshing.anchoring import Apart, Surface, summed_at
+from ..remeshing.anchoring import Apart, Surface
 from ..remeshing.harmonic_maps import charts_of, points_at
 from ..remeshing.voronoi import Graph, Manifold, Partition
 from ..remeshing.wavelets import Level
@@ -114,10 +115,8 @@ def _examined(mesh: Mesh, subject: str) -> Job[_Source]:
             f"{subject} is not a manifold, which Multiresolution needs: {flaw}; "
             "repair it, or make a Voxel Shell of it first."
         )
-    surface, protection = (
-        Manifold(mesh.positions[used], triangles, connectivity.twins, subject),
-        mesh.guides.protection,
-    )
+    surface = Manifold(mesh.positions[used], triangles, connectivity.twins, subject)
+    protection = mesh.guides.protection
     graph = voronoi.graph_of(surface, None if protection is None else protection[used])
     coarsest = yield from voronoi.coarsest(surface, graph)
     return _Source(mesh, Apart(mesh), used, surface, graph, coarsest)
@@ -201,9 +200,8 @@ def _as_reduction(source: _Source, remesh: _Remesh) -> Job[Reduction]:
 
 
 def warm_up() -> None:
-    corners = np.concatenate([np.eye(3), -np.eye(3)]).astype(np.float32)
-    upper = np.array([(0, 1, 2), (1, 3, 2), (3, 4, 2), (4, 0, 2)], np.int32)
-    levels = wavelets.subdivided(np.concatenate([upper, (upper[:, ::-1] + 3) % 6]), 2)
+    corners, triangles = octahedron()[:2]
+    levels = wavelets.subdivided(triangles, 2)
     positions = wavelets.synthesised(levels, np.pad(corners, ((0, levels[-1].vertex_count - 6), (0, 0))))[-1]
     mesh = Mesh(positions, levels[-1].triangles, np.zeros(len(positions), np.uint8), Guides())
     jobs.run(reduce(mesh, Goal(100, options=Options(subdivisions=1))))

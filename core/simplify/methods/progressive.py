@@ -9,8 +9,8 @@ import numpy as np
 
 from ...jobs import Job, portion, run
 from ..distance import measure
-from ..mesh.adjacency import first_corners
-from ..model import LOCKED, Guides, Mesh, Reduction, corners_of
+from ..mesh.wedges import first_corners
+from ..model import LOCKS_STAY, Mesh, Reduction, corners_of, octahedron, renumbering
 from ..options import Goal
 from ..pipeline import ERROR_MARGIN, Algorithm
 from ..progressive_mesh.recording import record_splits
@@ -23,7 +23,7 @@ def reduce(mesh: Mesh, goal: Goal) -> Job[Reduction]:
     level = _level(mesh, (yield from record_splits(mesh)), goal.triangles)
     if len(level.triangles) <= goal.triangles:
         return level
-    locks = " and locked borders or protected vertices must stay" if (mesh.flags & LOCKED).any() else ""
+    locks = f" and {LOCKS_STAY}" if mesh.has_locks else ""
     return level._replace(obstacle=f"a progressive mesh lets no part or hole go{locks}")
 
 
@@ -46,9 +46,7 @@ def reduce_within(mesh: Mesh, goal: Goal) -> Job[Reduction]:
 def _level(mesh: Mesh, splits: Splits, count: int) -> Reduction:
     faces, shown = splits.faces, splits.faces_at(count)
     used, sources = np.unique(faces.vertices[shown]), faces.sources[shown]
-    renumbered = np.full(len(mesh.positions), -1, np.int32)
-    renumbered[used] = np.arange(len(used))
-    wedges = mesh.guides.wedges
+    renumbered, wedges = renumbering(used, len(mesh.positions)), mesh.guides.wedges
     return Reduction(
         mesh.positions[used],
         renumbered[faces.vertices[shown]],
@@ -61,9 +59,8 @@ def _level(mesh: Mesh, splits: Splits, count: int) -> Reduction:
 
 
 def warm_up() -> None:
-    corners = np.array([(0, 1, 2), (0, 2, 3)], np.int32)
-    positions = np.array([(0, 0, 0), (1, 0, 0), (1, 1, 0), (0, 1, 0)], np.float32)
-    nested_bounds(run(record_splits(Mesh(positions, corners, np.zeros(4, np.uint8), Guides()))), positions)
+    mesh = octahedron()
+    nested_bounds(run(record_splits(mesh)), mesh.positions)
 
 
 ALGORITHM = Algorithm(to_count=reduce, to_error=reduce_within)

@@ -11,10 +11,11 @@ from ..edge_collapse.error_terms import ON_CREASE, ON_SEAM, add_error_terms
 from ..edge_collapse.patches import SMALLEST_SHARED, divide
 from ..edge_collapse.state import LIVE_TRIANGLES, CollapseState, compact, faces_one_way, new_collapse_state
 from ..edge_collapse.tips import hold_tips
+from ..fitting.fit import fit
 from ..mesh.components import connected_components
 from ..mesh.editable import is_used, read_out
 from ..mesh.morton_order import in_old_order, in_space_order
-from ..model import LOCKED, OPEN, Mesh, Reduction
+from ..model import LOCKS_STAY, OPEN, WOULD_FOLD, Mesh, Reduction
 from ..options import Goal, Options
 from ..pipeline import Algorithm
 
@@ -45,8 +46,6 @@ def _reduce(mesh: Mesh, goal: Goal) -> Job[Reduction]:
     yield from portion(job, 0.1, 0.4 if is_best else 1.0)
     reduction = read_out(work.mesh, mesh.guides.wedges)
     if is_best:
-        from ..fitting.fit import fit
-
         is_marked = work.mesh.flags[: len(reduction.positions)] & (ON_SEAM | ON_CREASE) != 0
         reduction = yield from portion(fit(mesh, reduction, is_marked), 0.4, 1.0)
     if len(reduction.triangles) > target:
@@ -102,12 +101,10 @@ def _collapse(work: CollapseState, parts: np.ndarray, goal: Goal) -> Job[None]:
 
 
 def _obstacle(mesh: Mesh, options: Options) -> str:
-    causes = []
-    if (mesh.flags & LOCKED).any():
-        causes.append("locked borders or protected vertices must stay")
+    causes = [LOCKS_STAY] if mesh.has_locks else []
     if options.keep_topology:
         causes.append("Keep Topology lets no part, hole or seam go")
-    return " and ".join(causes) or "every further collapse would fold a face over"
+    return " and ".join(causes) or WOULD_FOLD
 
 
 ALGORITHM = Algorithm(to_count=reduce)

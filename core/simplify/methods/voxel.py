@@ -15,13 +15,13 @@ from ...geometry.triangles import present
 from ...jobs import Job, Step, portion
 from .. import pipeline
 from ..mesh.welding import bounds, weld
-from ..model import Guides, Mesh, Reduction
+from ..model import Guides, Mesh, Reduction, octahedron
 from ..options import Goal, Options
 from ..pipeline import Algorithm
-from ..remeshing import marching_tetrahedra, sdf
+from ..remeshing import marching_tetrahedra, voxelisation
 from ..remeshing.anchoring import Surface, anchored
-from ..remeshing.sdf import Grid
 from ..remeshing.shrink_wrap import Model, drawn_back
+from ..remeshing.voxelisation import Grid
 from . import qem
 
 # Lengths in voxels.
@@ -58,8 +58,8 @@ def _shell(mesh: Mesh, tree: BVH, goal: Goal) -> Job[tuple[Surface, Guides]]:
     grid = Grid.around(low, high, options.voxels)
     request = f"A grid of {' by '.join(map(str, grid.shape))} voxels"
     require_memory(math.prod(grid.shape) * _BYTES_PER_VOXEL, request, "use fewer voxels")
-    distances = yield from portion(sdf.distances_on(grid, tree), 0.0, 0.35)
-    is_inside = yield from portion(sdf.enclosed(grid, mesh.positions, triangles), 0.35, 0.4)
+    distances = yield from portion(voxelisation.distances_on(grid, tree), 0.0, 0.35)
+    is_inside = yield from portion(voxelisation.enclosed(grid, mesh.positions, triangles), 0.35, 0.4)
     is_skin = distances < _SKIN
     is_solid = marching_tetrahedra.without_cavities(
         is_skin | marching_tetrahedra.walled_in(is_inside, is_skin)
@@ -80,11 +80,11 @@ def _filtered(distances: np.ndarray, width: float) -> Job[tuple[np.ndarray, np.n
     """The nodes that are solid after filtering, and a field that is zero on their surface."""
     deviation = max((width - 2 * _SKIN) / _WIDTH_PER_DEVIATION, _LEAST_DEVIATION)
     density = np.maximum(1 - distances / np.float32(2 * _SKIN), np.float32(0))
-    blurred = yield from portion(sdf.low_passed(density, deviation), 0.0, 0.4)
+    blurred = yield from portion(voxelisation.low_passed(density, deviation), 0.0, 0.4)
     field = np.maximum(density, blurred) - np.float32(0.5)
     # A thin wall never blurs to a half, so its holes are judged against what the wall itself blurs to.
     # That also swells the wall, so all of it is peeled off again but the membranes across the holes.
-    on_walls = yield from portion(sdf.low_passed(density * blurred, deviation), 0.4, 0.8)
+    on_walls = yield from portion(voxelisation.low_passed(density * blurred, deviation), 0.4, 0.8)
     is_solid = np.pad(((field > 0) | (2 * blurred * blurred > on_walls))[1:-1, 1:-1, 1:-1], 1)
     swelling = np.flatnonzero(is_solid & (field <= 0))
     swelling = swelling[np.argsort(blurred.reshape(-1)[swelling], kind="stable")]
@@ -95,10 +95,8 @@ def _filtered(distances: np.ndarray, width: float) -> Job[tuple[np.ndarray, np.n
 
 
 def warm_up() -> None:
-    corners = np.eye(4, 3, dtype=np.float32)
-    triangles = np.array([(0, 1, 2), (0, 3, 1), (1, 3, 2), (2, 3, 0)], np.int32)
-    mesh = Mesh(corners, triangles, np.zeros(4, np.uint8), Guides())
-    jobs.run(_shell(mesh, build_bvh(corners, triangles), Goal(options=Options(voxels=8))))
+    mesh = octahedron()
+    jobs.run(_shell(mesh, build_bvh(*mesh[:2]), Goal(options=Options(voxels=8))))
 
 
 ALGORITHM = Algorithm(to_count=reduce, to_error=reduce)

@@ -16,19 +16,17 @@ from ...kernels.decorators import inlined, kernel
 from ...kernels.vectors import Vector, area_normal, dot, load, plus, scaled, store
 from ..distance import areas_of
 from ..geometry import cells, quadrics
-from ..geometry.cells import cell_key, cell_of, find_slot
-from ..mesh.adjacency import table_size
+from ..geometry.cells import cell_key, cell_of
 from ..mesh.duplicates import distinct_triangles
+from ..mesh.hashing import find_slot, table_size
 from ..search import Search
 from .streams import Stream
 from .surveying import Survey
 
 _BYTES_A_TRIANGLE = 250  # Of the result.
-_CLOSE_ENOUGH = 0.97  # Of the target.
 _MOST_TRIALS = 24
 _PATIENCE = 6  # Trials, after which any count within the target will do.
 _ALWAYS_ROOM_FOR = 4096
-_PULL_TO_MEAN = 2e-3
 _FLAT = 1e-7  # A triangle's area, as a share of a cell's side.
 
 
@@ -55,7 +53,7 @@ def cluster(stream: Stream, survey: Survey, target: int) -> Job[Clustered]:
     is_used = np.zeros(len(positions), np.bool_)
     is_used[triangles] = True
     triangles = (np.cumsum(is_used, dtype=np.int32) - np.int32(1))[triangles]
-    obstacle = "larger cells leave no face" if len(triangles) > target else ""
+    obstacle = cells.NO_FACE_LEFT if len(triangles) > target else ""
     # A vertex is at most a cell's side from its members' mean, which is in the cell.
     reach = (1 + math.sqrt(3)) * size
     return Clustered(positions[is_used] * survey.size + survey.centre, triangles, reach, obstacle)
@@ -67,9 +65,8 @@ def _nothing_left(stream: Stream, target: int) -> HeadlandError:
 
 def _find_cells(stream: Stream, survey: Survey, target: int) -> Job[tuple[float, np.ndarray]]:
     """The cell size that leaves most triangles within the target, and their corners' (t, 3) cells."""
-    # A surface of area A crosses about 1.4 A / size² cells, and each vertex brings two triangles.
-    first = math.sqrt(2.7 * survey.area / target) if target < survey.triangles else 0.0
-    search = Search(_on_grid(first), (1 + _CLOSE_ENOUGH) / 2 * target, exponent=1.9)
+    first = cells.size_for(survey.area, target) if target < survey.triangles else 0.0
+    search = Search(_on_grid(first), (1 + cells.CLOSE_ENOUGH) / 2 * target, exponent=1.9)
     best, tried = None, set[float]()
     while (size := _on_grid(search.setting)) not in tried and len(tried) < _MOST_TRIALS:
         job = _spanning(stream, survey, size, most=max(target + target // 4, _ALWAYS_ROOM_FOR))
@@ -79,7 +76,7 @@ def _find_cells(stream: Stream, survey: Survey, target: int) -> Job[tuple[float,
         if count and labels is not None and (best is None or rank > best[0]):
             best = rank, size, labels
         is_out_of_patience = len(tried) >= _PATIENCE or search.bracket < 1.005
-        if _CLOSE_ENOUGH * target <= count <= target or (best and best[0][0] and is_out_of_patience):
+        if cells.CLOSE_ENOUGH * target <= count <= target or (best and best[0][0] and is_out_of_patience):
             break
         del labels
         search.setting = size
@@ -184,7 +181,4 @@ def _minimise(rows: np.ndarray, size: float, sums: np.ndarray) -> None:
     """Turns each cell's sum of corners into its vertex."""
     for cell in range(len(rows)):
         mean = scaled(load(sums, cell), 1.0 / sums[cell, 3])
-        about_mean = quadrics.recentred(quadrics.read(rows, cell), mean)
-        step = quadrics.minimiser(about_mean, (0.0, 0.0, 0.0), _PULL_TO_MEAN)
-        # Planes that are nearly parallel meet far away.
-        store(sums, cell, plus(mean, scaled(step, min(1.0, size / np.sqrt(dot(step, step))))))
+        store(sums, cell, cells.cluster_vertex(quadrics.read(rows, cell), mean, size))

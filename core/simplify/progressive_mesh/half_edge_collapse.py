@@ -103,7 +103,7 @@ def merged_quadric(work: HalfEdgeState, gone: Index, kept: Index) -> tuple[Quadr
 def _cost(work: HalfEdgeState, gone: Index, kept: Index) -> float:
     rows, (quadric, tears) = work.mesh.vertices, merged_quadric(work, gone, kept)
     before = quadrics.read(rows, gone)[9] + quadrics.read(rows, kept)[9]
-    edge, strength = minus(load(rows, gone), load(rows, kept)), quadric[0] + quadric[3] + quadric[5]
+    edge, strength = minus(load(rows, gone), load(rows, kept)), quadrics.trace(quadric)
     by_length = _LENGTH_COST * strength + _TEAR_COST * tears * work.patches[gone, 3]
     return abs(quadric[9] - SUNK_SHARE * before) + by_length * dot(edge, edge)
 

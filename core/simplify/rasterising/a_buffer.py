@@ -28,9 +28,7 @@ class Buffers(NamedTuple):
     """Pixel (x, y) of a view has the number (view * side + y) * side + x."""
 
     side: int
-    cameras: (
-        np.ndarray
-    )  # (VIEWS, 4, 3): right, up and forward, each as long as a unit is in pixels; the origin
+    cameras: np.ndarray  # (VIEWS, 4, 3): right, up and forward in pixels per unit, and the origin
     fronts: np.ndarray  # (pixels,) int32: the nearest fragment
     links: np.ndarray  # (fragments, 2) int32: the fragment behind, and the triangle
     values: np.ndarray  # (fragments, 2) float32: the depth in pixels, and the error
@@ -98,11 +96,8 @@ def _pixel_after(coordinate: Any, side: int) -> int:
 @outlined
 def rasterise(cameras: np.ndarray, side: int, view: int, corners: np.ndarray, cover: Cover) -> int:
     """List the pixels of a triangle with (3, 3) corners, and return how many they are."""
-    a, b, c = (
-        _projected(cameras, view, load(corners, 0)),
-        _projected(cameras, view, load(corners, 1)),
-        _projected(cameras, view, load(corners, 2)),
-    )
+    a, b, c = load(corners, 0), load(corners, 1), load(corners, 2)
+    a, b, c = _projected(cameras, view, a), _projected(cameras, view, b), _projected(cameras, view, c)
     ab, ac = minus(b, a), minus(c, a)
     area = ab[0] * ac[1] - ab[1] * ac[0]
     if not abs(area) > 1e-9:

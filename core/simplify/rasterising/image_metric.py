@@ -140,10 +140,8 @@ def _uncover(buffers: Buffers, pixel: Any, local: Any, scratch: Scratch) -> Any:
     if fragment == NONE:
         scratch.shown[local, 0], scratch.shown[local, 1] = np.inf, empty_error(buffers, pixel)
     else:
-        scratch.shown[local, 0], scratch.shown[local, 1] = (
-            buffers.values[fragment, 0],
-            buffers.values[fragment, 1],
-        )
+        scratch.shown[local, 0] = buffers.values[fragment, 0]
+        scratch.shown[local, 1] = buffers.values[fragment, 1]
     return error
 
 

@@ -17,7 +17,7 @@ from ..edge_collapse.costs import best_offset, joint_quadric
 from ..edge_collapse.error_terms import add_error_terms
 from ..edge_collapse.state import LIVE_TRIANGLES, CollapseState, compact, new_collapse_state
 from ..geometry import quadrics
-from ..mesh.adjacency import first_corners, open_vertices, split_wedges
+from ..mesh.adjacency import open_vertices
 from ..mesh.components import connected_components
 from ..mesh.editable import (
     VERTEX_SLOTS,
@@ -29,6 +29,7 @@ from ..mesh.editable import (
     triangles_of,
     valence,
 )
+from ..mesh.wedges import first_corners, split_wedges
 from ..mesh.welding import Welded
 from ..model import LOCKED, OPEN, Guides, Mesh, Reduction
 from ..remeshing.anchoring import blend_at, corner_blend
@@ -127,10 +128,8 @@ class PicturedMesh:
         old, triangles = self.drawn, self.triangles
         faces = self.work.mesh.triangle_sources[: len(triangles)]
         numbers, corners = self._start.triangle_sources[faces], self.work.mesh.vertices[triangles, :3]
-        shapes, is_new = (
-            np.empty((len(faces), *old.shapes.shape[1:]), np.float32),
-            np.ones(len(faces), np.bool_),
-        )
+        shapes = np.empty((len(faces), *old.shapes.shape[1:]), np.float32)
+        is_new = np.ones(len(faces), np.bool_)
         stays = np.isin(old.numbers, numbers)  # Compacting keeps the triangles in order.
         if stays.any():
             shapes = old.shapes[stays]

@@ -8,8 +8,9 @@ from ...geometry.bvh import BVH, build_bvh
 from ...geometry.bvh_search import Hits, closest
 from ...geometry.triangles import present
 from ...jobs import Job, Step
-from ..mesh.adjacency import first_corners
+from ..mesh.adjacency import used_vertices
 from ..mesh.components import connected_components
+from ..mesh.wedges import wedge_vertices
 from ..mesh.welding import Welded
 from ..model import Mesh, Reduction, corners_of
 from ..resample import Blend, take_readings
@@ -37,7 +38,7 @@ def blend_at(hits: Hits, triangles: np.ndarray) -> Blend:
 
 def anchored(mesh: Mesh, tree: BVH, surface: Surface) -> Job[Reduction]:
     """The surface as a reduction of `mesh`, whose tree this is: each part comes from what is closest."""
-    label, used = "Matching the original", np.unique(mesh.triangles[present(mesh.triangles)])
+    label, used = "Matching the original", used_vertices(mesh.triangles)
     at_vertices = yield from closest_in_steps(tree, surface.positions, label)
     at_faces = yield from closest_in_steps(tree, surface.positions[surface.triangles].mean(axis=1), label)
     back = yield from closest_in_steps(build_bvh(*surface), mesh.positions[used], label)
@@ -74,7 +75,7 @@ def corner_blend(source: Welded, wedges: np.ndarray, result: Reduction) -> Blend
 
     Its edges do not follow the seams, so each face reads all its corners on the side where its middle lies.
     """
-    owners = source.triangles.reshape(-1)[first_corners(wedges)]
+    owners = wedge_vertices(source.triangles, wedges)
     cut_open = source._replace(positions=source.positions[owners], triangles=wedges)
     corners = np.arange(result.triangles.size, dtype=np.int32).reshape(-1, 3)
     apart = result._replace(
@@ -85,8 +86,3 @@ def corner_blend(source: Welded, wedges: np.ndarray, result: Reduction) -> Blend
     readings = take_readings(cut_open, wedges, apart)
     order = readings.of_corners.reshape(-1)
     return Blend(readings.corners[order], readings.weights[order])
-
-
-def summed_at(rows: np.ndarray, values: np.ndarray, count: int) -> np.ndarray:
-    """The (count, k) totals of (r, k) values, each added to its row."""
-    return np.column_stack([np.bincount(rows, column, count) for column in values.T])

@@ -14,7 +14,7 @@ from ...geometry.bvh import build_bvh
 from ...jobs import Job, Step, portion
 from ...kernels.decorators import kernel
 from ..distance import areas_of
-from ..mesh.adjacency import edges_of
+from ..mesh.adjacency import edges_of, following_corners
 from ..mesh.manifolds import connectivity_of
 from .anchoring import blend_at, closest_in_steps
 from .voronoi import Manifold, Partition
@@ -29,9 +29,7 @@ _ITERATIONS_PER_STEP = 50
 
 class Charts(NamedTuple):
     base: np.ndarray  # (f, 3) int32
-    landmarks: (
-        np.ndarray
-    )  # (f, 3, 4): in each corner's chart, itself, the middles of its two edges, and the face's
+    landmarks: np.ndarray  # (f, 3, 4): in a corner's chart, itself and the middles of its edges and face
     positions: np.ndarray  # (k, 3) the nodes of the surface, cut into its tiles
     flat: np.ndarray  # (k,) where they lie in their charts
     pieces: np.ndarray  # (p, 3) int32
@@ -82,7 +80,8 @@ def points_at(charts: Charts, faces: np.ndarray, weights: np.ndarray) -> Job[np.
 def _cut(surface: Manifold, partition: Partition) -> _Cut:
     count, vertices = len(surface.positions), surface.triangles.reshape(-1)
     corners = np.arange(len(vertices))
-    following, preceding = (np.roll(corners.reshape(-1, 3), turn, axis=1).reshape(-1) for turn in (-1, 1))
+    following = following_corners(corners)
+    preceding = following[following]
     # A corner may add three nodes: the middle of its edge, on either side, and that of its face.
     near, middle = count + 3 * corners, count + 3 * corners + 2
     far = np.where(surface.twins < 0, near + 1, near[surface.twins])

@@ -8,11 +8,11 @@ from ...geometry.bvh import BVH
 from ...geometry.bvh_search import closest
 from ...jobs import Job, Step, portion
 from ...maths import smoothstep
-from ..mesh.adjacency import edges_of
+from ..mesh.adjacency import edges_of, summed_at
 from ..model import Mesh
 from ..resample import Blend
-from .anchoring import blend_at, closest_in_steps, summed_at
-from .sdf import Grid, interpolated
+from .anchoring import blend_at, closest_in_steps
+from .voxelisation import Grid, interpolated
 
 _LEAST_CLEARANCE = 0.03  # The shell comes this close,
 _SHEET_CLEARANCE = 0.25  # or this close where both sides of a wall would otherwise meet.

@@ -12,9 +12,8 @@ from ...errors import HeadlandError
 from ...geometry.triangles import area_normals
 from ...jobs import Job, Step
 from ...kernels.decorators import kernel
-from ..mesh.adjacency import edge_keys, edges_of
+from ..mesh.adjacency import edge_keys, edges_of, summed_at
 from ..mesh.components import connected_components
-from .anchoring import summed_at
 
 _TICKS = 2**30  # In a unit of length. Whole numbers add up exactly, so a tile is never in two pieces.
 _BEND_LENGTH = 0.04  # What a turn of one radian counts for, over the root of the area.

@@ -8,12 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..mesh.adjacency import edge_keys, edges_of
-from .anchoring import summed_at
+from ..mesh.adjacency import edge_keys, edges_of, summed_at
 
-_CHILDREN = np.array(
-    [(0, 3, 5), (3, 1, 4), (5, 4, 2), (3, 4, 5)]
-)  # Of three corners, then their edges' middles.
+# A face's four children. 0 to 2 are its corners, and 3 to 5 the middles of their edges.
+_CHILDREN = np.array([(0, 3, 5), (3, 1, 4), (5, 4, 2), (3, 4, 5)])
 
 
 class Level(NamedTuple):

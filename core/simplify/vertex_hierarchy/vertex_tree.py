@@ -93,10 +93,8 @@ def _divide(positions: np.ndarray, members: np.ndarray, nodes: Nodes, leaves: np
         for each in range(3):
             low, high = np.inf, -np.inf
             for slot in range(start, end):
-                low, high = (
-                    min(low, positions[members[slot], each]),
-                    max(high, positions[members[slot], each]),
-                )
+                coordinate = positions[members[slot], each]
+                low, high = min(low, coordinate), max(high, coordinate)
             if high - low > longest:
                 longest, axis, middle = high - low, each, (low + high) / 2
         split = start

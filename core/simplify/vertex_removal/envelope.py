@@ -23,9 +23,9 @@ from ...kernels.vectors import (
     scaled,
     store,
 )
-from ..geometry.intersection import CLEARANCE, triangles_meet
 from ..mesh.editable import DEAD, EditableMesh, points_of, triangles_of
 from .containment import Pieces, new_pieces, straying
+from .intersection import CLEARANCE, triangles_meet
 from .patches import Patches
 
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...geometry.triangles import closest_on_triangle
+from ...geometry.triangles import closest_on_edge, closest_on_triangle
 from ...kernels.decorators import inlined, outlined, widened
 from ...kernels.vectors import Vector, area_normal, cross, dot, load, minus, plus, scaled, unit
 from ..mesh.editable import (
@@ -91,10 +91,8 @@ def order_fan(mesh: EditableMesh, marks: np.ndarray, vertex: int, fan: np.ndarra
 
 
 @inlined
-def to_segment(point: Vector, start: Vector, end: Vector) -> Any:
-    along, offset = minus(end, start), minus(point, start)
-    gap = minus(offset, scaled(along, min(max(dot(offset, along) / (dot(along, along) + 1e-300), 0.0), 1.0)))
-    return np.sqrt(dot(gap, gap))
+def to_segment(point: Vector, start: Vector, end: Vector) -> float:
+    return np.sqrt(closest_on_edge(minus(start, point), minus(end, start))[0])
 
 
 @inlined

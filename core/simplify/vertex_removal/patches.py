@@ -61,7 +61,7 @@ def _corners_in(work: RemovalState) -> Corners:
 
 
 @inlined
-def copy_corner(source: Corners, old: Any, destination: Corners, new: Any) -> None:
+def _copy_corner(source: Corners, old: Any, destination: Corners, new: Any) -> None:
     destination.vertices[new], destination.sources[new] = source.vertices[old], source.sources[old]
     destination.marks[new], destination.drifts[new] = source.marks[old] & (FRESH - 1), source.drifts[old]
 
@@ -91,7 +91,7 @@ def plan(
                 patches.slots[row] = corner_in(mesh, slot) // 3
                 first = 3 * patches.slots[row]
                 for side in range(3):
-                    copy_corner(old, first + side, new, 3 * row + side)
+                    _copy_corner(old, first + side, new, 3 * row + side)
                     work.claims[old.vertices[first + side]] = True
                 row += 1
     is_open = survey.middle == survey.faces
@@ -105,9 +105,9 @@ def plan(
                 start, end = hole.filling[face, side], hole.filling[face, (side + 1) % 3]
                 corner, closes_loop = 3 * row + side, start == last and end == first
                 if end == start + 1 or (closes_loop and survey.end < survey.faces):
-                    copy_corner(old, following(hole.fan[start]), new, corner)
+                    _copy_corner(old, following(hole.fan[start]), new, corner)
                     continue
-                copy_corner(old, corner_at(hole, start, last), new, corner)
+                _copy_corner(old, corner_at(hole, start, last), new, corner)
                 new.marks[corner] = FRESH | (old.marks[hole.fan[0]] if closes_loop else 0)
                 new.drifts[corner] = survey.drift if closes_loop else 0.0
         row += 1
@@ -146,6 +146,6 @@ def commit(work: RemovalState, patches: Patches, patch: int) -> int:
             work.costs[owner], work.errors[owner] = UNKNOWN, max(work.errors[owner], paid)
             set_vertex(mesh, corner, np.uint32(DEAD) if is_gone else patches.corners.vertices[3 * row + side])
             if not is_gone:
-                copy_corner(patches.corners, 3 * row + side, _corners_in(work), corner)
+                _copy_corner(patches.corners, 3 * row + side, _corners_in(work), corner)
     work.costs[vertex], mesh.parents[vertex] = np.inf, patches.keepers[patch]
     return lost

@@ -15,7 +15,7 @@ from ...jobs import Job, Step
 from ...kernels.decorators import kernel
 from ...kernels.vectors import load, store
 from ..mesh.editable import read_out
-from ..model import LOCKED, Guides, Mesh, Reduction
+from ..model import LOCKED, LOCKS_STAY, Mesh, Reduction
 from ..options import Goal
 from .envelope import Envelope, admit, crosses_surface, new_envelope, withdraw
 from .patches import Patches, commit, new_patches, repeats_an_edge
@@ -38,13 +38,6 @@ _REBUILD_SHARE = 0.8
 # Given vertices, the threshold and the triangle count, it updates their costs and plans patches. It returns
 # how many vertices it got through.
 Planner = Callable[[np.ndarray, float, int, Patches], int]
-
-
-def tiny_mesh() -> Mesh:
-    """An octahedron, for compiling the kernels."""
-    triangles = [(x, y, z)[:: 1 if (x + y + z) % 2 else -1] for x in (0, 3) for y in (1, 4) for z in (2, 5)]
-    positions = np.concatenate([np.eye(3), -np.eye(3)]).astype(np.float32)
-    return Mesh(positions, np.array(triangles, np.int32), np.zeros(6, np.uint8), Guides())
 
 
 def corner_values(mesh: Mesh) -> np.ndarray:
@@ -84,8 +77,7 @@ def remove_vertices(
             threshold = min(_raised(work.costs, threshold, 1 - goal.triangles / live), limit)
     obstacle = ""
     if live > goal.triangles > 0:
-        is_locked = (work.mesh.flags & LOCKED).any()
-        obstacle = f"locked borders or protected vertices must stay, and {kept}" if is_locked else kept
+        obstacle = f"{LOCKS_STAY}, and {kept}" if (work.mesh.flags & LOCKED).any() else kept
     result = read_out(work.mesh, None)
     faces = result.corner_sources[:, 0] // 3  # A slot is filled anew with any triangle of the hole.
     return result._replace(triangle_sources=faces, obstacle=obstacle, extra=tolerance + _ROUNDING)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...geometry.bvh import BVH
 from ...geometry.bvh_search import closest
-from ...geometry.triangles import closest_on_triangle, vertices_of
+from ...geometry.triangles import closest_on_triangle, triangle_points
 from ...kernels.decorators import inlined, kernel, outlined
 from ...kernels.threads import in_parallel
 from ...kernels.vectors import Vector, load
@@ -60,17 +60,16 @@ def _find_twins(vertices: np.ndarray, rings: Rings, twins: np.ndarray) -> None:
 
 
 @inlined
-def to_triangle(surface: Surface, triangle: Any, point: Vector) -> tuple[Any, Any, Any]:
-    a, b, c = vertices_of(surface.triangles, triangle)
-    positions = surface.positions
-    return closest_on_triangle(point, load(positions, a), load(positions, b), load(positions, c))
+def _to_triangle(surface: Surface, triangle: Any, point: Vector) -> tuple[Any, Any, Any]:
+    a, b, c = triangle_points(surface.positions, surface.triangles, triangle)
+    return closest_on_triangle(point, a, b, c)
 
 
 @outlined
 def _track_batch(batch: int, surface: Surface, probes: Probes) -> None:
     for probe in range(batch * _BATCH, min((batch + 1) * _BATCH, len(probes.points))):
         point, found = load(probes.points, probe), np.int64(probes.triangles[probe])
-        best, u, v = to_triangle(surface, found, point)
+        best, u, v = _to_triangle(surface, found, point)
         before = np.int64(-1)
         while found != before and not (u > 0 and v > 0 and u + v < 1 - 1e-9):
             before = found
@@ -81,7 +80,7 @@ def _track_batch(batch: int, surface: Surface, probes: Probes) -> None:
             start = surface.ring_starts[hub]
             for slot in range(start - (across >= 0), min(surface.ring_starts[hub + 1], start + _MOST_AROUND)):
                 triangle = (across if slot < start else surface.ring_corners[slot]) // 3
-                squared, at_b, at_c = to_triangle(surface, triangle, point)
+                squared, at_b, at_c = _to_triangle(surface, triangle, point)
                 if squared < best * (1 - 1e-6):
                     best, u, v, found = squared, at_b, at_c, triangle
                     break

@@ -7,10 +7,10 @@ import numpy as np
 
 from ...geometry.bvh import BVH
 from ...geometry.bvh_search import closest
-from ...geometry.triangles import vertices_of
+from ...geometry.triangles import triangle_points
 from ...jobs import Job, Step, portion
 from ...kernels.decorators import inlined, kernel
-from ...kernels.vectors import Vector, load
+from ...kernels.vectors import Vector
 
 BAND = 2.0  # Distances are known this far from the surface.
 _MARGIN = (3.0137, 3.0291, 3.0419)  # The odd fractions keep nodes off a model's round numbers.
@@ -65,10 +65,8 @@ def enclosed(grid: Grid, positions: np.ndarray, triangles: np.ndarray) -> Job[np
     votes, points = np.zeros(grid.shape, np.int16), grid.in_voxels(positions)
     for axis in range(3):
         order = [(axis + turn) % 3 for turn in range(3)]
-        crossings, turned = (
-            np.zeros([grid.shape[each] for each in order], np.int16),
-            points.take(order, axis=1),
-        )
+        crossings = np.zeros([grid.shape[each] for each in order], np.int16)
+        turned = points.take(order, axis=1)
         for start in range(0, len(triangles), _TRIANGLES_PER_STEP):
             yield Step((axis + start / len(triangles)) * 0.3, "Finding the inside")
             _add_crossings(turned, triangles[start : start + _TRIANGLES_PER_STEP], crossings)
@@ -89,8 +87,7 @@ def _turn(start: Vector, end: Vector, y: int, z: int) -> Any:
 def _add_crossings(points: np.ndarray, triangles: np.ndarray, crossings: np.ndarray) -> None:
     """Count, with their signs, the faces that rays along the first axis pass just before each node."""
     for triangle in range(len(triangles)):
-        first, second, third = vertices_of(triangles, triangle)
-        a, b, c = load(points, first), load(points, second), load(points, third)
+        a, b, c = triangle_points(points, triangles, triangle)
         for y in range(int(min(a[1], b[1], c[1])) + 1, int(max(a[1], b[1], c[1])) + 1):
             for z in range(int(min(a[2], b[2], c[2])) + 1, int(max(a[2], b[2], c[2])) + 1):
                 u, v, w = _turn(b, c, y, z), _turn(c, a, y, z), _turn(a, b, y, z)
