@@ -1,6 +1,7 @@
-"""Mesh simplification on plain arrays, after Luebke's "A Developer's Survey of Polygonal Simplification".
+"""Mesh simplification and levels of detail (LOD) on plain arrays.
 
-`qem` and `cluster` are imported on first use, so that reading the table of methods needs no NumPy.
+The methods are those of Luebke's "A Developer's Survey of Polygonal Simplification Algorithms". `qem` and
+`cluster` are imported on first use, so that reading the catalogue needs no NumPy.
 """
 
 from typing import TYPE_CHECKING, Any

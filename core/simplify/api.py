@@ -5,6 +5,7 @@ from numbers import Integral
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .. import jobs
 from ..errors import HeadlandError
@@ -31,7 +32,7 @@ class Simplified:
         return jobs.run(measure(self._source, (self.positions, self.triangles))).hausdorff
 
 
-def qem(positions: Any, triangles: Any, target: int, **options: Any) -> Simplified:
+def qem(positions: ArrayLike, triangles: ArrayLike, target: int, **options: Any) -> Simplified:
     """Collapse edges of (n, 3) positions and (m, 3) triangles until at most `target` triangles are left.
 
     `options` are quality, lock_borders, keep_topology, symmetry, merge_distance and prune_size.
@@ -39,15 +40,15 @@ def qem(positions: Any, triangles: Any, target: int, **options: Any) -> Simplifi
     return _simplify(positions, triangles, target, Options(method="QEM", **options))
 
 
-def cluster(positions: Any, triangles: Any, target: int, **options: Any) -> Simplified:
-    """The same by vertex clustering, which lands a few per cent under the target.
+def cluster(positions: ArrayLike, triangles: ArrayLike, target: int, **options: Any) -> Simplified:
+    """Like `qem`, but by vertex clustering, which lands a few per cent under the target.
 
     `options` are cells, placement, keep_edges, lock_borders, symmetry and prune_size.
     """
     return _simplify(positions, triangles, target, Options(method="CLUSTER", **options))
 
 
-def _simplify(positions: Any, triangles: Any, target: int, options: Options) -> Simplified:
+def _simplify(positions: ArrayLike, triangles: ArrayLike, target: int, options: Options) -> Simplified:
     if not isinstance(target, Integral) or target < 1:
         raise HeadlandError(f"The target is {target!r}; give a whole number of triangles, 1 or more.")
     welded = weld(positions, triangles)

@@ -10,7 +10,7 @@ _HUGE = 5_000_000  # Triangles that take QEM several seconds.
 
 
 class Traits(NamedTuple):
-    """What the meshes are like, all together."""
+    """What decides between the methods, summed over all the meshes."""
 
     triangles: int
     parts: int = 1

@@ -1,8 +1,9 @@
-"""The distance between two surfaces, after Cignoni, Rocchini and Scopigno's Metro."""
+"""The Hausdorff, mean and RMS distance between two surfaces, after Cignoni, Rocchini and Scopigno's Metro."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..errors import HeadlandError
 from ..geometry.bvh import BVH, build_bvh
@@ -21,7 +22,7 @@ _STEP_U, _STEP_V = 0.7548776662466927, 0.5698402909980532
 
 
 class Distances(NamedTuple):
-    """Both ways together. The mean and the RMS are over area."""
+    """Two-sided distances, in the surfaces' units. The mean and the RMS are weighted by area."""
 
     hausdorff: float
     mean: float
@@ -36,6 +37,7 @@ class Samples(NamedTuple):
 
 
 def areas_of(positions: np.ndarray, triangles: np.ndarray) -> np.ndarray:
+    """The (m,) float64 areas of (m, 3) triangles."""
     areas = np.empty(len(triangles))
     _fill_areas(positions, triangles, areas)
     return areas
@@ -75,9 +77,9 @@ def _spread(positions: np.ndarray, triangles: np.ndarray, totals: np.ndarray, sa
 
 
 def measure(
-    first: tuple[Any, Any], second: tuple[Any, Any], samples: int = DEFAULT_SAMPLES
+    first: tuple[ArrayLike, ArrayLike], second: tuple[ArrayLike, ArrayLike], samples: int = DEFAULT_SAMPLES
 ) -> Job[Distances]:
-    """Between two (positions, triangles), from their vertices and from `samples` points on each."""
+    """Measure between two (positions, triangles), from their vertices and `samples` points on each."""
     surfaces = [checked(*surface, "A measured mesh") for surface in (first, second)]
     if not all(present(triangles).any() for _, triangles in surfaces):
         raise HeadlandError("A measured mesh has only collapsed faces; give a mesh with a surface.")
@@ -98,7 +100,7 @@ def measure(
 def _one_way(
     positions: np.ndarray, triangles: np.ndarray, tree: BVH, count: int
 ) -> Job[tuple[float, np.ndarray, np.ndarray]]:
-    """The greatest distance, those of the samples, and those of the vertices."""
+    """The greatest distance to the BVH's surface, the (count,) samples' distances and the (n,) vertices'."""
     used = np.zeros(len(positions), np.bool_)
     used[triangles[present(triangles)]] = True
     samples = spread_samples(positions, triangles, areas_of(positions, triangles), count)
@@ -116,7 +118,7 @@ def _one_way(
 
 
 def _climb(corners: np.ndarray, weights: np.ndarray, tree: BVH) -> float:
-    """The greatest distance near some points of (p, 3, 3) triangles. It often lies on an edge."""
+    """Hill-climb from (p, 3) barycentric points of (p, 3, 3) triangles. Returns the greatest distance met."""
     moves = np.array([(0, 0, 0), (1, -1, 0), (-1, 1, 0), (1, 0, -1), (-1, 0, 1), (0, 1, -1), (0, -1, 1)])
     for climb in range(_CLIMBS):
         tried = np.maximum(weights[:, None] + moves * 0.25 / 2**climb, 0)

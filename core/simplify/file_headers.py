@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..errors import HeadlandError
 
@@ -46,13 +47,13 @@ class Element(NamedTuple):
 
     @property
     def shortest_row(self) -> int:
-        """In bytes. A face has at least three corners, and other lists may be empty."""
+        """The fewest bytes that a row can have: three corners for a face, and other lists empty."""
         sizes = (each.dtype if each.length_dtype is None else each.length_dtype for each in self.properties)
         corners = self.corner_list
         return sum(each.itemsize for each in sizes) + (3 * corners.dtype.itemsize if corners else 0)
 
     def point_dtype(self) -> np.dtype:
-        """A row without lists, as its fields x, y and z."""
+        """The dtype that reads x, y and z from a row without lists."""
         offsets = np.cumsum([0, *(each.dtype.itemsize for each in self.properties)]).tolist()
         columns = [[each.name for each in self.properties].index(axis) for axis in "xyz"]
         layout: Any = {
@@ -79,7 +80,7 @@ def damaged(path: Path, how: str) -> HeadlandError:
     return HeadlandError(f"'{path}' {how}; export it again.")
 
 
-def require_finite(path: Path, coordinates: Any) -> None:
+def require_finite(path: Path, coordinates: ArrayLike) -> None:
     with np.errstate(invalid="ignore"):
         if not (np.abs(coordinates) <= np.finfo(np.float32).max).all():
             raise HeadlandError(
@@ -88,13 +89,13 @@ def require_finite(path: Path, coordinates: Any) -> None:
 
 
 def is_text_stl(start: bytes, size: int) -> bool:
-    """From a file's size, and its start without a byte-order mark. Binary headers may say "solid" too."""
+    """Whether an STL file is text, from its first bytes and its size. A binary one may say "solid" too."""
     text = start.lstrip().lower()
     return size != _stl_size(start) and text.startswith(b"solid") and b"vertex" in text
 
 
 def stl_face_count(path: Path, start: bytes, size: int) -> int:
-    """Of a binary file, which may end in less than a face of padding."""
+    """The number of faces in a binary STL file, which may end in less than a face of padding."""
     declared = _stl_size(start)
     if size < declared:
         raise damaged(path, "is cut short, or is not an STL file")
@@ -108,7 +109,7 @@ def _stl_size(start: bytes) -> int:
 
 
 def ply_header(path: Path, start: bytes, size: int) -> PlyHeader:
-    """From a file's start and size. A binary file that cannot hold all the rows is refused."""
+    """Parse a header from a file's first bytes. A binary file too small for its rows is refused."""
     first_line = re.match(rb"\s*ply[ \t]*(\r\n|\r|\n)", start)
     # A binary body may start with any byte, so the header ends as its first line does.
     end = first_line and re.search(rb"(?<=[\r\n])end_header[ \t]*(" + first_line[1] + rb"|\r\n|\n)", start)

@@ -1,7 +1,7 @@
-"""What every method takes and gives.
+"""The types that every method takes and gives.
 
 Corner `3 * t + k` is vertex `k` of triangle `t`. A wedge is the corners at one vertex that share their
-attributes, so a vertex on a seam has several.
+attributes, so a vertex on a seam has several. A part is a connected component.
 """
 
 from typing import Any, NamedTuple, TypeAlias
@@ -23,7 +23,7 @@ NO_EDGES = np.empty((0, 2), np.int32)
 
 
 class Guides(NamedTuple):
-    """What should steer simplification besides the shape. Any part may be None."""
+    """The attributes that weigh on simplification besides the shape. Any of them may be None."""
 
     wedges: np.ndarray | None = None  # (m, 3) int32, numbered from 0 in order of first use
     channels: np.ndarray | None = None  # (wedges, k): values to keep, scaled so that they count as lengths

@@ -1,4 +1,4 @@
-"""What is done around every method: locking, pruning, symmetry, targets, and the way back to world size."""
+"""The steps around every method: locking, pruning, symmetry, error targets and the return to world size."""
 
 import dataclasses
 import functools
@@ -49,6 +49,7 @@ def run(algorithm: Algorithm, welded: Welded, guides: Guides, goal: Goal) -> Job
 
 
 def _search_count(algorithm: Algorithm, mesh: Mesh, goal: Goal) -> Job[Reduction]:
+    """Try triangle counts, measure each result, and return the lightest that is within the goal's error."""
     best, allowed = _unchanged(mesh), ERROR_MARGIN * goal.error
     whole = len(best.triangles)
     search = Search(whole / 10, allowed, exponent=0.8)
@@ -96,7 +97,7 @@ def prepare(welded: Welded, guides: Guides, goal: Goal) -> Mesh:
 
 
 def _pruned(mesh: Mesh, size: float) -> Mesh:
-    """Without the parts whose diagonal is under `size`. The largest part stays, as do locked ones."""
+    """Drop the connected components whose diagonal is under `size`. The largest stays, as do locked ones."""
     parts = connected_components(mesh.triangles, len(mesh.positions))
     diagonals = component_sizes(mesh.positions, parts)
     stays = diagonals >= size
@@ -131,7 +132,7 @@ def _unchanged(mesh: Mesh) -> Reduction:
 
 
 def restored(reduction: Reduction, mesh: Mesh, welded: Welded, options: Options) -> Reduction:
-    """In the caller's units. A coordinate that has not changed gets its exact value back."""
+    """The reduction in the caller's units. A coordinate that has not changed gets its exact value back."""
     # A symmetric source's twins may differ in their last bit, and the result's should not.
     needed_flags = 0 if options.symmetry == "NONE" else LOCKED
     positions = np.empty(reduction.positions.shape)

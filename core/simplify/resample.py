@@ -1,10 +1,10 @@
-"""Where on the source each corner of a result reads its attributes.
+"""Attribute transfer: finding the point of the source at which each corner of a result reads its values.
 
 A corner reads at the source's closest point, found by walking from the corner that it came from. The walk
 crosses no seam of the attribute, so a face never mixes two UV islands.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,13 +15,13 @@ from .mesh.adjacency import Rings, rings_of
 from .mesh.components import connected_components
 from .mesh.wedges import first_corners, wedge_vertices
 from .mesh.welding import Welded
-from .model import Reduction
+from .model import Index, Reduction
 
 _WELL_INSIDE = 0.02  # A closest point with more of each corner than this leaves nowhere downhill to go.
 
 
 class Blend(NamedTuple):
-    """New values, each mixed from three rows of the old."""
+    """Barycentric interpolation: each of r new values is mixed from three rows of the old."""
 
     rows: np.ndarray  # (r, 3) int32
     weights: np.ndarray  # (r, 3) float32
@@ -31,7 +31,7 @@ class Blend(NamedTuple):
         return self.rows[np.arange(len(self.rows)), self.weights.argmax(axis=1)]
 
     def __call__(self, values: np.ndarray) -> np.ndarray:
-        """Numbers that cannot be mixed come from the nearest row."""
+        """Interpolate (n, ...) values to (r, ...). Integers and booleans come from the nearest row."""
         if values.dtype.kind != "f":
             return values[self.nearest]
         first, second, third = (values.take(rows, axis=0) for rows in self.rows.T)
@@ -49,7 +49,7 @@ class Readings(NamedTuple):
     weights: np.ndarray  # (r, 3) float32
 
     def blend(self, rows: np.ndarray) -> Blend:
-        """For values of which source corner c has row `rows[c]`."""
+        """The blend for an array in which source corner c has its value in row `rows[c]`."""
         return Blend(rows.take(self.corners), self.weights)
 
 
@@ -64,7 +64,10 @@ class _Sheet(NamedTuple):
 
 
 def take_readings(source: Welded, wedges: np.ndarray, result: Reduction) -> Readings:
-    """`wedges` are the (m, 3) wedges of one attribute, or the welded triangles if it has no seams."""
+    """Find where each corner of a result reads one attribute.
+
+    `wedges` are that attribute's (m, 3) wedges, or the welded triangles if it has no seams.
+    """
     flat, vertex_count = wedges.reshape(-1), len(result.positions)
     rings = rings_of(wedges, int(flat.max()) + 1)
     sheet = _Sheet(source.positions, source.triangles, wedges, rings, np.full(len(wedges), -1, np.int32))
@@ -93,8 +96,8 @@ def take_readings(source: Welded, wedges: np.ndarray, result: Reduction) -> Read
 
 
 @inlined
-def _walk(sheet: _Sheet, wedge: Any, point: Vector, walk: int) -> tuple[int, Any, Any]:
-    """Go downhill from a wedge to the closest triangle. Also returns the weights of its last two corners."""
+def _walk(sheet: _Sheet, wedge: Index, point: Vector, walk: int) -> tuple[int, float, float]:
+    """Walk from a wedge to the triangle closest to a point. Returns it, and two barycentric weights."""
     best, found, u, v = np.inf, -1, 0.0, 0.0
     hubs = (np.uint32(wedge), np.uint32(wedge), np.uint32(wedge))
     while True:
@@ -116,7 +119,7 @@ def _walk(sheet: _Sheet, wedge: Any, point: Vector, walk: int) -> tuple[int, Any
 
 
 @inlined
-def _heaviest(readings: Readings, wedges: np.ndarray, reading: int) -> Any:
+def _heaviest(readings: Readings, wedges: np.ndarray, reading: int) -> Index:
     a, b, c = load(readings.weights, reading)
     return wedges[readings.corners[reading, 0] // 3, 0 if a >= max(b, c) else 1 if b >= c else 2]
 

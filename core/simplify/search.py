@@ -4,9 +4,10 @@ import math
 
 
 class Search:
-    """Propose with `setting`, answer with `record`. The measure falls as the setting rises.
+    """A secant search on logarithmic axes, for a measure that falls as the setting rises.
 
-    It assumes a power law: that of `exponent` at first, and later the one through the tightest bracket.
+    Try `setting`, and give what was measured to `record`. Until the goal is bracketed, the measure is taken
+    to fall as the setting to the power `exponent`.
     """
 
     def __init__(self, first: float, goal: float, exponent: float) -> None:

@@ -19,7 +19,7 @@ _REFLECT = np.array([-1, 1, 1], np.float32)
 
 
 def reduce_mirrored(reduce: Callable[[Mesh, Goal], Job[Reduction]], mesh: Mesh, goal: Goal) -> Job[Reduction]:
-    """The mirror is the plane through the middle of the mesh, square to the axis of symmetry."""
+    """Simplify one half and reflect it. The mirror passes through the middle of the mesh."""
     axis, subject = goal.options.symmetry, goal.subject
     turns = "XYZ".index(axis)  # A cyclic change of axes keeps the winding.
     positions = np.roll(mesh.positions, -turns, axis=1)
@@ -58,7 +58,7 @@ def reduce_mirrored(reduce: Callable[[Mesh, Goal], Job[Reduction]], mesh: Mesh, 
 
 
 def _positive_half(mesh: Mesh, twins: np.ndarray, subject: str, axis: str) -> Mesh:
-    """A face that crosses the plane is pressed up against it, which needs no new vertices."""
+    """The half with x >= 0. A face that crosses the plane is pressed against it, so no vertex is added."""
     beyond = mesh.positions[:, 0] <= _ON_PLANE
     positions = mesh.positions.copy()
     positions[beyond, 0] = 0

@@ -15,6 +15,7 @@ _SHARP, _FLAT = math.cos(math.radians(60)), math.cos(math.radians(0.1))
 
 
 def examine(welded: Welded) -> Traits:
+    """Count a mesh's connected components, handles, non-manifold vertices, and sharp and flat places."""
     triangles = welded.triangles[present(welded.triangles)]
     vertex_count = len(welded.positions)
     found = connectivity_of(triangles, vertex_count)

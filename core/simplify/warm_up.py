@@ -5,7 +5,7 @@ import numpy as np
 from .. import jobs
 from . import pipeline
 from .distance import measure
-from .mesh.morton_order import in_old_order, in_space_order
+from .mesh.morton_order import in_morton_order, in_old_order
 from .mesh.wedges import corner_seams
 from .mesh.welding import weld
 from .methods import simplify
@@ -32,6 +32,6 @@ def warm_up() -> None:
         result = jobs.run(simplify(source, guides, Goal(20, options=options)))
     jobs.run(simplify(source, Guides(), Goal(20, options=_OPTIONS[0])))
     take_readings(source, wedges, result)
-    in_old_order(result, in_space_order(pipeline.prepare(source, guides, Goal()))[1])
+    in_old_order(result, in_morton_order(pipeline.prepare(source, guides, Goal()))[1])
     weld(source.original[triangles].reshape(-1, 3), np.arange(triangles.size).reshape(-1, 3))
     jobs.run(measure((source.original, triangles), (result.positions, result.triangles), samples=16))

@@ -1,1 +1,1 @@
-"""Edge collapses on a work mesh, in the order of their quadric error."""
+"""Edge collapse in the order of quadric error, on the editable mesh."""

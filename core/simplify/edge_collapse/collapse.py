@@ -1,11 +1,11 @@
-"""Merging two vertices of a work mesh: where to, at what cost, whether it is allowed, and doing it."""
+"""The general edge collapse: its placement, its cost, the link condition, and the edit itself."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ...kernels.decorators import inlined, outlined
-from ...kernels.vectors import Vector, dot, load, minus, plus, scaled, store
+from ...kernels.vectors import Real, Vector, dot, load, minus, plus, scaled, store
 from ..geometry import quadrics
 from ..geometry.quadrics import Quadric
 from ..mesh.adjacency import other_corners
@@ -19,13 +19,13 @@ from ..mesh.editable import (
     slots_of,
     valence,
 )
-from ..model import LOCKED, ON_MIRROR, OPEN
+from ..model import LOCKED, ON_MIRROR, OPEN, Index
 from .costs import best_offset, cost_of, error_at, joint_quadric
 from .error_terms import ON_SEAM, merge_fits, with_scatter
 from .folds import folds_a_face, tips_a_face
 from .state import LAST_MARK, LIVE_TRIANGLES, SWEEP, CollapseState, facing_of, set_facing
 
-DONE = -1.0  # What `try_merge` returns in place of a cost.
+DONE = -1.0  # What `try_collapse` returns in place of a cost.
 FUSED = 128  # A flag: two faces of the vertex have cancelled, and its quadric still has their planes.
 
 _MOST_SHARED = 16  # Faces on one edge. They are listed at the very end of `rings`.
@@ -34,13 +34,15 @@ _VANISHING_COST = 0.5  # Times area and length squared.
 
 
 class Rules(NamedTuple):
+    """Which changes of topology a collapse may make."""
+
     may_shed: bool  # Whole parts may vanish, and holes close.
     pinch_penalty: float  # Multiplies the cost of any other change of topology; infinity forbids it.
     is_sheet: bool  # The mesh faces one way, so no face may come to stand on edge.
 
 
 @inlined
-def drop_triangle(work: CollapseState, corner: Any) -> None:
+def drop_triangle(work: CollapseState, corner: Index) -> None:
     """Remove a corner's triangle, and its edges' costs. The caller keeps count."""
     following, preceding = other_corners(corner)
     remove_triangle(work.mesh, corner)
@@ -48,13 +50,13 @@ def drop_triangle(work: CollapseState, corner: Any) -> None:
 
 
 @inlined
-def _drop_and_count(work: CollapseState, corner: Any) -> None:
+def _drop_and_count(work: CollapseState, corner: Index) -> None:
     drop_triangle(work, corner)
     work.counts[LIVE_TRIANGLES] -= 1
 
 
 @outlined
-def _bridges_mirror(work: CollapseState, first: int, last: int, gone: Any) -> bool:
+def _bridges_mirror(work: CollapseState, first: int, last: int, gone: Index) -> bool:
     """Whether a vertex that moves onto the mirror brings along an edge that would then lie in it."""
     mesh = work.mesh
     for slot in range(first, last):
@@ -70,8 +72,8 @@ def _bridges_mirror(work: CollapseState, first: int, last: int, gone: Any) -> bo
 
 
 @outlined
-def _remove_doubles(work: CollapseState, first: int, last: int, both: bool) -> int:
-    """Leave one, or neither, of two faces on the same vertices. Returns the ring's new end."""
+def _remove_duplicates(work: CollapseState, first: int, last: int, both: bool) -> int:
+    """Of two faces on the same vertices, remove one or `both`. Returns the ring's new end."""
     mesh = work.mesh
     corners, rings = mesh.corners, mesh.rings
     for slot in range(first, last):
@@ -93,14 +95,14 @@ def _remove_doubles(work: CollapseState, first: int, last: int, both: bool) -> i
 
 
 @inlined
-def has_room(mesh: EditableMesh, a: Any, b: Any) -> bool:
-    """Whether the ring of two merged vertices fits. If not, the mesh needs compacting."""
+def has_room(mesh: EditableMesh, a: Index, b: Index) -> bool:
+    """Whether the merged ring of two vertices fits in `mesh.rings`. If not, the mesh needs compacting."""
     needed = valence(mesh, a) + valence(mesh, b)
     return mesh.sizes[RING_END] + needed + _MOST_SHARED + 1 <= len(mesh.rings)
 
 
 @inlined
-def try_merge(work: CollapseState, kept: Any, gone: Any, limit: Any, rules: Rules) -> float:
+def try_collapse(work: CollapseState, kept: Index, gone: Index, limit: Real, rules: Rules) -> float:
     """Merge two vertices if that costs at most `limit`. Returns DONE, or else the true cost.
 
     They need not share an edge. The caller checks `has_room` first, and calls `cost_merged` afterwards.
@@ -121,7 +123,7 @@ def try_merge(work: CollapseState, kept: Any, gone: Any, limit: Any, rules: Rule
     first = last = mesh.sizes[RING_END]
     shared_at = len(rings) - _MOST_SHARED
     shared = common = 0
-    may_double = False
+    may_duplicate = False
     kept_border = gone_border = np.int64(0)  # A neighbour inside the surface comes up twice, and cancels.
     for slot in slots_of(mesh, kept):
         corner = rings[slot]
@@ -141,7 +143,7 @@ def try_merge(work: CollapseState, kept: Any, gone: Any, limit: Any, rules: Rule
                 is_common = marks[neighbour, 0] == common_mark - 1
                 marks[neighbour, 0] += is_common
                 common += is_common
-            may_double |= (marks[b, 0] == common_mark) & (marks[c, 0] == common_mark)
+            may_duplicate |= (marks[b, 0] == common_mark) & (marks[c, 0] == common_mark)
             gone_border ^= np.int64(b) ^ np.int64(c)
             rings[np.uint32(last)] = corner
             last += (b != kept) & (c != kept)
@@ -154,6 +156,7 @@ def try_merge(work: CollapseState, kept: Any, gone: Any, limit: Any, rules: Rule
     vanishes = is_tetrahedron or last == first
     closes_hole = shared == 1 and kept_border ^ np.int64(gone) == gone_border ^ np.int64(kept)
     joins_borders = kept_border != 0 and gone_border != 0 and shared % 2 == 0
+    # The link condition: the only neighbours in common are those of the faces on the edge.
     pinches = shared > 0 and not (vanishes or closes_hole) and (common != shared or joins_borders)
     if (vanishes or closes_hole) and not rules.may_shed:
         return np.inf
@@ -207,8 +210,8 @@ def try_merge(work: CollapseState, kept: Any, gone: Any, limit: Any, rules: Rule
         corner = rings[np.uint32(slot)]
         corners[corner] = kept
         work.costs[other_corners(corner)[1]] = np.inf
-    if may_double:
-        last = _remove_doubles(work, first, last, is_tetrahedron or shared == 0)
+    if may_duplicate:
+        last = _remove_duplicates(work, first, last, is_tetrahedron or shared == 0)
     store(vertices, kept, plus(origin, offset))
     quadrics.write(vertices, kept, quadrics.recentred(quadric, minus(load(vertices, kept), origin)))
     set_facing(vertices, kept, facing)
@@ -223,7 +226,7 @@ def try_merge(work: CollapseState, kept: Any, gone: Any, limit: Any, rules: Rule
 
 
 @inlined
-def _is_locked(mesh: EditableMesh, vertex: Any) -> bool:
+def _is_locked(mesh: EditableMesh, vertex: Index) -> bool:
     return vertex < len(mesh.flags) and mesh.flags[vertex] & LOCKED != 0
 
 
@@ -239,7 +242,7 @@ def _reach(mesh: EditableMesh, shared: int, origin: Vector) -> float:
 
 
 @inlined
-def _wedge_pair(mesh: EditableMesh, index: int, gone: Any) -> tuple[Any, Any]:
+def _wedge_pair(mesh: EditableMesh, index: int, gone: Index) -> tuple[Index, Index]:
     """The wedges at the kept and the gone end of one of the faces on the edge."""
     corner = mesh.rings[len(mesh.rings) - _MOST_SHARED + index]
     following, preceding = other_corners(corner)
@@ -248,7 +251,7 @@ def _wedge_pair(mesh: EditableMesh, index: int, gone: Any) -> tuple[Any, Any]:
 
 @outlined
 def _with_wedges(
-    work: CollapseState, shared: int, gone: Any, quadric: Quadric, origin: Vector
+    work: CollapseState, shared: int, gone: Index, quadric: Quadric, origin: Vector
 ) -> tuple[Quadric, bool]:
     """The quadric with the attribute error of each side of the edge, and whether a seam ends on the edge."""
     ends_seam = False
@@ -263,8 +266,8 @@ def _with_wedges(
 
 
 @outlined
-def _merge_wedges(work: CollapseState, first: int, last: int, shared: int, gone: Any) -> None:
-    """A wedge that does not touch the edge has no partner, and moves to the kept vertex as it is."""
+def _merge_wedges(work: CollapseState, first: int, last: int, shared: int, gone: Index) -> None:
+    """Merge the wedges at the edge's two ends. One that does not touch the edge moves along as it is."""
     mesh = work.mesh
     previous_gone = -1
     for index in range(shared):

@@ -1,17 +1,15 @@
-"""What collapsing an edge would cost. Edges are costed in batches, laid out so that the sums vectorise."""
-
-from typing import Any
+"""The cost of collapsing an edge. Edges are costed in batches, one in each SIMD lane."""
 
 import numpy as np
 
 from ...kernels.decorators import inlined, outlined
 from ...kernels.simd import transpose_rows
-from ...kernels.vectors import Vector, dot, load, minus, scaled
+from ...kernels.vectors import Real, Vector, dot, load, minus, scaled
 from ..geometry import quadrics
 from ..geometry.quadrics import Quadric
 from ..mesh.adjacency import other_corners
 from ..mesh.editable import DEAD, RING_END
-from ..model import OPEN
+from ..model import OPEN, Index
 from .error_terms import with_scatter
 from .state import BATCH, QUEUE_SIZE, CollapseState
 
@@ -30,14 +28,15 @@ def joint_quadric(own: Quadric, other: Quadric, edge: Vector) -> Quadric:
 
 @inlined
 def best_offset(quadric: Quadric, edge: Vector) -> Vector:
+    """Where the merged vertex goes, from the edge's first end. On a plane, that is the edge's middle."""
     return quadrics.minimiser(quadric, scaled(edge, 0.5), _PULL_TO_MIDDLE)
 
 
 @inlined
-def error_at(quadric: Quadric, edge: Vector, offset: Vector, before: Any) -> tuple[Any, Any]:
-    """The error of a merge, and the area that it is spread over.
+def error_at(quadric: Quadric, edge: Vector, offset: Vector, before: Real) -> tuple[float, float]:
+    """The error of collapsing to `offset`, and the area that it is spread over.
 
-    It is mostly what the merge adds. Some of what the two ends had `before` counts too, which evens it out.
+    It is mostly what the collapse adds. Counting some of what the two ends had `before` evens it out.
     """
     strength = quadrics.trace(quadric)
     added = abs(quadrics.recentred(quadric, offset)[9] - SUNK_SHARE * before)
@@ -45,12 +44,12 @@ def error_at(quadric: Quadric, edge: Vector, offset: Vector, before: Any) -> tup
 
 
 @inlined
-def cost_of(work: CollapseState, error: Any, area: Any) -> Any:
+def cost_of(work: CollapseState, error: Real, area: Real) -> float:
     return error / np.sqrt(area + 1e-30) if work.by_distance else error
 
 
 @inlined
-def _lane(lanes: np.ndarray, row: int, lane: int) -> Any:
+def _lane(lanes: np.ndarray, row: int, lane: int) -> float:
     return np.float64(lanes[np.uint32(row * BATCH + lane)])
 
 
@@ -108,7 +107,7 @@ def cost_edges(work: CollapseState, queue: np.ndarray, count: int, lanes: np.nda
 
 
 @inlined
-def cost_corners(work: CollapseState, first: Any, end: int, queue: np.ndarray, lanes: np.ndarray) -> None:
+def cost_corners(work: CollapseState, first: Index, end: int, queue: np.ndarray, lanes: np.ndarray) -> None:
     """Cost one half of each edge among a run of a compact mesh's corners."""
     corners, flags, queued = work.mesh.corners, work.mesh.flags, 0
     for index in range(first, end):

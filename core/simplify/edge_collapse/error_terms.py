@@ -4,8 +4,6 @@ Attributes follow Hoppe's "New Quadric Metric", with their values solved for. Wh
 mean of its faces' linear fits, and the scatter about that mean, which is a quadric of position alone.
 """
 
-from typing import Any
-
 import numpy as np
 
 from ...kernels.decorators import inlined, kernel, outlined
@@ -16,10 +14,10 @@ from ..geometry.quadrics import Quadric
 from ..mesh.adjacency import other_corners
 from ..mesh.editable import TRIANGLE_SLOTS, EditableMesh, slots_of, valence
 from ..mesh.wedges import wedge_vertices
-from ..model import OPEN, Mesh
+from ..model import OPEN, Index, Mesh
 from .state import FACING, LIVE_TRIANGLES, CollapseState, facing_of, new_collapse_state
 
-ON_SEAM, ON_CREASE, _FOLDED = 8, 16, 32  # Flags of the work mesh's vertices, beside those of `model`.
+ON_SEAM, ON_CREASE, _FOLDED = 8, 16, 32  # Flags of a vertex, beside those of `model`.
 
 # An edge to be held counts as a strip of surface this many of the result's edges wide.
 _BORDER_WIDTH = 0.2
@@ -32,7 +30,7 @@ _STEEPEST_GRADIENT = 30.0  # A sliver's attribute gradient is noise, and would s
 
 
 def add_error_terms(work: CollapseState, source: Mesh, target: int) -> float:
-    """Fill the quadrics of a new work source. Returns about how long the result's edges will be."""
+    """Fill a new state's quadrics for `target` triangles. Returns the expected length of an edge then."""
     mesh = work.mesh
     wedges, channels, creases, protection = source.guides
     spacing = float(np.sqrt(2 * _add_faces(work, source.positions) / target))
@@ -60,7 +58,10 @@ def state_for_any_level(source: Mesh) -> CollapseState:
 
 @kernel
 def _add_faces(work: CollapseState, positions: np.ndarray) -> float:
-    """Returns the surface's area. Reading positions from the rows would wait for each addition to them."""
+    """Add each face's plane to its vertices' quadrics. Returns the surface's area.
+
+    `positions` repeats the rows' first columns, because reading those would wait for each addition.
+    """
     mesh = work.mesh
     vertices, corners = mesh.vertices, mesh.corners
     total = 0.0
@@ -140,6 +141,7 @@ def _add_creases(vertices: np.ndarray, creases: np.ndarray, width: float) -> Non
 
 @kernel
 def _add_channels(work: CollapseState, channels: np.ndarray) -> None:
+    """Fit each of the (w, k) channels linearly over each wedge, and add the scatter to the quadrics."""
     mesh = work.mesh
     vertices, corners, wedges, fits = mesh.vertices, mesh.corners, mesh.wedges, work.wedge_fits
     for triangle in range(mesh.sizes[TRIANGLE_SLOTS]):
@@ -177,7 +179,7 @@ def _add_channels(work: CollapseState, channels: np.ndarray) -> None:
 
 @outlined
 def with_scatter(
-    quadric: Quadric, fits: np.ndarray, areas: np.ndarray, first: Any, second: Any, centre: Vector
+    quadric: Quadric, fits: np.ndarray, areas: np.ndarray, first: Index, second: Index, centre: Vector
 ) -> Quadric:
     """A quadric about `centre`, plus the attribute error of making two wedges one."""
     weight = np.float64(areas[first]) * areas[second] / (areas[first] + areas[second] + 1e-60)
@@ -189,7 +191,8 @@ def with_scatter(
 
 
 @inlined
-def merge_fits(fits: np.ndarray, areas: np.ndarray, kept: Any, gone: Any) -> None:
+def merge_fits(fits: np.ndarray, areas: np.ndarray, kept: Index, gone: Index) -> None:
+    """Make the kept wedge's linear fits the mean of both wedges', weighted by area."""
     blend = areas[gone] / (areas[kept] + areas[gone] + 1e-60)
     for channel in range(fits.shape[1]):
         for term in range(4):

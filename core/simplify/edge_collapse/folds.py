@@ -1,6 +1,4 @@
-"""Whether moving a vertex would fold one of its faces over."""
-
-from typing import Any
+"""Fold-over tests: whether moving a vertex would flip one of its faces."""
 
 import numpy as np
 
@@ -8,7 +6,7 @@ from ...kernels.decorators import inlined, outlined
 from ...kernels.vectors import Vector, area_normal, dot, load, load_single, minus
 from ..mesh.adjacency import other_corners
 from ..mesh.editable import EditableMesh
-from ..model import OPEN
+from ..model import OPEN, Index
 
 LEAST_KEPT = 2e-3  # Of a face's area, seen from the way that it faced.
 THINNEST = 1e-5  # Height over length. A thinner face has no direction to keep.
@@ -19,7 +17,7 @@ _WALL_COSINE = 0.2  # A face that already looks sideways is a wall, and is free.
 
 @inlined
 def folds_a_face(mesh: EditableMesh, first: int, last: int, point: Vector) -> bool:
-    """For moving the corners `mesh.rings[first:last]` to `point`. A face that loses its area counts."""
+    """Whether moving the corners `mesh.rings[first:last]` to `point` flips a face or takes its area."""
     vertices, corners = mesh.vertices, mesh.corners
     moved = np.float32(point[0]), np.float32(point[1]), np.float32(point[2])
     for slot in range(first, last):
@@ -42,9 +40,12 @@ def tips_a_face(
     ring: np.ndarray,
     point: Vector,
     facing: Vector,
-    own_flags: Any,
+    own_flags: Index,
 ) -> bool:
-    """Small turns add up, so the faces of a sheet are also held to the way that the source faced."""
+    """Whether moving the corners of `ring` to `point` leans a face too far from the source's `facing`.
+
+    Small turns add up, so on a sheet it is not enough to compare each face with its last form.
+    """
     for corner in ring:
         following, preceding = other_corners(corner)
         b, c = load(vertices, corners[following]), load(vertices, corners[preceding])

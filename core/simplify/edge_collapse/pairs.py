@@ -1,11 +1,9 @@
-"""Merging vertices that share no edge, so that cracks and holes close and parts fuse.
+"""Pair contraction: merging vertices that share no edge, so that cracks and holes close and parts fuse.
 
 As in Erikson and Manocha's GAPS, the reach grows as the mesh coarsens: a pair merges once it is both within
 the distance and shorter than the edges around it. Each vertex looks at a bounded number of others.
 Edges must be costed afresh afterwards.
 """
-
-from typing import Any
 
 import numpy as np
 
@@ -17,7 +15,8 @@ from ..mesh.adjacency import edge_keys, edges_of, open_vertices
 from ..mesh.components import component_sizes, connected_components, graph_components
 from ..mesh.editable import DEAD, VERTEX_SLOTS, EditableMesh, neighbours_at, slots_of, triangles_of, valence
 from ..mesh.hashing import find_slot, table_size
-from .collapse import FUSED, Rules, has_room, try_merge
+from ..model import Index
+from .collapse import FUSED, Rules, has_room, try_collapse
 from .state import LAST_MARK, LIVE_TRIANGLES, SWEEP, CollapseState, compact, set_facing
 
 _REACH = 0.5  # Of a vertex's mean edge.
@@ -46,7 +45,10 @@ def close_holes(work: CollapseState, distance: float, target: int, rules: Rules)
 def merge_close_pairs(
     work: CollapseState, parts: np.ndarray, distance: float, target: int, rules: Rules
 ) -> bool:
-    """Whether any merged. `parts` is the part of each source vertex. Within one part, only borders merge."""
+    """Merge unconnected vertices within `distance`, and return whether any merged.
+
+    `parts` is each source vertex's connected component. Within one component, only borders merge.
+    """
     mesh = work.mesh
     total = 0
     while True:
@@ -89,13 +91,13 @@ def _merge_pairs(work: CollapseState, pairs: np.ndarray, target: int, rules: Rul
         if work.counts[LIVE_TRIANGLES] <= target or not has_room(work.mesh, a, b):
             break
         if work.marks[a, 1] != work.counts[SWEEP] and work.marks[b, 1] != work.counts[SWEEP]:
-            merged += try_merge(work, a, b, np.float32(np.inf), rules) < 0
+            merged += try_collapse(work, a, b, np.float32(np.inf), rules) < 0
     return merged
 
 
 @kernel
 def _forget_inner_faces(work: CollapseState) -> None:
-    """Where solids have fused, the walls between them would still hold their vertices. Start those afresh."""
+    """Rebuild the quadrics of fused vertices, which still hold the planes of walls that have gone."""
     mesh = work.mesh
     vertices = mesh.vertices
     for vertex in range(mesh.sizes[VERTEX_SLOTS]):
@@ -133,7 +135,7 @@ def _fill_reaches(mesh: EditableMesh, distance: float, reaches: np.ndarray) -> N
 
 
 @inlined
-def _mark_neighbours(work: CollapseState, vertex: Any) -> Any:
+def _mark_neighbours(work: CollapseState, vertex: Index) -> Index:
     mesh = work.mesh
     work.counts[LAST_MARK] += 2
     for slot in slots_of(mesh, vertex):
@@ -154,7 +156,7 @@ def _find_partners(
     partners: np.ndarray,
     gaps: np.ndarray,
 ) -> None:
-    """Each vertex's nearest unconnected vertex among those before it."""
+    """Find each vertex's nearest unconnected vertex among those before it, by a spatial hash."""
     keys, newest = table[0], table[1]
     for vertex in range(len(parts)):
         point, mark = load(work.mesh.vertices, vertex), _mark_neighbours(work, vertex)

@@ -1,4 +1,4 @@
-"""Dividing a work mesh among threads.
+"""Dividing the editable mesh among threads.
 
 A patch is a run of triangles. An edge whose ends have faces in one patch only can collapse without touching
 any other. The division depends on the mesh alone, so the number of threads does not change the result.
@@ -33,7 +33,7 @@ class Patches(NamedTuple):
 
 
 def divide(mesh: EditableMesh) -> Patches:
-    """Holds until the mesh is next compacted. More than one patch needs a compact mesh."""
+    """Divide a mesh into patches, which hold until it is next compacted. It must be compact if large."""
     triangle_count = int(mesh.sizes[TRIANGLE_SLOTS])
     # More patches keep more threads busy, but lengthen the frontiers, which are left to one.
     count = min(math.isqrt(4 * triangle_count // SMALLEST_SHARED), _MOST_PATCHES) or 1

@@ -1,16 +1,14 @@
-"""Collapsing edges that lie inside a plain surface, as nearly all do. `collapse` takes the rest."""
-
-from typing import Any
+"""The fast edge collapse, for the inside of a manifold without seams. `collapse` takes the other edges."""
 
 import numpy as np
 
 from ...kernels.decorators import inlined, outlined, spliced
 from ...kernels.simd import prefetch
-from ...kernels.vectors import Vector, cross, dot, load, load_single, minus, plus, scaled, store
+from ...kernels.vectors import Real, Vector, cross, dot, load, load_single, minus, plus, scaled, store
 from ..geometry import quadrics
 from ..mesh.adjacency import other_corners
 from ..mesh.editable import DEAD, EditableMesh, merge_vertices, neighbours_at, slots_of, valence
-from ..model import LOCKED, ON_MIRROR, OPEN
+from ..model import LOCKED, ON_MIRROR, OPEN, Index
 from .collapse import DONE, GENTLE, drop_triangle
 from .costs import best_offset, cost_edges, cost_of, error_at, joint_quadric
 from .error_terms import ON_SEAM, merge_fits, with_scatter
@@ -28,9 +26,9 @@ _AHEAD = 3  # Edges, between asking for memory and reading it.
 
 @inlined
 def _list_faces(
-    mesh: EditableMesh, marks: np.ndarray, mark: Any, first: int, kept: Any, gone: Any
-) -> tuple[int, Any, Any]:
-    """Write the corners that stay at `rings[first:]`. Returns their end, or 0 if topology is at stake.
+    mesh: EditableMesh, marks: np.ndarray, mark: Index, first: int, kept: Index, gone: Index
+) -> tuple[int, Index, Index]:
+    """Write the corners that stay at `rings[first:]`. Returns their end, or 0 if the link condition fails.
 
     Also returns the corners at `kept` of the faces in which the edge leaves it and arrives at it.
     """
@@ -68,14 +66,14 @@ def _set_fences(
     fences: np.ndarray,
     first: int,
     last: int,
-    kept: Any,
+    kept: Index,
     best: Vector,
-    left: Any,
-    right: Any,
-) -> tuple[Vector, Vector, Any, int]:
-    """For each face, the plane beyond which the merged vertex would fold it over.
+    left: Index,
+    right: Index,
+) -> tuple[Vector, Vector, Real, int]:
+    """Write to `fences`, for each face, the plane beyond which the merged vertex would fold it over.
 
-    Also returns the sum of the faces' normals, that sum weighted by the volume that each sweeps on the way to
+    Returns the sum of the faces' normals, that sum weighted by the volume that each sweeps on the way to
     `best`, six times their net volume, and how many faces join `left` to `right`.
     """
     vertices, corners = mesh.vertices, mesh.corners
@@ -107,8 +105,8 @@ def _single(vector: Vector) -> Vector:
 
 
 @inlined
-def _lift(normals: Vector, moving: Vector, volume: Any) -> Vector:
-    """The step that gives back a swept volume, as Lindstrom and Turk's "Memoryless Simplification" does.
+def _lift(normals: Vector, moving: Vector, volume: Real) -> Vector:
+    """The step that preserves volume, as in Lindstrom and Turk's "Memoryless Simplification".
 
     Quadrics alone shrink whatever is convex. It goes the way of the faces that moved, so flat ones stay flat.
     """
@@ -127,10 +125,10 @@ def _is_within_fences(fences: np.ndarray, count: int, offset: Vector) -> bool:
 
 
 @spliced
-def _try_merge(
-    work: CollapseState, patches: Patches, patch: int, kept: Any, gone: Any, limit: Any, is_sheet: bool
+def _try_collapse(
+    work: CollapseState, patches: Patches, patch: int, kept: Index, gone: Index, limit: Real, is_sheet: bool
 ) -> float:
-    """As `collapse.try_merge`, for an edge that is known to cost no more than the limit. It may decline."""
+    """Like `collapse.try_collapse`, for an edge known to be within the limit. It may return _DECLINED."""
     mesh = work.mesh
     vertices, corners, rings = mesh.vertices, mesh.corners, mesh.rings
     state, fences = patches.states[patch], patches.lanes[patch]
@@ -152,7 +150,7 @@ def _try_merge(
         quadric = with_scatter(quadric, work.wedge_fits, work.wedge_areas, kept_wedge, gone_wedge, origin)
     offset = best_offset(quadric, edge)
     normals, moving, volume, joining = _set_fences(mesh, fences, first, last, kept, offset, left, right)
-    if joining > 1:  # The two would become doubles.
+    if joining > 1:  # The two would become duplicates.
         return _DECLINED
 
     area = np.float64(work.areas[kept]) + work.areas[gone]
@@ -205,7 +203,7 @@ def _try_merge(
 
 
 @inlined
-def open_edge(work: CollapseState, corner: Any, limit: Any) -> tuple[bool, Any, Any]:
+def open_edge(work: CollapseState, corner: Index, limit: Real) -> tuple[bool, Index, Index]:
     """Whether the edge that leaves a corner may still collapse in this sweep, and its ends."""
     start, end = work.mesh.corners[corner], work.mesh.corners[other_corners(corner)[0]]
     if not work.costs[corner] <= limit:
@@ -216,8 +214,8 @@ def open_edge(work: CollapseState, corner: Any, limit: Any) -> tuple[bool, Any, 
 
 
 @inlined
-def _ask_for(work: CollapseState, far: Any, near: Any) -> None:
-    """Most of a collapse's time would be spent waiting for memory."""
+def _prefetch_edges(work: CollapseState, far: Index, near: Index) -> None:
+    """Prefetch for two coming edges. Most of a collapse's time would be spent waiting for memory."""
     mesh = work.mesh
     for vertex in (mesh.corners[far], mesh.corners[other_corners(far)[0]]):
         prefetch(mesh.vertices, vertex)
@@ -231,15 +229,18 @@ def _ask_for(work: CollapseState, far: Any, near: Any) -> None:
 
 @outlined
 def collapse_waiting(
-    work: CollapseState, patches: Patches, patch: int, limit: Any, most: int, barred: Any, is_sheet: bool
+    work: CollapseState, patches: Patches, patch: int, limit: Real, most: int, barred: Index, is_sheet: bool
 ) -> None:
-    """Collapse up to `most` of a patch's waiting edges. Those at `barred` flags, and odd ones, wait on."""
+    """Collapse up to `most` of a patch's waiting edges.
+
+    An edge stays in the list if an end has one of the `barred` flags, or if it needs the general collapse.
+    """
     mesh = work.mesh
     state, waiting, queue = patches.states[patch], patches.waiting, patches.queues[patch]
     left, end = state[FIRST_CORNER], state[END_WAITING]
     merged = queued = 0
     for index in range(state[FIRST_CORNER], end):
-        _ask_for(
+        _prefetch_edges(
             work,
             waiting[np.uint32(min(index + 2 * _AHEAD, end - 1))],
             waiting[np.uint32(min(index + _AHEAD, end - 1))],
@@ -255,7 +256,7 @@ def collapse_waiting(
                 or size >= 2 * MOST_FACES
                 or is_full(state)
             ):
-                cost = _try_merge(work, patches, patch, kept, gone, limit, is_sheet)
+                cost = _try_collapse(work, patches, patch, kept, gone, limit, is_sheet)
             if cost == DONE:
                 merged += 1
                 for slot in range(first, state[NEXT_RING]):

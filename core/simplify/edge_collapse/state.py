@@ -1,6 +1,6 @@
 """What edge collapse keeps beside the editable mesh: quadrics, costs and scratch."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from ...kernels.vectors import Vector, dot, plus
 from ..geometry import quadrics
 from ..mesh import editable
 from ..mesh.editable import TRIANGLE_SLOTS, VERTEX_SLOTS, EditableMesh, editable_mesh
-from ..model import Mesh
+from ..model import Index, Mesh
 
 BATCH = 32  # Edges that are costed, or scanned, at once.
 FACING = 13  # The column at which a vertex's row holds the sum of its source faces' area normals.
@@ -35,13 +35,14 @@ class CollapseState(NamedTuple):
 
 
 @inlined
-def facing_of(vertices: np.ndarray, vertex: Any) -> Vector:
+def facing_of(vertices: np.ndarray, vertex: Index) -> Vector:
+    """The summed area normals of the source's faces that a vertex stands for."""
     row = vertices[np.uint32(vertex)]
     return np.float64(row[FACING]), np.float64(row[FACING + 1]), np.float64(row[FACING + 2])
 
 
 @inlined
-def set_facing(vertices: np.ndarray, vertex: Any, facing: Vector) -> None:
+def set_facing(vertices: np.ndarray, vertex: Index, facing: Vector) -> None:
     row = vertices[np.uint32(vertex)]
     row[FACING], row[FACING + 1], row[FACING + 2] = facing
 

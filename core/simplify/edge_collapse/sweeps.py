@@ -4,22 +4,21 @@ A sweep picks the cost below which a small share of the edges lie, and collapses
 is close to the exact order, reads memory in sequence, and can be shared among threads.
 """
 
-from typing import Any
-
 import numpy as np
 
 from ...kernels.decorators import inlined, kernel, spliced
 from ...kernels.simd import bits_at_most, lowest_bit
 from ...kernels.threads import in_parallel
+from ...kernels.vectors import Real
 from ..mesh.editable import RING_END, TRIANGLE_SLOTS
-from ..mesh.hashing import scrambled
-from .collapse import DONE, Rules, has_room, try_merge
+from ..mesh.hashing import hashed
+from .collapse import DONE, Rules, has_room, try_collapse
 from .costs import cost_corners, cost_merged
 from .patches import END_CORNER, END_WAITING, FIRST_CORNER, MERGED, Patches, is_full
 from .plain_edges import NOT_PLAIN, collapse_waiting, open_edge
 from .state import BATCH, LIVE_TRIANGLES, ON_FRONTIER, SWEEP, CollapseState
 
-# Why `sweep` returned.
+# Why `sweep_patches` returned.
 PAUSED, WANTS_COMPACTING, OUT_OF_EDGES = range(3)
 
 # A positive float's leading bits are its logarithm, which makes them a histogram's bin.
@@ -38,13 +37,13 @@ def _bin_of(cost: np.float32) -> int:
 
 
 @inlined
-def _cost_limit(costs: np.ndarray, count: int, wanted: float, histogram: np.ndarray) -> Any:
+def _cost_limit(costs: np.ndarray, count: int, wanted: float, histogram: np.ndarray) -> Real:
     """The cost below which about `wanted` edges lie, or -1 if no edge can collapse."""
     for samples in (min(count, _SAMPLES), count):
         for index in range(_INFINITE_BIN):
             histogram[index] = 0
         for sample in range(samples):
-            corner = sample if samples == count else (np.int64(scrambled(sample)) & 0xFFFFFFFF) * count >> 32
+            corner = sample if samples == count else (np.int64(hashed(sample)) & 0xFFFFFFFF) * count >> 32
             histogram[np.uint32(_bin_of(costs[np.uint32(corner)]))] += 1
         seen, highest = 0, -1
         for index in range(_INFINITE_BIN):
@@ -73,7 +72,7 @@ def cost_patches(work: CollapseState, patches: Patches) -> None:
 
 
 @inlined
-def _list_cheap_edges(costs: np.ndarray, limit: Any, state: np.ndarray, waiting: np.ndarray) -> None:
+def _list_cheap_edges(costs: np.ndarray, limit: Real, state: np.ndarray, waiting: np.ndarray) -> None:
     end = state[FIRST_CORNER]
     for first in range(state[FIRST_CORNER], state[END_CORNER], BATCH):
         cheap = bits_at_most(costs, first, limit)
@@ -86,7 +85,7 @@ def _list_cheap_edges(costs: np.ndarray, limit: Any, state: np.ndarray, waiting:
 
 @inlined
 def _sweep_patch(
-    patch: int, work: CollapseState, patches: Patches, limit: Any, most: int, is_sheet: bool
+    patch: int, work: CollapseState, patches: Patches, limit: Real, most: int, is_sheet: bool
 ) -> None:
     _list_cheap_edges(work.costs, limit, patches.states[patch], patches.waiting)
     collapse_waiting(work, patches, patch, limit, most, np.int64(NOT_PLAIN | ON_FRONTIER), is_sheet)
@@ -96,8 +95,11 @@ _sweep_each_patch = in_parallel(_sweep_patch)
 
 
 @spliced
-def _collapse_up_to(work: CollapseState, patches: Patches, limit: Any, target: int, rules: Rules) -> bool:
-    """Patches first, then their frontiers, then whatever is not plain. False if the rings ran out of room."""
+def _collapse_up_to(work: CollapseState, patches: Patches, limit: Real, target: int, rules: Rules) -> bool:
+    """Collapse the edges that cost at most `limit`. Returns False if the rings ran out of room.
+
+    The patches go first, in parallel, then their frontiers, and then the edges that are not plain.
+    """
     counts, states = work.counts, patches.states
     most = (counts[LIVE_TRIANGLES] - target + 1) // (2 * len(states))
     _sweep_each_patch(len(states), (work, patches, limit, most, rules.is_sheet))
@@ -118,7 +120,7 @@ def _collapse_up_to(work: CollapseState, patches: Patches, limit: Any, target: i
                 if not has_room(work.mesh, start, end):
                     has_space = False
                     break
-                cost = try_merge(work, start, end, limit, rules)
+                cost = try_collapse(work, start, end, limit, rules)
                 if cost != DONE:
                     work.costs[corner] = cost
         cost_merged(work, ring_end)
@@ -135,7 +137,7 @@ def sweep_patches(
     repeats: int,
     histogram: np.ndarray,
 ) -> int:
-    """Sweep up to `repeats` times, each for about `share` of the triangles."""
+    """Sweep up to `repeats` times, each for about `share` of the triangles. Returns why it stopped."""
     costs, counts, slots = work.costs, work.counts, work.mesh.sizes[TRIANGLE_SLOTS]
     for _ in range(repeats):
         live = counts[LIVE_TRIANGLES]

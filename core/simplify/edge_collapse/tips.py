@@ -21,7 +21,7 @@ _BLUNT = 0.45
 
 @kernel
 def hold_tips(work: CollapseState, spacing: float, flattest: float) -> None:
-    """`spacing` is the length of the result's edges. Needs a new work mesh with its faces' quadrics.
+    """Add a plane to each tip's quadric, just after `add_error_terms`, which returns the `spacing`.
 
     Inner vertices whose mean normal is longer than `flattest` are passed over, which saves time.
     """

@@ -1,17 +1,17 @@
-"""Turning an edge into the other diagonal of its two faces, where that lies closer to the source.
+"""Edge flips: turning an edge into the other diagonal of its two faces, where that is closer to the source.
 
 A flip raises a tent over the two faces, which is as high as the diagonals are apart where they cross.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ...geometry.triangles import triangle_points
 from ...kernels.decorators import inlined, kernel
-from ...kernels.vectors import Vector, area_normal, cross, dot, load, minus, plus, scaled, unit
+from ...kernels.vectors import Real, Vector, area_normal, cross, dot, load, minus, plus, scaled, unit
 from ..mesh.adjacency import other_corners, rings_of
-from ..model import LOCKED, ON_MIRROR, OPEN
+from ..model import LOCKED, ON_MIRROR, OPEN, Index
 from .tracking import Probes, Surface
 
 _MARGIN = 0.05  # The diagonals cross this far from the old one's ends, or a face would be a sliver.
@@ -39,9 +39,10 @@ def flip_edges(
     weights: np.ndarray,
     least_gain: float,
 ) -> None:
-    """Edits the triangles, `corner_sources` and the probes' triangles, and so spoils the surface's rings.
+    """Flip each edge where that removes the share `least_gain` of its two faces' error.
 
-    `weights` are the probes'. A flip must remove the share `least_gain` of its two faces' error.
+    It edits the triangles, `corner_sources` and the probes' triangles, so the surface's adjacency must be
+    built again. `weights` has one value for each probe.
     """
     rows = np.empty((len(weights), 4), np.float32)
     gaps = _Gaps(*rings_of(probes.triangles, len(surface.triangles)), rows, probes.triangles)
@@ -63,14 +64,14 @@ def _fill_gaps(surface: Surface, probes: Probes, weights: np.ndarray, gaps: _Gap
 
 
 @inlined
-def _slots(gaps: _Gaps, corner: Any) -> range:
+def _slots(gaps: _Gaps, corner: Index) -> range:
     triangle = corner // np.uint32(3)
     return range(np.uint32(gaps.starts[triangle]), np.uint32(gaps.starts[triangle + 1]))
 
 
 @inlined
-def _slopes(gaps: _Gaps, slot: Any, corner: Any, crossing: Any) -> tuple[Any, Any]:
-    """At a probe, the planes of a tent of height 1 that fall towards the edge's end, and its start."""
+def _slopes(gaps: _Gaps, slot: Index, corner: Index, crossing: Real) -> tuple[float, float]:
+    """The heights at a probe of the two sides of a unit tent: towards the edge's end, and its start."""
     u, v, _ = load(gaps.rows, slot)
     side = corner % np.uint32(3)
     start, end = (1 - u - v, u) if side == 0 else (u, v) if side == 1 else (v, 1 - u - v)
@@ -78,8 +79,8 @@ def _slopes(gaps: _Gaps, slot: Any, corner: Any, crossing: Any) -> tuple[Any, An
 
 
 @inlined
-def _moments(gaps: _Gaps, corner: Any, crossing: Any, rise: Any) -> tuple[Any, Vector, Vector]:
-    """How many probes a face has, and their weighted sums of 1, height and its square before and after."""
+def _moments(gaps: _Gaps, corner: Index, crossing: Real, rise: Real) -> tuple[int, Vector, Vector]:
+    """A face's probe count, and the weighted sums of (1, height, height²) before and after the flip."""
     old = new = (0.0, 0.0, 0.0)
     count = 0
     for slot in _slots(gaps, corner):
@@ -92,13 +93,13 @@ def _moments(gaps: _Gaps, corner: Any, crossing: Any, rise: Any) -> tuple[Any, V
 
 
 @inlined
-def _error(moments: Vector) -> Any:
+def _error(moments: Vector) -> float:
     return moments[2] - _REFITTED * moments[1] ** 2 / (moments[0] + 1e-300)
 
 
 @inlined
-def _rehome(gaps: _Gaps, corner: Any, twin: Any, crossing: Any) -> None:
-    """Probes on the far side of the new edge now belong to the twin's face."""
+def _rehome(gaps: _Gaps, corner: Index, twin: Index, crossing: Real) -> None:
+    """Give the probes on the far side of the new edge to the twin's face."""
     for slot in _slots(gaps, corner):
         towards_end, towards_start = _slopes(gaps, slot, corner, crossing)
         if towards_end < towards_start:
@@ -106,7 +107,7 @@ def _rehome(gaps: _Gaps, corner: Any, twin: Any, crossing: Any) -> None:
 
 
 @inlined
-def _are_joined(surface: Surface, vertices: np.ndarray, a: Any, b: Any) -> bool:
+def _are_joined(surface: Surface, vertices: np.ndarray, a: Index, b: Index) -> bool:
     for slot in range(surface.ring_starts[a], surface.ring_starts[a + 1]):
         following, preceding = other_corners(surface.ring_corners[slot])
         if vertices[following] == b or vertices[preceding] == b:
@@ -116,9 +117,12 @@ def _are_joined(surface: Surface, vertices: np.ndarray, a: Any, b: Any) -> bool:
 
 @inlined
 def _worthwhile_crossing(
-    gaps: _Gaps, corner: Any, twin: Any, along: Vector, left: Vector, right: Vector, least_gain: float
-) -> Any:
-    """How far along the edge the other diagonal crosses, or 0 if it should stay. It starts at the origin."""
+    gaps: _Gaps, corner: Index, twin: Index, along: Vector, left: Vector, right: Vector, least_gain: float
+) -> float:
+    """Where the other diagonal crosses the edge, from 0 to 1, or 0 if the edge should not flip.
+
+    `along`, `left` and `right` lead from the edge's start to its end and to the two opposite vertices.
+    """
     one, other, across = cross(along, left), cross(right, along), minus(right, left)
     normal = plus(one, other)
     per_area = 1 / dot(cross(along, across), normal)

@@ -34,7 +34,7 @@ _GUIDED_FLIP_GAIN = 0.4  # A flip also changes how attributes are interpolated, 
 
 
 def fit(mesh: Mesh, result: Reduction, is_marked: np.ndarray) -> Job[Reduction]:
-    """`is_marked` is true for the result's vertices on seams and creases."""
+    """Bring a result closer to the mesh. `is_marked` is (v,) bool, for its vertices on seams and creases."""
     fitting = _Fitting(mesh, result, is_marked)
     rounds = _ROUNDS[len(result.triangles) < _FINE * len(fitting.source.triangles)]
     best, least = result, fitting.error()
@@ -146,7 +146,7 @@ def _totals(probes: Probes) -> tuple[float, float]:
 
 
 def _probes_ahead(source: Surface, surface: Surface, result: Reduction, is_open: np.ndarray) -> Probes:
-    """Points spread over the source, and those of its vertices that are on a border or stand far off."""
+    """Probes from the source to the result: even samples, and vertices on a border or far off."""
     fewest, most = (each * len(result.triangles) for each in _PROBES_PER_TRIANGLE)
     count = min(max(len(source.triangles), fewest), most)
     spread = spread_samples(*source[:2], areas_of(*source[:2]), count)
@@ -165,7 +165,7 @@ def _probes_ahead(source: Surface, surface: Surface, result: Reduction, is_open:
 def _probes_back(
     source: Surface, tree: BVH, surface: Surface, result: Reduction, weight_ahead: float
 ) -> Probes:
-    """The result's vertices and the middles of its faces, which notice what stands out from the source."""
+    """Probes from the result to the source, at its vertices and the middles of its faces."""
     points = np.empty((len(surface.positions) + len(surface.triangles), 3), np.float32)
     _fill_back_points(surface, points)
     areas = areas_of(*surface[:2])

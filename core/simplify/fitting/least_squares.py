@@ -1,6 +1,4 @@
-"""How probes pull on a result's vertices, and moving those without spoiling a face."""
-
-from typing import Any
+"""One least-squares step for a result's vertices, towards the probes, that folds no face."""
 
 import numpy as np
 
@@ -13,19 +11,21 @@ from ..model import LOCKED, ON_MIRROR
 from .tracking import Probes, Surface
 
 PEAK = 0.6  # From this share of the largest distance on, a probe counts for more.
-_OVERSHOOT = 1.3  # Each vertex is solved alone, which falls short where neighbours pull apart.
+_OVERSHOOT = 1.3  # Each vertex is solved alone, which falls short where neighbours quadric apart.
 _LEAST_COSINE = 0.5
-_SHARES = 4  # Threads sum the pulls apart. The last share is the probes that look back.
+_SHARES = 4  # Threads sum their quadrics apart. The last share is the probes that look back.
 
 
 def new_sums(vertex_count: int) -> np.ndarray:
-    """Scratch for `fill_steps`, which leaves it as it found it."""
+    """Zeroed scratch for `fill_steps`, which leaves it zeroed."""
     return np.zeros((_SHARES, vertex_count, quadrics.ROW_WIDTH), np.float32)
 
 
 @inlined
-def _gap(surface: Surface, probes: Probes, probe: int, emphasis: Any) -> tuple[Vector, Any, Any]:
-    """The direction and the distance from the closest point to a probe, and how much that matters."""
+def _gap(
+    surface: Surface, probes: Probes, probe: int, emphasis: tuple[float, float]
+) -> tuple[Vector, float, float]:
+    """The unit direction and the distance from the closest point to a probe, and the probe's weight."""
     squared, u, v = load(probes.found, probe)
     p, q, r = triangle_points(surface.positions, surface.triangles, probes.triangles[probe])
     worst, peak_weight = emphasis
@@ -39,16 +39,16 @@ def _gap(surface: Surface, probes: Probes, probe: int, emphasis: Any) -> tuple[V
 
 
 @inlined
-def _add_pulls(
+def _sum_quadrics(
     share: int,
     surface: Surface,
     source: Surface,
     ahead: Probes,
     back: Probes,
-    emphasis: Any,
+    emphasis: tuple[float, float],
     sums: np.ndarray,
 ) -> None:
-    """Each probe asks the corners of its triangle to move as far as it is away."""
+    """Add one thread's share of the probes to the quadrics of their closest triangles' vertices."""
     rows = sums[share]
     if share < _SHARES - 1:
         count = len(ahead.points)
@@ -56,22 +56,22 @@ def _add_pulls(
             direction, length, weight = _gap(surface, ahead, probe, emphasis)
             _, u, v = load(ahead.found, probe)
             a, b, c = vertices_of(surface.triangles, ahead.triangles[probe])
-            pull = quadrics.of_plane(direction, -length, weight)
-            quadrics.add_share(rows, a, pull, 1.0 - u - v)
-            quadrics.add_share(rows, b, pull, u)
-            quadrics.add_share(rows, c, pull, v)
+            quadric = quadrics.of_plane(direction, -length, weight)
+            quadrics.add_share(rows, a, quadric, 1.0 - u - v)
+            quadrics.add_share(rows, b, quadric, u)
+            quadrics.add_share(rows, c, quadric, v)
         return
     for probe in range(len(back.points)):
         direction, length, weight = _gap(source, back, probe, emphasis)
-        pull = quadrics.of_plane(direction, length, weight)
+        quadric = quadrics.of_plane(direction, length, weight)
         if probe < len(rows):
-            quadrics.add_share(rows, np.uint32(probe), pull, 1.0)
+            quadrics.add_share(rows, np.uint32(probe), quadric, 1.0)
         else:
             for vertex in vertices_of(surface.triangles, probe - len(rows)):
-                quadrics.add_share(rows, vertex, pull, 1 / 3)
+                quadrics.add_share(rows, vertex, quadric, 1 / 3)
 
 
-_add_all_pulls = in_parallel(_add_pulls)
+_sum_all_quadrics = in_parallel(_sum_quadrics)
 
 
 @kernel
@@ -86,16 +86,19 @@ def fill_steps(
     sums: np.ndarray,
     steps: np.ndarray,
 ) -> None:
-    """Where each vertex is pulled. `emphasis` is the largest squared distance, and the weight it adds."""
-    _add_all_pulls(_SHARES, (surface, source, ahead, back, emphasis, sums))
+    """Write each vertex's step to the (v, 3) `steps`.
+
+    `emphasis` is the largest squared distance of any probe, and the weight that a probe gains there.
+    """
+    _sum_all_quadrics(_SHARES, (surface, source, ahead, back, emphasis, sums))
     for vertex in range(len(flags)):
-        pull = quadrics.read(sums[0], vertex)
+        quadric = quadrics.read(sums[0], vertex)
         for share in range(1, _SHARES):
-            pull = quadrics.summed(pull, quadrics.read(sums[share], vertex))
+            quadric = quadrics.summed(quadric, quadrics.read(sums[share], vertex))
         for share in range(_SHARES):
             for column in range(quadrics.ROW_WIDTH):
                 sums[share, vertex, column] = 0.0
-        x, y, z = quadrics.minimiser(pull, (0.0, 0.0, 0.0), damping[vertex])
+        x, y, z = quadrics.minimiser(quadric, (0.0, 0.0, 0.0), damping[vertex])
         reach = 0.0 if flags[vertex] & LOCKED else _OVERSHOOT
         store(steps, vertex, scaled((0.0 if flags[vertex] & ON_MIRROR else x, y, z), reach))
 
@@ -112,7 +115,7 @@ def _normal_with(surface: Surface, slot: int, point: Vector) -> Vector:
 
 @kernel
 def move(surface: Surface, steps: np.ndarray) -> None:
-    """Each vertex takes its step, or part of it if a face would shrink or tip too far."""
+    """Move each vertex by its step, or by part of it if a face would shrink or tip too far."""
     for vertex in range(len(steps)):
         step = load(steps, vertex)
         if dot(step, step) == 0:

@@ -1,6 +1,6 @@
-"""Points that keep track of their closest triangle while they, or the surface, move a little."""
+"""Closest-point tracking: probes that follow their closest triangle while they, or the surface, move."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from ...kernels.decorators import inlined, kernel, outlined
 from ...kernels.threads import in_parallel
 from ...kernels.vectors import Vector, load
 from ..mesh.adjacency import Rings, looked_up, other_corners, rings_of
+from ..model import Index
 
 _CHECKED = 256
 _SUSPECT = 2.5  # Times the RMS distance.
@@ -19,6 +20,8 @@ _MOST_AROUND = 32
 
 
 class Surface(NamedTuple):
+    """A mesh with its adjacency."""
+
     positions: np.ndarray  # (v, 3) float32
     triangles: np.ndarray  # (t, 3) int32
     ring_starts: np.ndarray  # As in `Rings`.
@@ -28,7 +31,7 @@ class Surface(NamedTuple):
 
 class Probes(NamedTuple):
     points: np.ndarray  # (s, 3) float32
-    areas: np.ndarray  # (s,) float32: how much of the source each stands for
+    areas: np.ndarray  # (s,) float32: how much of the source's area each stands for
     triangles: np.ndarray  # (s,) int32: the closest
     found: np.ndarray  # (s, 3) float32: the squared distance, and the weights of its last two corners
 
@@ -60,7 +63,7 @@ def _find_twins(vertices: np.ndarray, rings: Rings, twins: np.ndarray) -> None:
 
 
 @inlined
-def _to_triangle(surface: Surface, triangle: Any, point: Vector) -> tuple[Any, Any, Any]:
+def _to_triangle(surface: Surface, triangle: Index, point: Vector) -> tuple[float, float, float]:
     a, b, c = triangle_points(surface.positions, surface.triangles, triangle)
     return closest_on_triangle(point, a, b, c)
 
@@ -93,7 +96,7 @@ def _track_batch(batch: int, surface: Surface, probes: Probes) -> None:
 def place_probes(
     surface: Surface, tree: BVH, points: np.ndarray, areas: np.ndarray, near: np.ndarray
 ) -> Probes:
-    """`near` is a vertex of the surface from which each point's walk starts."""
+    """Probes at (s, 3) points. `near` is, for each, the vertex of the surface where its walk starts."""
     homes = looked_up(surface.ring_corners.take(surface.ring_starts[:-1], mode="clip") // 3, near)
     probes = Probes(points, areas, homes, np.empty((len(points), 3), np.float32))
     track(surface, probes)
@@ -103,8 +106,8 @@ def place_probes(
     return probes
 
 
-def search_afresh(tree: BVH, probes: Probes, limits: Any) -> None:
-    """Look everywhere for the probes whose squared distance is over their limit."""
+def search_afresh(tree: BVH, probes: Probes, limits: np.ndarray | float) -> None:
+    """Search the whole BVH for the probes whose squared distance is over their limit."""
     lost = np.flatnonzero(probes.found[:, 0] > limits + 1e-13)
     hits = closest(tree, probes.points[lost])
     probes.triangles[lost] = hits.triangles

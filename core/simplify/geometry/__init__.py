@@ -1,1 +1,1 @@
-"""What every method builds on: vectors, connectivity, quadrics and closest points."""
+"""Geometry that several methods share: quadrics, clustering cells and bounding volumes."""

@@ -1,15 +1,14 @@
-"""Spheres and cones of directions that grow to hold others. Each is a row of four numbers."""
-
-from typing import Any
+"""Bounding spheres and normal cones that grow to hold others. Each is a row of four numbers."""
 
 import numpy as np
 
 from ...kernels.decorators import outlined
 from ...kernels.vectors import Vector, cross, dot, load, minus, plus, scaled, store, unit
+from ..model import Index
 
 
 def empty_bounds(count: int) -> np.ndarray:
-    """Rows of a centre and a radius, or of an axis and a half-angle, that hold nothing yet."""
+    """(count, 4) empty spheres (centre, radius) or cones (axis, half-angle in radians)."""
     rows = np.zeros((count, 4))
     rows[:, 3] = -1.0
     return rows
@@ -22,7 +21,7 @@ def angle_between(a: Vector, b: Vector) -> float:
 
 
 @outlined
-def grow_sphere(spheres: np.ndarray, row: Any, centre: Vector, radius: float) -> None:
+def grow_sphere(spheres: np.ndarray, row: Index, centre: Vector, radius: float) -> None:
     own, own_radius = load(spheres, row), spheres[row, 3]
     gap = minus(centre, own)
     distance = np.sqrt(dot(gap, gap))
@@ -35,8 +34,8 @@ def grow_sphere(spheres: np.ndarray, row: Any, centre: Vector, radius: float) ->
 
 
 @outlined
-def grow_cone(cones: np.ndarray, row: Any, axis: Vector, angle: float) -> None:
-    """`axis` is a unit vector. One of zero, or a negative angle, adds nothing."""
+def grow_cone(cones: np.ndarray, row: Index, axis: Vector, angle: float) -> None:
+    """Widen a cone to hold another, given by a unit axis. A zero axis or a negative angle adds nothing."""
     own, own_angle = load(cones, row), cones[row, 3]
     if angle < 0 or own_angle >= np.pi or dot(axis, axis) < 0.5:
         return

@@ -1,15 +1,14 @@
-"""Dividing vertices among cells of space. A division gives each vertex an int64 label."""
+"""The cells of vertex clustering: a uniform grid, or floating cells. A vertex's cell is an int64 label."""
 
 import math
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
 from ...geometry.triangles import is_present, vertices_of
 from ...kernels.decorators import inlined, kernel
 from ...kernels.vectors import Vector, area_normal, dot, load, minus, plus, scaled, store, unit
-from ..mesh.hashing import find_slot, scrambled, table_size
+from ..mesh.hashing import find_slot, hashed, table_size
 from ..model import LOCKED, ON_MIRROR, Mesh
 from . import quadrics
 from .quadrics import Quadric
@@ -51,7 +50,7 @@ def cluster_vertex(quadric: Quadric, mean: Vector, size: float) -> Vector:
 
 
 def _kinds(mesh: Mesh) -> np.ndarray:
-    """Only vertices of one kind share a cell. Protected ones have smaller cells."""
+    """An (n,) uint8 kind for each vertex. Only those of one kind share a cell, a smaller one if protected."""
     kinds = (mesh.flags & ON_MIRROR) * np.uint8(_MIRRORED // ON_MIRROR)
     if mesh.guides.protection is not None:
         kinds |= np.rint(2 * mesh.guides.protection).astype(np.uint8)
@@ -61,7 +60,7 @@ def _kinds(mesh: Mesh) -> np.ndarray:
 
 @kernel
 def _set_apart(triangles: np.ndarray, flags: np.ndarray, used: np.ndarray, kinds: np.ndarray) -> None:
-    """Locked and unused vertices share no cell."""
+    """Give locked and unused vertices the kind that shares no cell."""
     for triangle in range(len(triangles)):
         a, b, c = vertices_of(triangles, triangle)
         if is_present(a, b, c):
@@ -71,7 +70,7 @@ def _set_apart(triangles: np.ndarray, flags: np.ndarray, used: np.ndarray, kinds
 
 
 def grid(mesh: Mesh) -> Callable[[float], np.ndarray]:
-    """A function from a cell size to labels, for a uniform grid."""
+    """A function from a cell size to the (n,) labels of a uniform grid."""
     kinds = _kinds(mesh)
 
     def divide(size: float) -> np.ndarray:
@@ -90,8 +89,8 @@ def _label_grid(positions: np.ndarray, kinds: np.ndarray, per_size: float, label
         labels[vertex] = -2 - vertex if kind == _ALONE else cell_key(x, y, z) | kind << 3 * _AXIS_BITS
 
 
-def floating(mesh: Mesh, importance: Any) -> Callable[[float], np.ndarray]:
-    """The same for round cells, each centred on the most important vertex that is still free."""
+def floating(mesh: Mesh, importance: np.ndarray) -> Callable[[float], np.ndarray]:
+    """Like `grid`, for round cells, each centred on the most important vertex that is still free."""
     kinds = _kinds(mesh)
     order = np.argsort(-importance, kind="stable")
 
@@ -148,7 +147,7 @@ def _label_floating(
 
 
 def numbered(labels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each vertex's cluster, counted from 0, and one member of each cluster."""
+    """Number the distinct labels from 0. Returns each vertex's cluster, and one vertex of each cluster."""
     clusters, members = np.empty(len(labels), np.int32), np.empty(len(labels), np.int32)
     count = _number(labels, np.zeros(table_size(len(labels)), np.uint32), clusters, members)
     return clusters, members[:count]
@@ -158,7 +157,7 @@ def numbered(labels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 def _number(labels: np.ndarray, table: np.ndarray, clusters: np.ndarray, members: np.ndarray) -> int:
     mask, count = len(table) - 1, 0
     for vertex in range(len(labels)):
-        slot = np.int64(scrambled(labels[vertex])) & mask
+        slot = np.int64(hashed(labels[vertex])) & mask
         while table[slot] and labels[table[slot] - 1] != labels[vertex]:
             slot = (slot + 1) & mask
         if table[slot]:
@@ -170,7 +169,7 @@ def _number(labels: np.ndarray, table: np.ndarray, clusters: np.ndarray, members
 
 
 def vertex_importance(mesh: Mesh) -> np.ndarray:
-    """High where the surface comes to a point, and where faces are large, as Rossignac and Borrel grade."""
+    """Rossignac and Borrel's (n,) grades: high where the surface comes to a point, or its faces are large."""
     directions, sizes = np.zeros((len(mesh.positions), 4)), np.zeros(len(mesh.positions))
     _sum_edges(mesh.positions, mesh.triangles, directions, sizes)
     # Edges that all leave one way are a tip; on a plane they cancel.
@@ -179,8 +178,11 @@ def vertex_importance(mesh: Mesh) -> np.ndarray:
 
 
 @inlined
-def corner_sweep(point: Vector, second: Vector, third: Vector) -> tuple[Vector, Any]:
-    """The integral of the direction over a corner's angle, which no triangulation changes, and that angle."""
+def corner_sweep(point: Vector, second: Vector, third: Vector) -> tuple[Vector, float]:
+    """The integral of the direction over a corner's angle, and that angle in radians.
+
+    Summed around a vertex, neither depends on how the surface is triangulated.
+    """
     along, across = unit(minus(second, point)), unit(minus(third, point))
     chord = minus(along, across)
     swept = scaled(unit(plus(along, across)), np.sqrt(dot(chord, chord)))

@@ -4,15 +4,14 @@ It is a tuple (Axx, Axy, Axz, Ayy, Ayz, Azz, bx, by, bz, c). Each is kept about 
 the origin, so single precision is enough to store it however fine the mesh.
 """
 
-from typing import Any
-
 import numpy as np
 
 from ...kernels.decorators import inlined
 from ...kernels.simd import add_to_row
 from ...kernels.vectors import Real, Vector, cross, dot, minus, plus, scaled
+from ..model import Index
 
-Quadric = tuple[Any, ...]
+Quadric = tuple[Real, ...]
 
 COLUMN = 3  # In a row, the quadric follows the position that it is kept about.
 RESIDUAL = COLUMN + 9  # c, the error at that position.
@@ -20,8 +19,8 @@ ROW_WIDTH = 16  # One cache line.
 
 
 @inlined
-def of_plane(normal: Vector, offset: Any, weight: Any) -> Quadric:
-    """weight * (normal·x + offset)²"""
+def of_plane(normal: Vector, offset: Real, weight: Real) -> Quadric:
+    """The quadric weight * (normal·x + offset)²."""
     x, y, z = scaled(normal, weight)
     return (
         x * normal[0], x * normal[1], x * normal[2], y * normal[1], y * normal[2], z * normal[2],
@@ -38,7 +37,7 @@ def summed(p: Quadric, q: Quadric) -> Quadric:
 
 
 @inlined
-def read(rows: np.ndarray, row: Any) -> Quadric:
+def read(rows: np.ndarray, row: Index) -> Quadric:
     q = rows[np.uint32(row)]
     return (
         np.float64(q[3]), np.float64(q[4]), np.float64(q[5]), np.float64(q[6]), np.float64(q[7]),
@@ -47,19 +46,19 @@ def read(rows: np.ndarray, row: Any) -> Quadric:
 
 
 @inlined
-def write(rows: np.ndarray, row: Any, quadric: Quadric) -> None:
+def write(rows: np.ndarray, row: Index, quadric: Quadric) -> None:
     q = rows[np.uint32(row)]
     q[3], q[4], q[5], q[6], q[7], q[8], q[9], q[10], q[11], q[12] = quadric
 
 
 @inlined
-def accumulate(rows: np.ndarray, row: Any, quadric: Quadric) -> None:
+def accumulate(rows: np.ndarray, row: Index, quadric: Quadric) -> None:
     write(rows, row, summed(read(rows, row), quadric))
 
 
 @inlined
-def add_share(rows: np.ndarray, row: Any, q: Quadric, share: Any) -> None:
-    """`accumulate` for hot loops."""
+def add_share(rows: np.ndarray, row: Index, q: Quadric, share: Real) -> None:
+    """Add `share` times a quadric to a row, as one SIMD addition."""
     add_to_row(rows, row, (0.0, 0.0, 0.0, *q, 0.0, 0.0, 0.0), share)
 
 
@@ -71,12 +70,13 @@ def trace(q: Quadric) -> Real:
 
 @inlined
 def times(q: Quadric, x: Vector) -> Vector:
+    """The product Ax."""
     return dot((q[0], q[1], q[2]), x), dot((q[1], q[3], q[4]), x), dot((q[2], q[4], q[5]), x)
 
 
 @inlined
 def recentred(q: Quadric, centre: Vector) -> Quadric:
-    """The same function, about a point that is at `centre` in its present frame. The last term is q there."""
+    """The same quadric about a new origin, which lies at `centre`. Its last term is the error there."""
     linear = (q[6], q[7], q[8])
     moved = plus(linear, times(q, centre))
     constant = q[9] + dot(plus(linear, moved), centre)
@@ -84,8 +84,8 @@ def recentred(q: Quadric, centre: Vector) -> Quadric:
 
 
 @inlined
-def minimiser(q: Quadric, anchor: Vector, pull: Any) -> Vector:
-    """Where q is least. A spring to `anchor`, of `pull` times q's strength, settles flat directions."""
+def minimiser(q: Quadric, anchor: Vector, pull: Real) -> Vector:
+    """The point where q is least. A spring to `anchor`, of `pull` times the trace, settles flat ways."""
     spring = pull * trace(q) + 1e-60
     rows = (q[0] + spring, q[1], q[2]), (q[1], q[3] + spring, q[4]), (q[2], q[4], q[5] + spring)
     return solved(rows, minus(scaled(anchor, spring), (q[6], q[7], q[8])))

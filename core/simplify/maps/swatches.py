@@ -25,7 +25,7 @@ class Swatches(NamedTuple):
 
 
 def lay_out(triangles: np.ndarray, pixel: float) -> Swatches:
-    """For (t, 3, 3) corners, with pixels at most `pixel` wide on them."""
+    """Give each of (t, 3, 3) triangles a patch, on which a pixel covers at most the length `pixel`."""
     rows = np.arange(len(triangles))[:, None]
     lengths = np.linalg.norm(triangles[:, [1, 2, 0]] - triangles, axis=2)
     order = (lengths.argmax(axis=1)[:, None] + np.arange(3)) % 3
@@ -47,7 +47,7 @@ def lay_out(triangles: np.ndarray, pixel: float) -> Swatches:
 
 
 def _shelved(sizes: np.ndarray, side: int) -> tuple[np.ndarray, np.ndarray]:
-    """The page and the first pixel of each of (t, 2) boxes, put in rows from the tallest down."""
+    """Shelf-pack (t, 2) boxes from the tallest down. Returns each one's page and first pixel."""
     order = np.argsort(-sizes[:, 1], kind="stable")
     edges = np.concatenate([[0], np.cumsum(sizes[order, 0])])
     pages, origins = np.empty(len(sizes), np.int64), np.empty_like(sizes)
@@ -63,7 +63,7 @@ def _shelved(sizes: np.ndarray, side: int) -> tuple[np.ndarray, np.ndarray]:
 
 
 def read(swatches: Swatches, page: np.ndarray, triangles: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """The colours at points of triangles, from their (side, side, 4) page, whose alpha is its coverage."""
+    """The (s, 3) colours at barycentric points, from a (side, side, 4) page whose alpha is coverage."""
     points = np.einsum("sk,ski->si", weights, swatches.corners[triangles])
     low, high = swatches.boxes[triangles].transpose(1, 0, 2)
     cells = np.clip(np.floor(points).astype(np.int64), low, high - 1)

@@ -1,6 +1,6 @@
-"""Which point of a mesh each texel of its atlas is, and which point of the source it shows."""
+"""Rasterising a UV atlas, and finding the point of the source that each texel shows."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,7 +28,7 @@ _WELL_INSIDE = 1e-3
 
 
 class Texels(NamedTuple):
-    """Those that a triangle covers or is near. One in the margin stands for the closest point of the edge."""
+    """The texels that a triangle covers or is near. One in the margin stands for the edge's closest point."""
 
     pixels: np.ndarray  # (s,) row * size + column
     triangles: np.ndarray  # (s,) int32
@@ -37,7 +37,7 @@ class Texels(NamedTuple):
 
 
 def rasterise(uvs: np.ndarray, size: int, margin: float) -> Job[Texels]:
-    """Takes the (t, 3, 2) corners of an atlas `size` texels wide, and a margin in texels."""
+    """Rasterise (t, 3, 2) UVs into an atlas `size` texels wide, with a margin in texels."""
     corners = np.zeros((len(uvs), 3, 3), np.float32)
     corners[..., :2] = uvs * size - 0.5
     gaps, owners = np.full((size, size), margin**2, np.float32), np.full((size, size), -1, np.int32)
@@ -51,7 +51,7 @@ def rasterise(uvs: np.ndarray, size: int, margin: float) -> Job[Texels]:
 
 
 @inlined
-def _span(corners: np.ndarray, bottom: float, top: float) -> tuple[Any, Any]:
+def _span(corners: np.ndarray, bottom: float, top: float) -> tuple[float, float]:
     """The least and the greatest x of a triangle between two heights."""
     left, right = 1e9, -1e9
     for side in range(3):
@@ -95,10 +95,10 @@ def _draw(
 
 
 def look_up(source: BVH, points: np.ndarray, normals: np.ndarray, facings: np.ndarray, bound: float) -> Hits:
-    """The source's outermost point near each point along its unit normal, or else the source's closest.
+    """Find the point of the source that each of (s, 3) points shows, by a ray along its unit normal.
 
-    Only faces that share the point's facing count.
-    It is within `bound` wherever the closest is. The closest point alone would smear ridges and skip grooves.
+    It is the outermost hit within `bound`, or else the closest point, which alone would smear ridges and
+    skip grooves. Only faces that share the point's facing count.
     """
     count = len(points)
     hits = Hits(np.empty(count, np.int32), np.empty((count, 3), np.float32), np.empty(count))
@@ -109,7 +109,9 @@ def look_up(source: BVH, points: np.ndarray, normals: np.ndarray, facings: np.nd
 
 
 @inlined
-def _along_line(corners: np.ndarray, place: int, point: Vector, direction: Vector) -> tuple[Any, Any, Any]:
+def _along_line(
+    corners: np.ndarray, place: int, point: Vector, direction: Vector
+) -> tuple[float, float, float]:
     """How far along a line a triangle's plane is, and the weights of its last two corners there."""
     a, b, c = triangle_at(corners, place)
     ab, ac, offset = minus(b, a), minus(c, a), minus(point, a)

@@ -1,29 +1,31 @@
-"""Connectivity: the corners around each vertex, borders, parts and wedges."""
+"""Adjacency of triangle meshes: the one-ring of each vertex, edges and borders."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ...geometry.triangles import is_present, present, vertices_of
 from ...kernels.decorators import inlined, kernel
-from .hashing import scrambled
+from ..model import Index
+from .hashing import hashed
 
 
 class Rings(NamedTuple):
-    """Vertex v's corners are `corners[starts[v]:starts[v + 1]]`."""
+    """Vertex-to-corner adjacency in CSR form: vertex v's corners are `corners[starts[v]:starts[v + 1]]`."""
 
     starts: np.ndarray
     corners: np.ndarray
 
 
 @inlined
-def other_corners(corner: Any) -> tuple[Any, Any]:
+def other_corners(corner: Index) -> tuple[Index, Index]:
     """The next and the previous corner of the same triangle."""
     side = np.uint32(corner) % np.uint32(3)
     return np.uint32(corner + 1 - 3 * (side == 2)), np.uint32(corner - 1 + 3 * (side == 0))
 
 
 def rings_of(triangles: np.ndarray, vertex_count: int) -> Rings:
+    """The one-rings of (m, 3) int32 triangles, each in order of corner."""
     rings = Rings(np.zeros(vertex_count + 2, np.int32), np.empty(triangles.size, np.int32))
     _fill_rings(triangles.reshape(-1), *rings)
     return Rings(rings.starts[:-1], rings.corners)
@@ -42,7 +44,7 @@ def _fill_rings(vertices: np.ndarray, starts: np.ndarray, corners: np.ndarray) -
 
 
 def open_vertices(triangles: np.ndarray, vertex_count: int) -> np.ndarray:
-    """Whether each vertex has an edge that is not matched by one running the other way."""
+    """(n,) bool: whether a vertex has an edge that no edge runs back along, as on a border."""
     codes, balances = np.empty(vertex_count, np.uint32), np.zeros(vertex_count, np.uint32)
     _balance_edges(triangles, codes, balances)
     return balances != 0
@@ -51,7 +53,7 @@ def open_vertices(triangles: np.ndarray, vertex_count: int) -> np.ndarray:
 @kernel
 def _balance_edges(triangles: np.ndarray, codes: np.ndarray, balances: np.ndarray) -> None:
     for vertex in range(len(codes)):
-        codes[vertex] = scrambled(vertex)
+        codes[vertex] = hashed(vertex)
     for triangle in range(len(triangles)):
         a, b, c = vertices_of(triangles, triangle)
         balances[a] += codes[b] - codes[c]
@@ -71,7 +73,7 @@ def has_more_than(triangles: np.ndarray, count: int) -> bool:
 
 
 def looked_up(table: np.ndarray, indices: np.ndarray) -> np.ndarray:
-    """`table[indices]` for int32 arrays, and valid indices from 0 up. NumPy would first widen them."""
+    """Gather `table[indices]` for int32 arrays. It is faster than NumPy, which first widens the indices."""
     found = np.empty(indices.shape, np.int32)
     _look_up(table, indices.ravel(), found.ravel())
     return found
@@ -84,13 +86,13 @@ def _look_up(table: np.ndarray, indices: np.ndarray, found: np.ndarray) -> None:
 
 
 def edge_keys(edges: np.ndarray) -> np.ndarray:
-    """One number for each of (e, 2) edges, whichever way it runs."""
+    """An int64 key for each of (e, 2) edges, which is the same whichever way the edge runs."""
     first, second = edges.astype(np.int64).T
     return np.minimum(first, second) << 32 | np.maximum(first, second)
 
 
 def edges_of(triangles: np.ndarray) -> np.ndarray:
-    """The (3m, 2) edge that leaves each corner."""
+    """The (3m, 2) half-edges of (m, 3) triangles: the one that leaves each corner."""
     return np.column_stack([triangles.reshape(-1), triangles[:, [1, 2, 0]].reshape(-1)])
 
 

@@ -1,22 +1,21 @@
 """Connected components, by union-find."""
 
-from typing import Any
-
 import numpy as np
 
 from ...geometry.triangles import is_present, vertices_of
 from ...kernels.decorators import inlined, kernel
+from ..model import Index
 
 
 def connected_components(triangles: np.ndarray, vertex_count: int) -> np.ndarray:
-    """For each vertex, the lowest vertex that triangles connect it to."""
+    """Label each vertex with the lowest vertex that (m, 3) int32 triangles connect it to."""
     parents = np.arange(vertex_count, dtype=np.int32)
-    _join_parts(triangles, parents)
+    _unite_triangles(triangles, parents)
     return parents
 
 
 def component_sizes(positions: np.ndarray, parts: np.ndarray, across: bool = False) -> np.ndarray:
-    """The diagonal of each part's box, or with `across` its longest side, at the part's own number."""
+    """The diagonal of each component's box, indexed by its label. With `across`, the box's longest side."""
     order = np.argsort(parts, kind="stable")
     roots, starts = np.unique(parts[order], return_index=True)
     extents = np.maximum.reduceat(positions[order], starts) - np.minimum.reduceat(positions[order], starts)
@@ -26,7 +25,8 @@ def component_sizes(positions: np.ndarray, parts: np.ndarray, across: bool = Fal
 
 
 @inlined
-def find_root(parents: np.ndarray, item: Any) -> Any:
+def find_root(parents: np.ndarray, item: Index) -> Index:
+    """Union-find's find, with path halving."""
     root = np.uint32(item)
     while parents[root] != root:
         parents[root] = parents[np.uint32(parents[root])]
@@ -35,7 +35,7 @@ def find_root(parents: np.ndarray, item: Any) -> Any:
 
 
 @kernel
-def _join_parts(triangles: np.ndarray, parents: np.ndarray) -> None:
+def _unite_triangles(triangles: np.ndarray, parents: np.ndarray) -> None:
     for triangle in range(len(triangles)):
         a, b, c = vertices_of(triangles, triangle)
         if is_present(a, b, c):
@@ -46,7 +46,7 @@ def _join_parts(triangles: np.ndarray, parents: np.ndarray) -> None:
 
 
 def graph_components(first: np.ndarray, second: np.ndarray, count: int) -> np.ndarray:
-    """For each of `count` nodes, the lowest that the edges from `first` to `second` connect it to."""
+    """Label each of `count` nodes with the lowest that edges from `first` to `second` connect it to."""
     spare = count + np.arange(len(first))  # Each edge as a triangle, with a third vertex of its own.
     return connected_components(np.column_stack([first, second, spare]).astype(np.int32), count + len(first))[
         :count

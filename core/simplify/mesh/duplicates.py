@@ -1,19 +1,21 @@
-"""Finding the triangles that remain when vertices are merged."""
-
-from typing import Any
+"""Dropping the degenerate and duplicate triangles that merging vertices leaves."""
 
 import numpy as np
 
 from ...geometry.triangles import is_present, vertices_of
 from ...kernels.decorators import inlined, kernel
 from ...kernels.simd import prefetch
-from .hashing import scrambled, table_size
+from ..model import Index
+from .hashing import hashed, table_size
 
 _AHEAD = 16  # Triangles, between asking for a slot of the table and reading it.
 
 
 def distinct_triangles(triangles: np.ndarray, labels: np.ndarray) -> np.ndarray:
-    """The triangles that have three int64 labels, and only the first of those that have the same three."""
+    """The int32 numbers of the triangles that are left when vertices with the same int64 label merge.
+
+    A triangle needs three different labels. Of several with the same three, the first stays.
+    """
     kept = np.empty(len(triangles), np.int32)
     kept = kept[: _list_spanning(triangles, labels, kept)]
     hashes, table = np.empty(len(kept) + _AHEAD, np.uint32), np.zeros(table_size(len(kept)), np.uint32)
@@ -31,7 +33,7 @@ def _list_spanning(triangles: np.ndarray, labels: np.ndarray, kept: np.ndarray) 
 
 
 @inlined
-def _sorted_labels(triangles: np.ndarray, labels: np.ndarray, triangle: Any) -> tuple[int, int, int]:
+def _sorted_labels(triangles: np.ndarray, labels: np.ndarray, triangle: Index) -> tuple[int, int, int]:
     a, b, c = vertices_of(triangles, triangle)
     x, y, z = labels[a], labels[b], labels[c]
     return min(x, y, z), max(min(x, y), min(max(x, y), z)), max(x, y, z)
@@ -41,10 +43,10 @@ def _sorted_labels(triangles: np.ndarray, labels: np.ndarray, triangle: Any) -> 
 def _drop_repeats(
     triangles: np.ndarray, labels: np.ndarray, kept: np.ndarray, hashes: np.ndarray, table: np.ndarray
 ) -> int:
-    """The table holds places in `kept`, from 1."""
+    """Drop duplicates from `kept` in place, and count the rest. The table holds places in `kept`, from 1."""
     for place in range(len(kept)):
         x, y, z = _sorted_labels(triangles, labels, kept[place])
-        hashes[place] = scrambled(x * 0x2545F491 + y * 0x9E3779B1 + z)
+        hashes[place] = hashed(x * 0x2545F491 + y * 0x9E3779B1 + z)
     mask, count = len(table) - 1, 0
     for place in range(len(kept)):
         prefetch(table, hashes[place + _AHEAD] & mask)

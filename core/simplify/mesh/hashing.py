@@ -7,7 +7,7 @@ from ..model import Index
 
 
 @inlined
-def scrambled(key: Index) -> Index:
+def hashed(key: Index) -> Index:
     """A 64-bit hash."""
     mixed = np.uint64(key) * np.uint64(0x9E3779B97F4A7C15)
     return (mixed ^ (mixed >> np.uint64(29))) * np.uint64(0xBF58476D1CE4E5B9) >> np.uint64(20)
@@ -20,8 +20,8 @@ def table_size(entries: int) -> int:
 
 @inlined
 def find_slot(keys: np.ndarray, key: int) -> int:
-    """Where a key is in a hash table, or the empty slot, which holds -1, where it belongs."""
-    slot = np.int64(scrambled(key)) & (len(keys) - 1)
+    """The slot that holds a key, or else the empty one (-1) where it belongs, by linear probing."""
+    slot = np.int64(hashed(key)) & (len(keys) - 1)
     while keys[slot] != key and keys[slot] != -1:
         slot = (slot + 1) & (len(keys) - 1)
     return int(slot)

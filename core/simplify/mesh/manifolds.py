@@ -1,4 +1,4 @@
-"""Where a mesh is a manifold, and its parts, borders and genus."""
+"""A mesh's topology: twin half-edges, non-manifold vertices, connected components, borders and genus."""
 
 from typing import NamedTuple
 
@@ -17,7 +17,7 @@ class Connectivity(NamedTuple):
 
 
 def connectivity_of(triangles: np.ndarray, vertex_count: int) -> Connectivity:
-    """No triangle may repeat a vertex."""
+    """Examine (m, 3) triangles, none of which may repeat a vertex."""
     edges = edges_of(triangles)
     order = np.argsort(keys := edge_keys(edges), kind="stable")
     starts = np.flatnonzero(np.diff(keys[order], prepend=-1))

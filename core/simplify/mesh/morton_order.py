@@ -1,4 +1,4 @@
-"""Renumbering a mesh so that what is close in space is close in memory, which scans seldom are."""
+"""Sorting a mesh along a Morton curve, so that what is close in space is close in memory."""
 
 from typing import NamedTuple
 
@@ -20,7 +20,8 @@ class Order(NamedTuple):
     places: np.ndarray  # (n,) int32: the new number of each old vertex
 
 
-def in_space_order(mesh: Mesh) -> tuple[Mesh, Order]:
+def in_morton_order(mesh: Mesh) -> tuple[Mesh, Order]:
+    """The renumbered mesh, and the order that undoes it."""
     order = Order(*(np.empty(len(each), np.int32) for each in (mesh.positions, mesh.triangles, mesh.flags)))
     positions, triangles = np.empty_like(mesh.positions), np.empty_like(mesh.triangles)
     bits = 15 if len(positions) < 100_000 else 18
@@ -37,7 +38,7 @@ def in_space_order(mesh: Mesh) -> tuple[Mesh, Order]:
 
 
 def in_old_order(reduction: Reduction, order: Order) -> Reduction:
-    """The reduction of a renumbered mesh, as one of the mesh that it was."""
+    """Make the reduction of a renumbered mesh refer to the original numbers."""
     corner_sources = reduction.corner_sources.copy()
     _renumber_corners(corner_sources.reshape(-1), order.triangles)
     return reduction._replace(
@@ -73,7 +74,7 @@ def _sort(
     new_positions: np.ndarray,
     new_triangles: np.ndarray,
 ) -> None:
-    """Counting sorts, of vertices by cell and then of triangles by lowest vertex."""
+    """Counting-sort the vertices by Morton cell, and then the triangles by their lowest vertex."""
     places = order.places
     for vertex in range(len(positions)):
         cells[vertex] = morton_code(scaled(load(positions, vertex), 2.0)) >> dropped_bits

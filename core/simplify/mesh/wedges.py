@@ -1,4 +1,4 @@
-"""Turning a mesh's attributes into the seams and channels that steer simplification."""
+"""Wedges: dividing each vertex's corners along the seams of attributes, such as UVs and materials."""
 
 from collections.abc import Iterable
 
@@ -13,7 +13,7 @@ _SAME = 1e-4  # Of an attribute's range.
 
 
 def mixed_down(layers: Iterable[np.ndarray], width: int = _MOST_CHANNELS) -> np.ndarray | None:
-    """The columns of several (n, k) arrays, less those that are constant, as at most `width` columns.
+    """Reduce (n, k) arrays to one of at most `width` columns, or None if every column is constant.
 
     A random projection keeps squared distances on average, so any number of shape keys costs the same.
     """
@@ -39,7 +39,10 @@ def corner_seams(source: Welded, values: np.ndarray, tolerance: float) -> np.nda
 
 
 def vertex_seams(source: Welded, triangles: np.ndarray, layers: Iterable[np.ndarray]) -> np.ndarray:
-    """The same for values at the vertices of `triangles`, which can differ where those were welded."""
+    """The (m, 3) wedges of per-vertex layers, whose values can differ between vertices that were welded.
+
+    `triangles` are those from before welding. With no seam, it returns the welded triangles themselves.
+    """
     if source.joined_to is None:
         return source.triangles
     signatures = mixed_down((layer / max(float(np.abs(layer).max()), 1e-30) for layer in layers), width=4)
@@ -49,7 +52,7 @@ def vertex_seams(source: Welded, triangles: np.ndarray, layers: Iterable[np.ndar
 
 
 def common_wedges(source: Welded, seams: Iterable[np.ndarray]) -> np.ndarray:
-    """The wedges that no seam of any of several attributes runs through."""
+    """The (m, 3) wedges that result from cutting along the seams of all of several attributes."""
     cut = [each for each in seams if each is not source.triangles]
     wedges = cut[0] if cut else split_wedges(source.triangles, np.zeros(source.triangles.size, np.float32))
     for each in cut[1:]:

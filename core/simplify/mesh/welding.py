@@ -1,14 +1,16 @@
-"""Checking a caller's arrays, bringing them to unit size, and joining split vertices."""
+"""Welding: checking a caller's arrays, bringing them to unit size, and joining vertices that coincide."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...errors import HeadlandError, require_memory
 from ...geometry.triangles import vertices_of
 from ...kernels.decorators import inlined, kernel
 from ...kernels.vectors import (
+    Vector,
     area_normal,
     component_max,
     component_min,
@@ -20,9 +22,10 @@ from ...kernels.vectors import (
     store,
     unit,
 )
+from ..model import Index
 from .adjacency import looked_up, open_vertices
 from .duplicates import distinct_triangles
-from .hashing import scrambled, table_size
+from .hashing import hashed, table_size
 
 _TOLERANCE = 1e-6  # Of the mesh's size: a few roundings in single precision.
 _CELL = 32 * _TOLERANCE
@@ -42,7 +45,7 @@ class Welded(NamedTuple):
     size: float
 
 
-def weld(positions: Any, triangles: Any, subject: str = "The mesh") -> Welded:
+def weld(positions: ArrayLike, triangles: ArrayLike, subject: str = "The mesh") -> Welded:
     """Join border vertices that coincide. Closed parts that touch stay apart, as do a leaf's two sides."""
     original, indices = checked(positions, triangles, subject)
     require_memory(len(indices) * _BYTES_PER_TRIANGLE, subject, "simplify it in pieces")
@@ -67,8 +70,8 @@ def weld(positions: Any, triangles: Any, subject: str = "The mesh") -> Welded:
     return Welded(normalised, indices, is_open, joined_to, original, centre, size)
 
 
-def checked(positions: Any, triangles: Any, subject: str) -> tuple[np.ndarray, np.ndarray]:
-    """The arrays as kernels take them. Kernels do not check indices, so this does."""
+def checked(positions: ArrayLike, triangles: ArrayLike, subject: str) -> tuple[np.ndarray, np.ndarray]:
+    """Copy a mesh to (n, 3) float64 and (m, 3) int32, or refuse it. Kernels do not check indices."""
     points, indices = np.array(positions, np.float64, order="C"), np.asarray(triangles)
     if not indices.size:
         raise HeadlandError(f"{subject} has no faces; give a mesh with a surface.")
@@ -82,7 +85,7 @@ def checked(positions: Any, triangles: Any, subject: str) -> tuple[np.ndarray, n
 
 
 def bounds(positions: np.ndarray, triangles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The box around the vertices that triangles use."""
+    """The low and the high corner of the box around the vertices that triangles use."""
     box = np.array([[np.inf] * 3, [-np.inf] * 3])
     _grow_box(positions, triangles.reshape(-1), np.zeros(len(positions), np.bool_), box)
     return box[0], box[1]
@@ -102,7 +105,7 @@ def _grow_box(positions: np.ndarray, vertices: np.ndarray, used: np.ndarray, box
 
 
 @kernel
-def _normalise(positions: np.ndarray, centre: Any, scale: float, normalised: np.ndarray) -> None:
+def _normalise(positions: np.ndarray, centre: Vector, scale: float, normalised: np.ndarray) -> None:
     for vertex in range(len(positions)):
         store(normalised, vertex, scaled(minus(load(positions, vertex), centre), scale))
 
@@ -114,11 +117,11 @@ def _cell(coordinate: float) -> int:
 
 @inlined
 def _slot(x: int, y: int, z: int, mask: int) -> int:
-    return int(np.int64(scrambled(x | y << 21 | z << 42))) & mask
+    return int(np.int64(hashed(x | y << 21 | z << 42))) & mask
 
 
 @inlined
-def _are_back_to_back(facings: np.ndarray, a: Any, b: Any) -> bool:
+def _are_back_to_back(facings: np.ndarray, a: Index, b: Index) -> bool:
     return dot(unit(load(facings, a)), unit(load(facings, b))) < _OPPOSITE_COSINE
 
 
@@ -142,6 +145,7 @@ def _join(
     table: np.ndarray,
     joined_to: np.ndarray,
 ) -> int:
+    """Point each candidate at an earlier one in the same place, by a spatial hash. Returns how many."""
     mask, joins = len(table) - 1, 0
     for vertex in candidates:
         point = load(positions, vertex)

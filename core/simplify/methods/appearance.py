@@ -5,8 +5,6 @@ each point of its faces can show a point of the source that faces the same way a
 and no point of the source is left further off than that. `texels.py` then finds those points.
 """
 
-from typing import Any
-
 import numpy as np
 
 from ... import jobs
@@ -29,10 +27,10 @@ from ..vertex_removal.holes import (
     WAITING,
     Hole,
     Survey,
+    classify_vertex,
     new_hole,
     order_fan,
     roundness,
-    survey_hole,
 )
 from ..vertex_removal.patches import Patches, is_full, plan
 from ..vertex_removal.removal import DISTANCE, remove_vertices
@@ -74,9 +72,9 @@ def reduce(mesh: Mesh, goal: Goal) -> Job[Reduction]:
 
 @outlined
 def _placement(mesh: EditableMesh, vertex: int, keeper: int, can_move: bool, choice: np.ndarray) -> None:
-    """Where the merged vertex sweeps out least volume and loses none, after Lindstrom and Turk.
+    """Place the merged vertex to sweep the least volume and lose none, after Lindstrom and Turk.
 
-    `choice` gets the point, and then the sum of the squared volumes.
+    The (4,) `choice` gets the point, and then the sum of the squared volumes.
     """
     kept = load(mesh.vertices, keeper)
     middle = scaled(plus(load(mesh.vertices, vertex), kept), 0.5)
@@ -113,7 +111,7 @@ def _deviation(
     place: Vector,
     threshold: float,
     stack: np.ndarray,
-) -> Any:
+) -> float:
     """How far the merged vertex and its edges' middles are from the source. Infinite if a face folds."""
     furthest, guess = 0.0, widened(0)
     ends = 1 if place == load(mesh.vertices, keeper) else 2
@@ -144,8 +142,8 @@ def _deviation(
 
 
 @inlined
-def _prominence(mesh: EditableMesh, hole: Hole, survey: Survey, usual_area: float) -> Any:
-    """A deviation counts for more on large faces, where it covers more of the picture."""
+def _prominence(mesh: EditableMesh, hole: Hole, survey: Survey, usual_area: float) -> float:
+    """The factor, 1 or more, by which a deviation counts for more on large faces, where it shows more."""
     area = 0.0
     for face in range(survey.faces):
         normal = normal_at(mesh, hole.fan[face])
@@ -155,7 +153,7 @@ def _prominence(mesh: EditableMesh, hole: Hole, survey: Survey, usual_area: floa
 
 @inlined
 def _fan_from(mesh: EditableMesh, hole: Hole, survey: Survey, apex: int) -> bool:
-    """Fill the hole as a collapse into the neighbour at `apex` does. False if that would pinch the mesh."""
+    """Fill the hole as an edge collapse onto the neighbour at `apex` does, if the link condition holds."""
     size = survey.end + 1
     for step in range(1, size - 1):
         a, b, row = (apex + step) % size, (apex + step + 1) % size, step - 1
@@ -170,7 +168,10 @@ def _fan_from(mesh: EditableMesh, hole: Hole, survey: Survey, apex: int) -> bool
 def _list_choices(
     work: RemovalState, vertex: int, hole: Hole, survey: Survey, spare: Hole, choices: np.ndarray
 ) -> None:
-    """Two rows for each neighbour: it stays where it is, or moves. A border collapses only along itself."""
+    """Write two rows of `choices` for each neighbour: with it where it is, and with it moved.
+
+    A border collapses only along itself.
+    """
     mesh, is_open = work.mesh, survey.end == survey.faces
     for apex in range(survey.end + 1):
         keeper, choices[2 * apex, 3], choices[2 * apex + 1, 3] = widened(hole.ring[apex]), np.inf, np.inf
@@ -198,7 +199,7 @@ def _plan_collapses(
     for index, vertex in enumerate(vertices):
         if is_full(patches):
             return index
-        survey = survey_hole(work, vertex, hole)
+        survey = classify_vertex(work, vertex, hole)
         if survey.kind == WAITING:
             continue
         weight = work.cautions[vertex] * _prominence(mesh, hole, survey, usual_area)

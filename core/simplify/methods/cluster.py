@@ -12,7 +12,7 @@ from ...kernels.vectors import area_normal, dot, load, load_single, minus, plus,
 from ..geometry import cells, quadrics
 from ..mesh.adjacency import edge_keys, edges_of, looked_up
 from ..mesh.duplicates import distinct_triangles
-from ..mesh.hashing import scrambled
+from ..mesh.hashing import hashed
 from ..model import LOCKS_STAY, NO_EDGES, ON_MIRROR, Mesh, Reduction, corners_of, renumbering
 from ..options import Goal
 from ..pipeline import Algorithm
@@ -25,14 +25,14 @@ _COUNT = 13  # A cluster's row is the sum of its members' offsets from the first
 
 
 def reduce(mesh: Mesh, goal: Goal) -> Job[Reduction]:
-    target, options, importance = goal.triangles, goal.options, None
+    target, options, importance = goal.triangles, goal.options, np.empty(0)
     if options.cells == "FLOATING" or options.placement == "VERTEX":
         importance = cells.vertex_importance(mesh)
     divide = cells.floating(mesh, importance) if options.cells == "FLOATING" else cells.grid(mesh)
     size, labels, kept = yield from _find_cells(mesh, target, divide)
     yield Step(0.8, "Placing vertices")
     clusters, members = cells.numbered(labels)
-    if importance is not None:
+    if len(importance):
         order = np.argsort(importance, kind="stable")
         members[clusters[order]] = order  # The most important is written last.
     positions = mesh.positions.take(members, axis=0)
@@ -65,7 +65,10 @@ def reduce(mesh: Mesh, goal: Goal) -> Job[Reduction]:
 def _find_cells(
     mesh: Mesh, target: int, divide: Callable[[float], np.ndarray]
 ) -> Job[tuple[float, np.ndarray, np.ndarray]]:
-    """The cell size that leaves most triangles within the target, each vertex's cell, and those triangles."""
+    """Search for the cell size that leaves the most triangles within the target.
+
+    Returns that size, the (n,) labels of the vertices' cells, and the numbers of those triangles.
+    """
     first = cells.size_for(_estimate_area(mesh.positions, mesh.triangles), target)
     search = Search(max(first, cells.SMALLEST), (1 + cells.CLOSE_ENOUGH) / 2 * target, exponent=1.8)
     best = None
@@ -91,7 +94,7 @@ def _find_cells(
 def _estimate_area(positions: np.ndarray, triangles: np.ndarray) -> float:
     total = 0.0
     for sample in range(_AREA_SAMPLES):
-        a, b, c = triangle_points(positions, triangles, np.int64(scrambled(sample)) % len(triangles))
+        a, b, c = triangle_points(positions, triangles, np.int64(hashed(sample)) % len(triangles))
         normal = area_normal(a, b, c)
         total += 0.5 * np.sqrt(dot(normal, normal))
     return total * len(triangles) / _AREA_SAMPLES
@@ -123,7 +126,7 @@ def _drop_flat(
 
 @kernel
 def _sum_planes(positions: np.ndarray, triangles: np.ndarray, planes: np.ndarray) -> None:
-    """Each vertex's quadric about itself, which has only the six square terms."""
+    """Sum each vertex's quadric about itself into (n, 8) `planes`. Only the six square terms are not 0."""
     for triangle in range(len(triangles)):
         a, b, c = vertices_of(triangles, triangle)
         x, y, z = area_normal(load_single(positions, a), load_single(positions, b), load_single(positions, c))
@@ -162,14 +165,14 @@ def _place(
 
 
 def _collapsed_edges(mesh: Mesh, clusters: np.ndarray, triangles: np.ndarray) -> np.ndarray:
-    """The lines that triangles have become, where no remaining triangle has that edge."""
+    """The (e, 2) edges that triangles have collapsed to, and that no remaining triangle has."""
     edges = edges_of(clusters[mesh.triangles[present(mesh.triangles)]])
     keys = np.setdiff1d(edge_keys(edges[edges[:, 0] != edges[:, 1]]), edge_keys(edges_of(triangles)))
     return np.column_stack([keys >> 32, keys & 0xFFFFFFFF]).astype(np.int32)
 
 
 def _largest_triangle(mesh: Mesh) -> Reduction:
-    """What is left when every cell size tried leaves nothing."""
+    """The largest triangle alone, for when every cell size tried leaves nothing."""
     kept = np.array([np.linalg.norm(area_normals(mesh.positions[mesh.triangles]), axis=1).argmax()], np.int32)
     vertices = mesh.triangles[kept[0]]
     triangles, merged_into = np.array([[0, 1, 2]], np.int32), renumbering(vertices, len(mesh.positions))

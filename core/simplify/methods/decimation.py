@@ -1,7 +1,5 @@
 """Schroeder, Zarge and Lorensen, "Decimation of Triangle Meshes"."""
 
-from typing import Any
-
 import numpy as np
 
 from ... import jobs
@@ -21,13 +19,13 @@ from ..vertex_removal.holes import (
     WAITING,
     Hole,
     Survey,
+    classify_vertex,
     loop_facing,
     loop_of,
     loss,
     new_hole,
     place_point,
     roundness,
-    survey_hole,
     to_segment,
 )
 from ..vertex_removal.patches import Patches, is_full, nearest_heir, plan
@@ -57,7 +55,7 @@ def reduce(mesh: Mesh, goal: Goal) -> Job[Reduction]:
 
 
 @inlined
-def _criterion(mesh: EditableMesh, vertex: int, hole: Hole, survey: Survey) -> Any:
+def _criterion(mesh: EditableMesh, vertex: int, hole: Hole, survey: Survey) -> float:
     """The distance to the average plane, or to the line that would replace a border or a crease."""
     point = load(mesh.vertices, vertex)
     normal, offset, area, shortest = (0.0, 0.0, 0.0), (0.0, 0.0, 0.0), 1e-300, np.inf
@@ -73,13 +71,18 @@ def _criterion(mesh: EditableMesh, vertex: int, hole: Hole, survey: Survey) -> A
 
 
 @inlined
-def _turn(a: Vector, b: Vector, c: Vector, facing: Vector) -> Any:
+def _turn(a: Vector, b: Vector, c: Vector, facing: Vector) -> float:
     return dot(area_normal(a, b, c), facing)
 
 
 @inlined
-def _aspect(flat: np.ndarray, loop: np.ndarray, start: int, end: int, facing: Vector, to_beat: float) -> Any:
-    """How far the rest of a loop keeps from a split line, over its length. 0 if the line leaves the loop."""
+def _aspect(
+    flat: np.ndarray, loop: np.ndarray, start: int, end: int, facing: Vector, to_beat: float
+) -> float:
+    """A split line's aspect ratio: the distance to the loop's nearest other point, over its own length.
+
+    It is 0 if the line leaves the loop, or does no better than `to_beat`.
+    """
     size, a, b = loop[-1], load(flat, loop[start]), load(flat, loop[end])
     length = np.sqrt(dot(minus(b, a), minus(b, a)))
     aspect, inner, outer = np.inf, 0.0, 0.0
@@ -102,7 +105,7 @@ def _aspect(flat: np.ndarray, loop: np.ndarray, start: int, end: int, facing: Ve
 @inlined
 def _split_loops(
     mesh: EditableMesh, hole: Hole, survey: Survey, side: int, flat: np.ndarray, loops: np.ndarray
-) -> Any:
+) -> float:
     """Fill one loop by splitting it in two along its best line, and so on down to triangles.
 
     Returns how far the loop leaves the vertex's plane, or infinity if it cannot be filled.
@@ -162,7 +165,7 @@ def _plan_removals(
     for index, vertex in enumerate(vertices):
         if is_full(patches):
             return index
-        survey = survey_hole(work, vertex, hole)
+        survey = classify_vertex(work, vertex, hole)
         if survey.kind == WAITING:
             continue
         history, caution = inherited * work.errors[vertex], work.cautions[vertex]

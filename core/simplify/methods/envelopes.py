@@ -18,13 +18,13 @@ from ..vertex_removal.holes import (
     WAITING,
     Hole,
     Survey,
+    classify_vertex,
     loop_facing,
     loop_of,
     loss,
     new_hole,
     place_point,
     roundness,
-    survey_hole,
 )
 from ..vertex_removal.patches import Patches, is_full, nearest_heir, plan
 from ..vertex_removal.removal import CLEAR_OF_ITSELF, corner_values, remove_vertices
@@ -65,7 +65,7 @@ def _fill_loop(
     table: np.ndarray,
     stack: np.ndarray,
 ) -> float:
-    """Of all the ways to fill a loop, take the one that keeps closest to the source. Returns how close."""
+    """Triangulate a loop to keep closest to the source, by dynamic programming. Returns how close."""
     first, last = loop_of(survey, side)
     if last - first < 2:
         return 0.0
@@ -122,7 +122,7 @@ def _plan_removals(
     for index, vertex in enumerate(vertices):
         if is_full(patches):
             return index
-        survey = survey_hole(work, vertex, hole)
+        survey = classify_vertex(work, vertex, hole)
         if survey.kind == WAITING:
             continue
         cost = np.inf if survey.kind == FIXED else survey.drift  # The drift is the tube around a border.

@@ -11,12 +11,13 @@ from ..vertex_hierarchy.vertex_tree import VertexTree, build_vertex_tree
 
 
 def reduce(mesh: Mesh, goal: Goal) -> Job[Reduction]:
-    """With no view, an error counts the same wherever it is."""
+    """Fit the mesh to a count with no view, so that an error counts the same wherever it is."""
     tree = yield from portion(build_vertex_tree(mesh), 0.0, 0.9)
     return fit(mesh, tree, NO_EYE, Criteria(goal.triangles, 0.0, goal.options.silhouette_share))
 
 
 def fit(mesh: Mesh, tree: VertexTree, eye: Eye, criteria: Criteria) -> Reduction:
+    """The level of detail (LOD) that a vertex tree gives for a view, as a reduction of its mesh."""
     unfolded = unfold(tree, mesh.triangles, eye, criteria)
     kept = np.sort(unfolded.triangles)
     used = np.unique(unfolded.corners)

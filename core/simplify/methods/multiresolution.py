@@ -22,7 +22,7 @@ from ..model import Guides, Mesh, Reduction, octahedron
 from ..options import Goal, Options
 from ..pipeline import Algorithm
 from ..remeshing import voronoi, wavelets
-from ..remeshing.anchoring import Apart, Surface
+from ..remeshing.anchoring import SeparatedParts, Surface
 from ..remeshing.harmonic_maps import charts_of, points_at
 from ..remeshing.voronoi import Graph, Manifold, Partition
 from ..remeshing.wavelets import Level
@@ -37,7 +37,7 @@ _ERROR_MARGIN = 0.96  # Sampling can miss the very top of the error.
 
 class _Source(NamedTuple):
     mesh: Mesh
-    apart: Apart
+    parts: SeparatedParts
     used: np.ndarray  # The vertex of the mesh that each of the surface's is.
     surface: Manifold
     graph: Graph
@@ -53,7 +53,7 @@ class _Remesh(NamedTuple):
         return Surface(wavelets.synthesised(self.levels, self.coefficients)[-1], self.levels[-1].triangles)
 
     def without_detail_under(self, threshold: float) -> "_Remesh":
-        """Levels that are left with nothing to add go too."""
+        """Zero the wavelets that are shorter than `threshold`, and drop the levels that then add nothing."""
         is_kept = np.linalg.norm(self.coefficients, axis=1) >= threshold
         is_kept[: self.levels[0].vertex_count] = True
         needed = 1 + sum(is_kept[level.vertex_count :].any() for level in self.levels)
@@ -119,7 +119,7 @@ def _examined(mesh: Mesh, subject: str) -> Job[_Source]:
     protection = mesh.guides.protection
     graph = voronoi.graph_of(surface, None if protection is None else protection[used])
     coarsest = yield from voronoi.coarsest(surface, graph)
-    return _Source(mesh, Apart(mesh), used, surface, graph, coarsest)
+    return _Source(mesh, SeparatedParts(mesh), used, surface, graph, coarsest)
 
 
 def _flaw(triangles: np.ndarray, is_flawed: np.ndarray) -> str:
@@ -133,7 +133,7 @@ def _flaw(triangles: np.ndarray, is_flawed: np.ndarray) -> str:
 
 
 def _remeshed(source: _Source, target: int, subdivisions: int) -> Job[_Remesh]:
-    """With fewer subdivisions, if the target would not otherwise leave room for the base."""
+    """Remesh to at most `target` triangles, with fewer subdivisions if the base needs the room."""
     surface = source.surface
     fewest = min(_ROOM * len(source.coarsest.meetings(surface.triangles)), len(surface.triangles))
     times = next((each for each in range(subdivisions, 0, -1) if fewest * 4**each <= target), 0)
@@ -150,7 +150,7 @@ def _remeshed(source: _Source, target: int, subdivisions: int) -> Job[_Remesh]:
     sampled = yield from portion(_anchored(source, sites, levels[-1], points), 0.55, 0.6)
     homes = np.cumsum(present(source.mesh.triangles), dtype=np.int32)[sampled.triangle_sources] - 1
     rounds = min(3 * 2**times - 3, _MOST_EVENING_ROUNDS)
-    yield from portion(_even_out(surface, levels[-1], points, homes, rounds), 0.6, 0.8)
+    yield from portion(_relax_tangentially(surface, levels[-1], points, homes, rounds), 0.6, 0.8)
     evened = yield from portion(_anchored(source, sites, levels[-1], points), 0.8, 0.85)
     fitted = yield from portion(fit(source.mesh, evened, np.zeros(len(points), np.bool_)), 0.85, 1.0)
     return _Remesh(levels, wavelets.analysed(levels, fitted.positions), sites)
@@ -160,13 +160,13 @@ def _anchored(source: _Source, sites: np.ndarray, level: Level, points: np.ndarr
     kin = sites[
         connected_components(level.triangles, len(points))
     ]  # A part's lowest vertex is one of the base's.
-    return source.apart.anchored(Surface(points, level.triangles), kin)
+    return source.parts.anchored(Surface(points, level.triangles), kin)
 
 
-def _even_out(
+def _relax_tangentially(
     surface: Manifold, level: Level, points: np.ndarray, near: np.ndarray, rounds: int
 ) -> Job[None]:
-    """Slide the points over the surface, which straightens the base's edges and evens the faces' areas.
+    """Slide the (v, 3) points over the surface, which straightens the base's edges and evens the areas.
 
     `near` is a face of the surface for each of the level's.
     """
@@ -182,9 +182,9 @@ def _even_out(
         areas = np.linalg.norm(normals, axis=1, keepdims=True) + 1e-30
         faces = np.column_stack([areas * corners.sum(axis=1) / 3, normals, areas])
         sums = summed_at(vertices, np.repeat(faces, 3, axis=0), len(points))
-        pulls, normals = sums[:, :3] / sums[:, 6:] - points, sums[:, 3:6]
-        across = (pulls * normals).sum(axis=1) / (np.square(normals).sum(axis=1) + 1e-300)
-        points += pulls - across[:, None] * normals
+        moves, normals = sums[:, :3] / sums[:, 6:] - points, sums[:, 3:6]
+        across = (moves * normals).sum(axis=1) / (np.square(normals).sum(axis=1) + 1e-300)
+        points += moves - across[:, None] * normals
         track(ground, probes)
         a, b, c = surface.positions[surface.triangles[probes.triangles].T]
         points[:] = a + probes.found[:, 1:2] * (b - a) + probes.found[:, 2:] * (c - a)

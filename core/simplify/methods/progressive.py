@@ -1,6 +1,6 @@
 """Hoppe, "Progressive Meshes" and "View-Dependent Refinement of Progressive Meshes".
 
-The reduction is one level, and its `extra` is the `Splits` that hold them all.
+The reduction is one level of detail (LOD), and its `extra` is the `Splits` that hold them all.
 """
 
 import math
@@ -28,7 +28,7 @@ def reduce(mesh: Mesh, goal: Goal) -> Job[Reduction]:
 
 
 def reduce_within(mesh: Mesh, goal: Goal) -> Job[Reduction]:
-    """The splits are recorded once, and the search is among their levels."""
+    """Record the splits once, and bisect their levels for the lightest that is within the error."""
     splits = yield from portion(record_splits(mesh), 0.0, 0.5)
     low, high = splits.fewest, max(int(splits.counts.max()), splits.fewest)
     best = _level(mesh, splits, high)

@@ -1,4 +1,4 @@
-"""Garland and Heckbert, "Surface Simplification Using Quadric Error Metrics"."""
+"""Edge collapse, after Garland and Heckbert, "Surface Simplification Using Quadric Error Metrics"."""
 
 import math
 
@@ -14,7 +14,7 @@ from ..edge_collapse.tips import hold_tips
 from ..fitting.fit import fit
 from ..mesh.components import connected_components
 from ..mesh.editable import is_used, read_out
-from ..mesh.morton_order import in_old_order, in_space_order
+from ..mesh.morton_order import in_morton_order, in_old_order
 from ..model import LOCKS_STAY, OPEN, WOULD_FOLD, Mesh, Reduction
 from ..options import Goal, Options
 from ..pipeline import Algorithm
@@ -31,7 +31,7 @@ _TRIANGLES_PER_STEP = 1_000_000
 def reduce(mesh: Mesh, goal: Goal) -> Job[Reduction]:
     if len(mesh.triangles) < SMALLEST_SHARED:
         return (yield from _reduce(mesh, goal))
-    ordered, order = in_space_order(mesh)
+    ordered, order = in_morton_order(mesh)
     return in_old_order((yield from _reduce(ordered, goal)), order)
 
 

@@ -20,7 +20,7 @@ from ..options import Goal, Options
 from ..pipeline import Algorithm
 from ..remeshing import marching_tetrahedra, voxelisation
 from ..remeshing.anchoring import Surface, anchored
-from ..remeshing.shrink_wrap import Model, drawn_back
+from ..remeshing.shrink_wrap import Model, shrink_wrapped
 from ..remeshing.voxelisation import Grid
 from . import qem
 
@@ -51,6 +51,7 @@ def reduce(mesh: Mesh, goal: Goal) -> Job[Reduction]:
 
 
 def _shell(mesh: Mesh, tree: BVH, goal: Goal) -> Job[tuple[Surface, Guides]]:
+    """The closed surface of the filtered volume, wrapped onto the mesh, and the protection that it takes."""
     options, triangles = goal.options, mesh.triangles[present(mesh.triangles)]
     low, high = bounds(mesh.positions.astype(np.float64), triangles)
     if (low == high).all():
@@ -58,7 +59,7 @@ def _shell(mesh: Mesh, tree: BVH, goal: Goal) -> Job[tuple[Surface, Guides]]:
     grid = Grid.around(low, high, options.voxels)
     request = f"A grid of {' by '.join(map(str, grid.shape))} voxels"
     require_memory(math.prod(grid.shape) * _BYTES_PER_VOXEL, request, "use fewer voxels")
-    distances = yield from portion(voxelisation.distances_on(grid, tree), 0.0, 0.35)
+    distances = yield from portion(voxelisation.narrow_band_distances(grid, tree), 0.0, 0.35)
     is_inside = yield from portion(voxelisation.enclosed(grid, mesh.positions, triangles), 0.35, 0.4)
     is_skin = distances < _SKIN
     is_solid = marching_tetrahedra.without_cavities(
@@ -69,7 +70,7 @@ def _shell(mesh: Mesh, tree: BVH, goal: Goal) -> Job[tuple[Surface, Guides]]:
     is_solid, field = yield from portion(_filtered(distances, options.filter_width / grid.spacing), 0.4, 0.55)
     points, faces = yield from portion(marching_tetrahedra.contour(is_solid, field), 0.55, 0.65)
     points, on_model = yield from portion(
-        drawn_back(Model(mesh, tree, grid, distances), points, faces), 0.65, 1.0
+        shrink_wrapped(Model(mesh, tree, grid, distances), points, faces), 0.65, 1.0
     )
     protection = mesh.guides.protection
     guides = Guides() if protection is None else Guides(protection=_MOST_PROTECTION * on_model(protection))

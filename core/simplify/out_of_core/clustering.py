@@ -5,7 +5,7 @@ those triangles' cells, so cells that leave no face, however many, cost no memor
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from ..geometry import cells, quadrics
 from ..geometry.cells import cell_key, cell_of
 from ..mesh.duplicates import distinct_triangles
 from ..mesh.hashing import find_slot, table_size
+from ..model import Index
 from ..search import Search
 from .streams import Stream
 from .surveying import Survey
@@ -38,7 +39,7 @@ class Clustered(NamedTuple):
 
 
 def cluster(stream: Stream, survey: Survey, target: int) -> Job[Clustered]:
-    """At most `target` triangles, and usually within a few per cent of that."""
+    """Cluster a stream to at most `target` triangles, and usually to within a few per cent of that."""
     require_memory(target * _BYTES_A_TRIANGLE, f"A result of {target:,} triangles", "ask for fewer")
     size, labels = yield from portion(_find_cells(stream, survey, target), 0.0, 0.65)
     clusters, members = cells.numbered(labels.reshape(-1))
@@ -64,7 +65,7 @@ def _nothing_left(stream: Stream, target: int) -> HeadlandError:
 
 
 def _find_cells(stream: Stream, survey: Survey, target: int) -> Job[tuple[float, np.ndarray]]:
-    """The cell size that leaves most triangles within the target, and their corners' (t, 3) cells."""
+    """Search for the cell size that leaves the most triangles within the target, and their (t, 3) cells."""
     first = cells.size_for(survey.area, target) if target < survey.triangles else 0.0
     search = Search(_on_grid(first), (1 + cells.CLOSE_ENOUGH) / 2 * target, exponent=1.9)
     best, tried = None, set[float]()
@@ -91,7 +92,10 @@ def _on_grid(size: float) -> float:
 
 
 def _spanning(stream: Stream, survey: Survey, size: float, most: int) -> Job[tuple[int, np.ndarray | None]]:
-    """How many distinct triangles span three cells, and those cells. Past `most`, only a rough count."""
+    """Count the distinct triangles that span three cells, and list their (t, 3) cells.
+
+    Past `most` of them, it returns only an estimate of the count.
+    """
     found, held, limit = [np.empty((0, 3), np.int64)], 0, most
     for corners, done in stream.batches():
         labels = np.empty((len(corners), 3), np.int64)
@@ -115,7 +119,7 @@ def _merge(found: list[np.ndarray]) -> int:
 
 
 @inlined
-def _key_of(point: Vector, per_size: float) -> Any:
+def _key_of(point: Vector, per_size: float) -> Index:
     x, y, z = cell_of(point, per_size)
     return cell_key(x, y, z)
 

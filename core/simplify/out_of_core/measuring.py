@@ -22,7 +22,7 @@ class Errors(NamedTuple):
 
 
 def measure(stream: Stream, survey: Survey, result: Clustered, samples: int = DEFAULT_SAMPLES) -> Job[Errors]:
-    """From `samples` points spread over each surface, and for the greatest distance some vertices too."""
+    """Measure from `samples` points on each surface. The Hausdorff distance also tries some vertices."""
     positions = survey.normalised(result.positions.copy()).astype(np.float32)
     tree = build_bvh(positions, result.triangles)
     spread = spread_samples(positions, result.triangles, areas_of(positions, result.triangles), samples)
@@ -48,7 +48,7 @@ def measure(stream: Stream, survey: Survey, result: Clustered, samples: int = DE
 
 
 def _stride(count: int, most: int) -> int:
-    """Never a multiple of three, which would take the same corner of every triangle."""
+    """A stride that takes at most `most` of `count` corners, and not the same one of every triangle."""
     stride = -(-count // most)
     return stride + (stride % 3 == 0)
 

@@ -1,13 +1,14 @@
 """Walking through the rows of a binary PLY element, whose lists make them differ in length."""
 
 from collections.abc import Iterator
+from io import BufferedReader
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from ...kernels.decorators import inlined, kernel
 from ..file_headers import Element, damaged
+from ..model import Index
 
 MOST_CORNERS = 2**16  # Of one face, and entries of any other list.
 _BYTES_A_TRIANGLE = 16
@@ -16,14 +17,16 @@ _LENGTH_SIZE, _ENTRY_SIZE, _IS_CORNERS, _IS_SIGNED = range(4)
 _WENT_WELL, _TOO_MANY, _TOO_FEW = range(3)
 
 
-def read_into(file: Any, offset: int, array: np.ndarray) -> None:
+def read_into(file: BufferedReader, offset: int, array: np.ndarray) -> None:
     file.seek(offset)
-    if file.readinto(array.view(np.uint8)) < array.nbytes:
+    if file.readinto(array.view(np.uint8).data) < array.nbytes:
         raise damaged(Path(file.name), "is cut short")
 
 
-def walk(file: Any, offset: int, element: Element, batch: int) -> Iterator[tuple[np.ndarray, int, int]]:
-    """Batches of (n, 3) vertex numbers, each with how many rows are done and where in the file those end.
+def walk(
+    file: BufferedReader, offset: int, element: Element, batch: int
+) -> Iterator[tuple[np.ndarray, int, int]]:
+    """Yield batches of (n, 3) triangles, each with the count of rows done and the offset where they end.
 
     A polygon becomes a fan. Other elements than faces give no triangles. The array is used again.
     """
@@ -46,7 +49,7 @@ def walk(file: Any, offset: int, element: Element, batch: int) -> Iterator[tuple
     triangles, done = np.empty((batch + MOST_CORNERS, 3), np.int64), 0
     while done < element.rows:
         file.seek(offset)
-        available = file.readinto(data)
+        available = file.readinto(data.data)
         rows, used, count, outcome = _parse(
             data[:available], layout, is_big_endian, element.rows - done, batch, triangles
         )
@@ -63,12 +66,12 @@ def walk(file: Any, offset: int, element: Element, batch: int) -> Iterator[tuple
 
 
 @inlined
-def _integer(data: np.ndarray, at: Any, size: Any, is_big_endian: Any) -> Any:
+def _integer(data: np.ndarray, at: Index, size: Index, is_big_endian: bool) -> Index:
     if size == 4 and not is_big_endian:  # The usual case, which becomes one load.
         first = np.uint64(at)
         low = np.int64(data[first]) | np.int64(data[first + np.uint64(1)]) << 8
         return low | np.int64(data[first + np.uint64(2)]) << 16 | np.int64(data[first + np.uint64(3)]) << 24
-    value: Any = 0
+    value: Index = 0
     for byte in range(size):
         value = value << 8 | np.int64(data[at + (byte if is_big_endian else size - 1 - byte)])
     return value
@@ -83,7 +86,7 @@ def _parse(
     batch: int,
     triangles: np.ndarray,
 ) -> tuple[int, int, int, int]:
-    """Takes the rows that are wholly in `data`. Counts them, their bytes and triangles, with an outcome."""
+    """Parse the whole rows in `data`. Returns the counts of rows, bytes and triangles, and an outcome."""
     rows = used = count = 0
     while rows < most_rows and count < batch:
         at, reached = used, count

@@ -28,7 +28,7 @@ class Stream(NamedTuple):
 
 
 def open_stream(path: Path, batch: int = BATCH, cache_bytes: int = _CACHE_BYTES) -> Stream:
-    """Refuses a file that is not as long as its header says, before any work on it."""
+    """Open a binary STL or PLY file. One that is not as long as its header says is refused at once."""
     if path.suffix.lower() not in SUFFIXES:
         raise _not_binary(path)
     with path.open("rb") as file:
@@ -112,7 +112,7 @@ def _open_ply(path: Path, start: bytes, size: int, batch: int, cache_bytes: int)
 
 
 def _element_starts(path: Path, header: file_headers.PlyHeader, size: int) -> dict[str, int]:
-    """Only a walk through an element's lists can tell where it ends."""
+    """The offset in bytes of each element. One with lists has to be walked to find its end."""
     starts, reached = {}, header.length
     with path.open("rb") as file:
         for element in header.elements:

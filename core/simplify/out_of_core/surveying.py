@@ -42,7 +42,7 @@ def survey(stream: Stream) -> Job[Survey]:
 
 @kernel
 def _extend(corners: np.ndarray, bounds: np.ndarray) -> float:
-    """Returns the triangles' area."""
+    """Grow the (2, 3) bounds to hold (3t, 3) corners. Returns the triangles' area."""
     area = 0.0
     for first in range(0, len(corners), 3):
         a, b, c = load(corners, first), load(corners, first + 1), load(corners, first + 2)

@@ -1,7 +1,7 @@
 """Looking up the vertices of a PLY file in a fixed amount of memory."""
 
+from io import BufferedReader
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -31,8 +31,8 @@ class VertexCache:
         self._points = np.empty((slots << self._bits, 3), precision.type)
         self._held = np.full(slots, -1)
 
-    def gather(self, file: Any, numbers: np.ndarray) -> np.ndarray:
-        """(n, 3) float64 positions."""
+    def gather(self, file: BufferedReader, numbers: np.ndarray) -> np.ndarray:
+        """The (n, 3) float64 positions of the vertices with these numbers."""
         lowest, highest, span = int(numbers.min()), int(numbers.max()), len(self._points)
         if lowest < 0 or highest >= self._count:
             raise damaged(self._path, "has a face with a vertex that does not exist")
@@ -44,8 +44,8 @@ class VertexCache:
             points[chosen] = self._gather_within(file, numbers[chosen], window)
         return points
 
-    def _gather_within(self, file: Any, numbers: np.ndarray, window: int) -> np.ndarray:
-        """A window is a run of blocks that fit in the slots together."""
+    def _gather_within(self, file: BufferedReader, numbers: np.ndarray, window: int) -> np.ndarray:
+        """Gather from one window, which is a run of blocks that fit in the slots together."""
         places, first_block = numbers - window * len(self._points), window * len(self._held)
         is_needed = np.zeros(len(self._held), np.bool_)
         is_needed[places >> self._bits] = True
@@ -54,7 +54,7 @@ class VertexCache:
             self._load(file, slot, first_block + slot)
         return self._points.take(places, axis=0)
 
-    def _load(self, file: Any, slot: int, block: int) -> None:
+    def _load(self, file: BufferedReader, slot: int, block: int) -> None:
         first = block << self._bits
         data = np.empty(min(1 << self._bits, self._count - first) * self._row.itemsize, np.uint8)
         read_into(file, self._start + first * self._row.itemsize, data)

@@ -24,7 +24,7 @@ end_header
 
 
 def write(path: Path, positions: np.ndarray, triangles: np.ndarray, is_double: bool) -> None:
-    """The suffix says which. STL has only single precision."""
+    """Write STL or PLY, as the path's suffix says. STL has only single precision."""
     with path.open("wb") as file:
         if path.suffix.lower() == ".stl":
             _write_stl(file, positions, triangles)

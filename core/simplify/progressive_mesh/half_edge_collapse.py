@@ -3,7 +3,7 @@
 No position or attribute is ever made up, so the way back is exact.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -143,8 +143,8 @@ def _meets_link_condition(mesh: EditableMesh, uses: np.ndarray, gone: Index, kep
 
 
 @inlined
-def _spoils_a_face(mesh: EditableMesh, patches: np.ndarray, gone: Any, kept: Any) -> bool:
-    """Small turns add up, so a face is also held to the way that its patch of the source faced."""
+def _spoils_a_face(mesh: EditableMesh, patches: np.ndarray, gone: Index, kept: Index) -> bool:
+    """Whether a face would flip, become a sliver, or turn away from its patch of the source."""
     old_point, new_point, facing = load(mesh.vertices, gone), load(mesh.vertices, kept), load(patches, gone)
     is_gentle = dot(facing, facing) > (GENTLE * patches[gone, 3]) ** 2
     facing = scaled(facing, is_gentle / np.sqrt(dot(facing, facing) + 1e-300))

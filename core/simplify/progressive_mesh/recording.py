@@ -4,7 +4,7 @@ Each round takes the cheapest collapses that do not touch one another. That keep
 wait on each other short, so that one part of the mesh can be fine while another is coarse.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -71,6 +71,7 @@ class _Samples(NamedTuple):
 
 
 def record_splits(source: Mesh) -> Job[Splits]:
+    """Build the progressive mesh of a source."""
     yield Step(0.0, "Weighing edges")
     work, count = new_half_edge_state(source), len(source.positions)
     mesh, triangles = work.mesh, triangles_of(work.mesh)
@@ -104,7 +105,10 @@ def _samples_of(positions: np.ndarray, mesh: EditableMesh) -> _Samples:
 
 
 def _collapse_all(work: HalfEdgeState, record: _Record, samples: _Samples) -> Job[list[np.ndarray]]:
-    """Returns rows of a face's vertices, wedges, slot, and the splits that make and end it."""
+    """Collapse until nothing can. Returns a log of the faces that went, in (f, 9) arrays.
+
+    A row holds a face's vertices, its wedges, its slot, and the splits that make and end it.
+    """
     live = whole = len(record.changed_by)
     log, logs = np.empty((whole + _MOST_CHANGED, 9), np.int32), []
     number, live_when_costed = 0, None
@@ -146,7 +150,7 @@ def _run_round(
     live: int,
     log: np.ndarray,
 ) -> tuple[int, int]:
-    """Returns how many triangles are left, and how many rows of the log were written."""
+    """Collapse those of `vertices` that do not touch. Returns the triangles left and the rows logged."""
     mesh, logged = work.mesh, 0
     for vertex in vertices:
         gone, kept = np.uint32(vertex), np.uint32(record.partners[vertex])
@@ -188,7 +192,7 @@ def _list_changed(mesh: EditableMesh, record: _Record, gone: Index, kept: Index)
 
 
 @inlined
-def _merge_terms(work: HalfEdgeState, record: _Record, gone: Any, kept: Any) -> None:
+def _merge_terms(work: HalfEdgeState, record: _Record, gone: Index, kept: Index) -> None:
     mesh = work.mesh
     quadrics.write(mesh.vertices, kept, merged_quadric(work, gone, kept)[0])
     for column in range(4):

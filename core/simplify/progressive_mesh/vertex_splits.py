@@ -52,7 +52,7 @@ class Splits(NamedTuple):
         return np.flatnonzero((first <= count) & (count < end))
 
     def ancestors_at(self, count: int) -> np.ndarray:
-        """The vertex that stands for each in that level."""
+        """For each vertex, the one that stands for it in the level of `count` triangles."""
         ancestors = np.where(self.counts > count, self.parents, np.arange(len(self.parents), dtype=np.int32))
         while not np.array_equal(further := ancestors[ancestors], ancestors):
             ancestors = further
@@ -60,7 +60,7 @@ class Splits(NamedTuple):
 
 
 class Bounds(NamedTuple):
-    """For each split, what it changes together with all the splits that wait on it.
+    """Each split's sphere, normal cone and error, which enclose those of all the splits that wait on it.
 
     So whenever a view calls for a split, it also calls for those that must come first, and each can be
     decided by itself.
@@ -72,7 +72,7 @@ class Bounds(NamedTuple):
 
 
 def nested_bounds(splits: Splits, positions: np.ndarray) -> Bounds:
-    """In the space of `positions`. The errors keep their unit."""
+    """The splits' bounds in the space of (n, 3) `positions`. The errors stay in the units of the `Mesh`."""
     points = np.array(positions, np.float64, order="C")
     bounds = Bounds(empty_bounds(len(points)), empty_bounds(len(points)), splits.errors.copy())
     _nest(splits.faces, points, _LENGTH_MARGIN * float(np.abs(points).max()), bounds)

@@ -1,1 +1,1 @@
-"""Rendering a mesh as it is edited, for the image-driven method."""
+"""Rasterising a mesh as it is edited, for the image-driven method."""

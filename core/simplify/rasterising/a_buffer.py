@@ -1,15 +1,16 @@
-"""Pictures of a mesh from many sides, in which single triangles can be drawn and taken away again.
+"""A software rasteriser with an A-buffer for each of many views. Single triangles can be drawn and erased.
 
 Each pixel lists all the fragments on it, nearest first, so it knows what a triangle hides. A fragment holds
-how much it differs from the original's picture.
+how much it differs from the original's image.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ...kernels.decorators import inlined, kernel, outlined
-from ...kernels.vectors import Vector, area_normal, dot, load, minus, scaled, unit
+from ...kernels.vectors import Real, Vector, area_normal, dot, load, minus, scaled, unit
+from ..model import Index
 
 VIEWS = 20
 NONE = -1
@@ -17,15 +18,15 @@ NONE = -1
 _FIRST_FREE, _USED = range(2)
 
 # A pixel's error is its squared difference in normal, which no lighting can exceed, and in colour, plus:
-_OUTLINE_ERROR = 1.0  # where only one of the two pictures shows the model;
+_OUTLINE_ERROR = 1.0  # where only one of the two images shows the model;
 _REGION_ERROR = 0.15  # where they show different sides of a seam, such as two materials;
-_DEPTH_ERROR = 8.0  # for each picture's width between the surfaces, which moves the outline in other views.
+_DEPTH_ERROR = 8.0  # for each image's width between the surfaces, which moves the outline in other views.
 _MOST_DEPTH_ERROR = 0.5
 _MOST_COLOUR_ERROR = 1.0
 
 
 class Buffers(NamedTuple):
-    """Pixel (x, y) of a view has the number (view * side + y) * side + x."""
+    """The A-buffers of all the views. Pixel (x, y) of a view has the number (view * side + y) * side + x."""
 
     side: int
     cameras: np.ndarray  # (VIEWS, 4, 3): right, up and forward in pixels per unit, and the origin
@@ -47,7 +48,10 @@ class Cover(NamedTuple):
 
 
 def cameras_around(points: np.ndarray, side: int) -> np.ndarray:
-    """Orthographic, on a spiral: a dodecahedron's views come in pairs that see the same outline."""
+    """The (VIEWS, 4, 3) orthographic cameras that frame (p, 3) points in images `side` pixels wide.
+
+    They lie on a spiral, because a dodecahedron's views come in pairs that see the same outline.
+    """
     heights = 1 - (2 * np.arange(VIEWS) + 1) / VIEWS
     turns, radii = 0.3 + np.arange(VIEWS) * np.pi * (3 - np.sqrt(5)), np.sqrt(1 - heights**2)
     forward = np.column_stack([radii * np.cos(turns), radii * np.sin(turns), heights])
@@ -84,12 +88,12 @@ def _projected(cameras: np.ndarray, view: int, point: Vector) -> Vector:
 
 
 @inlined
-def _slope(low: Vector, high: Vector) -> Any:
+def _slope(low: Vector, high: Vector) -> float:
     return (high[0] - low[0]) / (high[1] - low[1])
 
 
 @inlined
-def _pixel_after(coordinate: Any, side: int) -> int:
+def _pixel_after(coordinate: Real, side: int) -> int:
     return int(np.ceil(min(max(coordinate, 0.0), np.float64(side))))
 
 
@@ -128,27 +132,35 @@ def normal_of(corners: np.ndarray) -> Vector:
 
 
 @inlined
-def facing(cameras: np.ndarray, view: int, normal: Vector) -> tuple[Vector, Any]:
+def facing(cameras: np.ndarray, view: int, normal: Vector) -> tuple[Vector, float]:
     """The normal of the side that a view sees, and how squarely it does."""
     cosine = dot(normal, unit(load(cameras[view], 2)))
     return scaled(normal, -1.0 if cosine > 0 else 1.0), abs(cosine)
 
 
 @inlined
-def _colour(corners: np.ndarray, channel: int, u: Any, v: Any) -> Any:
+def _colour(corners: np.ndarray, channel: int, u: Real, v: Real) -> float:
     return (1 - u - v) * corners[0, 3 + channel] + u * corners[1, 3 + channel] + v * corners[2, 3 + channel]
 
 
 @inlined
-def empty_error(buffers: Buffers, pixel: Any) -> float:
+def empty_error(buffers: Buffers, pixel: Index) -> float:
     return 0.0 if buffers.wanted_triangles[pixel] == NONE else _OUTLINE_ERROR
 
 
 @inlined
 def fragment_error(
-    buffers: Buffers, triangle: Any, corners: np.ndarray, seen: tuple[Vector, Any], pixel: Any, place: Vector
-) -> Any:
-    """For a triangle's (3, 3 + channels) corners, at one of the pixels that `rasterise` lists."""
+    buffers: Buffers,
+    triangle: Index,
+    corners: np.ndarray,
+    seen: tuple[Vector, float],
+    pixel: Index,
+    place: Vector,
+) -> Real:
+    """How far a triangle with (3, 3 + channels) corners differs from the original at one of its pixels.
+
+    `seen` is what `facing` returns, and `place` is the pixel's row of `Cover.weights`.
+    """
     original, wanted = buffers.wanted_triangles[pixel], buffers.wanted
     if original == NONE:
         return np.float32(_OUTLINE_ERROR)
@@ -167,7 +179,7 @@ def fragment_error(
 def draw_original(
     buffers: Buffers, view: int, triangles: np.ndarray, shapes: np.ndarray, cover: Cover
 ) -> None:
-    """Draw the numbered triangles, whose corners are `shapes`, as they should look."""
+    """Draw the reference image of one view, from triangles with (t, 3, 3 + channels) `shapes`."""
     wanted = buffers.wanted
     for index in range(len(triangles)):
         corners = shapes[index]
@@ -224,7 +236,7 @@ def _draw(buffers: Buffers, view: int, triangles: np.ndarray, shapes: np.ndarray
 
 @kernel
 def erase(buffers: Buffers, view: int, triangles: np.ndarray, shapes: np.ndarray, cover: Cover) -> None:
-    """Take away triangles, whose corners are as they were drawn."""
+    """Take triangles out of a view. Their `shapes` must be as they were drawn."""
     links = buffers.links
     for index in range(len(triangles)):
         for slot in range(rasterise(buffers.cameras, buffers.side, view, shapes[index], cover)):

@@ -1,6 +1,6 @@
-"""What an edit would do to the pictures of a mesh, found by rendering only the triangles that it changes."""
+"""The image metric: what an edit would add to the error of a mesh's images, from the faces it changes."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from ...kernels.threads import map_in_threads, thread_count
 from ...kernels.vectors import area_normal, dot, load
 from ..edge_collapse.error_terms import ON_SEAM
 from ..mesh.editable import EditableMesh, corner_in, neighbours_at, slots_of
+from ..model import Index
 from .a_buffer import (
     NONE,
     VIEWS,
@@ -36,7 +37,7 @@ class Drawn(NamedTuple):
 
 
 class Edits(NamedTuple):
-    """Each takes two vertices to one point. They are the same vertex if it only moves."""
+    """Edge collapses, each of two vertices to one point. A pair of the same vertex only moves it."""
 
     pairs: np.ndarray  # (e, 2) int32
     points: np.ndarray  # (e, 3 + channels) float32: position and colour
@@ -44,7 +45,7 @@ class Edits(NamedTuple):
 
 
 class Scratch(NamedTuple):
-    """One thread's."""
+    """Scratch for one thread."""
 
     is_changed: np.ndarray  # (m,) bool, by a triangle's number
     faces: np.ndarray  # (2, _MOST_FACES) int32: those that go, and those of them that come back
@@ -53,15 +54,15 @@ class Scratch(NamedTuple):
     shown: np.ndarray  # (side * side, 2) float32: their new depth and error, or NaN if untouched
 
 
-class Judge:
+class ImageMetric:
     """Costs edits on all cores. Each edit is costed alone, so the number of threads changes nothing."""
 
     def __init__(self, buffers: Buffers) -> None:
-        self._desks = [(_new_scratch(buffers), new_cover(buffers.side)) for _ in range(thread_count())]
+        self._scratches = [(_new_scratch(buffers), new_cover(buffers.side)) for _ in range(thread_count())]
 
     def costs(self, buffers: Buffers, drawn: Drawn, edits: Edits) -> np.ndarray:
         """The rise in the sum of all pixels' errors. It is infinite where a face would fold over."""
-        costs, count = np.empty(len(edits.pairs)), len(self._desks)
+        costs, count = np.empty(len(edits.pairs)), len(self._scratches)
 
         def cost_share(index: int) -> None:
             share = slice(index * len(costs) // count, (index + 1) * len(costs) // count)
@@ -69,7 +70,7 @@ class Judge:
                 buffers,
                 drawn,
                 Edits(edits.pairs[share], edits.points[share], edits.is_rough),
-                *self._desks[index],
+                *self._scratches[index],
                 costs[share],
             )
 
@@ -88,7 +89,7 @@ def _new_scratch(buffers: Buffers) -> Scratch:
 
 
 @inlined
-def _extend_colours(old: np.ndarray, new: np.ndarray, side: Any) -> None:
+def _extend_colours(old: np.ndarray, new: np.ndarray, side: Index) -> None:
     """Give a moved corner the colour that its face would have there."""
     a, b, c, point = load(old, 0), load(old, 1), load(old, 2), load(new, side)
     normal = area_normal(a, b, c)
@@ -100,8 +101,10 @@ def _extend_colours(old: np.ndarray, new: np.ndarray, side: Any) -> None:
 
 
 @outlined
-def _gather(drawn: Drawn, first: Any, second: Any, point: np.ndarray, scratch: Scratch) -> tuple[int, int]:
-    """List the faces before and after an edit, and count them. An impossible edit has none."""
+def _gather(
+    drawn: Drawn, first: Index, second: Index, point: np.ndarray, scratch: Scratch
+) -> tuple[int, int]:
+    """List the faces before and after an edit in `scratch`, and count both. An impossible edit has none."""
     old_count = new_count = 0
     mesh = drawn.mesh
     is_on_seam = (mesh.flags[first] | mesh.flags[second]) & ON_SEAM  # Each side keeps its own colour.
@@ -131,7 +134,7 @@ def _gather(drawn: Drawn, first: Any, second: Any, point: np.ndarray, scratch: S
 
 
 @inlined
-def _uncover(buffers: Buffers, pixel: Any, local: Any, scratch: Scratch) -> Any:
+def _uncover(buffers: Buffers, pixel: Index, local: Index, scratch: Scratch) -> float:
     """Note what a pixel shows without the changed faces. Returns its present error."""
     fragment = buffers.fronts[pixel]
     error = empty_error(buffers, pixel) if fragment == NONE else buffers.values[fragment, 1]

@@ -1,4 +1,4 @@
-"""A mesh that is edited together with its pictures, which are compared with those of an original."""
+"""An editable mesh together with its rendered images, which are compared with those of an original."""
 
 import copy
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from ...jobs import Job, Step
 from ...kernels.decorators import kernel
 from ...kernels.vectors import load, minus, plus, store
 from ..distance import areas_of
-from ..edge_collapse.collapse import DONE, Rules, has_room, try_merge
+from ..edge_collapse.collapse import DONE, Rules, has_room, try_collapse
 from ..edge_collapse.costs import best_offset, joint_quadric
 from ..edge_collapse.error_terms import add_error_terms
 from ..edge_collapse.state import LIVE_TRIANGLES, CollapseState, compact, new_collapse_state
@@ -35,7 +35,7 @@ from ..model import LOCKED, OPEN, Guides, Mesh, Reduction
 from ..remeshing.anchoring import blend_at, corner_blend
 from . import a_buffer
 from .a_buffer import NONE, VIEWS, Buffers
-from .image_metric import Drawn, Edits, Judge
+from .image_metric import Drawn, Edits, ImageMetric
 
 _FULL_COLOUR = 0.01  # The change of a channel that is as from black to white, over the root of the area.
 _MOST_FRAGMENTS = 8_000_000
@@ -47,7 +47,7 @@ class Original(NamedTuple):
     mesh: Mesh
     wedges: np.ndarray  # (m, 3)
     colours: np.ndarray  # (wedges, channels) float32
-    buffers: Buffers  # With its pictures, and no fragments.
+    buffers: Buffers  # With its images, and no fragments.
 
     def seen(self) -> np.ndarray:
         """Whether each triangle shows in any pixel."""
@@ -56,8 +56,8 @@ class Original(NamedTuple):
         return is_seen[:NONE]
 
 
-def photographed(mesh: Mesh, side: int) -> Job[Original]:
-    """In pictures of `side` pixels, or fewer if the mesh has very many layers."""
+def render_original(mesh: Mesh, side: int) -> Job[Original]:
+    """Render the reference images, `side` pixels wide, or fewer if the mesh has very many layers."""
     wedges = mesh.triangles if mesh.guides.wedges is None else mesh.guides.wedges
     numbers = np.flatnonzero(present(mesh.triangles)).astype(np.int32)
     colours = np.empty((int(wedges.max()) + 1, 0), np.float32)
@@ -83,15 +83,15 @@ def photographed(mesh: Mesh, side: int) -> Job[Original]:
     return Original(mesh, wedges, colours, buffers)
 
 
-class PicturedMesh:
-    """Starts as a reduction of the original. After any change, `redraw` brings the pictures up to date."""
+class RenderedMesh:
+    """A reduction of the original that is edited further. After any change, `redraw` updates the images."""
 
     def __init__(self, original: Original, start: Reduction, target: int) -> None:
         mesh = original.mesh
         self.original, self.buffers, self.tree = original, original.buffers, build_bvh(*mesh[:2])
         self._start, self._start_mesh = start, _as_mesh(mesh, start)
         self._source = Welded(*mesh[:2], mesh.flags != 0, None, mesh.positions, np.zeros(3), 1.0)
-        self._judge, self._cover = Judge(self.buffers), a_buffer.new_cover(self.buffers.side)
+        self._metric, self._cover = ImageMetric(self.buffers), a_buffer.new_cover(self.buffers.side)
         self.work = new_collapse_state(self._start_mesh)
         add_error_terms(self.work, self._start_mesh, target)
         shapes = np.empty((0, 3, 3 + original.colours.shape[1]), np.float32)
@@ -107,7 +107,7 @@ class PicturedMesh:
 
     @property
     def vertex_numbers(self) -> np.ndarray:
-        """They stay the same while the vertices are renumbered."""
+        """A number for each vertex that stays the same when the mesh is compacted."""
         return self.work.mesh.vertex_sources[: len(self.positions)]
 
     def has_flag(self, flag: int) -> np.ndarray:
@@ -147,7 +147,7 @@ class PicturedMesh:
         self.drawn = Drawn(self.work.mesh, numbers, shapes)
 
     def _colours(self, triangles: np.ndarray, faces: np.ndarray) -> np.ndarray:
-        """What the corners would read from the original, were this the result."""
+        """The (t, 3, channels) colours that these triangles' corners would read from the original."""
         wedges, seeds = self.original.wedges, self._start.corner_sources[faces]
         part = self._start._replace(
             positions=self.work.mesh.vertices[:, :3], triangles=triangles, corner_sources=seeds
@@ -158,7 +158,7 @@ class PicturedMesh:
         )
 
     def costs(self, pairs: np.ndarray, points: np.ndarray, is_rough: bool) -> Job[np.ndarray]:
-        """What taking each pair of vertices to its point would add to the pictures' error."""
+        """What taking each of (e, 2) pairs of vertices to its point would add to the images' error."""
         costs = np.empty(len(pairs))
         stride = min(len(self.triangles) // _LEAST_STEPS + 64, _EDITS_PER_STEP)
         for start in range(0, len(pairs), stride):
@@ -171,7 +171,7 @@ class PicturedMesh:
             edits = Edits(
                 np.ascontiguousarray(pairs[batch]), np.ascontiguousarray(rows, np.float32), is_rough
             )
-            costs[batch] = self._judge.costs(self.buffers, self.drawn, edits)
+            costs[batch] = self._metric.costs(self.buffers, self.drawn, edits)
         return costs
 
     def places(self, pairs: np.ndarray) -> np.ndarray:
@@ -184,10 +184,10 @@ class PicturedMesh:
             places[:, is_held] = self.positions[ends[is_held]]
         return places
 
-    def apart(self, pairs: np.ndarray) -> np.ndarray:
-        """Whether each edit shares no face with an earlier one that is taken, so that its cost holds."""
+    def independent(self, pairs: np.ndarray) -> np.ndarray:
+        """Choose edits greedily so that no two share a face, and each cost holds. Returns (e,) bool."""
         is_taken = np.empty(len(pairs), np.bool_)
-        _take_apart(self.work.mesh, pairs, np.zeros(len(self.positions), np.bool_), is_taken)
+        _take_independent(self.work.mesh, pairs, np.zeros(len(self.positions), np.bool_), is_taken)
         return is_taken
 
     def collapse(
@@ -236,7 +236,9 @@ def _fill_optima(vertices: np.ndarray, pairs: np.ndarray, points: np.ndarray) ->
 
 
 @kernel
-def _take_apart(mesh: EditableMesh, pairs: np.ndarray, is_near: np.ndarray, is_taken: np.ndarray) -> None:
+def _take_independent(
+    mesh: EditableMesh, pairs: np.ndarray, is_near: np.ndarray, is_taken: np.ndarray
+) -> None:
     for index in range(len(pairs)):
         is_taken[index] = not (is_near[pairs[index, 0]] or is_near[pairs[index, 1]])
         for end in range(2 * is_taken[index]):
@@ -261,8 +263,8 @@ def _collapse(
         if work.counts[LIVE_TRIANGLES] <= target or not has_room(mesh, first, second):
             return
         rules = Rules(True, 1.0 if may_pinch[index] else np.inf, False)
-        is_refused[index] = try_merge(work, first, second, np.inf, rules) != DONE
-        if not is_refused[index]:  # The pictures may have chosen another place than the quadrics.
+        is_refused[index] = try_collapse(work, first, second, np.inf, rules) != DONE
+        if not is_refused[index]:  # The images may have chosen another place than the quadrics.
             kept = first if valence(mesh, first) else second
             shift = minus(load(points, index), load(mesh.vertices, kept))
             quadrics.write(mesh.vertices, kept, quadrics.recentred(quadrics.read(mesh.vertices, kept), shift))

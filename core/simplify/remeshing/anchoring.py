@@ -32,12 +32,12 @@ def closest_in_steps(tree: BVH, points: np.ndarray, label: str) -> Job[Hits]:
 
 
 def blend_at(hits: Hits, triangles: np.ndarray) -> Blend:
-    """Reads values of the vertices, or wedges, of `triangles` at the points that were hit."""
+    """The blend that reads values of the vertices, or wedges, of `triangles` at the points hit."""
     return Blend(triangles[hits.triangles], hits.weights)
 
 
 def anchored(mesh: Mesh, tree: BVH, surface: Surface) -> Job[Reduction]:
-    """The surface as a reduction of `mesh`, whose tree this is: each part comes from what is closest."""
+    """Make a new surface a reduction of `mesh`, whose BVH is `tree`, by closest points both ways."""
     label, used = "Matching the original", used_vertices(mesh.triangles)
     at_vertices = yield from closest_in_steps(tree, surface.positions, label)
     at_faces = yield from closest_in_steps(tree, surface.positions[surface.triangles].mean(axis=1), label)
@@ -49,8 +49,8 @@ def anchored(mesh: Mesh, tree: BVH, surface: Surface) -> Job[Reduction]:
     return Reduction(*surface, vertex_sources, faces, corners_of(faces), merged_into)
 
 
-class Apart:
-    """A mesh with its parts moved away from each other, so that a point of one is never tied to another."""
+class SeparatedParts:
+    """A mesh with its connected components moved apart, so that a point of one is never tied to another."""
 
     def __init__(self, mesh: Mesh) -> None:
         parts = connected_components(mesh.triangles, len(mesh.positions))
@@ -65,7 +65,7 @@ class Apart:
         return (self._scale * points + self._offsets[kin]).astype(np.float32)
 
     def anchored(self, surface: Surface, kin: np.ndarray) -> Job[Reduction]:
-        """`kin` is, for each of the surface's vertices, any vertex of its part of the mesh."""
+        """Like `anchored`. `kin` is, for each new vertex, any vertex of its component of the mesh."""
         moved = surface._replace(positions=self._moved(surface.positions, kin))
         return (yield from anchored(self._mesh, self._tree, moved))._replace(positions=surface.positions)
 

@@ -59,7 +59,7 @@ def charts_of(surface: Manifold, partition: Partition) -> Job[Charts]:
 
 
 def points_at(charts: Charts, faces: np.ndarray, weights: np.ndarray) -> Job[np.ndarray]:
-    """The points of the surface that lie over barycentric points of base faces."""
+    """The (p, 3) points of the surface that lie over (p, 3) barycentric points of base faces."""
     corners, rows = weights.argmax(axis=1), np.arange(len(faces))
     own, following, preceding = (weights[rows, (corners + turn) % 3] for turn in range(3))
     vertex, ahead, behind, middle = charts.landmarks[faces, corners].T
@@ -149,7 +149,7 @@ def _polygons(cut: _Cut, tiles: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.
 
 
 def _shares_before(lengths: np.ndarray, runs: np.ndarray) -> np.ndarray:
-    """How much of its run comes before each length. Runs are numbered in order."""
+    """For each length, the share of its run that comes before it. `runs` numbers them in order."""
     before = np.cumsum(lengths) - lengths
     return (before - before[np.searchsorted(runs, runs)]) / np.bincount(runs, lengths)[runs]
 
@@ -167,7 +167,7 @@ def _trace_rims(following: np.ndarray, firsts: np.ndarray, rim: np.ndarray) -> N
 
 
 def _flatten(cut: _Cut, tiles: np.ndarray, flat: np.ndarray, is_free: np.ndarray) -> Job[None]:
-    """A harmonic map shrinks a limb to a speck, so its springs are then slackened where it is crowded."""
+    """Flatten the tiles by harmonic maps. Those shrink a limb to a speck, so crowded springs slacken."""
     corners, areas = cut.positions[cut.pieces], areas_of(cut.positions.astype(np.float32), cut.pieces) + 1e-18
     apexes = corners[:, [2, 0, 1]]
     cotangents = np.einsum("pki,pki->pk", corners - apexes, corners[:, [1, 2, 0]] - apexes) / (
@@ -175,7 +175,7 @@ def _flatten(cut: _Cut, tiles: np.ndarray, flat: np.ndarray, is_free: np.ndarray
     )
     springs, edges, owners = np.clip(cotangents, *_STIFFNESS), edges_of(cut.pieces), tiles[cut.pieces[:, 0]]
     for done in range(_STRETCH_ROUNDS):
-        job = _relax(edges, springs.reshape(-1), flat, is_free)
+        job = _solve_springs(edges, springs.reshape(-1), flat, is_free)
         yield from portion(job, done / _STRETCH_ROUNDS, (done + 1) / _STRETCH_ROUNDS)
         a, b, c = flat[cut.pieces.T]
         flat_areas = np.abs(((b - a).conj() * (c - a)).imag) + 1e-18
@@ -185,7 +185,9 @@ def _flatten(cut: _Cut, tiles: np.ndarray, flat: np.ndarray, is_free: np.ndarray
         springs /= stretches[cut.pieces].mean(axis=1, keepdims=True)
 
 
-def _relax(edges: np.ndarray, springs: np.ndarray, flat: np.ndarray, is_free: np.ndarray) -> Job[None]:
+def _solve_springs(
+    edges: np.ndarray, springs: np.ndarray, flat: np.ndarray, is_free: np.ndarray
+) -> Job[None]:
     """Move the free nodes to where their springs balance, by conjugate gradients."""
     compliance = is_free / np.bincount(edges.reshape(-1), np.repeat(springs, 2))
 

@@ -1,4 +1,4 @@
-"""A grid of nodes whose cubes are each cut into six tetrahedra along one diagonal.
+"""Marching tetrahedra, and flood fills, on a grid whose cubes are each cut into six along one diagonal.
 
 A node then has fourteen neighbours, whether it is solid or empty. So no case is ambiguous, and the
 surface between the two is a closed manifold. The outermost nodes of a grid must be empty.
@@ -24,76 +24,76 @@ def _strides(grid: np.ndarray) -> np.ndarray:
 
 
 def without_cavities(is_solid: np.ndarray) -> np.ndarray:
-    """All that cannot be reached from outside."""
-    return _pieces(~is_solid) != 1
+    """The solid with its cavities filled: every node that a flood fill from outside does not reach."""
+    return _components(~is_solid) != 1
 
 
 def walled_in(is_inside: np.ndarray, is_wall: np.ndarray) -> np.ndarray:
-    """Those pieces of the inside that walls nearly surround: an open box's, and not a valley's."""
-    pieces = _pieces(is_inside & ~is_wall).reshape(-1)
-    walls, balances = is_wall.reshape(-1), np.zeros(pieces.max() + 1)
+    """The components of the inside that walls nearly surround, such as an open box's but not a valley's."""
+    components = _components(is_inside & ~is_wall).reshape(-1)
+    walls, balances = is_wall.reshape(-1), np.zeros(components.max() + 1)
     for step in _strides(is_wall):
-        ends = np.flatnonzero(pieces[:-step] != pieces[step:])
-        owners, is_walled = pieces[ends] + pieces[ends + step], walls[ends] | walls[ends + step]
+        ends = np.flatnonzero(components[:-step] != components[step:])
+        owners, is_walled = components[ends] + components[ends + step], walls[ends] | walls[ends + step]
         balances += np.bincount(owners, np.where(is_walled, _MOST_OPEN, -1.0), len(balances))
     balances[0] = 0
-    return (balances > 0)[pieces].reshape(is_wall.shape)
+    return (balances > 0)[components].reshape(is_wall.shape)
 
 
-def _pieces(is_member: np.ndarray) -> np.ndarray:
-    """The number of each member's connected piece, from 1 in order of their first nodes, and 0 elsewhere."""
-    pieces = -is_member.astype(np.int32)
-    _flood(pieces.reshape(-1), _NEIGHBOURS @ _strides(pieces), np.empty(pieces.size, np.int32))
-    return pieces
+def _components(is_member: np.ndarray) -> np.ndarray:
+    """Label the connected components of a boolean grid from 1, in order of their first nodes, else 0."""
+    components = -is_member.astype(np.int32)
+    _flood(components.reshape(-1), _NEIGHBOURS @ _strides(components), np.empty(components.size, np.int32))
+    return components
 
 
 @kernel
-def _flood(pieces: np.ndarray, steps: np.ndarray, queue: np.ndarray) -> None:
-    """A step off one side comes in at another, which is outside too."""
+def _flood(components: np.ndarray, steps: np.ndarray, queue: np.ndarray) -> None:
+    """Flood-fill each run of -1 with a new label. A step off one side comes in at another, also outside."""
     count = 0
-    for first in range(len(pieces)):
-        if pieces[first] < 0:
+    for first in range(len(components)):
+        if components[first] < 0:
             count += 1
-            queue[0], pieces[first] = first, count
+            queue[0], components[first] = first, count
             done, queued = 0, 1
             while done < queued:
                 for step in steps:
                     node = queue[done] + step
-                    if 0 <= node < len(pieces) and pieces[node] < 0:
-                        queue[queued], pieces[node] = node, count
+                    if 0 <= node < len(components) and components[node] < 0:
+                        queue[queued], components[node] = node, count
                         queued += 1
                 done += 1
 
 
 @functools.cache
-def _one_piece() -> np.ndarray:
-    """For each set of a node's neighbours, as bits, whether it is one connected piece."""
+def _connected_sets() -> np.ndarray:
+    """For each set of a node's neighbours, as bits, whether it is one connected component."""
     touch = (_NEIGHBOURS[:, None, None] - _NEIGHBOURS[:, None] == _NEIGHBOURS).all(axis=3).any(axis=2)
     links = touch @ (1 << np.arange(len(_NEIGHBOURS)))
     sets = np.arange(1 << len(_NEIGHBOURS))
-    piece = sets & -sets
+    component = sets & -sets
     for _ in _NEIGHBOURS:
         for bit, linked in enumerate(links):
-            piece |= (piece >> bit & 1) * linked & sets
-    return (piece == sets) & (sets > 0)
+            component |= (component >> bit & 1) * linked & sets
+    return (component == sets) & (sets > 0)
 
 
 def peel(is_solid: np.ndarray, nodes: np.ndarray) -> Job[None]:
-    """Empty these nodes in order, but for those that are all that closes a hole."""
+    """Thin the solid: empty these nodes in order, except where that would open a hole."""
     steps = _NEIGHBOURS @ _strides(is_solid)
-    while (left := _peel(is_solid.reshape(-1), nodes, steps, _one_piece())) < len(nodes):
+    while (left := _peel(is_solid.reshape(-1), nodes, steps, _connected_sets())) < len(nodes):
         nodes = nodes[:left]
         yield Step(0.5, "Closing holes")
 
 
 @kernel
-def _peel(is_solid: np.ndarray, nodes: np.ndarray, steps: np.ndarray, is_one_piece: np.ndarray) -> int:
+def _peel(is_solid: np.ndarray, nodes: np.ndarray, steps: np.ndarray, is_connected: np.ndarray) -> int:
     left = 0
     for node in nodes:
         empty = 0
         for bit in range(len(steps)):
             empty |= (not is_solid[node + steps[bit]]) << bit
-        if is_one_piece[empty]:
+        if is_connected[empty]:
             is_solid[node] = False
         else:
             nodes[left] = node
@@ -115,7 +115,7 @@ def _cut(tetrahedron: tuple[int, ...], case: int) -> list[np.ndarray]:
 
 
 def contour(is_solid: np.ndarray, field: np.ndarray) -> Job[tuple[np.ndarray, np.ndarray]]:
-    """The surface of the solid, in nodes, by marching tetrahedra. It crosses edges where `field` is zero."""
+    """The (v, 3) points, in voxels, and (t, 3) triangles of the solid's surface, at the zeros of `field`."""
     solid, values, size = is_solid.reshape(-1), field.reshape(-1), is_solid.size
     steps = _CUBE @ _strides(is_solid)
     keys, points, is_cut = [], [], np.zeros(size, np.bool_)

@@ -1,4 +1,4 @@
-"""Drawing a shell that stands about a voxel off a model back onto it. Lengths are in voxels."""
+"""Shrink-wrapping a shell that stands about a voxel off a model back onto it. Lengths are in voxels."""
 
 from typing import NamedTuple
 
@@ -32,8 +32,8 @@ class Model(NamedTuple):
     distances: np.ndarray  # From each node to the surface, and 0 deep inside.
 
 
-def drawn_back(model: Model, points: np.ndarray, faces: np.ndarray) -> Job[tuple[np.ndarray, Blend]]:
-    """The shell's new points, and the closest points of the model. What spans a gap is smoothed instead."""
+def shrink_wrapped(model: Model, points: np.ndarray, faces: np.ndarray) -> Job[tuple[np.ndarray, Blend]]:
+    """The shell's new (v, 3) points, and the blend of the model's closest points. Gaps are smoothed over."""
     mesh, tree, grid, distances = model
     hits = yield from portion(closest_in_steps(tree, grid.in_mesh(points), "Fitting the shell"), 0.0, 0.6)
     on_model = blend_at(hits, mesh.triangles)
@@ -63,7 +63,7 @@ def drawn_back(model: Model, points: np.ndarray, faces: np.ndarray) -> Job[tuple
 def _into_valleys(
     model: Model, feet: np.ndarray, normals: np.ndarray, edges: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """No vertex lands on a concave edge. Returns those beside one, and their way there along their faces."""
+    """The vertices beside a concave edge, which projection never reaches, and their (s, 3) slides to it."""
     cosines = np.einsum("ei,ei->e", normals[edges[:, 0]], normals[edges[:, 1]])
     is_bent = (cosines > _VALLEY_COSINES[0]) & (cosines < _VALLEY_COSINES[1])
     (starts, ends), cosines = edges[is_bent].T, cosines[is_bent]

@@ -48,7 +48,7 @@ class Partition(NamedTuple):
 
 
 def graph_of(surface: Manifold, protection: np.ndarray | None) -> Graph:
-    """Edges count for more where the surface bends or is protected, so tiles are smaller there."""
+    """The graph of the edges. They count longer where the surface bends or is protected, so tiles shrink."""
     positions, edges = surface.positions.astype(np.float64), edges_of(surface.triangles)
     crossed = area_normals(positions[surface.triangles])
     normals = summed_at(edges[:, 0], np.repeat(crossed, 3, axis=0), len(positions))
@@ -68,7 +68,7 @@ def graph_of(surface: Manifold, protection: np.ndarray | None) -> Graph:
 
 
 def coarsest(surface: Manifold, graph: Graph) -> Job[Partition]:
-    """From one site on each part, as few more as it takes for the dual to be sound."""
+    """The partition with one site on each component, and as few more as its dual needs to be sound."""
     count = len(surface.positions)
     empty = Partition(np.zeros(count, np.int32), np.full(count, np.iinfo(np.int64).max))
     firsts = np.unique(connected_components(surface.triangles, count))
@@ -78,7 +78,7 @@ def coarsest(surface: Manifold, graph: Graph) -> Job[Partition]:
 
 
 def refined(surface: Manifold, graph: Graph, sound: Partition, faces: int) -> Job[Partition]:
-    """With sites at the farthest points, until the dual has nearly `faces` faces."""
+    """Add sites by farthest-point sampling, until the dual has nearly `faces` faces."""
     setbacks = 0
     while (room := (faces - len(sound.meetings(surface.triangles))) // 2) > 0 and sound.distances.any():
         partition, wanted = sound, max(room * 3 // 4 >> setbacks, 1)
@@ -107,6 +107,7 @@ def _farthest(partition: Partition, vertices: np.ndarray) -> np.ndarray:
 
 
 def _mended(surface: Manifold, graph: Graph, partition: Partition) -> Job[Partition]:
+    """Add sites until every tile meets the conditions of `_flaws`."""
     edges = edges_of(surface.triangles)
     is_on_border = np.bincount(edges[surface.twins < 0, 0], minlength=len(partition.tiles)) > 0
     while True:

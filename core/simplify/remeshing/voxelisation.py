@@ -1,7 +1,7 @@
-"""Sampling triangles on a grid, and filtering the samples. Lengths are in voxels unless noted."""
+"""Voxelising triangles to a narrow-band SDF, and filtering the volume. Lengths are in voxels."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -38,8 +38,8 @@ class Grid(NamedTuple):
         return (points - self.origin) / self.spacing
 
 
-def distances_on(grid: Grid, tree: BVH) -> Job[np.ndarray]:
-    """From each node to the surface, up to `BAND`. Blocks of nodes are halved while they may be that near."""
+def narrow_band_distances(grid: Grid, tree: BVH) -> Job[np.ndarray]:
+    """The distance from each node to the surface, up to `BAND`. Only blocks that near are subdivided."""
     distances = np.full(grid.shape, BAND, np.float32)
     octants = np.indices((2, 2, 2), np.int32).reshape(3, -1).T
     blocks, size = np.zeros((1, 3), np.int32), 1 << max(grid.shape).bit_length()
@@ -61,7 +61,7 @@ def distances_on(grid: Grid, tree: BVH) -> Job[np.ndarray]:
 
 
 def enclosed(grid: Grid, positions: np.ndarray, triangles: np.ndarray) -> Job[np.ndarray]:
-    """The nodes that the surface winds around, in either sense, by a vote of rays that forgives holes."""
+    """Whether each node is inside, by the winding numbers along six rays, whose vote forgives holes."""
     votes, points = np.zeros(grid.shape, np.int16), grid.in_voxels(positions)
     for axis in range(3):
         order = [(axis + turn) % 3 for turn in range(3)]
@@ -78,8 +78,8 @@ def enclosed(grid: Grid, positions: np.ndarray, triangles: np.ndarray) -> Job[np
 
 
 @inlined
-def _turn(start: Vector, end: Vector, y: int, z: int) -> Any:
-    """Exactly opposite for the two faces of an edge, so a ray passes through one of them."""
+def _turn(start: Vector, end: Vector, y: int, z: int) -> float:
+    """Which side of an edge a ray passes. It is exactly opposite for the edge's two faces, so one is hit."""
     return (start[1] - y) * (end[2] - z) - (start[2] - z) * (end[1] - y)
 
 
@@ -97,7 +97,7 @@ def _add_crossings(points: np.ndarray, triangles: np.ndarray, crossings: np.ndar
 
 
 def low_passed(values: np.ndarray, deviation: float) -> Job[np.ndarray]:
-    """Float32 values under a Gaussian filter. There is nothing beyond the grid."""
+    """A float32 grid under a Gaussian filter of this standard deviation, with zeros beyond the grid."""
     reach = min(math.ceil(3 * deviation), max(values.shape))
     taps = np.exp(-0.5 * (np.arange(-reach, reach + 1) / deviation) ** 2)
     taps = (taps / max(taps.sum(), 2.5 * deviation)).astype(np.float32)
@@ -122,7 +122,7 @@ def _convolve(slabs: np.ndarray, taps: np.ndarray, start: int, end: int, filtere
 
 
 def interpolated(values: np.ndarray, points: np.ndarray) -> np.ndarray:
-    """Trilinear, at (p, 3) points."""
+    """A grid's values at (p, 3) points, by trilinear interpolation."""
     cells = np.clip(points.astype(np.int64), 0, np.array(values.shape) - 2)
     x, y, z = ((1 - share, share) for share in (points - cells).T)
     firsts, flat = np.ravel_multi_index(tuple(cells.T), values.shape), values.reshape(-1)

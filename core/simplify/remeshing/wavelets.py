@@ -25,7 +25,7 @@ class Level(NamedTuple):
 
 
 def subdivided(base: np.ndarray, times: int) -> list[Level]:
-    """The base, and that many levels after it."""
+    """The base's (f, 3) triangles, and `times` levels of subdivision after it."""
     levels, triangles = [], base
     for _ in range(times + 1):
         edges = edges_of(triangles)
@@ -49,7 +49,7 @@ def places_on_base(levels: list[Level]) -> tuple[np.ndarray, np.ndarray]:
 
 
 def analysed(levels: list[Level], positions: np.ndarray) -> np.ndarray:
-    """The last level's positions as the base's, followed by each added vertex's wavelet coefficient."""
+    """The wavelet transform of the last level's (v, 3) positions: the base's, and then the coefficients."""
     values = positions.astype(np.float64)
     for level in levels[-2::-1]:
         kept, added = _split(level, values)
@@ -59,7 +59,7 @@ def analysed(levels: list[Level], positions: np.ndarray) -> np.ndarray:
 
 
 def synthesised(levels: list[Level], coefficients: np.ndarray) -> list[np.ndarray]:
-    """The positions of every level."""
+    """The inverse transform: the float32 positions of every level."""
     values = coefficients.copy()
     found = [values[: levels[0].vertex_count].astype(np.float32)]
     for level in levels[:-1]:
@@ -76,7 +76,10 @@ def _split(level: Level, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _lift(level: Level, details: np.ndarray) -> np.ndarray:
-    """Makes each wavelet's mean zero, so that coarse levels do not shrink. A border heeds only itself."""
+    """The lifting step, which gives each wavelet a mean of zero, so that coarse levels do not shrink.
+
+    A vertex on a border is lifted by the border's wavelets alone.
+    """
     ends, count = level.edges.reshape(-1), level.vertex_count
     is_border = np.repeat(level.is_border, 2)
     is_on_border = np.bincount(ends, is_border, count) > 0

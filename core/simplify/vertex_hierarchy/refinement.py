@@ -1,7 +1,8 @@
-"""Unfolding a vertex tree for a view: the node that looks most wrong first, to a budget or a tolerance."""
+"""View-dependent refinement: unfolding a vertex tree, worst node first, to a budget or a pixel error."""
 
 import heapq
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -39,8 +40,17 @@ class Eye(NamedTuple):
 NO_EYE = Eye(np.zeros((2, 3)), np.zeros((0, 4)), 1.0, 0.0)
 
 
-def eye_of(view: np.ndarray, projection: np.ndarray, pixels: Any, centre: np.ndarray, size: float) -> Eye:
-    """From OpenGL's matrices and a picture's size, for a mesh whose world is `centre + size * positions`."""
+def eye_of(
+    view: np.ndarray,
+    projection: np.ndarray,
+    pixels: Sequence[float] | np.ndarray,
+    centre: np.ndarray,
+    size: float,
+) -> Eye:
+    """The eye of OpenGL's (4, 4) matrices and an image's (width, height) in pixels.
+
+    The mesh's world positions are `centre + size * positions`.
+    """
     to_world = np.diag([size, size, size, 1.0])
     to_world[:3, 3] = centre
     planes, placed = planes_of(projection @ view @ to_world), np.linalg.inv(view @ to_world)
@@ -67,7 +77,7 @@ class Unfolded(NamedTuple):
 
 
 def unfold(tree: VertexTree, triangles: np.ndarray, eye: Eye, criteria: Criteria) -> Unfolded:
-    """Never more triangles than the budget. `triangles` are those that the tree was built from."""
+    """Unfold a tree for a view, never past the budget. `triangles` are those that it was built from."""
     budget, labels = criteria.budget, np.arange(len(tree.nodes.parents), dtype=np.int64)
     tree = tree._replace(nodes=tree.nodes._replace(importances=tree.nodes.importances.copy()))
     best = latest = _unfolded(tree, triangles, eye, criteria, labels)
@@ -119,7 +129,7 @@ def _climb(parents: np.ndarray, is_unfolded: np.ndarray, nodes: np.ndarray) -> N
 
 @kernel
 def _favour_overturned(nodes: Nodes, corners: np.ndarray, places: np.ndarray) -> int:
-    """A face that has turned over renders as a dark speck, so its largest cluster is to unfold sooner."""
+    """Raise the importance of each flipped face's largest node, and count them. They render as specks."""
     count = 0
     for triangle in range(len(corners)):
         a, b, c = corners[triangle, 0], corners[triangle, 1], corners[triangle, 2]
@@ -139,8 +149,8 @@ def _favour_overturned(nodes: Nodes, corners: np.ndarray, places: np.ndarray) ->
 
 
 @outlined
-def _judge(nodes: Nodes, node: int, eye: Eye, criteria: Criteria) -> tuple[float, int]:
-    """How wrong a folded node looks, in pixels, and how it lies in the view.
+def _screen_error(nodes: Nodes, node: int, eye: Eye, criteria: Criteria) -> tuple[float, int]:
+    """The screen-space error of a folded node, in pixels, and how the node lies in the view.
 
     A tolerance bounds how far its vertices move. A budget is better spent on how far its surface does.
     """
@@ -178,7 +188,7 @@ def _unfold(
     places: np.ndarray,
     shown: np.ndarray,
 ) -> int:
-    """Lists the triangles that appear, and returns how many. Only locks or the first pass the budget."""
+    """List the triangles that appear in `shown`, and count them. Only locks or the first pass the budget."""
     nodes, count, refusals = tree.nodes, 0, 0
     queue = [(-np.inf if nodes.locks[0] > 1 else -1e300, 0)]
     while queue and refusals < _MOST_REFUSALS:
@@ -194,7 +204,7 @@ def _unfold(
                 shown[count] = tree.triangles[slot]
                 count += 1
             for child in range(first, first + 2):
-                error, places[child] = _judge(nodes, child, eye, criteria)
+                error, places[child] = _screen_error(nodes, child, eye, criteria)
                 if nodes.children[child]:
                     heapq.heappush(queue, (-error, child))
     return count

@@ -3,7 +3,7 @@
 Each node halves its tight box along the longest side. A node's number is higher than its parent's.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from ..edge_collapse.error_terms import state_for_any_level
 from ..edge_collapse.state import facing_of, set_facing
 from ..geometry import quadrics
 from ..geometry.bounding_volumes import empty_bounds, grow_cone, grow_sphere
-from ..model import LOCKED, OPEN, Guides, Mesh
+from ..model import LOCKED, OPEN, Guides, Index, Mesh
 
 _PULL_TO_MEAN = 2e-3
 _FULL_PROTECTION = 16.0
@@ -84,7 +84,7 @@ def _new_nodes(count: int) -> Nodes:
 
 @kernel
 def _divide(positions: np.ndarray, members: np.ndarray, nodes: Nodes, leaves: np.ndarray) -> int:
-    """Returns how many nodes there are. Vertices at one place share a leaf, so they never part."""
+    """Build the nodes from the top down, and count them. Vertices at one place share a leaf for good."""
     spans, node, count = nodes.spans, 0, 1
     spans[0, 1] = len(members)
     while node < count:
@@ -113,7 +113,7 @@ def _divide(positions: np.ndarray, members: np.ndarray, nodes: Nodes, leaves: np
 
 
 @inlined
-def _common_ancestor(parents: np.ndarray, a: Any, b: Any) -> Any:
+def _common_ancestor(parents: np.ndarray, a: Index, b: Index) -> Index:
     while a != b:
         a, b = min(a, b), parents[max(a, b)]
     return a
@@ -123,7 +123,7 @@ def _common_ancestor(parents: np.ndarray, a: Any, b: Any) -> Any:
 def _add_triangles(
     positions: np.ndarray, triangles: np.ndarray, leaves: np.ndarray, nodes: Nodes, owners: np.ndarray
 ) -> None:
-    """A triangle appears once the last two of its corners part."""
+    """Grow the leaves' bounds, and find each triangle's owner: the node where its last two corners part."""
     for triangle in range(len(triangles)):
         a, b, c = triangles[triangle, 0], triangles[triangle, 1], triangles[triangle, 2]
         p, q, r = load(positions, a), load(positions, b), load(positions, c)
@@ -140,6 +140,7 @@ def _add_triangles(
 def _summarise(
     rows: np.ndarray, areas: np.ndarray, flags: np.ndarray, members: np.ndarray, nodes: Nodes
 ) -> None:
+    """Fill in each node's point, quadric, radius and error, from the leaves up."""
     for node in range(len(nodes.parents) - 1, -1, -1):
         start, end = nodes.spans[node, 0], nodes.spans[node, 1]
         if nodes.children[node]:

@@ -1,1 +1,1 @@
-"""Taking vertices out within a proved tolerance, for decimation, envelopes and appearance."""
+"""Vertex removal and hole filling within a proved tolerance, for decimation, envelopes and appearance."""

@@ -5,7 +5,7 @@ same triangle is within it everywhere. The triangle is cut up until each piece p
 affects only the speed, and whatever cannot be decided counts as outside.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -49,7 +49,7 @@ def _stray_corner(triangles: np.ndarray, place: int, piece: np.ndarray, size: in
 
 @outlined
 def _cut(pieces: Pieces, top: int, normal: Vector, level: float) -> bool:
-    """Leave at `top` the part of its piece above a plane, and put the rest after it. False if out of room."""
+    """Clip the piece at `top` by a plane: the part above stays, and the rest follows it. False if full."""
     whole, size = pieces.corners[_MOST_PIECES], pieces.sizes[top]
     if top + 1 == _MOST_PIECES:
         return False
@@ -75,8 +75,8 @@ def _cut(pieces: Pieces, top: int, normal: Vector, level: float) -> bool:
 
 
 @inlined
-def _best_wall(tree: BVH, place: int, piece: np.ndarray, size: int, overlap: float) -> tuple[Vector, Any]:
-    """Of the planes that stand on a triangle's edges, the one that cuts most off a piece; or level NaN."""
+def _best_wall(tree: BVH, place: int, piece: np.ndarray, size: int, overlap: float) -> tuple[Vector, float]:
+    """The normal and level of the plane on a triangle's edge that cuts most off a piece. NaN if none does."""
     a, b, c = triangle_at(tree.corners, place)
     up, wall, level, most = area_normal(a, b, c), a, np.nan, 0.1 * overlap + 1e-12
     for _ in range(3):
@@ -92,7 +92,7 @@ def _best_wall(tree: BVH, place: int, piece: np.ndarray, size: int, overlap: flo
 
 
 @outlined
-def straying(
+def tolerance_needed(
     tree: BVH,
     triangle: tuple[Vector, Vector, Vector],
     facing: Vector,
@@ -100,9 +100,9 @@ def straying(
     guess: int,
     pieces: Pieces,
 ) -> tuple[float, int]:
-    """0 if the triangle is within the tolerance of those in the tree that share its `facing`.
+    """Return 0 if a triangle is within the tolerance of the BVH's triangles that share its `facing`.
 
-    Otherwise a larger tolerance that it seems to need. Also returns a place nearby, as the next `guess`.
+    Otherwise return a larger tolerance that it seems to need. Either comes with the next `guess`, a slot.
     """
     for corner in range(3):
         store(pieces.corners[0], corner, triangle[corner])

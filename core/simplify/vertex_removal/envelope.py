@@ -5,7 +5,7 @@ passes. Its triangles are proved against the source. Each source triangle that m
 it replaces is proved again, against the whole new mesh.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,23 +24,24 @@ from ...kernels.vectors import (
     store,
 )
 from ..mesh.editable import DEAD, EditableMesh, points_of, triangles_of
-from .containment import Pieces, new_pieces, straying
+from ..model import Index
+from .containment import Pieces, new_pieces, tolerance_needed
 from .intersection import CLEARANCE, triangles_meet
 from .patches import Patches
 
 
-class Current(NamedTuple):
-    """A tree that follows the mesh. Its boxes only grow, so it is built anew from time to time."""
+class RefittedBVH(NamedTuple):
+    """A BVH that is refitted as the mesh changes. Its boxes only grow, so it is rebuilt from time to time."""
 
     tree: BVH
-    places: np.ndarray  # Each triangle's place in the order of the leaves.
-    leaves: np.ndarray  # Each place's node.
-    parents: np.ndarray  # Each node's.
+    places: np.ndarray  # Each triangle's slot in the BVH.
+    leaves: np.ndarray  # The leaf of each slot of the BVH.
+    parents: np.ndarray  # The parent of each node.
 
 
 class Envelope(NamedTuple):
     source: BVH
-    current: Current
+    current: RefittedBVH
     pieces: Pieces
     found: np.ndarray  # Scratch, for places.
 
@@ -50,7 +51,7 @@ def new_envelope(source: BVH, mesh: EditableMesh) -> Envelope:
     tree = build_bvh(mesh.vertices, triangles)
     places = np.zeros(len(triangles), np.int64)
     places[tree.numbers] = np.arange(len(tree.numbers))
-    current = Current(tree, places, np.empty_like(places), np.full(len(tree.links), -1, np.int64))
+    current = RefittedBVH(tree, places, np.empty_like(places), np.full(len(tree.links), -1, np.int64))
     _find_parents(tree.links, current.leaves, current.parents)
     return Envelope(source, current, new_pieces(), np.empty(len(source.numbers) + 1, np.int64))
 
@@ -66,8 +67,8 @@ def _find_parents(links: np.ndarray, leaves: np.ndarray, parents: np.ndarray) ->
 
 
 @outlined
-def _show(current: Current, slot: int, points: np.ndarray, vertices: np.ndarray, row: int) -> None:
-    """Make triangle `slot` of the tree the one in a row of `vertices`."""
+def _refit(current: RefittedBVH, slot: int, points: np.ndarray, vertices: np.ndarray, row: int) -> None:
+    """Make triangle `slot` of the BVH the one in a row of `vertices`, and grow the boxes above it."""
     tree, place = current.tree, current.places[slot]
     if vertices[3 * row] == DEAD:
         tree.numbers[place] = -1
@@ -87,7 +88,7 @@ def _show(current: Current, slot: int, points: np.ndarray, vertices: np.ndarray,
 
 
 @inlined
-def _vertices_in(vertices: np.ndarray, row: Any) -> tuple[Any, Any, Any]:
+def _vertices_in(vertices: np.ndarray, row: Index) -> tuple[Index, Index, Index]:
     return vertices[3 * row], vertices[3 * row + 1], vertices[3 * row + 2]
 
 
@@ -113,7 +114,7 @@ def crosses_surface(envelope: Envelope, mesh: EditableMesh, patches: Patches, pa
 
 @inlined
 def _list_dependants(envelope: Envelope, slots: np.ndarray, tolerance: float) -> int:
-    """The source triangles that may have a point within the tolerance of these triangles of the mesh."""
+    """List in `envelope.found` the source triangles that may be within the tolerance of these of the mesh."""
     corners, places, found = envelope.current.tree.corners, envelope.current.places, envelope.found
     low, high = (np.inf, np.inf, np.inf), (-np.inf, -np.inf, -np.inf)
     for slot in slots:
@@ -137,7 +138,7 @@ def _list_dependants(envelope: Envelope, slots: np.ndarray, tolerance: float) ->
 
 @inlined
 def admit(envelope: Envelope, mesh: EditableMesh, patches: Patches, patch: int, tolerance: float) -> float:
-    """0 if the patch passes, and the tree then shows it. Otherwise the tolerance that it seems to need.
+    """Return 0 if a patch passes, and refit the BVH to it. Otherwise return the tolerance it seems to need.
 
     The vertex that the patch moves must be at its new place, and `withdraw` must follow a refusal.
     """
@@ -145,18 +146,18 @@ def admit(envelope: Envelope, mesh: EditableMesh, patches: Patches, patch: int, 
     source, current = envelope.source, envelope.current
     count = _list_dependants(envelope, patches.slots[first:end], tolerance)
     for row in range(first, end):
-        _show(current, widened(patches.slots[row]), mesh.vertices, new, row)
+        _refit(current, widened(patches.slots[row]), mesh.vertices, new, row)
     guess = current.places[patches.slots[first]]
     for index in range(count):
         triangle = triangle_at(source.corners, envelope.found[index])
-        needed, guess = straying(current.tree, triangle, ANY_WAY, tolerance, guess, envelope.pieces)
+        needed, guess = tolerance_needed(current.tree, triangle, ANY_WAY, tolerance, guess, envelope.pieces)
         if needed:
             return needed
     guess = widened(0)
     for row in range(first, end):
         if new[3 * row] != DEAD:
             a, b, c = points_of(mesh.vertices, new, row)
-            needed, guess = straying(
+            needed, guess = tolerance_needed(
                 source, (a, b, c), area_normal(a, b, c), tolerance, guess, envelope.pieces
             )
             if needed:
@@ -166,7 +167,7 @@ def admit(envelope: Envelope, mesh: EditableMesh, patches: Patches, patch: int, 
 
 @inlined
 def withdraw(envelope: Envelope, mesh: EditableMesh, patches: Patches, patch: int) -> None:
-    """Have the tree show the mesh's own triangles again."""
+    """Refit the BVH to the mesh's own triangles again."""
     for row in range(patches.starts[patch], patches.starts[patch + 1]):
         slot = widened(patches.slots[row])
-        _show(envelope.current, slot, mesh.vertices, mesh.corners, slot)
+        _refit(envelope.current, slot, mesh.vertices, mesh.corners, slot)

@@ -4,7 +4,7 @@ Places around a hole are numbered from 0. Face `i` of the vertex spans places `i
 place of a closed hole is the first again.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,7 +20,7 @@ from ..mesh.editable import (
     normal_at,
     valence,
 )
-from ..model import LOCKED, ON_MIRROR
+from ..model import LOCKED, ON_MIRROR, Index
 from .state import SEAM, RemovalState, following, preceding
 
 MOST_FACES = 128  # A vertex with more waits until some of its neighbours have gone.
@@ -41,13 +41,13 @@ class Hole(NamedTuple):
 
 
 class Survey(NamedTuple):
-    """The hole is filled in two loops, of places 0 to `middle` and `middle` to `end`. One may be empty."""
+    """A vertex's kind and its hole, which is filled in two loops: places 0 to `middle`, and on to `end`."""
 
-    kind: Any
-    faces: Any
-    middle: Any
-    end: Any  # `faces` if a line through the vertex becomes the edge from place 0 to `middle`.
-    drift: Any  # That edge's.
+    kind: int
+    faces: int
+    middle: int
+    end: int  # `faces` if a line through the vertex becomes the edge from place 0 to `middle`.
+    drift: float  # That edge's.
 
 
 def new_hole() -> Hole:
@@ -57,9 +57,10 @@ def new_hole() -> Hole:
 
 @outlined
 def order_fan(mesh: EditableMesh, marks: np.ndarray, vertex: int, fan: np.ndarray, ring: np.ndarray) -> int:
-    """Returns the number of faces, or 0 unless they form one disc or half disc.
+    """Write a vertex's corners to `fan` and its neighbours to `ring`, in order around it.
 
-    A half disc starts at its border, and a disc at its most strongly marked edge.
+    Returns the number of faces, or 0 unless they form one disc or half disc. A half disc starts at its
+    border, and a disc at its most strongly marked edge.
     """
     vertices, count = mesh.corners, 0
     if valence(mesh, vertex) > MOST_FACES:
@@ -106,7 +107,7 @@ def corner_beyond_ear(mesh: EditableMesh, ring: np.ndarray) -> int:
 
 @inlined
 def _kind_and_split(marks: np.ndarray, hole: Hole, faces: int, is_open: bool) -> tuple[int, int]:
-    """The second is the place at which a line from place 0 through the vertex ends, or 0."""
+    """A vertex's kind, and the place at which a feature line from place 0 through it ends, or 0."""
     seams, creases, last_seam, last_crease = 0, 0, 0, 0
     for face in range(widened(is_open), faces):
         if marks[hole.fan[face]] == SEAM:
@@ -125,7 +126,7 @@ def _kind_and_split(marks: np.ndarray, hole: Hole, faces: int, is_open: bool) ->
 
 
 @outlined
-def survey_hole(work: RemovalState, vertex: int, hole: Hole) -> Survey:
+def classify_vertex(work: RemovalState, vertex: int, hole: Hole) -> Survey:
     """Classify a vertex, and put its faces and neighbours in `hole`."""
     fixed, waiting = Survey(FIXED, 0, 0, 0, 0.0), Survey(WAITING, 0, 0, 0, 0.0)
     if work.claims[vertex]:
@@ -195,19 +196,19 @@ def roundness(a: Vector, b: Vector, c: Vector, facing: Vector, least_cosine: flo
 
 
 @inlined
-def place_point(mesh: EditableMesh, hole: Hole, place: Any) -> Vector:
+def place_point(mesh: EditableMesh, hole: Hole, place: Index) -> Vector:
     return load(mesh.vertices, hole.ring[place])
 
 
 @inlined
-def corner_at(hole: Hole, place: Any, last: Any) -> int:
+def corner_at(hole: Hole, place: Index, last: Index) -> int:
     """An old corner at a place, within the loop that ends at `last`."""
     return preceding(hole.fan[place - 1]) if place == last else following(hole.fan[place])
 
 
 @outlined
 def loss(mesh: EditableMesh, hole: Hole, survey: Survey, values: np.ndarray) -> float:
-    """How far the filling is from the vertex, in space or in the `values` of the source's corners."""
+    """The distance from the vertex to the filling, in space or in the (3m, k) `values`, whichever is more."""
     sources, centre = mesh.wedges, load(mesh.vertices, mesh.corners[hole.fan[0]])
     nearest, change = np.inf, 0.0
     for side in range(2):

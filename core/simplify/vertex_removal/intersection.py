@@ -1,15 +1,15 @@
 """Whether two triangles of a mesh meet anywhere but at the vertices and the edge that they share."""
 
-from typing import Any
-
 import numpy as np
 
 from ...kernels.decorators import inlined, outlined
 from ...kernels.vectors import Vector, area_normal, cross, dot, load, minus, unit
+from ..model import Index
 
 CLEARANCE = 4e-7  # Closer than this counts as touching, since rounding to single precision could close it.
 _FOLDED_COSINE = 0.9998  # About a degree.
 
+Face = tuple[Index, Index, Index]
 Triangle = tuple[Vector, Vector, Vector]
 
 
@@ -23,7 +23,7 @@ def _separates(axis: Vector, first: Triangle, second: Triangle) -> bool:
 
 @outlined
 def _are_apart(first: Triangle, second: Triangle) -> bool:
-    """By a separating axis. The second may be a segment."""
+    """Whether the separating axis test parts two triangles. The second may be a segment."""
     normal = area_normal(first[0], first[1], first[2])
     if _separates(normal, first, second):
         return True
@@ -38,7 +38,7 @@ def _are_apart(first: Triangle, second: Triangle) -> bool:
 
 
 @inlined
-def _from_corner(points: np.ndarray, vertices: Any, corner: int) -> Triangle:
+def _from_corner(points: np.ndarray, vertices: Face, corner: int) -> Triangle:
     return (
         load(points, vertices[corner]),
         load(points, vertices[(corner + 1) % 3]),
@@ -47,8 +47,8 @@ def _from_corner(points: np.ndarray, vertices: Any, corner: int) -> Triangle:
 
 
 @outlined
-def triangles_meet(points: np.ndarray, first: tuple[Any, Any, Any], second: tuple[Any, Any, Any]) -> bool:
-    """Takes each triangle's vertices. In doubt, they meet."""
+def triangles_meet(points: np.ndarray, first: Face, second: Face) -> bool:
+    """Whether two triangles, each given as three vertices, intersect. In doubt, they do."""
     shared, in_first, in_second = 0, 0, 0
     for corner in range(3):
         for other in range(3):

@@ -4,7 +4,7 @@ A planned patch claims its vertices, and no claimed vertex goes or moves in the 
 share a triangle, and any of them can be dropped.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from ..mesh.editable import (
     newest_slots_first,
     set_vertex,
 )
+from ..model import Index
 from .holes import MOST_FACES, Hole, Survey, corner_at, corner_beyond_ear
 from .state import UNKNOWN, Corners, RemovalState, following
 
@@ -61,14 +62,14 @@ def _corners_in(work: RemovalState) -> Corners:
 
 
 @inlined
-def _copy_corner(source: Corners, old: Any, destination: Corners, new: Any) -> None:
+def _copy_corner(source: Corners, old: Index, destination: Corners, new: Index) -> None:
     destination.vertices[new], destination.sources[new] = source.vertices[old], source.sources[old]
     destination.marks[new], destination.drifts[new] = source.marks[old] & (FRESH - 1), source.drifts[old]
 
 
 @inlined
 def nearest_heir(mesh: EditableMesh, vertex: int, hole: Hole, survey: Survey) -> int:
-    """The closest neighbour, along its line if it is on one, so that the line's attributes carry over."""
+    """The closest neighbour, which takes the vertex's place. On a feature line, it is one along that line."""
     best, heir = np.inf, 0
     for place in range(survey.faces + 1):
         if survey.end < survey.faces or place in (0, survey.middle):
@@ -134,7 +135,7 @@ def repeats_an_edge(mesh: EditableMesh, patches: Patches, patch: int) -> bool:
 
 @inlined
 def commit(work: RemovalState, patches: Patches, patch: int) -> int:
-    """Returns how many triangles went."""
+    """Write a patch into the mesh. Returns how many triangles went."""
     mesh, vertex, lost = work.mesh, patches.removed[patch], 0
     paid = work.costs[vertex] / work.cautions[vertex]
     for row in range(patches.starts[patch], patches.starts[patch + 1]):

@@ -41,7 +41,7 @@ Planner = Callable[[np.ndarray, float, int, Patches], int]
 
 
 def corner_values(mesh: Mesh) -> np.ndarray:
-    """The guides' channels at each of the source's corners."""
+    """The guides' channels at each of the source's corners, as (3m, k) float32, or else an empty array."""
     wedges, channels = mesh.guides.wedges, mesh.guides.channels
     if wedges is None or channels is None:
         return np.empty((0, 0), np.float32)
@@ -51,7 +51,10 @@ def corner_values(mesh: Mesh) -> np.ndarray:
 def remove_vertices(
     work: RemovalState, source: BVH, planner: Planner, checks: int, goal: Goal, kept: str
 ) -> Job[Reduction]:
-    """The result's `extra` is the last tolerance. `kept` says what the method never gives up."""
+    """Remove vertices until the goal is met. The result's `extra` is the last tolerance.
+
+    `kept` says what the method never gives up, which is the obstacle if a count is not reached.
+    """
     limit = min(goal.error - _ROUNDING, _LARGEST)
     start = live = live_when_built = len(source.numbers)
     envelope, patches, threshold, tolerance = new_envelope(source, work.mesh), new_patches(), _FLAT, 0.0
@@ -84,13 +87,14 @@ def remove_vertices(
 
 
 def _candidates(costs: np.ndarray, threshold: float) -> np.ndarray:
-    """Cheapest first, and then those that have to be tried again."""
+    """The vertices within the threshold, cheapest first, and then those that have to be tried again."""
     vertices = np.flatnonzero(costs <= threshold)
     keys = costs[vertices]
     return vertices[np.argsort(np.where(keys == UNKNOWN, np.inf, keys), kind="stable")]
 
 
 def _raised(costs: np.ndarray, threshold: float, share_to_go: float) -> float:
+    """The next threshold, which lets in a small share more of the vertices."""
     dearer = costs[(costs > threshold) & (costs < np.inf)]
     if not len(dearer):
         return threshold

@@ -1,6 +1,6 @@
 """What vertex removal keeps beside the editable mesh: costs, and the feature lines that have to stay."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,7 +20,7 @@ _MOST_CAUTION = 20.0
 
 
 class Corners(NamedTuple):
-    """Three rows a triangle. A mark and a drift are those of the edge that leaves the corner."""
+    """Arrays with a value for each corner. A mark and a drift are those of the edge that leaves it."""
 
     vertices: np.ndarray  # uint32
     sources: np.ndarray  # int32: the source's corner at the same vertex, on the same side of every seam
@@ -54,6 +54,7 @@ def new_removal_state(source: Mesh, feature_angle: float = np.pi) -> RemovalStat
 
 
 def _marks(mesh: Mesh, kept: np.ndarray, feature_angle: float) -> np.ndarray:
+    """The (3t,) uint8 mark, CREASE, SEAM or 0, of each edge of the `kept` triangles."""
     triangles = mesh.triangles[kept]
     twins = connectivity_of(triangles, len(mesh.positions)).twins
     marks = np.zeros(triangles.size, np.uint8)
@@ -71,12 +72,12 @@ def _marks(mesh: Mesh, kept: np.ndarray, feature_angle: float) -> np.ndarray:
 
 
 @inlined
-def following(corner: Any) -> int:
+def following(corner: Index) -> int:
     return widened(other_corners(corner)[0])
 
 
 @inlined
-def preceding(corner: Any) -> int:
+def preceding(corner: Index) -> int:
     return widened(other_corners(corner)[1])
 
 

@@ -14,7 +14,7 @@ from headland.core.simplify.methods import image_driven, qem
 from headland.core.simplify.model import Guides, Mesh
 from headland.core.simplify.options import Goal
 from headland.core.simplify.rasterising.a_buffer import NONE
-from headland.core.simplify.rasterising.rendered_mesh import PicturedMesh, photographed
+from headland.core.simplify.rasterising.rendered_mesh import RenderedMesh, render_original
 from support.scenes import add_mesh
 from support.simplify import shapes
 from support.simplify.pictures import difference, pictures
@@ -116,19 +116,21 @@ def test_a_cost_is_the_change_that_rendering_everything_again_finds(seed):
     mesh = Mesh(positions, triangles.astype(np.int32), np.zeros(len(positions), np.uint8), Guides())
 
     def rendered(reduction):
-        pictured = PicturedMesh(jobs.run(photographed(mesh, 48)), reduction, 10)
-        jobs.run(pictured.redraw())
-        return pictured
+        rendered_mesh = RenderedMesh(jobs.run(render_original(mesh, 48)), reduction, 10)
+        jobs.run(rendered_mesh.redraw())
+        return rendered_mesh
 
-    pictured = rendered(jobs.run(qem.reduce(mesh, Goal(80))))
-    before, pairs = total_error(pictured.buffers), generator.permutation(pictured.triangles[:, :2])
-    costs = jobs.run(pictured.costs(pairs, pictured.places(pairs)[0], is_rough=False))
+    rendered_mesh = rendered(jobs.run(qem.reduce(mesh, Goal(80))))
+    before, pairs = total_error(rendered_mesh.buffers), generator.permutation(rendered_mesh.triangles[:, :2])
+    costs = jobs.run(rendered_mesh.costs(pairs, rendered_mesh.places(pairs)[0], is_rough=False))
     for edge in np.flatnonzero(np.isfinite(costs))[:, None]:
-        if not pictured.collapse(pairs[edge], pictured.places(pairs[edge])[0], np.zeros(1, bool), 4)[0]:
+        if not rendered_mesh.collapse(
+            pairs[edge], rendered_mesh.places(pairs[edge])[0], np.zeros(1, bool), 4
+        )[0]:
             break
-    jobs.run(pictured.redraw())
-    assert len(pictured.triangles) < 80
-    afresh = total_error(rendered(pictured.reduction()).buffers)
-    assert (before + costs[edge[0]], total_error(pictured.buffers)) == pytest.approx(
+    jobs.run(rendered_mesh.redraw())
+    assert len(rendered_mesh.triangles) < 80
+    afresh = total_error(rendered(rendered_mesh.reduction()).buffers)
+    assert (before + costs[edge[0]], total_error(rendered_mesh.buffers)) == pytest.approx(
         (afresh, afresh), abs=0.01
     )
