@@ -113,6 +113,25 @@ def test_no_vertex_in_view_moves_further_than_the_pixel_error(scene, ortho_scale
     assert len(fitted(cow, pixels=8)[0][1]) == len(result.triangles) < 0.9 * len(triangles)
 
 
+def test_a_budget_makes_the_error_look_alike_on_near_and_far_ground():
+    tiles = [add_mesh("Tile", *shapes.grid(41, shapes.hills, left)) for left in (-3, -1, 1)]
+    add_camera((-4.5, 0, 2), (-1.5, 0, 0), lens=20)
+    view = camera_view((1920, 1080))
+
+    def magnification(tile):
+        points = shapes.surface(tile)[0]
+        assert (np.abs(on_screen(points, view) / view.size - 0.5) < 0.5).all()
+        from_eye = meshes.transformed(points, view.matrix)
+        return np.mean(np.linalg.norm(from_eye, axis=1) / from_eye[:, 2] ** 2)
+
+    # The near tile may have 1 / zoom of the far one's error. Where the ground curves, the error goes as an
+    # edge squared, so the count goes as zoom. Where it is flat, as an edge, and the count as zoom squared.
+    # That holds only if both tiles are wholly in view, and silhouettes count no more than the rest.
+    zoom = magnification(tiles[0]) / magnification(tiles[2])
+    near, _, far = (len(each[1]) for each in fitted(*tiles, triangles=900, silhouette_share=1))
+    assert 2 < zoom < near / far < zoom**2
+
+
 def test_tiles_of_a_terrain_part_nowhere():
     """One is mirrored and one turned, so that their borders agree only in the world."""
     tiles = []
@@ -127,7 +146,7 @@ def test_tiles_of_a_terrain_part_nowhere():
         tiles[-1].matrix_world = matrix
     add_camera((-3.5, -1, 0.8))
     results = fitted(*tiles, triangles=900)
-    assert len(results[0][1]) > 1.3 * len(results[2][1]) > 0
+    assert all(len(triangles) for _, triangles in results)
     positions, triangles = shapes.joined(*results)
     # Rays fall densely along both joins, where a crack would be.
     tree = BVHTree.FromPolygons(positions.tolist(), triangles.tolist())
@@ -216,14 +235,17 @@ def test_the_preview_follows_the_view_and_shows_what_simplify_makes(scene, gpu_c
     scene.headland_simplify.target, scene.headland_simplify.triangles = "TRIANGLES", 600
     select_only(bpy.context, *objects)
     bpy.ops.headland.simplify_preview()
-    y, x = (np.indices(size[::-1]) + 0.5 - np.reshape((60, 80), (2, 1, 1))) * 6 / 160
+    y, x = (np.indices((480, 640)) + 0.5 - np.reshape((240, 320), (2, 1, 1))) * 6 / 640
     from_centre = np.hypot(np.abs(x) - 1.5, y)
 
-    pixels = draw_previews(size, solids=objects)
+    pixels = draw_previews((640, 480), solids=objects)
     assert pixels[from_centre < 0.93, 3].all()
     assert not pixels[from_centre > 1.07].any()
     is_orange = pixels[..., 0] > pixels[..., 2]
-    assert is_orange[(from_centre > 0.95) & (pixels[..., 3] > 0)].mean() > 0.5
+    # Each vertex of the source's outline is in an orange node, so the orange is a ring with no gap. How much
+    # of the rim it fills depends on the size of the nodes, which nothing promises.
+    degrees = np.degrees(np.arctan2(y, np.abs(x) - 1.5)) % 360 + 360 * (x > 0)
+    assert len(np.unique(degrees[is_orange & (from_centre > 0.95)].astype(int))) == 720
     assert not is_orange[from_centre < 0.5].any()
 
     objects[1].location.z, camera.location.x, camera.data.ortho_scale = 9, -1.5, 3

@@ -55,6 +55,24 @@ def gaps(points, surface):
     return np.sqrt(igl.point_mesh_squared_distance(points, surface[0], surface[1].astype(np.int64))[0])
 
 
+def splits_facing_away(obj, camera):
+    """How many of the splits that are made have every normal of their cone turned from the camera."""
+    stored = get_input(obj.modifiers[0], "Splits").data
+    centres, radii, axes, angles, counts = (
+        meshes.read_attribute(stored, f"headland_split_{name}")
+        for name in ("centre", "radius", "axis", "angle", "count")
+    )
+    there = {tuple(point) for point in evaluated_attribute(obj)}
+    is_made = np.array([tuple(point) in there for point in meshes.read_attribute(stored, "position")])
+    pose = np.array(obj.matrix_world.inverted() @ camera.matrix_world)
+    sights = np.broadcast_to(-pose[:3, 2], centres.shape)
+    if camera.data.type == "PERSP":
+        sights = centres - pose[:3, 3]
+        angles = angles + np.arcsin(np.minimum(radii / np.linalg.norm(sights, axis=1), 1))
+    turns = np.arccos(np.clip((axes * sights).sum(axis=1) / np.linalg.norm(sights, axis=1), -1, 1))
+    return np.count_nonzero(is_made & (counts > 0) & (turns + angles < np.pi / 2))
+
+
 def test_all_the_splits_give_back_the_original_exactly():
     source = imported("meshes/spot.obj")
     result = progressive(ratio=0.1)
@@ -67,7 +85,7 @@ def test_all_the_splits_give_back_the_original_exactly():
     result.scale = (1e6,) * 3
     shown(result, Follow_Camera=True, Pixel_Error=0.01, **everywhere)
     assert np.array_equal(textured_triangles(evaluated(result).data), original)
-    assert not [each for each in evaluated(result).data.attributes if each.name.startswith("headland")]
+    assert set(evaluated(result).data.attributes.keys()) <= set(source.data.attributes.keys())
 
 
 def test_the_slider_gives_any_count_as_a_closed_surface_with_the_sources_own_corners():
@@ -78,6 +96,11 @@ def test_the_slider_gives_any_count_as_a_closed_surface_with_the_sources_own_cor
     )
     result = progressive(triangles=600)
     assert len(shapes.surface(result)[1]) == 600
+    # Even triangles of edge e with their corners on a surface of curvature k are on average k e² / 8 off it,
+    # and n of them have e² = 4 A / (√3 n). Collapses that go by the error must do no worse than even ones.
+    faces = whole[1].astype(np.int64)
+    areas = igl.massmatrix(whole[0], faces).diagonal()
+    bending = areas @ np.abs(igl.principal_curvature(whole[0], faces, 2)[2:4]).mean(axis=0)
     errors = []
     for count in (401, 1000, 2500, 5855):
         level = shown(result, Detail=(count + 0.5) / 5856)
@@ -86,9 +109,9 @@ def test_the_slider_gives_any_count_as_a_closed_surface_with_the_sources_own_cor
         assert shapes.euler_number(level[1]) == 2
         rows = textured_triangles(evaluated(result).data).reshape(-1, 5)
         assert np.mean([tuple(row) in corners for row in rows]) > 0.99
-        errors.append(gaps(whole[0], level).mean())
+        errors.append(np.average(gaps(whole[0], level), weights=areas))
+        assert errors[-1] < bending / (2 * np.sqrt(3) * count)
     assert errors == sorted(errors, reverse=True)
-    assert errors[0] < 0.01 * np.ptp(whole[0])
 
 
 @pytest.mark.parametrize("name", ["Detail", "Pixel_Error"])
@@ -148,7 +171,13 @@ def test_following_the_camera_keeps_the_pixel_error_and_spares_what_is_unseen(sc
         counts.append(len(level[1]))
     assert counts[0] < 0.6 * counts[1]
     assert counts[2] < 0.9 * counts[1]
-    assert counts[3] < 0.97 * counts[2]
+    # Coarsen Back Faces leaves out just the splits whose whole cone faces away, and each is two triangles.
+    shown(result, Coarsen_Back_Faces=False)
+    assert counts[2] - counts[3] == 2 * splits_facing_away(result, camera) > 0
+    # Of cones with half-angle a, a share (1 - sin a) / 2 face away: a tenth at 53 degrees. Cones hold
+    # all that waits on a split, and are narrower than that only in the finer levels.
+    both, front = (len(shown(result, Pixel_Error=0.25, Coarsen_Back_Faces=on)[1]) for on in (False, True))
+    assert front < 0.9 * both
     scene.camera = None
     assert len(shown(result)[1]) == len(whole[1]) // 4
 
@@ -264,7 +293,7 @@ def test_every_level_of_a_ragged_mesh_has_its_topology_and_the_last_is_the_mesh(
     triangles = np.array([*triangles[generator.random(len(triangles)) >= holes], *extra])
     job = simplify(weld(positions, triangles), Guides(), Goal(4, options=Options(method="PROGRESSIVE")))
     splits = jobs.run(job).extra
-    for count in range(splits.fewest, len(triangles) + 1, 5):
+    for count in range(splits.fewest, len(triangles) + 1, 3):
         level = splits.faces.vertices[splits.faces_at(count)]
         assert len(level) <= count
         assert len({frozenset(face) for face in level.tolist()}) == len(level)
