@@ -31,6 +31,7 @@ def baking_tools() -> dict[str, FindPending]:
     return {name: tool.pending_bakes for name, tool in all_tools().items() if tool.pending_bakes}
 
 
-def tool_classes(layer: str) -> list[type]:
-    """The `CLASSES` of each tool's module in a package, which is that of the operators or of the panels."""
-    return [cls for name in TOOL_NAMES for cls in importlib.import_module(f".{name}", layer).CLASSES]
+def import_tools(layer: str) -> None:
+    """Import each tool's module in the package of the operators or of the panels."""
+    for name in TOOL_NAMES:
+        importlib.import_module(f".{name}", layer)

@@ -1,6 +1,7 @@
 """Operators: each polls, calls one function of `addon`, and reports."""
 
-from ..addon.tools import tool_classes
-from . import general, presets, wind
+from ..addon.tools import import_tools
+from . import base, general, presets, wind  # noqa: F401 - defining an operator lists it
 
-CLASSES = (*general.CLASSES, *presets.CLASSES, *wind.CLASSES, *tool_classes(__name__))
+import_tools(__name__)
+CLASSES = tuple(base.defined)

@@ -1,6 +1,7 @@
 """What all operators share: reasons for greying out, errors as reports, and driving jobs."""
 
 import time
+from pathlib import Path
 from typing import Any
 
 import bpy
@@ -18,11 +19,17 @@ _SLICE_SECONDS = 0.08  # Work done between two redraws.
 # While a job runs the view may move, but nothing may edit the data that the job holds.
 _NAVIGATION_EVENTS = {"MIDDLEMOUSE", "WHEELUPMOUSE", "WHEELDOWNMOUSE", "TRACKPADPAN", "TRACKPADZOOM"}
 
+defined: list[type] = []  # Each operator that has a label of its own, and so is registered.
+
 
 class HeadlandOperator(bpy.types.Operator):
     """Quick work. A subclass gives `act`, and `why_not` if it needs a selection."""
 
     bl_options = {"REGISTER", "UNDO"}
+
+    def __init_subclass__(cls) -> None:
+        if "bl_label" in vars(cls):
+            defined.append(cls)
 
     @classmethod
     def why_not(cls, context: Context) -> str | None:
@@ -144,6 +151,17 @@ class OnSubject:
         found = self.find(context)
         require_readable(found)
         return found
+
+
+class BrowsesForFile:
+    """For an operator with a `filepath`, whose click opens Blender's file browser."""
+
+    def invoke(self: Any, context: Context, event: Event) -> set[Any]:
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def path(self: Any) -> Path:
+        return Path(bpy.path.abspath(self.filepath))
 
 
 def why_linked(obj: Object) -> str | None:

@@ -4,9 +4,10 @@ from pathlib import Path
 from typing import Any
 
 import bpy
-from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, StringProperty
+from bpy.props import BoolProperty, StringProperty
 from bpy.types import Context, Event, Scene
 
+from ..addon.blender.properties import hidden, plain, unsaved
 from ..addon.fog import drivers, presets, render_settings, scene_wind
 from ..addon.fog.find import active_fog, inputs_of
 from ..addon.fog.settings import LIES, VISIBILITY_DEPTH
@@ -20,11 +21,6 @@ _QUALITIES = (
     ("FAST", "Fast", "Glow with the light of the sky and the sun. Quick and quiet"),
     ("FULL", "Full Scattering", "Scatter every light, with shafts and shade. Slow and noisy"),
 )
-
-
-def _optional(name: str, description: str, default: float, low: float) -> Any:
-    """A number that Headland chooses unless it is given."""
-    return FloatProperty(name=name, description=description, default=default, min=low, options={"SKIP_SAVE"})
 
 
 def _tune(scene: Scene) -> str | None:
@@ -44,24 +40,18 @@ class HEADLAND_OT_fog_add(JobOperator):
     bl_label = "Add Fog"
     tools = ("fog",)
 
-    height: _optional("Height (m)", "How high the fog stands. Unless given, it suits the ground", 3.0, 1e-3)
-    density: _optional("Density", "Extinction per metre. Unless given, it suits the height", 0.3, 0)
-    visibility: FloatProperty(
-        name="Visibility (m)",
-        description="How far one can see at the base of the fog, in place of a density",
-        default=13.0,
-        min=1e-3,
-        options={"SKIP_SAVE", "HIDDEN"},
+    height: unsaved.number(
+        "Height (m)", "How high the fog stands. Unless given, it suits the ground", 3.0, min=1e-3
     )
-    seed: IntProperty(name="Seed", description="Each seed gives another pattern", min=0)
-    lie: EnumProperty(name="Lie", description="How the fog lies on the ground", items=LIES)
-    preset: EnumProperty(name="Preset", description="The look to start from", items=presets.ITEMS)
-    quality: EnumProperty(name="Quality", description="How the fog is lit", items=_QUALITIES)
-    tune_render: BoolProperty(
-        name="Tune Render Settings",
-        description="Change the scene's volume settings to suit fog",
-        default=True,
+    density: unsaved.number("Density", "Extinction per metre. Unless given, it suits the height", 0.3, min=0)
+    visibility: hidden.number(
+        "Visibility (m)", "How far one can see at the base of the fog, in place of a density", 13.0, min=1e-3
     )
+    seed: plain.number("Seed", "Each seed gives another pattern", 0, min=0)
+    lie: plain.choice("Lie", "How the fog lies on the ground", *LIES)
+    preset: plain.choice("Preset", "The look to start from", *presets.ITEMS)
+    quality: plain.choice("Quality", "How the fog is lit", *_QUALITIES)
+    tune_render: plain.toggle("Tune Render Settings", "Change the scene's volume settings to suit fog", True)
 
     def job(self, context: Context) -> Job[str | None]:
         from ..addon.fog.create import Request, add_fog
@@ -109,7 +99,7 @@ class HEADLAND_OT_fog_preset(_OnActiveFog, HeadlandOperator):
     bl_idname = "headland.fog_preset"
     bl_label = "Apply Preset"
 
-    preset: EnumProperty(name="Preset", description="The look to apply", items=presets.ITEMS)
+    preset: plain.choice("Preset", "The look to apply", *presets.ITEMS)
 
     def act(self, context: Context) -> None:
         presets.apply(context, context.active_object, self.preset)
@@ -145,8 +135,8 @@ class HEADLAND_OT_fog_export_vdb(_OnActiveFog, JobOperator):
     filepath: StringProperty(name="File", subtype="FILE_PATH", default="fog.vdb")
     filter_glob: StringProperty(default="*.vdb", options={"HIDDEN"})
     check_existing: BoolProperty(default=True, options={"HIDDEN"})
-    voxel_size: _optional("Voxel Size (m)", "Unless given, 256 voxels span the box", 0.25, 1e-4)
-    animation: BoolProperty(name="Animation", description="Write a file for each of the scene's frames")
+    voxel_size: unsaved.number("Voxel Size (m)", "Unless given, 256 voxels span the box", 0.25, min=1e-4)
+    animation: plain.toggle("Animation", "Write a file for each of the scene's frames")
 
     def invoke(self, context: Context, event: Event) -> set[Any]:
         if bpy.app.background or self.properties.is_property_set("filepath", ghost=False):
@@ -176,14 +166,3 @@ class HEADLAND_OT_fog_export_vdb(_OnActiveFog, JobOperator):
         path, size = Path(bpy.path.abspath(self.filepath)), self.given("voxel_size")
         paths = yield from export_vdb(context, context.active_object, path, size, self.animation)
         return f"Wrote '{paths[0]}'" + (f" and {len(paths) - 1} more" if len(paths) > 1 else "")
-
-
-CLASSES: tuple[type, ...] = (
-    HEADLAND_OT_fog_add,
-    HEADLAND_OT_fog_fit,
-    HEADLAND_OT_fog_match_light,
-    HEADLAND_OT_fog_preset,
-    HEADLAND_OT_fog_make_single_user,
-    HEADLAND_OT_fog_tune_render,
-    HEADLAND_OT_fog_export_vdb,
-)

@@ -53,6 +53,3 @@ class HEADLAND_OT_preview_retry(HeadlandOperator):
 
     def act(self, context: Context) -> None:
         previews.retry(context.active_object)
-
-
-CLASSES = (HEADLAND_OT_demo_add, HEADLAND_OT_bake_all, HEADLAND_OT_preview_retry)

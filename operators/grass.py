@@ -1,13 +1,11 @@
 """The grass operators."""
 
 import math
-from pathlib import Path
-from typing import Any
 
 import bpy
-from bpy.props import EnumProperty, FloatProperty, IntProperty, StringProperty
-from bpy.types import Context, Event
+from bpy.types import Context
 
+from ..addon.blender.properties import hidden, plain, unsaved
 from ..addon.grass import find, scene_wind
 from ..addon.grass.settings import SPECIES_ITEMS
 from ..addon.grass.species import PRESETS
@@ -15,7 +13,7 @@ from ..addon.scene import wind
 from ..addon.scene.clock import frame_range
 from ..core import estimates
 from ..core.jobs import Job
-from .base import HeadlandOperator, JobOperator, OnSubject
+from .base import BrowsesForFile, HeadlandOperator, JobOperator, OnSubject
 
 _NO_LIMIT = 1e6
 
@@ -36,46 +34,27 @@ class HEADLAND_OT_grass_add(JobOperator):
     bl_label = "Add Grass"
     tools = ("grass",)
 
-    preset: EnumProperty(
-        name="Preset", description="The kind of grass", items=SPECIES_ITEMS, default="MEADOW"
-    )
-    density: FloatProperty(
-        name="Density",
-        description="Blades in a square metre; 0 takes the preset's",
-        min=0.0,
-        max=1e6,
+    preset: plain.choice("Preset", "The kind of grass", *SPECIES_ITEMS, default="MEADOW")
+    density: plain.number(
+        "Density",
+        "Blades in a square metre; 0 takes the preset's",
+        0.0,
+        limits=(0.0, 1e6),
         soft_max=5000.0,
         precision=0,
     )
-    height: FloatProperty(
-        name="Height", description="In metres; 0 takes the preset's", min=0.0, max=100.0, soft_max=2.0
-    )
-    seed: IntProperty(name="Seed", description="Gives another field of the same kind", min=0)
-    vertex_group: StringProperty(
-        name="Vertex Group",
-        description="The ground's vertex group that says how thickly grass grows",
-        options={"SKIP_SAVE"},
-    )
-    max_slope: FloatProperty(
-        name="Max Slope",
-        description="Steeper ground stays bare",
-        default=math.radians(55.0),
-        min=0.0,
-        max=math.radians(75.0),
+    height: plain.number("Height", "In metres; 0 takes the preset's", 0.0, limits=(0.0, 100.0), soft_max=2.0)
+    seed: plain.number("Seed", "Gives another field of the same kind", 0, min=0)
+    vertex_group: unsaved.text("Vertex Group", "The ground's vertex group that says how thickly grass grows")
+    max_slope: plain.number(
+        "Max Slope",
+        "Steeper ground stays bare",
+        math.radians(55.0),
+        limits=(0.0, math.radians(75.0)),
         subtype="ANGLE",
     )
-    min_altitude: FloatProperty(
-        name="Lowest",
-        description="The world height in metres below which nothing grows",
-        default=-_NO_LIMIT,
-        options={"HIDDEN", "SKIP_SAVE"},
-    )
-    max_altitude: FloatProperty(
-        name="Highest",
-        description="The world height in metres above which nothing grows",
-        default=_NO_LIMIT,
-        options={"HIDDEN", "SKIP_SAVE"},
-    )
+    min_altitude: hidden.number("Lowest", "The world height in metres below which nothing grows", -_NO_LIMIT)
+    max_altitude: hidden.number("Highest", "The world height in metres above which nothing grows", _NO_LIMIT)
 
     @classmethod
     def why_not(cls, context: Context) -> str | None:
@@ -103,9 +82,7 @@ class HEADLAND_OT_grass_preset(FieldJob):
     bl_idname = "headland.grass_preset"
     bl_label = "Apply Grass Preset"
 
-    preset: EnumProperty(
-        name="Preset", description="The kind of grass", items=SPECIES_ITEMS, default="MEADOW"
-    )
+    preset: plain.choice("Preset", "The kind of grass", *SPECIES_ITEMS, default="MEADOW")
 
     def job(self, context: Context) -> Job[str | None]:
         from ..addon.grass import create
@@ -172,32 +149,17 @@ class HEADLAND_OT_grass_free_bake(_OnActiveField, HeadlandOperator):
         bake.free(self.subject(context))
 
 
-class HEADLAND_OT_grass_palette(_OnActiveField, HeadlandOperator):
+class HEADLAND_OT_grass_palette(BrowsesForFile, _OnActiveField, HeadlandOperator):
     """Take the grass's colours from a photo"""
 
     bl_idname = "headland.grass_palette"
     bl_label = "Colors from Photo"
 
-    filepath: StringProperty(name="Photo", description="A photo that shows grass", subtype="FILE_PATH")
+    filepath: plain.text("Photo", "A photo that shows grass", subtype="FILE_PATH")
     filter_image: bpy.props.BoolProperty(default=True, options={"HIDDEN"})
     filter_folder: bpy.props.BoolProperty(default=True, options={"HIDDEN"})
-
-    def invoke(self, context: Context, event: Event) -> set[Any]:
-        context.window_manager.fileselect_add(self)
-        return {"RUNNING_MODAL"}
 
     def act(self, context: Context) -> None:
         from ..addon.grass import colours
 
-        colours.take_palette(self.subject(context), Path(bpy.path.abspath(self.filepath)))
-
-
-CLASSES: tuple[type, ...] = (
-    HEADLAND_OT_grass_add,
-    HEADLAND_OT_grass_preset,
-    HEADLAND_OT_grass_update,
-    HEADLAND_OT_grass_generate_patch,
-    HEADLAND_OT_grass_bake,
-    HEADLAND_OT_grass_free_bake,
-    HEADLAND_OT_grass_palette,
-)
+        colours.take_palette(self.subject(context), self.path())

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from bpy.props import EnumProperty, StringProperty
 from bpy.types import Context, Event
 
 from ..addon import presets
+from ..addon.blender.properties import plain
 from ..addon.presets import files
 from ..addon.tools import all_tools
 from ..addon.viewport import kernels
@@ -16,13 +16,10 @@ _CONTENTS = {name.upper(): tool.presets for name, tool in all_tools().items()}
 
 
 class _NamesPreset:
-    tool: EnumProperty(
-        name="Tool",
-        description="Whose preset it is",
-        items=[(tool, tool.title(), "") for tool in _CONTENTS],
-        options={"HIDDEN"},
+    tool: plain.choice(
+        "Tool", "Whose preset it is", *[(tool, tool.title(), "") for tool in _CONTENTS], options={"HIDDEN"}
     )
-    name: StringProperty(name="Name", description="The preset's name")
+    name: plain.text("Name", "The preset's name")
 
 
 class HEADLAND_OT_preset_save(_NamesPreset, HeadlandOperator):
@@ -74,6 +71,3 @@ class HEADLAND_OT_preset_remove(_NamesPreset, HeadlandOperator):
 
     def act(self, context: Context) -> None:
         files.remove(self.tool, self.name)
-
-
-CLASSES = (HEADLAND_OT_preset_save, HEADLAND_OT_preset_load, HEADLAND_OT_preset_remove)

@@ -1,16 +1,15 @@
 """The smoke shadow's operators."""
 
-from pathlib import Path
 from typing import Any
 
-import bpy
 from bpy.props import StringProperty
-from bpy.types import Context, Event
+from bpy.types import Context
 
 from ..addon.blender import fluids
+from ..addon.blender.properties import unsaved
 from ..addon.smoke import find, settings
 from ..core.jobs import Job
-from .base import HeadlandOperator, JobOperator, why_linked
+from .base import BrowsesForFile, HeadlandOperator, JobOperator, why_linked
 
 
 class _OnSmoke:
@@ -30,9 +29,9 @@ class HEADLAND_OT_smoke_shadow_bake(_OnSmoke, JobOperator):
     tools = ("smoke",)
 
     # One that a script leaves out keeps the shadow's own setting.
-    resolution: settings.resolution_property(options={"SKIP_SAVE"})
-    layers: settings.layers_property(options={"SKIP_SAVE"})
-    display: settings.display_property(options={"SKIP_SAVE"})
+    resolution: settings.resolution_property(unsaved)
+    layers: settings.layers_property(unsaved)
+    display: settings.display_property(unsaved)
 
     def job(self, context: Context) -> Job[str]:
         from ..addon.smoke import actions
@@ -73,7 +72,7 @@ class HEADLAND_OT_smoke_shadow_remove(HeadlandOperator):
         create.remove_shadow(context, find.active_shadow(context))
 
 
-class HEADLAND_OT_smoke_shadow_export(HeadlandOperator):
+class HEADLAND_OT_smoke_shadow_export(BrowsesForFile, HeadlandOperator):
     """Write each frame's projection matrices and image names as JSON, for a game engine"""
 
     bl_idname = "headland.smoke_shadow_export"
@@ -88,21 +87,9 @@ class HEADLAND_OT_smoke_shadow_export(HeadlandOperator):
         shadow = find.active_shadow(context)
         return None if shadow and find.is_baked(shadow) else "Select a baked smoke shadow"
 
-    def invoke(self, context: Context, event: Event) -> set[Any]:
-        context.window_manager.fileselect_add(self)
-        return {"RUNNING_MODAL"}
-
     def act(self, context: Context) -> str:
         from ..addon.smoke.export import export_projectors
 
-        path = Path(bpy.path.abspath(self.filepath))
+        path = self.path()
         export_projectors(context.scene, find.active_shadow(context), path)
         return f"Wrote '{path}'"
-
-
-CLASSES = (
-    HEADLAND_OT_smoke_shadow_bake,
-    HEADLAND_OT_smoke_shadow_add,
-    HEADLAND_OT_smoke_shadow_remove,
-    HEADLAND_OT_smoke_shadow_export,
-)

@@ -1,9 +1,9 @@
 """The scene wind's operators."""
 
-from bpy.props import BoolProperty, EnumProperty, FloatProperty
 from bpy.types import Context, Scene
 
 from ..addon.blender.parts import select_only
+from ..addon.blender.properties import plain, unsaved
 from ..addon.scene import wind
 from ..addon.tools import all_tools
 from ..core.errors import HeadlandError
@@ -22,19 +22,11 @@ class HEADLAND_OT_wind_add(HeadlandOperator):
     bl_idname = "headland.wind_add"
     bl_label = "Add Scene Wind"
 
-    speed: FloatProperty(
-        name="Speed",
-        description="In metres a second; by default the sea's, or else a breeze",
-        default=8.0,
-        min=0.0,
-        max=60.0,
-        options={"SKIP_SAVE"},
+    speed: unsaved.number(
+        "Speed", "In metres a second; by default the sea's, or else a breeze", 8.0, limits=(0.0, 60.0)
     )
-    direction: FloatProperty(
-        name="Direction",
-        description="Where it blows to, from +X towards +Y; by default the sea's",
-        subtype="ANGLE",
-        options={"SKIP_SAVE"},
+    direction: unsaved.number(
+        "Direction", "Where it blows to, from +X towards +Y; by default the sea's", 0.0, subtype="ANGLE"
     )
 
     def act(self, context: Context) -> None:
@@ -69,12 +61,10 @@ class HEADLAND_OT_wind_follow(HeadlandOperator):
     bl_label = "Follow Scene Wind"
     bl_options = {"UNDO"}
 
-    tool: EnumProperty(
-        name="Tool",
-        description="Whose active field, box or fog is to follow",
-        items=[(tool, tool.title(), "") for tool in _TOOLS],
+    tool: plain.choice(
+        "Tool", "Whose active field, box or fog is to follow", *[(tool, tool.title(), "") for tool in _TOOLS]
     )
-    enable: BoolProperty(name="Follow", description="Off keeps the wind as it is now", default=True)
+    enable: plain.toggle("Follow", "Off keeps the wind as it is now", True)
 
     def act(self, context: Context) -> None:
         follower, arrow = _TOOLS[self.tool].active(context), wind.wind_in(context.scene)
@@ -86,6 +76,3 @@ class HEADLAND_OT_wind_follow(HeadlandOperator):
             raise HeadlandError(f"'{context.scene.name}' has no wind to follow; add a scene wind first.")
         else:
             wind.follow(follower, arrow)
-
-
-CLASSES = (HEADLAND_OT_wind_add, HEADLAND_OT_wind_remove, HEADLAND_OT_wind_follow)

@@ -1,6 +1,8 @@
 """The Headland tab of the 3D Viewport's sidebar: layout only."""
 
-from ..addon.tools import tool_classes
-from . import general, presets
+from ..addon.tools import import_tools
+from . import base, general, presets
 
-CLASSES = (*general.CLASSES, *presets.CLASSES, *tool_classes(__name__))
+import_tools(__name__)
+presets.define_popovers()
+CLASSES = (*base.defined, general.HEADLAND_MT_add)

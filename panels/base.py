@@ -8,12 +8,13 @@ from bpy.types import Context, NodeInputs, NodesModifier, Object, UILayout, bpy_
 
 from ..addon.bakes.status import Examine, State, for_panel
 from ..addon.blender import modifiers
-from ..addon.tools import tool_classes
 from ..addon.viewport import kernels, previews
 
 _CHARACTER_WIDTH = 6.2  # Pixels at scale 1, a little over the interface font's average.
 _MESSAGE_MARGIN = 90
 _STATE_ICONS = {State.NONE: "INFO", State.FRESH: "CHECKMARK", State.STALE: "ERROR"}
+
+defined: list[type] = []  # Each panel that has a label of its own, in the order in which they are registered.
 
 
 class HeadlandPanel(bpy.types.Panel):
@@ -22,6 +23,10 @@ class HeadlandPanel(bpy.types.Panel):
     bl_space_type = "VIEW_3D"
     bl_region_type = "UI"
     bl_category = "Headland"
+
+    def __init_subclass__(cls) -> None:
+        if "bl_label" in vars(cls):
+            defined.append(cls)
 
     def draw_body(self, layout: UILayout, context: Context) -> None:
         raise NotImplementedError
@@ -74,10 +79,6 @@ class Subpanel(HeadlandPanel):
 
     def draw_body(self, layout: UILayout, context: Context) -> None:
         self.draw_subject(layout, context, self.find(context))
-
-
-def tool_panels() -> list[type[ToolPanel]]:
-    return [cls for cls in tool_classes(__package__) if issubclass(cls, ToolPanel)]
 
 
 def draw_message(layout: UILayout, context: Context, text: str, icon: Any = "INFO") -> None:

@@ -126,14 +126,3 @@ class HEADLAND_PT_fog_preview(_FogSubpanel):
         settings = FogSettings.of(fog)
         layout.active = settings.show_preview
         layout.prop(settings, "preview_step", text="Step Size")
-
-
-CLASSES: tuple[type, ...] = (
-    HEADLAND_PT_fog,
-    HEADLAND_PT_fog_shape,
-    HEADLAND_PT_fog_noise,
-    HEADLAND_PT_fog_motion,
-    HEADLAND_PT_fog_light,
-    HEADLAND_PT_fog_output,
-    HEADLAND_PT_fog_preview,
-)

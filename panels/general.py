@@ -3,7 +3,7 @@
 import bpy
 from bpy.types import Context, Menu, UILayout
 
-from .base import HeadlandPanel, tool_panels
+from .base import HeadlandPanel, ToolPanel
 from .wind import draw_scene_wind
 
 
@@ -23,7 +23,7 @@ class HEADLAND_MT_add(bpy.types.Menu):
     def draw(self, context: Context) -> None:
         layout = self.layout
         layout.operator_context = "INVOKE_REGION_WIN"  # The Add menu's own would skip the progress bar.
-        for panel in tool_panels():
+        for panel in ToolPanel.__subclasses__():
             panel.draw_add_menu(layout)
         layout.separator()
         layout.operator("headland.wind_add", text="Scene Wind", icon="FORCE_WIND")
@@ -40,6 +40,3 @@ class HEADLAND_MT_add(bpy.types.Menu):
 
 def _draw_in_add_menu(menu: Menu, _context: Context) -> None:
     menu.layout.menu(HEADLAND_MT_add.__name__, icon="WORLD")
-
-
-CLASSES = (HEADLAND_PT_scene, HEADLAND_MT_add)

@@ -6,7 +6,7 @@ from bpy.types import Context, Object, UILayout
 from ..addon.blender import modifiers
 from ..addon.grass import find, scene_wind
 from ..addon.grass.settings import GrassSettings
-from ..addon.grass.species import COLOUR_INPUTS
+from ..addon.grass.species import SHADING_INPUTS
 from .base import (
     Subpanel,
     ToolPanel,
@@ -99,16 +99,7 @@ class HEADLAND_PT_grass_colour(FieldPanel):
     def draw_subject(self, layout: UILayout, context: Context, field: Object) -> None:
         _draw_data_input(layout, field, "Material", "materials")
         if node := find.shading_node(field):
-            draw_sockets(
-                layout,
-                node.inputs,
-                *COLOUR_INPUTS,
-                "Dry Blades",
-                "Variation",
-                "Patch Size",
-                "Translucency",
-                "Sheen",
-            )
+            draw_sockets(layout, node.inputs, *SHADING_INPUTS)
             layout.operator("headland.grass_palette", icon="IMAGE_DATA")
 
 
@@ -155,15 +146,3 @@ def _draw_data_input(layout: UILayout, field: Object, name: str, collection: str
     layout.prop_search(
         *modifiers.input_property(find.modifier_of(field), name), bpy.data, collection, text=name
     )
-
-
-CLASSES: tuple[type, ...] = (
-    HEADLAND_PT_grass,
-    HEADLAND_PT_grass_placement,
-    HEADLAND_PT_grass_blades,
-    HEADLAND_PT_grass_colour,
-    HEADLAND_PT_grass_wind,
-    HEADLAND_PT_grass_collisions,
-    HEADLAND_PT_grass_detail,
-    HEADLAND_PT_grass_viewport,
-)

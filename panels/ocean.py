@@ -269,18 +269,3 @@ class HEADLAND_PT_ocean_viewport(_OceanPanel):
         )
         is_culling = modifiers.get_input(surface, "Cull Camera") is not None
         layout.operator("headland.ocean_cull", icon="CAMERA_DATA", depress=is_culling).enable = not is_culling
-
-
-CLASSES = (
-    HEADLAND_PT_ocean,
-    HEADLAND_PT_ocean_box,
-    HEADLAND_PT_ocean_beaufort,
-    HEADLAND_PT_ocean_effects,
-    HEADLAND_PT_ocean_life,
-    HEADLAND_PT_ocean_trains,
-    HEADLAND_PT_ocean_land,
-    HEADLAND_PT_ocean_look,
-    HEADLAND_PT_ocean_surface,
-    HEADLAND_PT_ocean_boats,
-    HEADLAND_PT_ocean_viewport,
-)

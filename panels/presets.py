@@ -4,11 +4,10 @@ from bpy.types import Context, UILayout
 
 from ..addon.presets import files
 from ..addon.tools import all_tools
-from .base import HeadlandPanel, ToolPanel, tool_panels
+from .base import HeadlandPanel, ToolPanel
 
 
 class _Presets(HeadlandPanel):
-    bl_label = "Presets"
     bl_region_type = "HEADER"  # type: ignore[assignment]  # It opens as a popover.
     bl_category = ""
     tool_panel = ToolPanel
@@ -34,7 +33,7 @@ class _Presets(HeadlandPanel):
         layout.operator("headland.preset_save", text="Save Preset…", icon="ADD").tool = tool
 
 
-CLASSES = tuple(
-    type(f"HEADLAND_PT_{panel.tool}_presets", (_Presets,), {"tool_panel": panel, "__module__": __name__})
-    for panel in tool_panels()
-)
+def define_popovers() -> None:
+    for panel in ToolPanel.__subclasses__():
+        attributes = {"bl_label": "Presets", "tool_panel": panel, "__module__": __name__}
+        type(f"HEADLAND_PT_{panel.tool}_presets", (_Presets,), attributes)

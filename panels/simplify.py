@@ -3,7 +3,7 @@
 from typing import Literal
 
 import bpy
-from bpy.types import Context, UILayout
+from bpy.types import Context, NodesModifier, UILayout
 
 from ..addon.blender.modifiers import get_input
 from ..addon.blender.parts import is_kind, modifier_of_kind
@@ -24,7 +24,7 @@ from ..addon.simplify.find import (
 from ..addon.simplify.settings import HeadlandSimplifySettings, button_keywords
 from ..addon.viewport import previews
 from ..operators.simplify.layout import draw_main_option, draw_options, draw_target
-from .base import HeadlandPanel, ToolPanel, draw_inputs, draw_message, draw_properties
+from .base import HeadlandPanel, Subpanel, ToolPanel, draw_inputs, draw_message, draw_properties
 
 _MEASURE_LABELS = ("Largest", "Mean", "RMS")
 
@@ -93,29 +93,13 @@ def _draw_shown(layout: UILayout, context: Context) -> None:
     _draw_figure(layout, "Shown", f"{triangle_count(shown):,} triangles")
 
 
-class HEADLAND_PT_simplify_multiresolution(HeadlandPanel):
-    bl_label = "Multiresolution"
-    bl_parent_id = "HEADLAND_PT_simplify"
-
-    @classmethod
-    def poll(cls, context: Context) -> bool:
-        return modifier_of_kind(context.active_object, MULTIRESOLUTION_KIND) is not None
-
-    def draw_body(self, layout: UILayout, context: Context) -> None:
-        draw_inputs(layout, modifier_of_kind(context.active_object, MULTIRESOLUTION_KIND), "Level")
-        _draw_shown(layout, context)
-
-
-class HEADLAND_PT_simplify_progressive(HeadlandPanel):
+class HEADLAND_PT_simplify_progressive(Subpanel):
     bl_label = "Progressive Mesh"
     bl_parent_id = "HEADLAND_PT_simplify"
+    bl_options = set()
+    find = staticmethod(lambda context: modifier_of_kind(context.active_object, SLIDER_KIND))
 
-    @classmethod
-    def poll(cls, context: Context) -> bool:
-        return modifier_of_kind(context.active_object, SLIDER_KIND) is not None
-
-    def draw_body(self, layout: UILayout, context: Context) -> None:
-        slider = modifier_of_kind(context.active_object, SLIDER_KIND)
+    def draw_subject(self, layout: UILayout, context: Context, slider: NodesModifier) -> None:
         follows = get_input(slider, "Follow Camera")
         row = layout.row()
         row.active = not (follows and context.scene.camera)
@@ -125,6 +109,17 @@ class HEADLAND_PT_simplify_progressive(HeadlandPanel):
             draw_inputs(layout, slider, "Pixel Error", "Coarsen Outside View", "Coarsen Back Faces")
         for warning in slider.node_warnings:
             draw_message(layout, context, f"{warning.message}.", "ERROR")
+        _draw_shown(layout, context)
+
+
+class HEADLAND_PT_simplify_multiresolution(Subpanel):
+    bl_label = "Multiresolution"
+    bl_parent_id = "HEADLAND_PT_simplify"
+    bl_options = set()
+    find = staticmethod(lambda context: modifier_of_kind(context.active_object, MULTIRESOLUTION_KIND))
+
+    def draw_subject(self, layout: UILayout, context: Context, levels: NodesModifier) -> None:
+        draw_inputs(layout, levels, "Level")
         _draw_shown(layout, context)
 
 
@@ -171,13 +166,3 @@ class HEADLAND_PT_simplify_error(_Subpanel):
                 )
             legend = f"Blue is where '{active[SOURCE]}' is exact, and yellow where it is furthest off."
             draw_message(layout, context, f"{legend} Delete this heat map when you are done.")
-
-
-CLASSES = (
-    HEADLAND_PT_simplify,
-    HEADLAND_PT_simplify_progressive,
-    HEADLAND_PT_simplify_multiresolution,
-    HEADLAND_PT_simplify_options,
-    HEADLAND_PT_simplify_lods,
-    HEADLAND_PT_simplify_error,
-)

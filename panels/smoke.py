@@ -88,6 +88,3 @@ class HEADLAND_PT_smoke_quality(_ShadowSubpanel):
         layout.use_property_decorate = False
         draw_properties(layout, SmokeShadowSettings.of(shadow), "resolution", "layers", "diffusion")
         layout.operator("headland.smoke_shadow_export", icon="EXPORT")
-
-
-CLASSES = (HEADLAND_PT_smoke, HEADLAND_PT_smoke_source, HEADLAND_PT_smoke_quality)

@@ -1,11 +1,54 @@
-"""What every tool's group of settings shares."""
+"""Declaring properties, for operators and for a tool's settings."""
 
 import copy
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, Self
 
 import bpy
+
+_props: Any = bpy.props  # The stubs say that its functions return nothing.
+
+
+class Properties:
+    """Declares properties that share some of Blender's keywords, such as `options` and `update`."""
+
+    def __init__(self, **shared: object) -> None:
+        self._shared = shared
+
+    def declare(self, kind: Callable[..., object], name: str, tip: str, **keywords: object) -> object:
+        return kind(name=name, description=tip, **self._shared | keywords)
+
+    def number(self, name: str, tip: str, default: float, **keywords: Any) -> object:
+        """An integer if the default is one. `limits` and `soft` give a range as (minimum, maximum)."""
+        kind = _props.IntProperty if isinstance(default, int) else _props.FloatProperty
+        keywords |= zip(("min", "max"), keywords.pop("limits", ()), strict=False)
+        keywords |= zip(("soft_min", "soft_max"), keywords.pop("soft", ()), strict=False)
+        return self.declare(kind, name, tip, default=default, **keywords)
+
+    def length(self, name: str, tip: str, default: float, **keywords: object) -> object:
+        return self.number(name, tip, default, subtype="DISTANCE", **keywords)
+
+    def factor(self, name: str, tip: str, default: float, **keywords: object) -> object:
+        return self.number(name, tip, default, subtype="FACTOR", **keywords)
+
+    def toggle(self, name: str, tip: str, default: bool = False, **keywords: object) -> object:
+        return self.declare(_props.BoolProperty, name, tip, default=default, **keywords)
+
+    def text(self, name: str, tip: str, default: str = "", **keywords: object) -> object:
+        return self.declare(_props.StringProperty, name, tip, default=default, **keywords)
+
+    def choice(self, name: str, tip: str, *items: tuple[object, ...], **keywords: object) -> object:
+        return self.declare(_props.EnumProperty, name, tip, items=items, **keywords)
+
+    def pointer(self, name: str, tip: str, to: type, **keywords: object) -> object:
+        return self.declare(_props.PointerProperty, name, tip, type=to, **keywords)
+
+
+plain = Properties()
+still = Properties(options=set())  # They cannot be animated.
+unsaved = Properties(options={"SKIP_SAVE"})  # An operator does not repeat the last call's value.
+hidden = Properties(options={"HIDDEN", "SKIP_SAVE"})  # For scripts, and left out of the redo panel.
 
 
 class AttachedSettings(bpy.types.PropertyGroup):
@@ -23,8 +66,7 @@ class AttachedSettings(bpy.types.PropertyGroup):
 
     @classmethod
     def register(cls) -> None:
-        properties: Any = bpy.props
-        setattr(*cls.attached_as, properties.PointerProperty(type=cls))
+        setattr(*cls.attached_as, _props.PointerProperty(type=cls))
 
     @classmethod
     def unregister(cls) -> None:

@@ -1,13 +1,11 @@
 """The settings that are not inputs of the material, because something is baked from them."""
 
 import math
-from typing import Any
 
 import bpy
-from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, PointerProperty
 from bpy.types import Context, Object
 
-from ..blender.properties import AttachedSettings
+from ..blender.properties import AttachedSettings, Properties, plain, still
 from ..scene.units import metres_per_unit
 from .drivers import release_sun
 from .find import inputs_of, is_whole
@@ -52,56 +50,44 @@ def _release_sun(settings: "FogSettings", _context: Context) -> None:
 class FogSettings(AttachedSettings):
     attached_as = (bpy.types.Object, "headland_fog")
 
-    lie: EnumProperty(name="Lie", description="How the fog lies", items=LIES, options=set())
-    ground: PointerProperty(
-        name="Ground",
-        description="The terrain that the fog lies on",
-        type=bpy.types.Object,
-        poll=_can_be_ground,
-    )
-    valley_width: FloatProperty(
-        name="Valley Width",
-        description="Dips narrower than this fill with level fog, and wider slopes drain into them",
-        subtype="DISTANCE",
-        default=50.0,
+    lie: still.choice("Lie", "How the fog lies", *LIES)
+    ground: plain.pointer("Ground", "The terrain that the fog lies on", bpy.types.Object, poll=_can_be_ground)
+    valley_width: still.length(
+        "Valley Width",
+        "Dips narrower than this fill with level fog, and wider slopes drain into them",
+        50.0,
         min=0.0,
-        options=set(),
     )
-    visibility: FloatProperty(
-        name="Visibility",
-        description="How far one can see at the base of the fog. Another way to set Density",
-        subtype="DISTANCE",
+    visibility: still.length(
+        "Visibility",
+        "How far one can see at the base of the fog. Another way to set Density",
+        0.0,
         min=1e-4,
         get=_get_visibility,
         set=_set_visibility,
-        options=set(),
     )
-    match_light: BoolProperty(
-        name="Match Scene Light",
-        description="Light Fast fog by the world and the sun. Turn off to set its light by hand",
+    match_light: still.toggle(
+        "Match Scene Light",
+        "Light Fast fog by the world and the sun. Turn off to set its light by hand",
+        True,
         update=_release_sun,
-        default=True,
-        options=set(),
     )
-    show_preview: BoolProperty(name="Preview", description="Draw the fog in Solid view", default=True)
-    preview_step: FloatProperty(
-        name="Preview Step",
-        description="The distance between the preview's samples. Smaller is finer and slower",
-        subtype="DISTANCE",
-        default=0.5,
+    show_preview: plain.toggle("Preview", "Draw the fog in Solid view", True)
+    preview_step: plain.length(
+        "Preview Step",
+        "The distance between the preview's samples. Smaller is finer and slower",
+        0.5,
         min=1e-4,
     )
 
 
-def _noise_setting(name: str, description: str, default: int, **limits: int) -> Any:
-    settings: dict[str, Any] = {"update": _renew_noise, "options": set(), **limits}
-    return IntProperty(name=name, description=description, default=default, **settings)
+_noise = Properties(options=set(), update=_renew_noise)
 
 
 class FogNoiseSettings(AttachedSettings):
     attached_as = (bpy.types.Material, "headland_fog")
 
-    seed: _noise_setting("Seed", "Each seed gives another pattern, the same on every computer", 0, min=0)
-    stream: _noise_setting("Stream", "Gives fogs that share a seed independent patterns", 0, min=0)
-    rounds: _noise_setting("Rounds", "How thoroughly the random numbers are mixed", 8, min=2, max=32)
-    octaves: _noise_setting("Octaves", "Layers of ever finer detail", 4, min=1, max=6)
+    seed: _noise.number("Seed", "Each seed gives another pattern, the same on every computer", 0, min=0)
+    stream: _noise.number("Stream", "Gives fogs that share a seed independent patterns", 0, min=0)
+    rounds: _noise.number("Rounds", "How thoroughly the random numbers are mixed", 8, limits=(2, 32))
+    octaves: _noise.number("Octaves", "Layers of ever finer detail", 4, limits=(1, 6))

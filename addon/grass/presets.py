@@ -7,7 +7,7 @@ from ..presets.contents import PresetContents
 from ..presets.controls import Controls, of_modifier, of_properties, of_sockets
 from . import find
 from .settings import GrassSettings
-from .species import COLOUR_INPUTS
+from .species import SHADING_INPUTS
 
 
 class GrassPresets(PresetContents[Object]):
@@ -20,12 +20,11 @@ class GrassPresets(PresetContents[Object]):
         kind = ("species", "density", "clumping")
         motion = ("stiffness", "damping", "trail", "recovery", "keep_trails")
         size = ("Height", "Width", "Height Variation", "Detail Distance", "Thinning Distance")
-        colours = (*COLOUR_INPUTS, "Dry Blades", "Variation", "Patch Size", "Translucency", "Sheen")
         node = find.shading_node(subject)
         return (
             of_properties(GrassSettings.of(subject), kind + motion, self._set_quietly)
             | of_modifier(find.modifier_of(subject), (*size, "Gusts", "Gust Size", "Flutter"))
-            | of_sockets(node.inputs if node else None, colours, also_lengths=["Patch Size"])
+            | of_sockets(node.inputs if node else None, SHADING_INPUTS, also_lengths=["Patch Size"])
         )
 
     def catch_up(self, context: Context, subject: Object) -> Job[None]:

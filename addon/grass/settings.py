@@ -2,21 +2,14 @@
 
 import math
 from collections.abc import Callable, Mapping
-from typing import Any
 
 import bpy
 from bpy.props import (
-    BoolProperty,
-    EnumProperty,
-    FloatProperty,
     FloatVectorProperty,
-    IntProperty,
-    PointerProperty,
-    StringProperty,
 )
 from bpy.types import Context, Object
 
-from ..blender.properties import AttachedSettings
+from ..blender.properties import AttachedSettings, Properties, still
 from ..scene import changes
 from ..viewport import areas
 from .find import is_field
@@ -51,165 +44,115 @@ def _redraw(_settings: "GrassSettings", _context: Context) -> None:
     areas.redraw_viewports()
 
 
-def _planting(**options: object) -> dict[str, Any]:
-    return {"update": _placement_changed, "options": set(), **options}
-
-
-def _still(**options: object) -> dict[str, Any]:
-    return {"update": _redraw, "options": set(), **options}
-
-
 def _is_curve(_settings: "GrassSettings", obj: Object) -> bool:
     return obj.type in {"CURVE", "CURVES"}
+
+
+_planting = Properties(options=set(), update=_placement_changed)
+_redrawing = Properties(options=set(), update=_redraw)
 
 
 class GrassSettings(AttachedSettings):
     attached_as = (bpy.types.Object, "headland_grass")
 
-    density: FloatProperty(
-        name="Density",
-        description="Blades in a square metre, seen from above",
-        **_planting(default=600.0, min=0.01, max=1e6, soft_min=20.0, soft_max=5000.0, step=1000, precision=0),
+    density: _planting.number(
+        "Density",
+        "Blades in a square metre, seen from above",
+        600.0,
+        limits=(0.01, 1e6),
+        soft=(20.0, 5000.0),
+        step=1000,
+        precision=0,
     )
-    seed: IntProperty(name="Seed", description="Gives another field of the same kind", **_planting(min=0))
-    vertex_group: StringProperty(
-        name="Vertex Group",
-        description="The ground's vertex group that says how thickly grass grows",
-        **_planting(),
+    seed: _planting.number("Seed", "Gives another field of the same kind", 0, min=0)
+    vertex_group: _planting.text(
+        "Vertex Group", "The ground's vertex group that says how thickly grass grows"
     )
-    invert_vertex_group: BoolProperty(
-        name="Invert", description="Grow where the vertex group is not", **_planting()
+    invert_vertex_group: _planting.toggle("Invert", "Grow where the vertex group is not")
+    density_image: _planting.pointer(
+        "Image", "Grass grows where this is bright, through the ground's active UV map", bpy.types.Image
     )
-    density_image: PointerProperty(
-        type=bpy.types.Image,
-        name="Image",
-        description="Grass grows where this is bright, through the ground's active UV map",
-        **_planting(),
+    max_slope: _planting.number(
+        "Max Slope",
+        "Grass thins out towards this slope, and steeper ground is bare",
+        math.radians(55.0),
+        limits=(0.0, math.radians(75.0)),
+        subtype="ANGLE",
     )
-    max_slope: FloatProperty(
-        name="Max Slope",
-        description="Grass thins out towards this slope, and steeper ground is bare",
-        **_planting(default=math.radians(55.0), min=0.0, max=math.radians(75.0), subtype="ANGLE"),
+    use_altitude: _planting.toggle("Altitude", "Grow only between two heights")
+    min_altitude: _planting.length("Lowest", "The world height below which nothing grows", 0.0)
+    max_altitude: _planting.length("Highest", "The world height above which nothing grows", 10_000.0)
+    altitude_fade: _planting.length(
+        "Fade", "The height over which grass thins out towards each limit", 0.5, min=0.0
     )
-    use_altitude: BoolProperty(name="Altitude", description="Grow only between two heights", **_planting())
-    min_altitude: FloatProperty(
-        name="Lowest",
-        description="The world height below which nothing grows",
-        **_planting(subtype="DISTANCE"),
+    clearings: _planting.pointer(
+        "Clear Under",
+        "No grass grows under these objects, such as paths, rocks and houses",
+        bpy.types.Collection,
     )
-    max_altitude: FloatProperty(
-        name="Highest",
-        description="The world height above which nothing grows",
-        **_planting(default=10_000.0, subtype="DISTANCE"),
+    use_focus: _planting.toggle(
+        "Focus", "For a vast ground: plant fully round one place, and fewer, broader blades farther out"
     )
-    altitude_fade: FloatProperty(
-        name="Fade",
-        description="The height over which grass thins out towards each limit",
-        **_planting(default=0.5, min=0.0, subtype="DISTANCE"),
+    focus: _planting.declare(
+        FloatVectorProperty,
+        "Centre",
+        "The world X and Y of the place where the grass is seen from close by",
+        size=2,
+        subtype="TRANSLATION",
+        min=-1e9,
+        max=1e9,
     )
-    clearings: PointerProperty(
-        type=bpy.types.Collection,
-        name="Clear Under",
-        description="No grass grows under these objects, such as paths, rocks and houses",
-        **_planting(),
+    focus_radius: _planting.length(
+        "Radius",
+        "Within this distance of the centre the grass is at full density, and objects bend it",
+        100.0,
+        limits=(0.01, 1e9),
     )
-    use_focus: BoolProperty(
-        name="Focus",
-        description="For a vast ground: plant fully round one place, and fewer, broader blades farther out",
-        **_planting(),
-    )
-    focus: FloatVectorProperty(
-        name="Centre",
-        description="The world X and Y of the place where the grass is seen from close by",
-        **_planting(size=2, subtype="TRANSLATION", min=-1e9, max=1e9),
-    )
-    focus_radius: FloatProperty(
-        name="Radius",
-        description="Within this distance of the centre the grass is at full density, and objects bend it",
-        **_planting(default=100.0, min=0.01, max=1e9, subtype="DISTANCE"),
-    )
-    auto_update: BoolProperty(
-        name="Auto Update", description="Replant as soon as a setting changes", **_planting(default=True)
-    )
+    auto_update: _planting.toggle("Auto Update", "Replant as soon as a setting changes", True)
 
-    species: EnumProperty(
-        name="Blades",
-        description="The kinds of blade in the patch",
-        items=SPECIES_ITEMS,
-        default="MEADOW",
-        options=set(),
-    )
-    clumping: FloatProperty(
-        name="Clumping",
-        description="How much the blades gather in tufts",
-        default=0.6,
-        min=0.0,
-        max=1.0,
-        subtype="FACTOR",
-        options=set(),
-    )
-    blade_curves: PointerProperty(
-        type=bpy.types.Object,
-        name="Own Blades",
+    species: still.choice("Blades", "The kinds of blade in the patch", *SPECIES_ITEMS, default="MEADOW")
+    clumping: still.factor("Clumping", "How much the blades gather in tufts", 0.6, limits=(0.0, 1.0))
+    blade_curves: still.pointer(
+        "Own Blades",
+        "A curve object, each spline of which is a kind of blade, drawn upwards from its root",
+        bpy.types.Object,
         poll=_is_curve,
-        options=set(),
-        description="A curve object, each spline of which is a kind of blade, drawn upwards from its root",
     )
 
-    use_rigid_bodies: BoolProperty(
-        name="Rigid Bodies",
-        description="The scene's rigid bodies bend the grass, each with its collision shape",
-        **_still(default=True),
+    use_rigid_bodies: _redrawing.toggle(
+        "Rigid Bodies", "The scene's rigid bodies bend the grass, each with its collision shape", True
     )
-    colliders: PointerProperty(
-        type=bpy.types.Collection,
-        name="Colliders",
-        description="More objects that bend the grass with their surface. They may be animated or deform",
-        **_still(),
+    colliders: _redrawing.pointer(
+        "Colliders",
+        "More objects that bend the grass with their surface. They may be animated or deform",
+        bpy.types.Collection,
     )
-    stiffness: FloatProperty(
-        name="Stiffness",
-        description="How fast a blade springs back, in swings per second",
-        **_still(default=1.5, min=0.2, max=2.5),
+    stiffness: _redrawing.number(
+        "Stiffness", "How fast a blade springs back, in swings per second", 1.5, limits=(0.2, 2.5)
     )
-    damping: FloatProperty(
-        name="Damping",
-        description="How soon a blade stops swinging",
-        **_still(default=0.5, min=0.25, max=1.0, subtype="FACTOR"),
+    damping: _redrawing.factor("Damping", "How soon a blade stops swinging", 0.5, limits=(0.25, 1.0))
+    trail: _redrawing.factor("Trail", "How flat the grass stays behind an object", 0.9, limits=(0.0, 1.0))
+    recovery: _redrawing.number(
+        "Recovery",
+        "The time that a trail takes to stand up again",
+        6.0,
+        limits=(0.0, 1e5),
+        soft_max=60.0,
+        subtype="TIME_ABSOLUTE",
+        unit="TIME_ABSOLUTE",
     )
-    trail: FloatProperty(
-        name="Trail",
-        description="How flat the grass stays behind an object",
-        **_still(default=0.9, min=0.0, max=1.0, subtype="FACTOR"),
-    )
-    recovery: FloatProperty(
-        name="Recovery",
-        description="The time that a trail takes to stand up again",
-        **_still(default=6.0, min=0.0, max=1e5, soft_max=60.0, subtype="TIME_ABSOLUTE", unit="TIME_ABSOLUTE"),
-    )
-    keep_trails: BoolProperty(name="Never Recover", description="Trails stay for good", **_still())
-    settling: EnumProperty(
-        name="Settling",
-        description="When grass that was disturbed stops being simulated",
-        items=(
-            ("ENERGY", "At Rest", "When its measured energy is spent"),
-            ("TIMER", "Timer", "Two seconds after the last object and its trail have gone"),
-        ),
-        **_still(),
+    keep_trails: _redrawing.toggle("Never Recover", "Trails stay for good")
+    settling: _redrawing.choice(
+        "Settling",
+        "When grass that was disturbed stops being simulated",
+        ("ENERGY", "At Rest", "When its measured energy is spent"),
+        ("TIMER", "Timer", "Two seconds after the last object and its trail have gone"),
     )
 
-    show_preview: BoolProperty(
-        name="Live Preview", description="Draw and simulate the grass in the viewport", **_still(default=True)
-    )
-    show_active_tiles: BoolProperty(
-        name="Active Tiles", description="Tint the simulated tiles red", **_still()
-    )
-    show_bands: BoolProperty(
-        name="Detail Bands", description="Tint the grass by its level of detail", **_still()
-    )
-    show_counts: BoolProperty(
-        name="Counts", description="Show how many tiles and blades are in use", **_still()
-    )
+    show_preview: _redrawing.toggle("Live Preview", "Draw and simulate the grass in the viewport", True)
+    show_active_tiles: _redrawing.toggle("Active Tiles", "Tint the simulated tiles red")
+    show_bands: _redrawing.toggle("Detail Bands", "Tint the grass by its level of detail")
+    show_counts: _redrawing.toggle("Counts", "Show how many tiles and blades are in use")
 
     def set_quietly(self, values: Mapping[str, object]) -> None:
         """Set values without replanting."""

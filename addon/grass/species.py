@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 Colour = tuple[float, float, float]
 COLOUR_INPUTS = ("Root Color", "Blade Color", "Tip Color", "Dry Color")
+SHADING_INPUTS = (*COLOUR_INPUTS, "Dry Blades", "Variation", "Patch Size", "Translucency", "Sheen")
 
 
 class Preset(NamedTuple):

@@ -1,10 +1,10 @@
 """An ocean's settings that no modifier reads: its land, how that is baked, and its previews."""
 
 import bpy
-from bpy.props import BoolProperty, CollectionProperty, IntProperty, PointerProperty, StringProperty
+from bpy.props import CollectionProperty, StringProperty
 from bpy.types import Context
 
-from ..blender.properties import AttachedSettings
+from ..blender.properties import AttachedSettings, plain, still
 from . import find
 
 
@@ -17,41 +17,35 @@ def _show_preview(settings: "HeadlandOceanSettings", context: Context) -> None:
 
 
 class HeadlandOceanLand(bpy.types.PropertyGroup):
-    object: PointerProperty(name="Land", type=bpy.types.Object, description="An object that waves meet")
+    object: plain.pointer("Land", "An object that waves meet", bpy.types.Object)
 
 
 class HeadlandOceanSettings(AttachedSettings):
     attached_as = (bpy.types.Object, "headland_ocean")
 
     land: CollectionProperty(type=HeadlandOceanLand, name="Land")
-    land_collection: PointerProperty(
-        name="Collection", type=bpy.types.Collection, description="Everything in this collection is land too"
+    land_collection: plain.pointer(
+        "Collection", "Everything in this collection is land too", bpy.types.Collection
     )
-    coast_resolution: IntProperty(
-        name="Resolution",
-        description="The samples along the longer side of the coast bake",
-        default=512,
-        min=16,
+    coast_resolution: still.number(
+        "Resolution",
+        "The samples along the longer side of the coast bake",
+        512,
+        limits=(16, 16384),
         soft_max=2048,
-        max=16384,
-        options=set(),
     )
-    coast_on_vertices: BoolProperty(
-        name="Store on Vertices",
-        description="Keep a copy of the bake on a grid that does not follow the camera: "
+    coast_on_vertices: still.toggle(
+        "Store on Vertices",
+        "Keep a copy of the bake on a grid that does not follow the camera: "
         "it plays several times as fast, and makes the file larger",
-        default=True,
-        options=set(),
+        True,
     )
     baked_inputs: StringProperty(options={"HIDDEN"})
-    show_preview: BoolProperty(
-        name="Live Preview",
-        description="Draw the water on the graphics card, in place of its mesh. Renders do not change",
+    show_preview: still.toggle(
+        "Live Preview",
+        "Draw the water on the graphics card, in place of its mesh. Renders do not change",
         update=_show_preview,
-        options=set(),
     )
-    show_overlay: BoolProperty(
-        name="Rays",
-        description="Draw the boxes' margins, their wave rays, and where those meet the bed and land",
-        options=set(),
+    show_overlay: still.toggle(
+        "Rays", "Draw the boxes' margins, their wave rays, and where those meet the bed and land"
     )

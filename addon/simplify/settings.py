@@ -8,61 +8,32 @@ from bpy.types import Context, Scene
 
 from ...core.simplify.catalogue import METHODS
 from ...core.simplify.options import LENGTHS, RANGES
-from ..blender.properties import AttachedSettings
+from ..blender.properties import AttachedSettings, plain, still
 from ..scene.units import metres_per_unit
 from .request import MOST_LEVELS, TARGETS, Request
 
-props: Any = bpy.props  # The stubs say that its functions return nothing.
 _DEFAULT = Request()
 _LENGTHS = ("error", "distance", *LENGTHS)
 
 
-def _choice(
-    name: str, description: str, *items: tuple[str, str, str], update: Callable[..., None] | None = None
-) -> object:
-    return props.EnumProperty(name=name, description=description, items=items, options=set(), update=update)
-
-
-def _switch(name: str, description: str) -> object:
-    return props.BoolProperty(name=name, description=description, options=set())
-
-
 def _length(name: str, description: str, default: float, in_metres: bool) -> object:
     """An operator's keywords are in metres, so Blender must not show them in the scene's units."""
-    return props.FloatProperty(
-        name=f"{name} (m)" if in_metres else name,
-        description=description,
-        default=default,
-        soft_min=0.0,
-        precision=4,
-        step=0.1,
-        unit="NONE" if in_metres else "LENGTH",
-        options=set(),
-    )
-
-
-def _number(name: str, description: str, default: float, *soft_range: float, **settings: str) -> object:
-    declare = props.IntProperty if isinstance(default, int) else props.FloatProperty
-    limits = dict(zip(("soft_min", "soft_max"), soft_range, strict=False))
-    return declare(name=name, description=description, default=default, options=set(), **limits, **settings)
-
-
-def _share(name: str, description: str, default: float, least: float, most: float) -> object:
-    return _number(name, description, default, least, most, subtype="FACTOR")
+    name, unit = (f"{name} (m)", "NONE") if in_metres else (name, "LENGTH")
+    return still.number(name, description, default, soft_min=0.0, precision=4, step=0.1, unit=unit)
 
 
 def _ranged(option: str, name: str, description: str, **settings: str) -> object:
-    return _number(name, description, getattr(_DEFAULT.options, option), *RANGES[option], **settings)
+    return still.number(name, description, getattr(_DEFAULT.options, option), soft=RANGES[option], **settings)
 
 
 def _pixels(description: str) -> object:
-    return _number("Pixels", description, _DEFAULT.pixels, 0.1, 20)
+    return still.number("Pixels", description, _DEFAULT.pixels, soft=(0.1, 20))
 
 
 # Limits are soft: Blender would silently clamp a script's value to a hard one, where `Request` explains.
 def target_properties(in_metres: bool) -> dict[str, object]:
     return {
-        "target": _choice(
+        "target": still.choice(
             "Target",
             "What decides how far to simplify",
             ("RATIO", "Ratio", "Keep a share of each mesh's triangles"),
@@ -70,9 +41,14 @@ def target_properties(in_metres: bool) -> dict[str, object]:
             ("ERROR", "Error", "Remove all that can go without moving the surface further than this"),
             ("PIXELS", "Pixels at Distance", "Remove all that the camera cannot see from a distance"),
         ),
-        "ratio": _share("Ratio", "The share of the triangles to keep", _DEFAULT.ratio, 0.001, 1.0),
-        "triangles": _number(
-            "Triangles", "How many triangles to keep, over all the selected meshes", _DEFAULT.triangles, 4
+        "ratio": still.factor(
+            "Ratio", "The share of the triangles to keep", _DEFAULT.ratio, soft=(0.001, 1.0)
+        ),
+        "triangles": still.number(
+            "Triangles",
+            "How many triangles to keep, over all the selected meshes",
+            _DEFAULT.triangles,
+            soft_min=4,
         ),
         "error": _length("Error", "How far the surface may move", _DEFAULT.error, in_metres),
         "pixels": _pixels("How far the surface may seem to move in the render"),
@@ -83,34 +59,38 @@ def target_properties(in_metres: bool) -> dict[str, object]:
 def option_properties(in_metres: bool, on_method: Callable[..., None] | None = None) -> dict[str, object]:
     methods = ((name, method.label, method.description) for name, method in METHODS.items())
     return {
-        "method": _choice("Method", "How triangles are removed", *methods, update=on_method),
-        "quality": _choice(
+        "method": still.choice("Method", "How triangles are removed", *methods, update=on_method),
+        "quality": still.choice(
             "Quality",
             "How much time to spend on the shape",
             ("FAST", "Fast", "Collapse edges"),
             ("BEST", "Best", "Collapse edges, then fit the result to the original surface"),
         ),
-        "cells": _choice(
+        "cells": still.choice(
             "Cells",
             "How vertices are gathered",
             ("GRID", "Grid", "In the cubes of a regular grid"),
             ("FLOATING", "Floating", "Around the most important vertices, whichever way the model is turned"),
         ),
-        "placement": _choice(
+        "placement": still.choice(
             "Placement",
             "Where each cell's vertex goes",
             ("QUADRIC", "Best Fit", "Where it best keeps the shape"),
             ("VERTEX", "Original Vertex", "On the cell's most important vertex"),
         ),
-        "symmetry": _choice(
+        "symmetry": still.choice(
             "Symmetry",
             "Keep a symmetric model exactly symmetric, across its middle",
             ("NONE", "None", "Simplify each side by itself"),
             *((axis, axis, f"Mirror along the object's {axis} axis") for axis in "XYZ"),
         ),
-        "keep_edges": _switch("Keep Thin Parts as Edges", "Leave a loose edge where faces shrink to a line"),
-        "lock_borders": _switch("Lock Borders", "Leave open edges as they are, so that tiles still meet"),
-        "keep_topology": _switch(
+        "keep_edges": still.toggle(
+            "Keep Thin Parts as Edges", "Leave a loose edge where faces shrink to a line"
+        ),
+        "lock_borders": still.toggle(
+            "Lock Borders", "Leave open edges as they are, so that tiles still meet"
+        ),
+        "keep_topology": still.toggle(
             "Keep Topology", "Never close a hole or drop a part, even if the target is then out of reach"
         ),
         "merge_distance": _length(
@@ -130,9 +110,7 @@ def option_properties(in_metres: bool, on_method: Callable[..., None] | None = N
             "The error allowed on outlines, as a share of the error elsewhere",
             subtype="FACTOR",
         ),
-        "protect": props.StringProperty(
-            name="Protect", description="A vertex group that keeps more detail; a weight of 1 keeps it all"
-        ),
+        "protect": plain.text("Protect", "A vertex group that keeps more detail; a weight of 1 keeps it all"),
     }
 
 
@@ -141,9 +119,11 @@ _OPTION_NAMES = tuple(option_properties(in_metres=True))
 
 def chain_properties() -> dict[str, object]:
     return {
-        "levels": _number("Levels", "How many simpler levels follow the original", 3, 1, MOST_LEVELS),
-        "level_ratio": _share(
-            "Ratio per Level", "The share of the level before that each level keeps", 0.35, 0.05, 0.9
+        "levels": still.number(
+            "Levels", "How many simpler levels follow the original", 3, soft=(1, MOST_LEVELS)
+        ),
+        "level_ratio": still.factor(
+            "Ratio per Level", "The share of the level before that each level keeps", 0.35, soft=(0.05, 0.9)
         ),
         "switch_pixels": _pixels("A level takes over where its error looks this small in the render"),
     }
@@ -196,5 +176,5 @@ class HeadlandSimplifySettings(AttachedSettings, SimplifyProperties):
         **target_properties(in_metres=False),
         **option_properties(in_metres=False, on_method=_forget_advice),
         **chain_properties(),
-        "advice": props.StringProperty(name="Advice", description="Why Choose for Me picked the method"),
+        "advice": plain.text("Advice", "Why Choose for Me picked the method"),
     }

@@ -1,21 +1,14 @@
 """A shadow object's settings, and finding the shadow that goes with a smoke."""
 
-from typing import Any
-
 import bpy
 from bpy.props import (
-    BoolProperty,
     CollectionProperty,
-    EnumProperty,
-    FloatProperty,
-    IntProperty,
     PointerProperty,
-    StringProperty,
 )
 from bpy.types import Context
 
 from ..blender.fluids import is_smoke
-from ..blender.properties import AttachedSettings
+from ..blender.properties import AttachedSettings, Properties, plain
 from ..scene import changes
 from ..viewport import previews
 
@@ -26,42 +19,37 @@ def _on_change(settings: "SmokeShadowSettings", _context: Context) -> None:
     previews.retry(settings.id_data)
 
 
-_STILL: dict[str, Any] = {"options": set(), "update": _on_change}  # For settings that cannot be animated.
+_refreshing = Properties(options=set(), update=_on_change)
 
 
-def resolution_property(**keywords: Any) -> Any:
-    return IntProperty(
-        name="Resolution",
-        description="The width of each light's shadow image",
-        default=256,
-        min=16,
-        max=2048,
-        soft_min=64,
-        soft_max=1024,
+def resolution_property(declared: Properties) -> object:
+    return declared.number(
+        "Resolution",
+        "The width of each light's shadow image",
+        256,
+        limits=(16, 2048),
+        soft=(64, 1024),
         subtype="PIXEL",
-        **keywords,
     )
 
 
-def layers_property(**keywords: Any) -> Any:
-    return IntProperty(
-        name="Depth Layers",
-        description="Steps through the smoke. More shade what stands inside it more smoothly",
-        default=8,
-        min=1,
-        max=28,
-        **keywords,
+def layers_property(declared: Properties) -> object:
+    return declared.number(
+        "Depth Layers",
+        "Steps through the smoke. More shade what stands inside it more smoothly",
+        8,
+        limits=(1, 28),
     )
 
 
-def display_property(**keywords: Any) -> Any:
+def display_property(declared: Properties) -> object:
     cards = "Unseen cards cast the shadow on everything. No material is changed"
     materials = "Nodes in the receivers' materials show the shadow, in colour and with no noise"
-    return EnumProperty(
-        name="Show With",
-        description="How the shadow gets into EEVEE",
-        items=[("CARDS", "Cards", cards, 0), ("MATERIALS", "Materials", materials, 1)],
-        **keywords,
+    return declared.choice(
+        "Show With",
+        "How the shadow gets into EEVEE",
+        ("CARDS", "Cards", cards, 0),
+        ("MATERIALS", "Materials", materials, 1),
     )
 
 
@@ -72,57 +60,43 @@ class SmokeShadowPart(bpy.types.PropertyGroup):
 class SmokeShadowSettings(AttachedSettings):
     attached_as = (bpy.types.Object, "headland_smoke")
 
-    smoke: PointerProperty(
-        name="Smoke",
-        description="The volume or gas domain that casts the shadow",
-        type=bpy.types.Object,
+    smoke: _refreshing.pointer(
+        "Smoke",
+        "The volume or gas domain that casts the shadow",
+        bpy.types.Object,
         poll=lambda _, obj: is_smoke(obj),
-        **_STILL,
     )
-    lights: PointerProperty(
-        name="Lights",
-        description="Bake only the lights in this collection. Leave it empty for all that cast shadows",
-        type=bpy.types.Collection,
-        **_STILL,
+    lights: _refreshing.pointer(
+        "Lights",
+        "Bake only the lights in this collection. Leave it empty for all that cast shadows",
+        bpy.types.Collection,
     )
-    receivers: PointerProperty(
-        name="Receivers",
-        description="Shade only the materials of the objects in this collection. Leave it empty for all",
-        type=bpy.types.Collection,
-        **_STILL,
+    receivers: _refreshing.pointer(
+        "Receivers",
+        "Shade only the materials of the objects in this collection. Leave it empty for all",
+        bpy.types.Collection,
     )
-    display: display_property(**_STILL)
-    resolution: resolution_property(**_STILL)
-    layers: layers_property(**_STILL)
-    diffusion: FloatProperty(
-        name="Diffusion",
-        description="Blur in pixels of the shadow image, on top of the softness from the light's size",
-        default=0.5,
-        min=0.0,
-        max=1000.0,
+    display: display_property(_refreshing)
+    resolution: resolution_property(_refreshing)
+    layers: layers_property(_refreshing)
+    diffusion: _refreshing.number(
+        "Diffusion",
+        "Blur in pixels of the shadow image, on top of the softness from the light's size",
+        0.5,
+        limits=(0.0, 1000.0),
         soft_max=10.0,
-        **_STILL,
     )
-    use_material: BoolProperty(
-        name="From Material",
-        description="Take the grid and the density from the smoke's material, so the shadow matches Cycles",
-        default=True,
-        **_STILL,
+    use_material: _refreshing.toggle(
+        "From Material",
+        "Take the grid and the density from the smoke's material, so the shadow matches Cycles",
+        True,
     )
-    grid: StringProperty(
-        name="Grid", description="The grid that holds the smoke", default="density", **_STILL
+    grid: _refreshing.text("Grid", "The grid that holds the smoke", "density")
+    density: plain.number(
+        "Density", "Multiplies the grid, as a volume shader does", 1.0, min=0.0, update=_on_change
     )
-    density: FloatProperty(
-        name="Density",
-        description="Multiplies the grid, as a volume shader does",
-        default=1.0,
-        min=0.0,
-        update=_on_change,
-    )
-    show_preview: BoolProperty(
-        name="Preview",
-        description="Show the shadow in Solid view, following the lights as they move",
-        **_STILL,
+    show_preview: _refreshing.toggle(
+        "Preview", "Show the shadow in Solid view, following the lights as they move"
     )
 
     # What a bake has made.

@@ -1,5 +1,3 @@
 """The ocean operators."""
 
-from . import boats, coast, viewport, waves
-
-CLASSES: tuple[type, ...] = (*waves.CLASSES, *coast.CLASSES, *boats.CLASSES, *viewport.CLASSES)
+from . import boats, coast, viewport, waves  # noqa: F401 - defining an operator lists it

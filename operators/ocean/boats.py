@@ -1,9 +1,9 @@
 """Floating and wakes."""
 
-from bpy.props import FloatProperty
 from bpy.types import Context, Object
 
 from ...addon.blender.parts import select_only
+from ...addon.blender.properties import plain
 from ...addon.ocean import find
 from ..base import HeadlandOperator
 from .base import OnOcean
@@ -61,8 +61,8 @@ class HEADLAND_OT_wake_add(OnOcean, HeadlandOperator):
     bl_idname = "headland.wake_add"
     bl_label = "Add Wake"
 
-    speed: FloatProperty(
-        name="Boat Speed", description="In metres a second; 0 takes it from the animation", min=0.0, max=100.0
+    speed: plain.number(
+        "Boat Speed", "In metres a second; 0 takes it from the animation", 0.0, limits=(0.0, 100.0)
     )
 
     @staticmethod
@@ -78,6 +78,3 @@ class HEADLAND_OT_wake_add(OnOcean, HeadlandOperator):
         from ...addon.ocean import wakes
 
         select_only(context, wakes.add_wake(context, self.subject(context), self.boat(context), self.speed))
-
-
-CLASSES = (HEADLAND_OT_ocean_float, HEADLAND_OT_ocean_float_remove, HEADLAND_OT_wake_add)

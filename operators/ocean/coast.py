@@ -1,8 +1,8 @@
 """Naming an ocean's land, and baking its coast."""
 
-from bpy.props import IntProperty
 from bpy.types import Context
 
+from ...addon.blender.properties import plain
 from ...addon.ocean.settings import HeadlandOceanSettings
 from ...core.errors import HeadlandError
 from ...core.jobs import Job
@@ -58,7 +58,7 @@ class HEADLAND_OT_coast_land_remove(OnOcean, HeadlandOperator):
     bl_label = "Remove from Land"
     bl_options = {"UNDO", "INTERNAL"}
 
-    index: IntProperty(name="Index", description="Its place in the list", min=0)
+    index: plain.number("Index", "Its place in the list", 0, min=0)
 
     def act(self, context: Context) -> None:
         ocean = self.subject(context)
@@ -67,11 +67,3 @@ class HEADLAND_OT_coast_land_remove(OnOcean, HeadlandOperator):
                 f"'{ocean.name}' has no land at place {self.index} in its list; count from 0."
             )
         HeadlandOceanSettings.of(ocean).land.remove(self.index)
-
-
-CLASSES = (
-    HEADLAND_OT_coast_bake,
-    HEADLAND_OT_coast_free,
-    HEADLAND_OT_coast_land_add,
-    HEADLAND_OT_coast_land_remove,
-)

@@ -1,8 +1,8 @@
 """Keeping an ocean quick in the viewport."""
 
-from bpy.props import BoolProperty, FloatProperty
 from bpy.types import Context
 
+from ...addon.blender.properties import plain, unsaved
 from ...addon.scene.camera import camera_of
 from ...core.errors import HeadlandError
 from ..base import HeadlandOperator
@@ -15,9 +15,7 @@ class HEADLAND_OT_ocean_cull(OnOcean, HeadlandOperator):
     bl_idname = "headland.ocean_cull"
     bl_label = "Cull to Camera"
 
-    enable: BoolProperty(
-        name="Cull", description="Off computes every box again", default=True, options={"SKIP_SAVE"}
-    )
+    enable: unsaved.toggle("Cull", "Off computes every box again", True)
 
     def act(self, context: Context) -> None:
         from ...addon.ocean import viewport
@@ -34,15 +32,10 @@ class HEADLAND_OT_ocean_budget(OnOcean, HeadlandOperator):
     bl_idname = "headland.ocean_budget"
     bl_label = "Fit to Budget"
 
-    milliseconds: FloatProperty(
-        name="Milliseconds", description="For each frame; 0 has no limit", default=30.0, min=0.0, max=1e6
-    )
+    milliseconds: plain.number("Milliseconds", "For each frame; 0 has no limit", 30.0, limits=(0.0, 1e6))
 
     def act(self, context: Context) -> str:
         from ...addon.ocean import viewport
 
         whole = viewport.fit_budget(context, self.subject(context), self.milliseconds)
         return f"With nothing dropped, a frame takes {whole:.0f} ms"
-
-
-CLASSES = (HEADLAND_OT_ocean_cull, HEADLAND_OT_ocean_budget)

@@ -1,10 +1,10 @@
 """Adding oceans and boxes, and setting their winds."""
 
-from bpy.props import BoolProperty, FloatProperty, IntProperty, StringProperty
 from bpy.types import Context, NodesModifier, Object
 
 from ...addon.blender import modifiers
 from ...addon.blender.parts import is_kind, select_only
+from ...addon.blender.properties import hidden, plain, unsaved
 from ...addon.ocean import find, scene_wind
 from ...addon.scene import wind
 from ...core.errors import HeadlandError
@@ -14,31 +14,15 @@ from .base import OnOcean
 
 
 class _MakesTrains:
-    wind_speed: FloatProperty(
-        name="Wind Speed",
-        description="In metres a second",
-        default=8.0,
-        min=0.0,
-        soft_max=25.0,
-        max=60.0,
-        options={"SKIP_SAVE"},
+    wind_speed: unsaved.number("Wind Speed", "In metres a second", 8.0, limits=(0.0, 60.0), soft_max=25.0)
+    trains: plain.number(
+        "Trains", "More trains make a less regular sea, and take longer", 16, limits=(1, find.MOST_TRAINS)
     )
-    trains: IntProperty(
-        name="Trains",
-        description="More trains make a less regular sea, and take longer",
-        default=16,
-        min=1,
-        max=find.MOST_TRAINS,
-    )
-    seed: IntProperty(name="Seed", description="Another number gives another sea", min=0)
+    seed: plain.number("Seed", "Another number gives another sea", 0, min=0)
 
 
 class _NamesBox(OnOcean):
-    box: StringProperty(
-        name="Box",
-        description="The box's modifier; by default the active box, else the first",
-        options={"HIDDEN", "SKIP_SAVE"},
-    )
+    box: hidden.text("Box", "The box's modifier; by default the active box, else the first")
 
     def modifier(self, context: Context, among: list[NodesModifier]) -> NodesModifier:
         ocean = self.subject(context)
@@ -61,20 +45,9 @@ class HEADLAND_OT_ocean_add(_MakesTrains, JobOperator):
     bl_idname = "headland.ocean_add"
     bl_label = "Add Ocean"
 
-    size: FloatProperty(
-        name="Size",
-        description="The side of the grid, in metres",
-        default=400.0,
-        min=0.01,
-        max=1e6,
-        soft_max=5000.0,
-    )
-    resolution: IntProperty(
-        name="Resolution", description="The vertices along a side", default=512, min=2, soft_max=2048
-    )
-    horizon: BoolProperty(
-        name="To the Horizon", description="Spread the grid to the horizon, densest near the scene's camera"
-    )
+    size: plain.number("Size", "The side of the grid, in metres", 400.0, limits=(0.01, 1e6), soft_max=5000.0)
+    resolution: plain.number("Resolution", "The vertices along a side", 512, min=2, soft_max=2048)
+    horizon: plain.toggle("To the Horizon", "Spread the grid to the horizon, densest near the scene's camera")
 
     def job(self, context: Context) -> Job[None]:
         from ...addon.ocean import boxes, create
@@ -133,22 +106,11 @@ class HEADLAND_OT_wave_trains_generate(_NamesBox, HeadlandOperator):
     bl_idname = "headland.wave_trains_generate"
     bl_label = "Generate Trains"
 
-    beaufort: IntProperty(
-        name="Beaufort Force",
-        description="Set the wind's speed to this force first; -1 keeps it",
-        default=-1,
-        min=-1,
-        max=12,
-        options={"SKIP_SAVE"},
+    beaufort: unsaved.number(
+        "Beaufort Force", "Set the wind's speed to this force first; -1 keeps it", -1, limits=(-1, 12)
     )
-    trains: IntProperty(
-        name="Trains",
-        description="How many; 0 keeps their number",
-        min=0,
-        max=find.MOST_TRAINS,
-        options={"SKIP_SAVE"},
-    )
-    seed: IntProperty(name="Seed", description="Another number gives another sea", min=0)
+    trains: unsaved.number("Trains", "How many; 0 keeps their number", 0, limits=(0, find.MOST_TRAINS))
+    seed: plain.number("Seed", "Another number gives another sea", 0, min=0)
 
     def act(self, context: Context) -> None:
         from ...addon.ocean import boxes
@@ -158,11 +120,3 @@ class HEADLAND_OT_wave_trains_generate(_NamesBox, HeadlandOperator):
         box = self.modifier(context, find.wave_boxes_of(ocean))
         speed = modifiers.get_input(box, "Wind Speed") if self.beaufort < 0 else beaufort_wind(self.beaufort)
         boxes.regenerate(context, ocean, box, speed, self.trains or find.train_count(box), self.seed)
-
-
-CLASSES = (
-    HEADLAND_OT_ocean_add,
-    HEADLAND_OT_wave_box_add,
-    HEADLAND_OT_wave_box_remove,
-    HEADLAND_OT_wave_trains_generate,
-)

@@ -1,5 +1,3 @@
 """The simplify operators."""
 
-from . import analysis, lod, reducing
-
-CLASSES: tuple[type, ...] = (*reducing.CLASSES, *lod.CLASSES, *analysis.CLASSES)
+from . import analysis, lod, reducing  # noqa: F401 - defining an operator lists it

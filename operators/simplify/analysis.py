@@ -1,9 +1,9 @@
 """Choose for Me, and Measure Error."""
 
-from bpy.props import EnumProperty
 from bpy.types import Context, Object
 
 from ...addon.blender.parts import is_kind
+from ...addon.blender.properties import plain
 from ...addon.simplify.find import HEAT_MAP_KIND, SOURCE
 from ...core.jobs import Job
 from ...core.simplify.choosing import PRIORITIES
@@ -18,10 +18,10 @@ class HEADLAND_OT_simplify_choose(OnSelectedMeshes):
     bl_label = "Choose for Me"
     bl_options = {"UNDO"}
 
-    priority: EnumProperty(
-        name="What Matters Most?",
-        description="What the method should be best at",
-        items=[(name, each.label, each.description) for name, each in PRIORITIES.items()],
+    priority: plain.choice(
+        "What Matters Most?",
+        "What the method should be best at",
+        *[(name, each.label, each.description) for name, each in PRIORITIES.items()],
     )
 
     def job(self, context: Context) -> Job[str]:
@@ -56,6 +56,3 @@ def _compared(context: Context) -> tuple[Object, ...]:
     others = [obj for obj in context.selected_objects if obj != active and obj.type == "MESH"]
     other = others[0] if len(others) == 1 else context.scene.objects.get(active.get(SOURCE, ""))
     return (active, other) if other else ()
-
-
-CLASSES = (HEADLAND_OT_simplify_choose, HEADLAND_OT_simplify_measure)

@@ -1,18 +1,16 @@
 """Making and exporting levels of detail."""
 
 import dataclasses
-from pathlib import Path
-from typing import Any
 
-import bpy
 from bpy.props import StringProperty
-from bpy.types import Context, Event
+from bpy.types import Context
 
+from ...addon.blender.properties import plain
 from ...addon.simplify.find import switch_of
 from ...addon.simplify.request import LodChain
 from ...addon.simplify.settings import chain_properties, option_properties
 from ...core.jobs import Job
-from ..base import HeadlandOperator
+from ..base import BrowsesForFile, HeadlandOperator
 from . import layout
 from .base import OnSelectedMeshes
 
@@ -44,31 +42,22 @@ class HEADLAND_OT_simplify_lods(OnSelectedMeshes):
         return f"Made {self.levels} levels, down to {sum(chain[-1].after for chain in chains):,} triangles"
 
 
-class HEADLAND_OT_simplify_export(HeadlandOperator):
+class HEADLAND_OT_simplify_export(BrowsesForFile, HeadlandOperator):
     """Write all the levels of the selected LOD chains to a glTF or FBX file"""
 
     bl_idname = "headland.simplify_export"
     bl_label = "Export LODs"
     bl_options = {"REGISTER"}
 
-    filepath: StringProperty(
-        name="File", description="A .glb, .gltf or .fbx file", default="lods.glb", subtype="FILE_PATH"
-    )
+    filepath: plain.text("File", "A .glb, .gltf or .fbx file", "lods.glb", subtype="FILE_PATH")
     filter_glob: StringProperty(default="*.glb;*.gltf;*.fbx", options={"HIDDEN"})
 
     @classmethod
     def why_not(cls, context: Context) -> str | None:
         return None if any(map(switch_of, context.selected_objects)) else "Select a level of an LOD chain"
 
-    def invoke(self, context: Context, event: Event) -> set[Any]:
-        context.window_manager.fileselect_add(self)
-        return {"RUNNING_MODAL"}
-
     def act(self, context: Context) -> str:
         from ...addon.simplify.files.exporting import export_chains
 
-        path = Path(bpy.path.abspath(self.filepath))
+        path = self.path()
         return f"Exported {export_chains(context, path)} levels to '{path.name}'"
-
-
-CLASSES = (HEADLAND_OT_simplify_lods, HEADLAND_OT_simplify_export)

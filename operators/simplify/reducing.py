@@ -58,6 +58,3 @@ class HEADLAND_OT_simplify_preview(OnSelectedMeshes):
             start_preview(context, context.selected_objects)
             HeadlandSimplifySettings.of(context.scene).method = "HIERARCHY"
         return None
-
-
-CLASSES = (HEADLAND_OT_simplify, HEADLAND_OT_simplify_preview)

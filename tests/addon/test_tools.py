@@ -10,7 +10,7 @@ _USE = """
 import bpy, headland, os
 assert headland.__file__.startswith(os.getcwd())
 headland.register()
-from headland.panels.base import tool_panels
+from headland.panels.base import ToolPanel
 
 ops, settings = bpy.ops.headland, bpy.context.scene.headland_snow
 ops.snow_add()
@@ -18,8 +18,8 @@ settings.depth = 1.5
 ops.preset_save(tool="SNOW", name="Deep")
 settings.depth = 0.1
 ops.preset_load(tool="SNOW", name="Deep")
-print("Seen:", bpy.data.objects["Snow"]["headland_kind"], settings.depth, tool_panels()[-1].bl_label)
-print("Seen:", bpy.types.HEADLAND_PT_snow_presets.poll(bpy.context))
+print("Seen:", bpy.data.objects["Snow"]["headland_kind"], settings.depth)
+print("Seen:", ToolPanel.__subclasses__()[-1].bl_label, bpy.types.HEADLAND_PT_snow_presets.poll(bpy.context))
 headland.unregister()
 """
 
@@ -38,4 +38,4 @@ def test_the_manuals_sixth_tool_needs_only_its_own_files_and_its_name(tmp_path, 
     monkeypatch.setenv("BLENDER_USER_SCRIPTS", str(tmp_path))
 
     printed = subprocess.check_output([sys.executable, "-c", _USE], cwd=tmp_path, text=True, timeout=120)
-    assert re.findall("Seen: (.*)", printed) == ["snow 1.5 Snow", "True"]
+    assert re.findall("Seen: (.*)", printed) == ["snow 1.5", "Snow True"]

@@ -1,19 +1,16 @@
 """The field's modifier, and its inputs."""
 
 import math
-from typing import Any
 
 from ....core.grass.placement.variation import height_factor
 from ....core.grass.shading import wind
 from ....core.grass.shading.wind import Wind
-from ...nodes import FACTOR, VECTOR, Socket, Tree, node_group
+from ...nodes import VECTOR, Tree, node_group
 from ..find import FIELD, WIND_INPUTS
 from . import attributes as names
 from .blades import own_blades_group
 from .instances import instances_group
 from .tiles import baked_rows_group, levels_group, sort_group, tiles_in_view_group
-
-_LENGTH: dict[str, Any] = {"subtype": "DISTANCE", "min_value": 1e-4}
 
 
 @node_group("Grass Wind", "grass_wind")
@@ -30,57 +27,37 @@ def wind_group(tree: Tree) -> None:
 def field_group(tree: Tree) -> None:
     """Blades on a field's tiles."""
     mesh = tree.input("Tiles", "Geometry")
-    height = tree.input("Height", default=0.35, description="How tall a typical blade stands", **_LENGTH)
-    width = tree.input("Width", default=0.009, description="How wide a typical blade is", **_LENGTH)
-    variation = tree.input(
-        "Height Variation", default=0.5, description="How much taller and shorter patches are", **FACTOR
-    )
+    height = tree.length("Height", 0.35, "How tall a typical blade stands", low=1e-4)
+    width = tree.length("Width", 0.009, "How wide a typical blade is", low=1e-4)
+    variation = tree.factor("Height Variation", 0.5, "How much taller and shorter patches are")
     material = tree.input("Material", "Material", description="The blades' material")
-    in_viewport = tree.input(
-        "Render in Viewport",
-        "Bool",
-        False,
-        description="Show the rendered blades in the viewport, in place of the live preview",
+    in_viewport = tree.toggle(
+        "Render in Viewport", False, "Show the rendered blades in the viewport, in place of the live preview"
     )
     with tree.panel("Wind"):
         blowing = _wind_inputs(tree)
     with tree.panel("Detail"):
-        near = tree.input(
+        near = tree.length(
             "Detail Distance",
-            default=5.0,
-            description="Blades this close to the camera are smooth, and bend in the wind one by one",
-            subtype="DISTANCE",
-            min_value=0.0,
+            5.0,
+            "Blades this close to the camera are smooth, and bend in the wind one by one",
         )
-        far = tree.input(
+        far = tree.length(
             "Thinning Distance",
-            default=80.0,
-            description="Over this distance the blades thin out to an eighth, and widen to match",
-            **_LENGTH,
+            80.0,
+            "Over this distance the blades thin out to an eighth, and widen to match",
+            low=1e-4,
         )
-        cull = tree.input(
-            "Camera Culling",
-            "Bool",
-            True,
-            description="Leave out grass that is well outside the camera's view",
-        )
-        margin = tree.input(
-            "Shadow Margin",
-            default=4.0,
-            description="Grass this far outside the view is kept, for its shadows",
-            subtype="DISTANCE",
-            min_value=0.0,
-        )
+        cull = tree.toggle("Camera Culling", True, "Leave out grass that is well outside the camera's view")
+        margin = tree.length("Shadow Margin", 4.0, "Grass this far outside the view is kept, for its shadows")
     with tree.panel("Data"):
         ground = tree.input("Ground", "Object", description="The mesh that the grass grows on")
         patch_object = tree.input("Patch", "Object", description="The blades that all tiles share")
         bake = tree.input("Bake", "Image", description="The baked collisions")
-        is_baked = tree.input("Baked", "Bool", False, description="Warn of frames that the bake lacks")
-        size = tree.input("Tile Size", default=0.3, description="Follows from the density", **_LENGTH)
-        unit_scale = tree.input(
-            "Unit Scale", default=1.0, description="Metres in a Blender unit", min_value=1e-6
-        )
-        view_slope = tree.input("View Slope", description="Driven by the camera's lens", min_value=0.0)
+        is_baked = tree.toggle("Baked", False, "Warn of frames that the bake lacks")
+        size = tree.length("Tile Size", 0.3, "Follows from the density", low=1e-4)
+        unit_scale = tree.number("Unit Scale", 1.0, "Metres in a Blender unit", low=1e-6)
+        view_slope = tree.number("View Slope", 0.0, "Driven by the camera's lens")
 
     patch = tree.object_info(patch_object)["Geometry"]
     air = tree.group(wind_group(), *blowing._replace(gust_speed=blowing.gust_speed / unit_scale))
@@ -103,20 +80,20 @@ def field_group(tree: Tree) -> None:
 
 
 def _wind_inputs(tree: Tree) -> Wind:
-    def plain(name: str, default: float, hint: str) -> Socket:
-        return tree.input(name, default=default, description=hint, min_value=0.0)
-
     return Wind(
-        plain("Wind Speed", 3.0, "In metres per second"),
-        tree.input(
+        tree.number("Wind Speed", 3.0, "In metres per second"),
+        tree.number(
             "Wind Direction",
-            default=math.radians(30.0),
-            description="Where the wind blows to, from +X towards +Y",
+            math.radians(30.0),
+            "Where the wind blows to, from +X towards +Y",
+            low=None,
             subtype="ANGLE",
         ),
-        tree.input("Gusts", default=0.8, description="How much the wind rises and falls", **FACTOR),
-        tree.input("Gust Size", default=7.0, description="The distance from one gust to the next", **_LENGTH),
-        plain("Gust Speed", 2.5, "How fast gusts travel, in metres per second. Animate Wind Speed, not this"),
-        tree.input("Flutter", default=0.5, description="How much single blades tremble", **FACTOR),
-        plain("Loop", 0.0, "The seconds after which the wind repeats exactly, or 0 for never"),
+        tree.factor("Gusts", 0.8, "How much the wind rises and falls"),
+        tree.length("Gust Size", 7.0, "The distance from one gust to the next", low=1e-4),
+        tree.number(
+            "Gust Speed", 2.5, "How fast gusts travel, in metres per second. Animate Wind Speed, not this"
+        ),
+        tree.factor("Flutter", 0.5, "How much single blades tremble"),
+        tree.number("Loop", 0.0, "The seconds after which the wind repeats exactly, or 0 for never"),
     )

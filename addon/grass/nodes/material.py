@@ -5,7 +5,7 @@ from bpy.types import Material
 from ....core.grass.placement.variation import drift
 from ....core.grass.shading.colour import blade_colour
 from ....core.maths import mix
-from ...nodes import FACTOR, Socket, Tree, new_material, node_group
+from ...nodes import Socket, Tree, new_material, node_group
 from .. import find
 from ..species import COLOUR_INPUTS, PRESETS
 from . import attributes
@@ -27,19 +27,11 @@ def shading_group(tree: Tree) -> None:
         tree.input(name, "Color", (*colour, 1.0), description=hint)
         for name, colour, hint in zip(COLOUR_INPUTS, PRESETS["MEADOW"].colours, _COLOUR_HINTS, strict=True)
     )
-    dry_share = tree.input(
-        "Dry Blades", default=0.12, description="The share of blades that are dry", **FACTOR
-    )
-    variation = tree.input(
-        "Variation", default=0.6, description="How much blades and patches differ", **FACTOR
-    )
-    patch_size = tree.input(
-        "Patch Size", default=_PATCH_SIZE, min_value=0.001, description="The size of paler and drier patches"
-    )
-    translucency = tree.input(
-        "Translucency", default=0.6, description="How much light shines through", **FACTOR
-    )
-    sheen = tree.input("Sheen", default=0.5, description="How glossy the blades are", **FACTOR)
+    dry_share = tree.factor("Dry Blades", 0.12, "The share of blades that are dry")
+    variation = tree.factor("Variation", 0.6, "How much blades and patches differ")
+    patch_size = tree.number("Patch Size", _PATCH_SIZE, "The size of paler and drier patches", low=0.001)
+    translucency = tree.factor("Translucency", 0.6, "How much light shines through")
+    sheen = tree.factor("Sheen", 0.5, "How glossy the blades are")
 
     along, shade, dryness = tree.shader_attribute(attributes.BLADE, is_vector=True).xyz
     x, y, _ = (tree.node("ShaderNodeNewGeometry")["Position"] / patch_size).xyz

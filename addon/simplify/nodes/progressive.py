@@ -37,9 +37,7 @@ def slider_group(tree: Tree) -> None:
         holder = tree.input("Splits", "Object", description="Holds the faces of every level")
         uv_map = tree.input("UV Map", "String", description="The UV map that slides with a geomorph")
         picture = tree.input("Picture", "Vector", description="Half its width and height, and a pixel's size")
-        kind = tree.input(
-            "Camera Type", default=PANORAMIC, description="0 is perspective, and 1 orthographic"
-        )
+        kind = tree.number("Camera Type", PANORAMIC, "0 is perspective, and 1 orthographic", low=None)
 
     stored = tree.object_info(holder)["Geometry"]
     sizes = tree.node("GeometryNodeAttributeDomainSize", whole)
