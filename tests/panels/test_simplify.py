@@ -44,6 +44,11 @@ def drawn(**keywords):
     return names
 
 
+def listed(subpanel):
+    subpanel.draw_subject(None, names := Listing(), bpy.context, subpanel.find(bpy.context))
+    return names
+
+
 def test_by_default_only_qems_settings_show():
     own, common = ["quality", "keep_topology", "merge_distance"], ["lock_borders", "symmetry", "prune_size"]
     assert drawn() == ["target", "ratio", "method", *own, *common, "protect"]
@@ -75,7 +80,7 @@ def test_the_sidebar_shows_the_hierarchys_setting_and_a_progressive_meshs_slider
     assert not HEADLAND_PT_simplify_progressive.poll(bpy.context)
     shapes.surface(shapes.simplified(method="PROGRESSIVE", ratio=0.5))
     assert HEADLAND_PT_simplify_progressive.poll(bpy.context)
-    HEADLAND_PT_simplify_progressive.draw_body(None, names := Listing(), bpy.context)
+    names = listed(HEADLAND_PT_simplify_progressive)
     assert names == ["Detail", "Geomorph", "Follow Camera", "Shown", "160 triangles"]
 
 
@@ -83,5 +88,5 @@ def test_the_sidebar_shows_a_multiresolution_meshs_level():
     add_mesh("Ball", *shapes.sphere(3))
     assert not HEADLAND_PT_simplify_multiresolution.poll(bpy.context)
     _, triangles = shapes.surface(shapes.simplified(method="MULTIRESOLUTION", triangles=900))
-    HEADLAND_PT_simplify_multiresolution.draw_body(None, names := Listing(), bpy.context)
+    names = listed(HEADLAND_PT_simplify_multiresolution)
     assert names == ["Level", "Shown", f"{len(triangles)} triangles"]
