@@ -7,15 +7,8 @@ from ..addon.fog import drivers, render_settings, scene_wind
 from ..addon.fog.find import FOG, active_fog, inputs_of, is_whole, material_of
 from ..addon.fog.settings import FogNoiseSettings, FogSettings
 from ..addon.scene import changes
-from .base import (
-    Subpanel,
-    ToolPanel,
-    draw_bake_status,
-    draw_message,
-    draw_preview_failure,
-    draw_properties,
-    draw_sockets,
-)
+from . import base
+from .base import Subpanel, ToolPanel
 from .wind import draw_follow_switch
 
 
@@ -28,10 +21,10 @@ def _draw_notices(layout: UILayout, context: Context, fog: Object) -> None:
         notices.append(("Another object shares these settings.", "headland.fog_make_single_user"))
     for notice, remedy in notices:
         box = layout.box()
-        draw_message(box, context, notice)
+        base.draw_message(box, context, notice)
         box.operator(remedy)
-    draw_bake_status(layout, context, status.ground_status, fog, "headland.fog_fit")
-    draw_bake_status(layout, context, status.light_status, fog, "headland.fog_match_light")
+    base.draw_bake_status(layout, context, status.ground_status, fog, "headland.fog_fit")
+    base.draw_bake_status(layout, context, status.light_status, fog, "headland.fog_match_light")
 
 
 class HEADLAND_PT_fog(ToolPanel):
@@ -48,14 +41,16 @@ class HEADLAND_PT_fog(ToolPanel):
         fog = context.active_object
         if not is_whole(fog):
             if is_kind(fog, FOG):
-                draw_message(layout, context, "This fog has lost its material; assign it again.", "ERROR")
+                base.draw_message(
+                    layout, context, "This fog has lost its material; assign it again.", "ERROR"
+                )
             return
-        draw_preview_failure(layout, context, fog)
+        base.draw_preview_failure(layout, context, fog)
         _draw_notices(layout, context, fog)
 
         settings = FogSettings.of(fog)
         layout.prop(settings, "visibility")
-        draw_sockets(layout, inputs_of(fog), "Density", "Height", "Color")
+        base.draw_sockets(layout, inputs_of(fog), "Density", "Height", "Color")
         column = layout.column()
         column.use_property_decorate = False
         column.row().prop(settings, "lie", expand=True)
@@ -74,15 +69,17 @@ class HEADLAND_PT_fog_shape(_FogSubpanel):
     bl_label = "Shape"
 
     def draw_subject(self, layout: UILayout, context: Context, fog: Object) -> None:
-        draw_sockets(layout, inputs_of(fog), "Falloff", "Decay", "Billows", "Soft Edges")
+        base.draw_sockets(layout, inputs_of(fog), "Falloff", "Decay", "Billows", "Soft Edges")
 
 
 class HEADLAND_PT_fog_noise(_FogSubpanel):
     bl_label = "Noise"
 
     def draw_subject(self, layout: UILayout, context: Context, fog: Object) -> None:
-        draw_sockets(layout, inputs_of(fog), "Noise Size", "Patchiness", "Wisps")
-        draw_properties(layout, FogNoiseSettings.of(material_of(fog)), "seed", "octaves", "stream", "rounds")
+        base.draw_sockets(layout, inputs_of(fog), "Noise Size", "Patchiness", "Wisps")
+        base.draw_properties(
+            layout, FogNoiseSettings.of(material_of(fog)), "seed", "octaves", "stream", "rounds"
+        )
 
 
 class HEADLAND_PT_fog_motion(_FogSubpanel):
@@ -90,29 +87,29 @@ class HEADLAND_PT_fog_motion(_FogSubpanel):
 
     def draw_subject(self, layout: UILayout, context: Context, fog: Object) -> None:
         draw_follow_switch(layout, context, "FOG", scene_wind.follower(fog))
-        draw_sockets(layout, inputs_of(fog), "Wind Speed", "Wind Direction", "Evolution", "Loop")
+        base.draw_sockets(layout, inputs_of(fog), "Wind Speed", "Wind Direction", "Evolution", "Loop")
 
 
 class HEADLAND_PT_fog_light(_FogSubpanel):
     bl_label = "Light"
 
     def draw_subject(self, layout: UILayout, context: Context, fog: Object) -> None:
-        draw_sockets(layout, inputs_of(fog), "Full Scattering", "Cast Shadows", "Anisotropy")
+        base.draw_sockets(layout, inputs_of(fog), "Full Scattering", "Cast Shadows", "Anisotropy")
         fast = layout.column()
         fast.active = not inputs_of(fog)["Full Scattering"].default_value
-        draw_sockets(fast, inputs_of(fog), "Brightness")
+        base.draw_sockets(fast, inputs_of(fog), "Brightness")
         fast.prop(FogSettings.of(fog), "match_light")
         if FogSettings.of(fog).match_light:
             fast.operator("headland.fog_match_light", icon="LIGHT_SUN")
         else:
-            draw_sockets(fast, inputs_of(fog), "Sky Light", "Sun Light", "Sun Direction")
+            base.draw_sockets(fast, inputs_of(fog), "Sky Light", "Sun Light", "Sun Direction")
 
 
 class HEADLAND_PT_fog_output(_FogSubpanel):
     bl_label = "Output"
 
     def draw_subject(self, layout: UILayout, context: Context, fog: Object) -> None:
-        draw_sockets(layout, inputs_of(fog), "Step Size", "EEVEE Sheets")
+        base.draw_sockets(layout, inputs_of(fog), "Step Size", "EEVEE Sheets")
         layout.operator("headland.fog_export_vdb", text="Export VDB…", icon="EXPORT")
 
 

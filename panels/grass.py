@@ -7,15 +7,8 @@ from ..addon.blender import modifiers
 from ..addon.grass import find, scene_wind
 from ..addon.grass.settings import GrassSettings
 from ..addon.grass.species import SHADING_INPUTS
-from .base import (
-    Subpanel,
-    ToolPanel,
-    draw_bake_status,
-    draw_inputs,
-    draw_preview_failure,
-    draw_properties,
-    draw_sockets,
-)
+from . import base
+from .base import Subpanel, ToolPanel
 from .wind import draw_follow_switch
 
 
@@ -39,15 +32,15 @@ class HEADLAND_PT_grass(ToolPanel):
         from ..addon.grass.status import collisions_status, tiles_status
 
         layout.label(text=f"{field.name}: {tiles.blade_count(field):,} blades")
-        draw_bake_status(layout, context, tiles_status, field, "headland.grass_update")
-        draw_preview_failure(layout, context, field)
+        base.draw_bake_status(layout, context, tiles_status, field, "headland.grass_update")
+        base.draw_preview_failure(layout, context, field)
         layout.prop(GrassSettings.of(field), "density")
-        draw_inputs(layout, find.modifier_of(field), "Height", "Width", "Height Variation")
+        base.draw_inputs(layout, find.modifier_of(field), "Height", "Width", "Height Variation")
 
         row = layout.row(align=True)
         row.operator("headland.grass_bake", text="Bake", icon="PHYSICS")
         row.operator("headland.grass_free_bake", icon="X")
-        draw_bake_status(layout, context, collisions_status, field)
+        base.draw_bake_status(layout, context, collisions_status, field)
 
 
 class FieldPanel(Subpanel):
@@ -56,7 +49,7 @@ class FieldPanel(Subpanel):
 
 
 def _draw_settings(layout: UILayout, field: Object, *names: str) -> None:
-    draw_properties(layout, GrassSettings.of(field), *names)
+    base.draw_properties(layout, GrassSettings.of(field), *names)
 
 
 class HEADLAND_PT_grass_placement(FieldPanel):
@@ -99,7 +92,7 @@ class HEADLAND_PT_grass_colour(FieldPanel):
     def draw_subject(self, layout: UILayout, context: Context, field: Object) -> None:
         _draw_data_input(layout, field, "Material", "materials")
         if node := find.shading_node(field):
-            draw_sockets(layout, node.inputs, *SHADING_INPUTS)
+            base.draw_sockets(layout, node.inputs, *SHADING_INPUTS)
             layout.operator("headland.grass_palette", icon="IMAGE_DATA")
 
 
@@ -108,7 +101,7 @@ class HEADLAND_PT_grass_wind(FieldPanel):
 
     def draw_subject(self, layout: UILayout, context: Context, field: Object) -> None:
         draw_follow_switch(layout, context, "GRASS", scene_wind.follower(field))
-        draw_inputs(layout, find.modifier_of(field), *find.WIND_INPUTS)
+        base.draw_inputs(layout, find.modifier_of(field), *find.WIND_INPUTS)
 
 
 class HEADLAND_PT_grass_collisions(FieldPanel):
@@ -127,14 +120,14 @@ class HEADLAND_PT_grass_detail(FieldPanel):
 
     def draw_subject(self, layout: UILayout, context: Context, field: Object) -> None:
         names = "Detail Distance", "Thinning Distance", "Camera Culling", "Shadow Margin"
-        draw_inputs(layout, find.modifier_of(field), *names)
+        base.draw_inputs(layout, find.modifier_of(field), *names)
 
 
 class HEADLAND_PT_grass_viewport(FieldPanel):
     bl_label = "Viewport"
 
     def draw_subject(self, layout: UILayout, context: Context, field: Object) -> None:
-        draw_inputs(layout, find.modifier_of(field), "Render in Viewport")
+        base.draw_inputs(layout, find.modifier_of(field), "Render in Viewport")
         column = layout.column()
         column.active = not find.setting(field, "Render in Viewport")
         _draw_settings(column, field, "show_preview")

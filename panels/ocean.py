@@ -4,26 +4,13 @@ from bpy.types import Context, NodesModifier, Object, UILayout
 
 from ..addon.bakes.status import for_panel
 from ..addon.blender import modifiers, versions
-from ..addon.blender.parts import (
-    is_kind,
-    modifiers_of_kind,
-    target_of_kind,
-)
+from ..addon.blender.parts import is_kind, modifiers_of_kind, target_of_kind
 from ..addon.ocean import find, scene_wind
 from ..addon.ocean.settings import HeadlandOceanSettings
 from ..addon.scene import changes
 from ..addon.scene.camera import camera_of
-from .base import (
-    HeadlandPanel,
-    Subpanel,
-    ToolPanel,
-    draw_bake_status,
-    draw_inputs,
-    draw_message,
-    draw_preview_failure,
-    draw_properties,
-    draw_sockets,
-)
+from . import base
+from .base import HeadlandPanel, Subpanel, ToolPanel
 from .wind import draw_follow_switch
 
 _BEAUFORT = {
@@ -50,17 +37,17 @@ def _box(context: Context) -> NodesModifier | None:
 
 
 def _draw_switched(layout: UILayout, modifier: NodesModifier, switch: str, *names: str) -> None:
-    draw_inputs(layout, modifier, switch)
+    base.draw_inputs(layout, modifier, switch)
     column = layout.column()
     column.active = bool(modifiers.get_input(modifier, switch))
-    draw_inputs(column, modifier, *names)
+    base.draw_inputs(column, modifier, *names)
 
 
 def _draw_clipping(layout: UILayout, context: Context, ocean: Object) -> None:
     camera, horizon = camera_of(context.scene), find.horizon_of(ocean)
     if horizon and camera and camera.data.clip_end < 0.25 * modifiers.get_input(horizon, "Horizon Distance"):
         box = layout.box()
-        draw_message(box, context, f"'{camera.name}' does not see as far as the horizon.")
+        base.draw_message(box, context, f"'{camera.name}' does not see as far as the horizon.")
         box.prop(camera.data, "clip_end")
 
 
@@ -85,19 +72,19 @@ class HEADLAND_PT_ocean(ToolPanel):
             ocean.modifiers.find(box.name) > ocean.modifiers.find(surface.name)
             for box in find.boxes_of(ocean)
         ):
-            draw_message(
+            base.draw_message(
                 layout, context, f"Boxes after '{surface.name}' do nothing; move it below them.", "ERROR"
             )
         active = context.active_object
         if is_kind(active, find.BOX) and not find.box_modifier(ocean, active):
-            draw_message(layout, context, "This box makes no waves yet; Add Box gives it a wind.")
+            base.draw_message(layout, context, "This box makes no waves yet; Add Box gives it a wind.")
         _draw_clipping(layout, context, ocean)
         self._draw_coast_state(layout, context, ocean)
         row = layout.row(align=True)
         row.use_property_split = False
         row.prop(HeadlandOceanSettings.of(ocean), "show_preview", toggle=True)
         row.prop(HeadlandOceanSettings.of(ocean), "show_overlay", toggle=True)
-        draw_preview_failure(layout, context, ocean)
+        base.draw_preview_failure(layout, context, ocean)
 
     def _draw_coast_state(self, layout: UILayout, context: Context, ocean: Object) -> None:
         from ..addon.ocean.status import coast_status
@@ -106,7 +93,7 @@ class HEADLAND_PT_ocean(ToolPanel):
         row.alert = for_panel(coast_status, context, ocean).needs_bake
         row.operator("headland.coast_bake", icon="RENDER_STILL")
         row.operator("headland.coast_free", text="", icon="TRASH")
-        draw_bake_status(layout, context, coast_status, ocean)
+        base.draw_bake_status(layout, context, coast_status, ocean)
 
 
 class _OceanPanel(Subpanel):
@@ -126,14 +113,14 @@ class HEADLAND_PT_ocean_box(Subpanel):
         row.label(text=box.name if box else "Its object is deleted", icon="FORCE_WIND" if box else "ERROR")
         row.operator("headland.wave_box_remove", text="", icon="X", emboss=False).box = modifier.name
         if find.is_wake(modifier):
-            draw_inputs(layout, modifier, "Boat Speed", "Height", "Beam", "Foam")
+            base.draw_inputs(layout, modifier, "Boat Speed", "Height", "Beam", "Foam")
         else:
             draw_follow_switch(layout, context, "OCEAN", scene_wind.follower(modifier))
-            draw_inputs(layout, modifier, "Wind Speed")
+            base.draw_inputs(layout, modifier, "Wind Speed")
             row = layout.row(align=True)
             row.operator("headland.wave_trains_generate", text="Fit Waves to Wind").box = modifier.name
             row.popover("HEADLAND_PT_ocean_beaufort", text="Beaufort")
-            draw_inputs(layout, modifier, "Wind Direction", "Height Scale", "Choppiness", "Margin")
+            base.draw_inputs(layout, modifier, "Wind Direction", "Height Scale", "Choppiness", "Margin")
         if box:
             column = layout.column(align=True)
             column.prop(box, "scale", index=0, text="Fetch")
@@ -165,7 +152,7 @@ class HEADLAND_PT_ocean_effects(_WaveBoxPanel):
     bl_label = "Effects"
 
     def draw_subject(self, layout: UILayout, context: Context, modifier: NodesModifier) -> None:
-        draw_inputs(layout, modifier, "Refraction", "Recovery")
+        base.draw_inputs(layout, modifier, "Refraction", "Recovery")
         _draw_switched(layout, modifier, "Height Variation", "Variation")
         _draw_switched(layout, modifier, "Round Waves", "Roundness")
 
@@ -178,7 +165,7 @@ class HEADLAND_PT_ocean_life(_WaveBoxPanel):
 
     def draw_subject(self, layout: UILayout, context: Context, modifier: NodesModifier) -> None:
         layout.active = bool(modifiers.get_input(modifier, "Life"))
-        draw_inputs(layout, modifier, "Start", "Build-up", "Sustain", "Decay")
+        base.draw_inputs(layout, modifier, "Start", "Build-up", "Sustain", "Decay")
 
 
 class HEADLAND_PT_ocean_trains(_WaveBoxPanel):
@@ -207,8 +194,8 @@ class HEADLAND_PT_ocean_land(_OceanPanel):
             row = layout.row(align=True)
             row.prop(entry, "object", text="")
             row.operator("headland.coast_land_remove", text="", icon="X").index = index
-        draw_properties(layout, settings, "land_collection", "coast_resolution", "coast_on_vertices")
-        draw_inputs(layout, find.surface_of(ocean), "Run-up")
+        base.draw_properties(layout, settings, "land_collection", "coast_resolution", "coast_on_vertices")
+        base.draw_inputs(layout, find.surface_of(ocean), "Run-up")
 
 
 class HEADLAND_PT_ocean_look(_OceanPanel):
@@ -219,23 +206,23 @@ class HEADLAND_PT_ocean_look(_OceanPanel):
 
     def draw_subject(self, layout: UILayout, context: Context, ocean: Object) -> None:
         surface = find.surface_of(ocean)
-        draw_inputs(layout, surface, "Crest Foam", "Surf Foam", "Shore Foam")
+        base.draw_inputs(layout, surface, "Crest Foam", "Surf Foam", "Shore Foam")
         _draw_switched(layout, surface, "Spray", "Drop Size")
         if water := find.water_node(ocean):
-            draw_sockets(layout, water.inputs, *find.WATER_INPUTS)
+            base.draw_sockets(layout, water.inputs, *find.WATER_INPUTS)
 
 
 class HEADLAND_PT_ocean_surface(_OceanPanel):
     bl_label = "Surface"
 
     def draw_subject(self, layout: UILayout, context: Context, ocean: Object) -> None:
-        draw_inputs(layout, find.surface_of(ocean), "Loop")
+        base.draw_inputs(layout, find.surface_of(ocean), "Loop")
         _draw_switched(layout, find.surface_of(ocean), "Capillary Noise", "Noise Amplitude", "Noise Size")
         if horizon := find.horizon_of(ocean):
             layout.prop_search(
                 *modifiers.input_property(horizon, "Focus"), context.blend_data, "objects", text="Focus"
             )
-            draw_inputs(layout, horizon, "Detail Radius", "Horizon Distance")
+            base.draw_inputs(layout, horizon, "Detail Radius", "Horizon Distance")
 
 
 class HEADLAND_PT_ocean_boats(_OceanPanel):
@@ -252,10 +239,10 @@ class HEADLAND_PT_ocean_boats(_OceanPanel):
             return
         layout.operator("headland.ocean_float_remove", icon="X")
         if course := target_of_kind(floater, find.COURSE):
-            draw_message(layout, context, f"Move or keyframe '{course.name}' to steer it.")
+            base.draw_message(layout, context, f"Move or keyframe '{course.name}' to steer it.")
         probe = target_of_kind(floater, find.PROBE)
         for modifier in modifiers_of_kind(probe, find.FLOAT) if probe else ():
-            draw_inputs(layout, modifier, "Waterline", "Footprint", "Tilt")
+            base.draw_inputs(layout, modifier, "Waterline", "Footprint", "Tilt")
 
 
 class HEADLAND_PT_ocean_viewport(_OceanPanel):
@@ -263,7 +250,7 @@ class HEADLAND_PT_ocean_viewport(_OceanPanel):
 
     def draw_subject(self, layout: UILayout, context: Context, ocean: Object) -> None:
         surface = find.surface_of(ocean)
-        draw_inputs(layout, surface, "Budget")
+        base.draw_inputs(layout, surface, "Budget")
         layout.operator("headland.ocean_budget", icon="TIME").milliseconds = (
             modifiers.get_input(surface, "Budget") or 30
         )

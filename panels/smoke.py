@@ -6,15 +6,8 @@ from ..addon.blender import fluids
 from ..addon.scene import changes
 from ..addon.smoke import find
 from ..addon.smoke.settings import SmokeShadowSettings
-from .base import (
-    Subpanel,
-    ToolPanel,
-    draw_bake_status,
-    draw_message,
-    draw_preview_failure,
-    draw_properties,
-    draw_sockets,
-)
+from . import base
+from .base import Subpanel, ToolPanel
 
 
 class HEADLAND_PT_smoke(ToolPanel):
@@ -36,9 +29,9 @@ class HEADLAND_PT_smoke(ToolPanel):
             return
         row.operator("headland.smoke_shadow_add", text="Preview", icon="HIDE_OFF")
         if not fluids.is_smoke(context.active_object):
-            draw_message(layout, context, "Select a volume or a gas domain.")
+            base.draw_message(layout, context, "Select a volume or a gas domain.")
         if changes.remembered("smoke leftovers", lambda: bool(find.abandoned_projections())):
-            draw_message(layout, context, "A deleted shadow still shades some materials.", "ERROR")
+            base.draw_message(layout, context, "A deleted shadow still shades some materials.", "ERROR")
             layout.operator("headland.smoke_shadow_remove", text="Remove It", icon="X")
 
     def _draw_shadow(self, layout: UILayout, context: Context, shadow: Object) -> None:
@@ -47,15 +40,15 @@ class HEADLAND_PT_smoke(ToolPanel):
 
         own = SmokeShadowSettings.of(shadow)
         if not find.smoke_of(shadow, context.scene):
-            draw_message(layout, context, "Its smoke is not in the scene.", "ERROR")
+            base.draw_message(layout, context, "Its smoke is not in the scene.", "ERROR")
             layout.prop(own, "smoke")
             return
-        draw_bake_status(layout, context, shadow_status, shadow)
-        draw_preview_failure(layout, context, shadow)
+        base.draw_bake_status(layout, context, shadow_status, shadow)
+        base.draw_preview_failure(layout, context, shadow)
         layout.prop(own, "show_preview")
         layout.row().prop(own, "display", expand=True)
         if inputs := look_inputs(shadow):
-            draw_sockets(
+            base.draw_sockets(
                 layout, inputs, "Strength", "Tint", *["Ambient Light"] * (own.display == "MATERIALS")
             )
         if own.display == "MATERIALS":
@@ -86,5 +79,5 @@ class HEADLAND_PT_smoke_quality(_ShadowSubpanel):
 
     def draw_subject(self, layout: UILayout, context: Context, shadow: Object) -> None:
         layout.use_property_decorate = False
-        draw_properties(layout, SmokeShadowSettings.of(shadow), "resolution", "layers", "diffusion")
+        base.draw_properties(layout, SmokeShadowSettings.of(shadow), "resolution", "layers", "diffusion")
         layout.operator("headland.smoke_shadow_export", icon="EXPORT")

@@ -5,10 +5,7 @@ from typing import Any
 from bpy.types import Context, Material, Object, ShaderNodeGroup
 
 from ...core.errors import HeadlandError
-from ..blender.parts import (
-    is_kind,
-    node_of_kind,
-)
+from ..blender.parts import is_kind, node_of_kind
 from ..blender.sockets import set_values
 
 FOG = "fog"

@@ -4,9 +4,7 @@ import math
 from collections.abc import Callable, Mapping
 
 import bpy
-from bpy.props import (
-    FloatVectorProperty,
-)
+from bpy.props import FloatVectorProperty
 from bpy.types import Context, Object
 
 from ..blender.properties import AttachedSettings, Properties, still

@@ -3,16 +3,7 @@
 import bpy
 from bpy.types import Context, NodesModifier, Object, Scene, ShaderNodeGroup
 
-from ..blender import modifiers
-from ..blender.parts import (
-    KIND,
-    is_kind,
-    modifier_of_kind,
-    modifiers_of_kind,
-    node_of_kind,
-    of_kind,
-    target_of_kind,
-)
+from ..blender import modifiers, parts
 
 # Objects.
 OCEAN = "ocean"
@@ -40,25 +31,25 @@ MOST_TRAINS = 64
 
 def surface_of(obj: Object) -> NodesModifier | None:
     """The modifier that makes an object an ocean, or None."""
-    return modifier_of_kind(obj, SURFACE)
+    return parts.modifier_of_kind(obj, SURFACE)
 
 
 def horizon_of(ocean: Object) -> NodesModifier | None:
-    return modifier_of_kind(ocean, HORIZON)
+    return parts.modifier_of_kind(ocean, HORIZON)
 
 
 def boxes_of(ocean: Object) -> list[NodesModifier]:
     """The wave and wake modifiers, in order."""
     nodes = (each for each in ocean.modifiers if isinstance(each, NodesModifier))
-    return [each for each in nodes if is_kind(each.node_group, WAVE_BOX) or is_wake(each)]
+    return [each for each in nodes if parts.is_kind(each.node_group, WAVE_BOX) or is_wake(each)]
 
 
 def wave_boxes_of(ocean: Object) -> list[NodesModifier]:
-    return modifiers_of_kind(ocean, WAVE_BOX)
+    return parts.modifiers_of_kind(ocean, WAVE_BOX)
 
 
 def is_wake(modifier: NodesModifier) -> bool:
-    return is_kind(modifier.node_group, WAKE_BOX)
+    return parts.is_kind(modifier.node_group, WAKE_BOX)
 
 
 def train_input(number: int, field: str) -> str:
@@ -87,7 +78,7 @@ def ocean_for(context: Context) -> Object | None:
     if surface_of(active):
         return active
     oceans = oceans_in(context.scene)
-    if is_kind(active, BOX):
+    if parts.is_kind(active, BOX):
         oceans = [each for each in oceans if box_modifier(each, active)][:1] or oceans
     return oceans[0] if len(oceans) == 1 else None
 
@@ -97,35 +88,35 @@ def active_box(context: Context, ocean: Object) -> NodesModifier | None:
     if ocean is None:
         return None
     boxes, active = boxes_of(ocean), context.view_layer.objects.active
-    chosen = box_modifier(ocean, active) if is_kind(active, BOX) else ocean.modifiers.active
+    chosen = box_modifier(ocean, active) if parts.is_kind(active, BOX) else ocean.modifiers.active
     return chosen if chosen in boxes else next(iter(boxes), None)
 
 
 def probes_on(ocean: Object) -> list[Object]:
     """The objects that sound an ocean for what floats on it."""
-    probes = of_kind(bpy.data.objects, PROBE)
+    probes = parts.of_kind(bpy.data.objects, PROBE)
     return [
         obj
         for obj in probes
-        if any(modifiers.get_input(each, "Ocean") == ocean for each in modifiers_of_kind(obj, FLOAT))
+        if any(modifiers.get_input(each, "Ocean") == ocean for each in parts.modifiers_of_kind(obj, FLOAT))
     ]
 
 
 def water_node(ocean: Object) -> ShaderNodeGroup | None:
     """The node that holds the colours of an ocean's material, or None if that is the artist's own."""
-    return node_of_kind(ocean.active_material, WATER)
+    return parts.node_of_kind(ocean.active_material, WATER)
 
 
 def floater_for(obj: Object) -> Object | None:
     """The object itself if it floats, or the one whose course it is, or None."""
-    if is_kind(obj, COURSE):
-        return next((each for each in bpy.data.objects if target_of_kind(each, COURSE) == obj), None)
-    return obj if obj and (target_of_kind(obj, COURSE) or target_of_kind(obj, PROBE)) else None
+    if parts.is_kind(obj, COURSE):
+        return next((each for each in bpy.data.objects if parts.target_of_kind(each, COURSE) == obj), None)
+    return obj if obj and (parts.target_of_kind(obj, COURSE) or parts.target_of_kind(obj, PROBE)) else None
 
 
 def is_part_of_ocean(obj: Object) -> bool:
-    return obj.get(KIND) in {OCEAN, BOX, COURSE, PROBE} or surface_of(obj) is not None
+    return obj.get(parts.KIND) in {OCEAN, BOX, COURSE, PROBE} or surface_of(obj) is not None
 
 
 def is_idle_box(scene: Scene, obj: Object) -> bool:
-    return is_kind(obj, BOX) and not any(box_modifier(ocean, obj) for ocean in oceans_in(scene))
+    return parts.is_kind(obj, BOX) and not any(box_modifier(ocean, obj) for ocean in oceans_in(scene))

@@ -13,12 +13,7 @@ from bpy.types import Context, CopyTransformsConstraint, Object
 
 from ...core.errors import HeadlandError
 from ..blender import meshes, modifiers
-from ..blender.parts import (
-    add_object,
-    is_kind,
-    stamp,
-    target_of_kind,
-)
+from ..blender.parts import add_object, is_kind, stamp, target_of_kind
 from ..scene.objects import world_bounds
 from . import find, water
 from .nodes.floats import float_group

@@ -7,16 +7,7 @@ from bpy.types import Context, Key, Mesh, Object, Scene
 
 from ..blender.parts import add_object, is_kind, modifiers_of_kind, of_kind, select_only, stamp
 from ..scene import changes
-from .find import (
-    BAKED_MATERIAL_KIND,
-    MULTIRESOLUTION_KIND,
-    PREVIEW_KIND,
-    PREVIEWED,
-    RESULT_KIND,
-    SLIDER_KIND,
-    SOURCE,
-    mesh_of,
-)
+from . import find
 from .methods import hooks_of
 from .methods.outcome import Outcome
 
@@ -31,7 +22,7 @@ def stand_in(context: Context, source: Object, mesh: Mesh, name: str, kind: str)
     stamp(obj, kind)
     if mesh != source.data:
         _fit_to_new_mesh(obj)
-    obj[SOURCE] = source.name
+    obj[find.SOURCE] = source.name
     if obj.pop(_HIDDEN_BY_US, False):
         obj.hide_render = False
     homes = [each for each in source.users_collection if not each.library and not each.override_library]
@@ -45,14 +36,17 @@ def stand_in(context: Context, source: Object, mesh: Mesh, name: str, kind: str)
 
 def _fit_to_new_mesh(obj: Object) -> None:
     _remove_stored_levels(obj)
-    if any(is_kind(material, BAKED_MATERIAL_KIND) for material in obj.data.materials):
+    if any(is_kind(material, find.BAKED_MATERIAL_KIND) for material in obj.data.materials):
         for slot in obj.material_slots:  # The object's own materials are in the maps now.
             slot.link = "DATA"
 
 
 def _remove_stored_levels(obj: Object) -> None:
     """Remove the modifiers that would go on showing levels of the object's old mesh."""
-    for modifier in (*modifiers_of_kind(obj, SLIDER_KIND), *modifiers_of_kind(obj, MULTIRESOLUTION_KIND)):
+    for modifier in (
+        *modifiers_of_kind(obj, find.SLIDER_KIND),
+        *modifiers_of_kind(obj, find.MULTIRESOLUTION_KIND),
+    ):
         for curve in list(obj.animation_data.drivers) if obj.animation_data else ():
             if curve.data_path.startswith(modifier.path_from_id()):
                 obj.animation_data.drivers.remove(curve)
@@ -78,7 +72,7 @@ def take_over(context: Context, stand_ins: dict[Object, list[Object]]) -> None:
 
 def add_results(context: Context, outcomes: list[Outcome]) -> None:
     stand_ins = {
-        source: [stand_in(context, source, outcome.mesh, f"{source.name}_simplified", RESULT_KIND)]
+        source: [stand_in(context, source, outcome.mesh, f"{source.name}_simplified", find.RESULT_KIND)]
         for outcome in outcomes
         for source in outcome.users
     }
@@ -91,7 +85,7 @@ def add_results(context: Context, outcomes: list[Outcome]) -> None:
 
 def replace_in_place(outcome: Outcome) -> None:
     """Give the source objects themselves the new mesh, under the old one's name."""
-    old = mesh_of(outcome.users[0])
+    old = find.mesh_of(outcome.users[0])
     name = old.name
     for user in outcome.users:
         user.data = outcome.mesh
@@ -107,7 +101,7 @@ def replace_in_place(outcome: Outcome) -> None:
 def remove_absorbed(outcome: Outcome) -> None:
     """Remove the objects that were joined in. A parent stays, with no faces, to carry its children."""
     for obj in outcome.absorbed:
-        old = mesh_of(obj)
+        old = find.mesh_of(obj)
         if obj.children:
             obj.data = bpy.data.meshes.new(obj.name)
         else:
@@ -119,9 +113,9 @@ def remove_absorbed(outcome: Outcome) -> None:
 def full_detail(outcome: Outcome) -> Mesh:
     """The mesh that an outcome was made from. If several were joined, a new one that holds them all."""
     if not outcome.absorbed:
-        return mesh_of(outcome.users[0])
+        return find.mesh_of(outcome.users[0])
     with hooks_of(outcome.method).joined([*outcome.users, *outcome.absorbed]) as whole:
-        return mesh_of(whole).copy()
+        return find.mesh_of(whole).copy()
 
 
 def _redirect_drivers(old_keys: Key, new_keys: Key) -> None:
@@ -136,12 +130,12 @@ def _redirect_drivers(old_keys: Key, new_keys: Key) -> None:
 
 
 def start_preview(context: Context, objects: Iterable[Object]) -> None:
-    empty = add_object(context, "Scene Hierarchy Preview", None, PREVIEW_KIND)
-    empty[PREVIEWED] = sorted(obj.name for obj in objects if obj.type == "MESH")
+    empty = add_object(context, "Scene Hierarchy Preview", None, find.PREVIEW_KIND)
+    empty[find.PREVIEWED] = sorted(obj.name for obj in objects if obj.type == "MESH")
     empty.hide_select = empty.hide_render = True
     empty.empty_display_size = 0.0
 
 
 def stop_preview(scene: Scene) -> None:
-    bpy.data.batch_remove([empty for empty in of_kind(scene.objects, PREVIEW_KIND) if not empty.library])
+    bpy.data.batch_remove([empty for empty in of_kind(scene.objects, find.PREVIEW_KIND) if not empty.library])
     changes.forget()

@@ -4,10 +4,7 @@ import bpy
 from bpy.types import ID, Context, NodeTree, Object, Scene
 
 from ..blender.fluids import is_smoke
-from ..blender.parts import (
-    is_kind,
-    of_kind,
-)
+from ..blender.parts import is_kind, of_kind
 from .settings import SmokeShadowSettings
 
 KIND = "smoke_shadow"

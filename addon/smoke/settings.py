@@ -1,10 +1,7 @@
 """A shadow object's settings, and finding the shadow that goes with a smoke."""
 
 import bpy
-from bpy.props import (
-    CollectionProperty,
-    PointerProperty,
-)
+from bpy.props import CollectionProperty, PointerProperty
 from bpy.types import Context
 
 from ..blender.fluids import is_smoke

@@ -95,10 +95,7 @@ def _advance(wait: float = 0.0) -> None:
 def _launch(group: str) -> subprocess.Popen[bytes]:
     script = cache.CORE / "kernels" / "precompile.py"
     # Blender adds the extensions' wheels to its own search path, which a plain Python lacks.
-    environment = {
-        "PYTHONPATH": os.pathsep.join(sys.path),
-        cache.ROOT_VARIABLE: str(cache.root()),
-    }
+    environment = {"PYTHONPATH": os.pathsep.join(sys.path), cache.ROOT_VARIABLE: str(cache.root())}
     return subprocess.Popen(
         [sys.executable, "-P", str(script), f"{_ROOT_PACKAGE}.core", group],
         env=os.environ | environment,

@@ -8,14 +8,7 @@ from bpy.types import Material
 
 from ....core.fog import field
 from ....core.fog.ground import MAP_SAMPLES
-from ...nodes import (
-    Node,
-    Socket,
-    Tree,
-    new_material,
-    new_shader_group,
-    node_group,
-)
+from ...nodes import Node, Socket, Tree, new_material, new_shader_group, node_group
 from ..find import SHADER
 from . import inputs
 from .fusing import fuse

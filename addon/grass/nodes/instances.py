@@ -32,8 +32,7 @@ def instances_group(tree: Tree) -> None:
 
     models = tree.set_position(tree.separate(tiles, is_first)[0], position=tree.vector(0.0, 0.0, 0.0))
     models = tree.store_all(
-        models,
-        {names.PLANE: tree.vector(0.0, 0.0, 0.0), names.WINDOW: tree.vector(unturned, count, 1.0)},
+        models, {names.PLANE: tree.vector(0.0, 0.0, 0.0), names.WINDOW: tree.vector(unturned, count, 1.0)}
     )
     blades = tree.group(roots_group(), models, patch, size).out
     flutter = of_blade(tree, blades, flutter)
@@ -64,10 +63,7 @@ def instances_group(tree: Tree) -> None:
         instances.out,
         transform=tree.node("FunctionNodeCombineMatrix", *columns).out,
     )
-    tree.output(
-        "Instances",
-        tree.remove_attributes(sheared.out, names.WORKING),
-    )
+    tree.output("Instances", tree.remove_attributes(sheared.out, names.WORKING))
 
 
 def _running(tree: Tree, value: Socket | int, group: Socket | None) -> Node:
