@@ -34,10 +34,10 @@ class HEADLAND_OT_smoke_shadow_bake(_OnSmoke, JobOperator):
     display: settings.display_property(unsaved)
 
     def job(self, context: Context) -> Job[str]:
-        from ..addon.smoke import actions
+        from ..addon.smoke import bake
 
         given = filter(self.properties.is_property_set, ("resolution", "layers", "display"))
-        for warning in (yield from actions.bake(context, {name: getattr(self, name) for name in given})):
+        for warning in (yield from bake.bake_active(context, {name: getattr(self, name) for name in given})):
             self.warn(warning)
         return "Baked the smoke's shadow for EEVEE"
 
@@ -49,9 +49,9 @@ class HEADLAND_OT_smoke_shadow_add(_OnSmoke, HeadlandOperator):
     bl_label = "Preview Smoke Shadow"
 
     def act(self, context: Context) -> None:
-        from ..addon.smoke import actions
+        from ..addon.smoke import create
 
-        actions.preview(context)
+        create.preview_active(context)
 
 
 class HEADLAND_OT_smoke_shadow_remove(HeadlandOperator):

@@ -31,6 +31,9 @@ class Surface(NamedTuple):
     triangles: np.ndarray  # (m, 3) int32
 
 
+NO_SURFACE = Surface(np.empty((0, 3), np.float32), np.empty((0, 3), np.int32))
+
+
 def read_array(collection: Any, field: str, dtype: type, width: int = 1) -> np.ndarray:
     """A field of every item in a Blender collection, as (n,) or (n, width)."""
     values: np.ndarray = np.empty(len(collection) * width, dtype)
@@ -53,8 +56,15 @@ def write_attribute(geometry: Any, name: str, data_type: str, domain: str, value
 def local_surface(mesh: Mesh) -> Surface:
     """A mesh's float32 positions and its triangulation."""
     if not len(mesh.vertices):
-        return Surface(np.empty((0, 3), np.float32), np.empty((0, 3), np.int32))
+        return NO_SURFACE
     return Surface(read_attribute(mesh, "position"), read_array(mesh.loop_triangles, "vertices", np.int32, 3))
+
+
+def joined(parts: list[Surface]) -> Surface:
+    starts = np.cumsum([0, *(len(part.positions) for part in parts)])
+    triangles = (part.triangles + start for part, start in zip(parts, starts, strict=False))
+    positions = np.concatenate([NO_SURFACE.positions, *(part.positions for part in parts)])
+    return Surface(positions, np.concatenate([NO_SURFACE.triangles, *triangles]))
 
 
 def require_finite(positions: np.ndarray, obj: Object) -> None:

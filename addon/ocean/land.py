@@ -64,22 +64,9 @@ def land_surface(objects: list[Object], depsgraph: Depsgraph, level: float) -> m
             require_memory(
                 vertices * _BYTES_A_VERTEX, "The land's instances", "use a simpler mesh as the land"
             )
-            parts.append(
-                shapes[key]._replace(
-                    positions=meshes.transformed(shapes[key].positions, instance.matrix_world)
-                )
-            )
-    parts = [part for part in parts if len(part.triangles)]
-    starts = np.cumsum([0] + [len(part.positions) for part in parts])
-    return meshes.Surface(
-        np.concatenate([np.empty((0, 3)), *(part.positions for part in parts)]),
-        np.concatenate(
-            [
-                np.empty((0, 3), np.int32),
-                *(part.triangles + start for part, start in zip(parts, starts, strict=False)),
-            ]
-        ),
-    )
+            positions, triangles = shapes[key]
+            parts.append(meshes.Surface(meshes.transformed(positions, instance.matrix_world), triangles))
+    return meshes.joined([part for part in parts if len(part.triangles)])
 
 
 def _moves(obj: Object) -> bool:

@@ -6,7 +6,7 @@ import numpy as np
 from bpy.types import ID, Depsgraph, DepsgraphObjectInstance, Object
 
 from ..blender import versions
-from ..blender.meshes import Surface, local_surface, require_finite, transformed
+from ..blender.meshes import NO_SURFACE, Surface, local_surface, require_finite, transformed
 
 SURFACE_TYPES = {"MESH", "CURVE", "SURFACE", "FONT", "META"}
 
@@ -15,7 +15,7 @@ def evaluated_surface(evaluated: Object) -> Surface:
     """An evaluated object's surface in its own space. It is empty if the object has none."""
     mesh = evaluated.to_mesh() if evaluated.type in SURFACE_TYPES else None
     if mesh is None:
-        return Surface(np.empty((0, 3)), np.empty((0, 3), np.int32))
+        return NO_SURFACE
     try:
         surface = local_surface(mesh)
     finally:

@@ -1,6 +1,5 @@
 """The light that the scene's world gives."""
 
-from contextlib import ExitStack
 from typing import Any
 
 import bpy
@@ -8,7 +7,7 @@ import numpy as np
 from bpy.types import Context, World
 
 from ..blender import meshes
-from ..blender.console import captured_output
+from ..blender.scratch_scene import SCRATCH_NAME, scratch_scene
 
 _SKY_SAMPLES = 256
 
@@ -19,19 +18,13 @@ def sky_radiance(context: Context, world: World) -> np.ndarray:
         return np.zeros(3)
     if "cycles" not in context.preferences.addons:
         return np.array(world.color)
-    with ExitStack() as temporary:
-        scene: Any = bpy.data.scenes.new("Headland Sky")
-        card = meshes.new_mesh("Headland Sky", np.diag([1.0, 1.0, 0.0]), np.array([(0, 1, 2)]))
-        probe = bpy.data.objects.new("Headland Sky", card)
-        temporary.callback(bpy.data.batch_remove, [probe, card, scene])
+    card = meshes.new_mesh(SCRATCH_NAME, np.diag([1.0, 1.0, 0.0]), np.array([(0, 1, 2)]))
+    with scratch_scene(card) as scratch:
+        scene: Any = scratch.scene
         card.color_attributes.active_color = card.color_attributes.new("Light", "FLOAT_COLOR", "POINT")
-        scene.collection.objects.link(probe)
         scene.world, scene.render.engine, scene.cycles.samples = world, "CYCLES", _SKY_SAMPLES
         scene.cycles.use_denoising = scene.cycles.use_adaptive_sampling = False
-        layer = scene.view_layers[0]
-        layer.update()
-        chosen: dict[str, Any] = {"active_object": probe, "object": probe, "selected_objects": [probe]}
-        with context.temp_override(scene=scene, view_layer=layer, **chosen), captured_output():
+        with scratch.as_context():
             bpy.ops.object.bake(type="DIFFUSE", pass_filter={"DIRECT"}, target="VERTEX_COLORS")
         return meshes.read_attribute(card, "Light")[:, :3].mean(axis=0)
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from enum import Enum, auto
 from pathlib import Path
+from typing import Any
 
 import bpy
 import numpy as np
@@ -21,13 +22,13 @@ from ..bakes import caches
 from ..bakes.pending import PendingBake, Sharing
 from ..blender.parts import of_kind, require_readable
 from ..scene import dependencies
-from ..scene.clock import current_frame_kept, run_up_to
+from ..scene.clock import current_frame_kept, frame_range, run_up_to
 from . import create, receivers, status
-from .find import KIND, is_baked, smoke_of
+from .create import select_shadow, shadow_for_active
+from .find import KIND, PROJECTORS, STILL_FRAME, is_baked, light_stream, smoke_of
 from .lights import current_light, lights_of
 from .settings import SmokeShadowSettings
 from .sources import current_source
-from .streams import PROJECTORS, STILL_FRAME, light_stream
 from .volume_material import extinction_of
 
 
@@ -37,6 +38,15 @@ class Keep(Enum):
     PROVEN = auto()  # Those whose inputs are known to be the same, which modified or live smoke's never are.
     MATCHING = auto()  # Those whose inputs are not known to differ.
     WHOLE = auto()  # All, without a look at the scene, if none is missing. They have just been made.
+
+
+def bake_active(context: Context, changes: dict[str, Any]) -> Job[list[str]]:
+    """Bake with these settings changed, which a failure or a cancel changes back. Returns warnings."""
+    shadow = shadow_for_active(context)
+    with SmokeShadowSettings.of(shadow).replaced(changes):
+        warnings = yield from bake_shadow(context, shadow, frame_range(context.scene))
+    select_shadow(context, shadow)
+    return warnings
 
 
 def bake_shadow(context: Context, shadow: Object, frames: range, keep: Keep = Keep.PROVEN) -> Job[list[str]]:

@@ -8,7 +8,7 @@ from bpy.types import ID, Context, Image, Object
 from ..bakes import caches
 from ..blender.parts import add_object, of_kind, select_only
 from . import card_lights, cards, receivers
-from .find import CARDS_KIND, KIND, abandoned_projections, parts_in_use
+from .find import CARDS_KIND, KIND, abandoned_projections, parts_in_use, shadow_of
 from .nodes import look
 from .settings import SmokeShadowSettings
 
@@ -22,6 +22,23 @@ def add_shadow(context: Context, smoke: Object) -> Object:
     shadow.location = smoke.matrix_world.translation
     cards.hide_from_view(shadow)
     return shadow
+
+
+def preview_active(context: Context) -> None:
+    shadow = shadow_for_active(context)
+    SmokeShadowSettings.of(shadow).show_preview = True
+    select_shadow(context, shadow)
+
+
+def shadow_for_active(context: Context) -> Object:
+    active = context.view_layer.objects.active
+    return shadow_of(active, context.scene) or add_shadow(context, active)
+
+
+def select_shadow(context: Context, shadow: Object) -> None:
+    context.view_layer.update()
+    if shadow.name in context.view_layer.objects:  # Not if the artist has excluded its collection.
+        select_only(context, shadow)
 
 
 def show(

@@ -19,8 +19,8 @@ from ...core.storage.frame_cache import FrameCache
 from ..bakes import caches
 from ..scene.clock import frame_range, frames_per_second
 from ..scene.units import metres_per_unit
+from .find import PROJECTORS, STILL_FRAME, light_stream
 from .settings import SmokeShadowSettings
-from .streams import PROJECTORS, STILL_FRAME, light_stream
 
 
 def export_projectors(scene: Scene, shadow: Object, path: Path) -> None:

@@ -11,6 +11,9 @@ KIND = "smoke_shadow"
 CARDS_KIND = "smoke_shadow_cards"
 LOOK_KIND = "smoke_shadow_look"
 PROJECTION_KIND = "smoke_shadow_projection"
+# The names of a bake's files are part of its format.
+PROJECTORS = "projectors"  # Written last, so a frame that has this file is whole.
+STILL_FRAME = 0  # The only frame of a bake in which nothing moves.
 
 
 def smoke_of(shadow: Object, scene: Scene) -> Object | None:
@@ -48,3 +51,7 @@ def abandoned_projections() -> list[NodeTree]:
     groups = [each for each in of_kind(bpy.data.node_groups, PROJECTION_KIND) if not each.library]
     in_use = parts_in_use() if groups else set()
     return [group for group in groups if group not in in_use]
+
+
+def light_stream(index: int) -> str:
+    return f"light{index + 1}"

@@ -13,11 +13,10 @@ from ..blender.fluids import gas_modifier
 from ..scene.clock import frame_range
 from ..scene.objects import is_animated, may_move
 from . import receivers
-from .find import is_baked
+from .find import PROJECTORS, STILL_FRAME, is_baked
 from .lights import describe_light, lights_of
 from .settings import SmokeShadowSettings
 from .sources import source_files
-from .streams import PROJECTORS, STILL_FRAME
 from .vdb_grids import file_identity
 from .volume_material import extinction_of, material_of
 

@@ -9,8 +9,7 @@ from headland.addon.bakes import caches
 from headland.addon.blender import vdb, versions
 from headland.addon.blender.parts import select_only
 from headland.addon.nodes import build_shader
-from headland.addon.smoke.find import shadow_of
-from headland.addon.smoke.streams import PROJECTORS, STILL_FRAME, light_stream
+from headland.addon.smoke.find import PROJECTORS, STILL_FRAME, light_stream, shadow_of
 from headland.core.smoke import record
 from headland.core.smoke.layers import Spacing, from_atlas
 from headland.core.smoke.projector import Projector

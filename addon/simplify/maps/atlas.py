@@ -13,7 +13,7 @@ from ....core.simplify.maps.texels import Texels, rasterise
 from ....core.simplify.mesh.components import connected_components
 from ....core.simplify.mesh.wedges import split_wedges
 from ...blender.meshes import new_mesh, read_attribute, write_attribute
-from .scratch_scene import SCRATCH_NAME, ScratchScene, scratch_scene
+from ...blender.scratch_scene import SCRATCH_NAME, ScratchScene, scratch_scene
 
 ATLAS = "UVMap"
 _STEEPEST = math.radians(60)  # A face's tilt from the plane that it is projected on.

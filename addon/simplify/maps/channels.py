@@ -5,9 +5,9 @@ from typing import Any
 import bpy
 from bpy.types import Material, NodeTree
 
+from ...blender.scratch_scene import ScratchScene
 from ...blender.versions import node_tree_of, uses_nodes
 from ...nodes import Node, Socket, Tree
-from .scratch_scene import ScratchScene
 
 # Each is three numbers. A finish is a roughness and a metalness, and a normal is in world space, from 0 to 1.
 COLOUR, FINISH, EMISSION, ALPHA, NORMAL = CHANNELS = ("color", "finish", "emission", "alpha", "normal")

@@ -14,12 +14,12 @@ from ....core.simplify.model import NO_EDGES
 from ....core.simplify.resample import Blend
 from ...blender.images import read_pixels, write_pixels
 from ...blender.meshes import read_array, write_attribute
+from ...blender.scratch_scene import SCRATCH_NAME, ScratchScene, scratch_scene
 from ..mesh.asset import Asset, Layer
 from ..mesh.normals import NORMALS
 from ..mesh.source import Source
 from ..mesh.writing import write_asset
 from .channels import CHANNELS, COLOUR, NORMAL, constant, emitting
-from .scratch_scene import SCRATCH_NAME, ScratchScene, scratch_scene
 
 POINTS_PER_STEP = 1 << 18
 _SWATCH_UVS = "Headland Swatches"

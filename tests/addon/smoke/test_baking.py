@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 
 from headland.addon.blender.parts import new_data_removed_on_failure, select_only
-from headland.addon.smoke import TOOL, actions
+from headland.addon.smoke import TOOL
+from headland.addon.smoke.bake import bake_active
 from headland.core import jobs
 from headland.core.storage import exr
 from support import smoke_scenes
@@ -123,7 +124,7 @@ def test_cancelling_leaves_the_old_bake_and_settings(scene, smoke, sun):
 
     def guarded():
         with new_data_removed_on_failure():
-            yield from actions.bake(bpy.context, {"resolution": 32, "display": "MATERIALS"})
+            yield from bake_active(bpy.context, {"resolution": 32, "display": "MATERIALS"})
 
     job = guarded()
     while next(job).label != "Frame 3":

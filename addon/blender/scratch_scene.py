@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import bpy
 from bpy.types import ID, Mesh, Object, Scene
 
-from ...blender.console import captured_output
-from ...blender.parts import Data
+from .console import captured_output
+from .parts import Data
 
 SCRATCH_NAME = "Headland Scratch"
 
@@ -26,17 +26,9 @@ class ScratchScene(NamedTuple):
         view_layer.update()
         view_layer.objects.active = self.obj
         self.obj.select_set(True, view_layer=view_layer)
-        with (
-            bpy.context.temp_override(
-                scene=self.scene,
-                view_layer=view_layer,
-                object=self.obj,
-                active_object=self.obj,
-                selected_objects=objects,
-                selected_editable_objects=objects,
-            ),
-            captured_output(),
-        ):
+        chosen: dict[str, Any] = dict.fromkeys(("object", "active_object"), self.obj)
+        chosen |= dict.fromkeys(("selected_objects", "selected_editable_objects"), objects)
+        with bpy.context.temp_override(scene=self.scene, view_layer=view_layer, **chosen), captured_output():
             yield
 
     def temporary(self, data: Data) -> Data:
