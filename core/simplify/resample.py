@@ -64,10 +64,7 @@ class _Sheet(NamedTuple):
 
 
 def take_readings(source: Welded, wedges: np.ndarray, result: Reduction) -> Readings:
-    """Find where each corner of a result reads one attribute.
-
-    `wedges` are that attribute's (m, 3) wedges, or the welded triangles if it has no seams.
-    """
+    """Find where a result's corners read an attribute with these (m, 3) wedges, or the welded triangles."""
     flat, vertex_count = wedges.reshape(-1), len(result.positions)
     rings = rings_of(wedges, int(flat.max()) + 1)
     sheet = _Sheet(source.positions, source.triangles, wedges, rings, np.full(len(wedges), -1, np.int32))

@@ -8,17 +8,9 @@ from ...kernels.decorators import inlined, outlined
 from ...kernels.vectors import Real, Vector, dot, load, minus, plus, scaled, store
 from ..geometry import quadrics
 from ..geometry.quadrics import Quadric
+from ..mesh import editable
 from ..mesh.adjacency import other_corners
-from ..mesh.editable import (
-    DEAD,
-    RING_END,
-    EditableMesh,
-    merge_vertices,
-    neighbours_at,
-    remove_triangle,
-    slots_of,
-    valence,
-)
+from ..mesh.editable import DEAD, RING_END, EditableMesh, neighbours_at, slots_of, valence
 from ..model import LOCKED, ON_MIRROR, OPEN, Index
 from .costs import best_offset, cost_of, error_at, joint_quadric
 from .error_terms import ON_SEAM, merge_fits, with_scatter
@@ -45,7 +37,7 @@ class Rules(NamedTuple):
 def drop_triangle(work: CollapseState, corner: Index) -> None:
     """Remove a corner's triangle, and its edges' costs. The caller keeps count."""
     following, preceding = other_corners(corner)
-    remove_triangle(work.mesh, corner)
+    editable.remove_triangle(work.mesh, corner)
     work.costs[corner] = work.costs[following] = work.costs[preceding] = np.inf
 
 
@@ -74,8 +66,7 @@ def _bridges_mirror(work: CollapseState, first: int, last: int, gone: Index) -> 
 @outlined
 def _remove_duplicates(work: CollapseState, first: int, last: int, both: bool) -> int:
     """Of two faces on the same vertices, remove one or `both`. Returns the ring's new end."""
-    mesh = work.mesh
-    corners, rings = mesh.corners, mesh.rings
+    mesh, corners, rings = work.mesh, work.mesh.corners, work.mesh.rings
     for slot in range(first, last):
         b, c = neighbours_at(mesh, rings[slot])
         for earlier in range(first, slot):
@@ -160,7 +151,8 @@ def try_collapse(work: CollapseState, kept: Index, gone: Index, limit: Real, rul
     pinches = shared > 0 and not (vanishes or closes_hole) and (common != shared or joins_borders)
     if (vanishes or closes_hole) and not rules.may_shed:
         return np.inf
-    if closes_hole and (flags[kept] & ON_MIRROR or _is_locked(mesh, kept_border ^ np.int64(gone))):
+    apex = kept_border ^ np.int64(gone)  # The third vertex of a hole that closes.
+    if closes_hole and (flags[kept] & ON_MIRROR or (apex < len(flags) and flags[apex] & LOCKED)):
         return np.inf
     if vanishes and (flags[kept] & LOCKED or work.counts[LIVE_TRIANGLES] <= 4):
         return np.inf
@@ -186,7 +178,7 @@ def try_collapse(work: CollapseState, kept: Index, gone: Index, limit: Real, rul
             offset = (0.0, offset[1], offset[2])
         point, own_flags = plus(origin, offset), flags[kept] | flags[gone]
         is_spoiled = folds_a_face(mesh, first, last, point) or (
-            is_held and tips_a_face(vertices, corners, flags, rings[first:last], point, facing, own_flags)
+            is_held and tips_a_face(mesh, rings[first:last], point, facing, own_flags)
         )
         if vanishes or not is_spoiled:
             break
@@ -219,15 +211,10 @@ def try_collapse(work: CollapseState, kept: Index, gone: Index, limit: Real, rul
     flags[kept] |= flags[gone] | (OPEN if pinches else 0)
     if shared == 0 and len(mesh.wedges):  # Each keeps its own wedges.
         flags[kept] |= ON_SEAM
-    merge_vertices(mesh, kept, gone, first, last)
+    editable.merge_vertices(mesh, kept, gone, first, last)
     mesh.sizes[RING_END] = last
     marks[kept, 1] = marks[gone, 1] = work.counts[SWEEP]
     return DONE
-
-
-@inlined
-def _is_locked(mesh: EditableMesh, vertex: Index) -> bool:
-    return vertex < len(mesh.flags) and mesh.flags[vertex] & LOCKED != 0
 
 
 @outlined

@@ -5,7 +5,7 @@ import numpy as np
 from ...kernels.decorators import inlined, outlined
 from ...kernels.vectors import Vector, area_normal, dot, load, load_single, minus
 from ..mesh.adjacency import other_corners
-from ..mesh.editable import EditableMesh
+from ..mesh.editable import EditableMesh, neighbours_at
 from ..model import OPEN, Index
 
 LEAST_KEPT = 2e-3  # Of a face's area, seen from the way that it faced.
@@ -34,27 +34,21 @@ def folds_a_face(mesh: EditableMesh, first: int, last: int, point: Vector) -> bo
 
 @outlined
 def tips_a_face(
-    vertices: np.ndarray,
-    corners: np.ndarray,
-    flags: np.ndarray,
-    ring: np.ndarray,
-    point: Vector,
-    facing: Vector,
-    own_flags: Index,
+    mesh: EditableMesh, ring: np.ndarray, point: Vector, facing: Vector, own_flags: Index
 ) -> bool:
     """Whether moving the corners of `ring` to `point` leans a face too far from the source's `facing`.
 
     Small turns add up, so on a sheet it is not enough to compare each face with its last form.
     """
     for corner in ring:
-        following, preceding = other_corners(corner)
-        b, c = load(vertices, corners[following]), load(vertices, corners[preceding])
+        second, third = neighbours_at(mesh, corner)
+        b, c = load(mesh.vertices, second), load(mesh.vertices, third)
         new = area_normal(point, b, c)
         lean = dot(new, facing) * abs(dot(new, facing))
-        is_ear = own_flags & flags[corners[following]] & flags[corners[preceding]] & OPEN
+        is_ear = own_flags & mesh.flags[second] & mesh.flags[third] & OPEN
         least = _LEAST_EAR_COSINE if is_ear else _LEAST_COSINE
         if lean < least * least * dot(facing, facing) * dot(new, new):
-            old = area_normal(load(vertices, corners[corner]), b, c)
+            old = area_normal(load(mesh.vertices, mesh.corners[corner]), b, c)
             before = dot(old, facing) * abs(dot(old, facing))
             is_wall = before < _WALL_COSINE**2 * dot(facing, facing) * dot(old, old)
             if lean * dot(old, old) <= before * dot(new, new) and not is_wall:

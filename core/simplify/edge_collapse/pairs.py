@@ -54,20 +54,12 @@ def merge_close_pairs(
     while True:
         compact(work)
         count = int(mesh.sizes[VERTEX_SLOTS])
-        reaches = np.empty(count)
-        _fill_reaches(mesh, distance, reaches)
         partners, gaps = np.full(count, -1, np.int32), np.empty(count)
-        _find_partners(
-            work,
-            parts[mesh.vertex_sources[:count]],
-            open_vertices(triangles_of(mesh), count),
-            reaches,
-            max(2 * float(np.median(reaches)), SMALLEST),
-            np.full((2, table_size(count)), -1, np.int64),
-            np.empty(count, np.int32),
-            partners,
-            gaps,
-        )
+        _fill_reaches(mesh, distance, gaps)
+        own_parts, is_open = parts[mesh.vertex_sources[:count]], open_vertices(triangles_of(mesh), count)
+        table, older = np.full((2, table_size(count)), -1, np.int64), np.empty(count, np.int32)
+        cell_size = max(2 * float(np.median(gaps)), SMALLEST)
+        _find_partners(work, own_parts, is_open, cell_size, table, older, partners, gaps)
         found = np.flatnonzero(partners >= 0)
         found = found[np.argsort(gaps[found], kind="stable")]
         merged = _merge_all(work, np.column_stack([found, partners[found]]), target, rules)
@@ -149,19 +141,17 @@ def _find_partners(
     work: CollapseState,
     parts: np.ndarray,
     is_open: np.ndarray,
-    reaches: np.ndarray,
     cell_size: float,
     table: np.ndarray,
     older: np.ndarray,
     partners: np.ndarray,
     gaps: np.ndarray,
 ) -> None:
-    """Find each vertex's nearest unconnected vertex among those before it, by a spatial hash."""
+    """Find each vertex's nearest unconnected earlier vertex within `gaps`, and lower `gaps` to it."""
     keys, newest = table[0], table[1]
     for vertex in range(len(parts)):
         point, mark = load(work.mesh.vertices, vertex), _mark_neighbours(work, vertex)
         x, y, z = cell_of(point, 1 / cell_size)
-        gaps[vertex] = reaches[vertex]
         for around in range(27):
             other = newest[find_slot(keys, cell_key(x + around % 3, y + around // 3 % 3, z + around // 9))]
             for _ in range(_MOST_PER_CELL):

@@ -168,7 +168,7 @@ def _try_collapse(
         if _is_within_fences(fences, last - first, minus(point, load_single(vertices, kept))) and not (
             is_sheet
             and flatness > GENTLE**2
-            and tips_a_face(vertices, corners, mesh.flags, rings[first:last], exact, facing, np.uint64(0))
+            and tips_a_face(mesh, rings[first:last], exact, facing, np.uint64(0))
         ):
             break
         if fallbacks == 0:
@@ -231,10 +231,7 @@ def _prefetch_edges(work: CollapseState, far: Index, near: Index) -> None:
 def collapse_waiting(
     work: CollapseState, patches: Patches, patch: int, limit: Real, most: int, barred: Index, is_sheet: bool
 ) -> None:
-    """Collapse up to `most` of a patch's waiting edges.
-
-    An edge stays in the list if an end has one of the `barred` flags, or if it needs the general collapse.
-    """
+    """Collapse up to `most` waiting edges. Those that are not plain, or have `barred` flags, wait on."""
     mesh = work.mesh
     state, waiting, queue = patches.states[patch], patches.waiting, patches.queues[patch]
     left, end = state[FIRST_CORNER], state[END_WAITING]

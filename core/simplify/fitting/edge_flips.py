@@ -119,10 +119,7 @@ def _are_joined(surface: Surface, vertices: np.ndarray, a: Index, b: Index) -> b
 def _worthwhile_crossing(
     gaps: _Gaps, corner: Index, twin: Index, along: Vector, left: Vector, right: Vector, least_gain: float
 ) -> float:
-    """Where the other diagonal crosses the edge, from 0 to 1, or 0 if the edge should not flip.
-
-    `along`, `left` and `right` lead from the edge's start to its end and to the two opposite vertices.
-    """
+    """Where the other diagonal crosses the edge, 0 to 1, or 0 for no flip. Vectors are from its start."""
     one, other, across = cross(along, left), cross(right, along), minus(right, left)
     normal = plus(one, other)
     per_area = 1 / dot(cross(along, across), normal)

@@ -101,10 +101,8 @@ class _Fitting:
         """Move the vertices, then take back the steps that made a large distance larger."""
         surface, ahead, back, worst = self.surface, self._ahead, self._back, self._worst()
         start, steps = surface.positions.copy(), np.empty_like(surface.positions)
-        emphasis = worst, self._peak_weight
-        least_squares.fill_steps(
-            surface, self.source, ahead, back, emphasis, self._flags, self._damping, self._sums, steps
-        )
+        problem = least_squares.Problem(surface, self.source, ahead, back, (worst, self._peak_weight))
+        least_squares.fill_steps(problem, self._flags, self._damping, self._sums, steps)
         risky = np.float32(_RISKY**2 * worst)
         ahead_limits, back_limits = (np.maximum(each.found[:, 0], risky) for each in (ahead, back))
         least_squares.move(surface, steps)

@@ -1,5 +1,7 @@
 """One least-squares step for a result's vertices, towards the probes, that folds no face."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ...geometry.triangles import triangle_points, vertices_of
@@ -14,6 +16,14 @@ PEAK = 0.6  # From this share of the largest distance on, a probe counts for mor
 _OVERSHOOT = 1.3  # Each vertex is solved alone, which falls short where neighbours quadric apart.
 _LEAST_COSINE = 0.5
 _SHARES = 4  # Threads sum their quadrics apart. The last share is the probes that look back.
+
+
+class Problem(NamedTuple):
+    surface: Surface  # The result.
+    source: Surface
+    ahead: Probes  # From the source to the result.
+    back: Probes
+    emphasis: tuple[float, float]  # The largest squared distance, and the weight that a probe gains there.
 
 
 def new_sums(vertex_count: int) -> np.ndarray:
@@ -39,17 +49,9 @@ def _gap(
 
 
 @inlined
-def _sum_quadrics(
-    share: int,
-    surface: Surface,
-    source: Surface,
-    ahead: Probes,
-    back: Probes,
-    emphasis: tuple[float, float],
-    sums: np.ndarray,
-) -> None:
+def _sum_quadrics(share: int, problem: Problem, sums: np.ndarray) -> None:
     """Add one thread's share of the probes to the quadrics of their closest triangles' vertices."""
-    rows = sums[share]
+    (surface, source, ahead, back, emphasis), rows = problem, sums[share]
     if share < _SHARES - 1:
         count = len(ahead.points)
         for probe in range(count * share // (_SHARES - 1), count * (share + 1) // (_SHARES - 1)):
@@ -76,21 +78,10 @@ _sum_all_quadrics = in_parallel(_sum_quadrics)
 
 @kernel
 def fill_steps(
-    surface: Surface,
-    source: Surface,
-    ahead: Probes,
-    back: Probes,
-    emphasis: tuple[float, float],
-    flags: np.ndarray,
-    damping: np.ndarray,
-    sums: np.ndarray,
-    steps: np.ndarray,
+    problem: Problem, flags: np.ndarray, damping: np.ndarray, sums: np.ndarray, steps: np.ndarray
 ) -> None:
-    """Write each vertex's step to the (v, 3) `steps`.
-
-    `emphasis` is the largest squared distance of any probe, and the weight that a probe gains there.
-    """
-    _sum_all_quadrics(_SHARES, (surface, source, ahead, back, emphasis, sums))
+    """Write each vertex's least-squares step to the (v, 3) `steps`."""
+    _sum_all_quadrics(_SHARES, (problem, sums))
     for vertex in range(len(flags)):
         quadric = quadrics.read(sums[0], vertex)
         for share in range(1, _SHARES):

@@ -179,10 +179,7 @@ def vertex_importance(mesh: Mesh) -> np.ndarray:
 
 @inlined
 def corner_sweep(point: Vector, second: Vector, third: Vector) -> tuple[Vector, float]:
-    """The integral of the direction over a corner's angle, and that angle in radians.
-
-    Summed around a vertex, neither depends on how the surface is triangulated.
-    """
+    """The integral of the direction over a corner's angle, and that angle in radians."""
     along, across = unit(minus(second, point)), unit(minus(third, point))
     chord = minus(along, across)
     swept = scaled(unit(plus(along, across)), np.sqrt(dot(chord, chord)))

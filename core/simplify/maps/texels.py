@@ -7,19 +7,9 @@ import numpy as np
 from ...geometry.bvh import BVH, new_stack
 from ...geometry.bvh_search import Hits, closest_in_slot, is_facing, near_box, nearest_facing, triangle_at
 from ...jobs import Job, Step
+from ...kernels import vectors
 from ...kernels.decorators import inlined, kernel, widened
-from ...kernels.vectors import (
-    Vector,
-    component_max,
-    component_min,
-    cross,
-    dot,
-    load,
-    minus,
-    plus,
-    scaled,
-    store,
-)
+from ...kernels.vectors import Vector, cross, dot, load, minus, plus, scaled, store
 
 _TEXELS_PER_STEP = 1 << 20
 _RAY_REACH = 3.0  # Times the distance to the closest point. A ray that needs more has missed its mark.
@@ -102,9 +92,11 @@ def look_up(source: BVH, points: np.ndarray, normals: np.ndarray, facings: np.nd
     """
     count = len(points)
     hits = Hits(np.empty(count, np.int32), np.empty((count, 3), np.float32), np.empty(count))
-    points, normals, facings = (np.ascontiguousarray(each, np.float64) for each in (points, normals, facings))
-    found = np.empty(len(source.numbers) + 1, np.int64)
-    _look_up(source, points, normals, facings, float(bound), new_stack(), found, hits)
+    rays, found = (
+        np.array([points, normals, facings], np.float64, order="C"),
+        np.empty(len(source.numbers) + 1, np.int64),
+    )
+    _look_up(source, rays, float(bound), new_stack(), found, hits)
     return hits
 
 
@@ -122,24 +114,24 @@ def _along_line(
 
 @kernel
 def _look_up(
-    source: BVH,
-    points: np.ndarray,
-    normals: np.ndarray,
-    facings: np.ndarray,
-    bound: float,
-    stack: np.ndarray,
-    found: np.ndarray,
-    hits: Hits,
+    source: BVH, rays: np.ndarray, bound: float, stack: np.ndarray, found: np.ndarray, hits: Hits
 ) -> None:
     closest = widened(0)
-    for texel in range(len(points)):
-        point, normal, facing = load(points, texel), load(normals, texel), load(facings, texel)
+    for texel in range(rays.shape[1]):
+        point, normal, facing = load(rays[0], texel), load(rays[1], texel), load(rays[2], texel)
         closest, distance = nearest_facing(source, point, facing, 0.0, np.inf, closest, stack)
         shown, (_, u, v) = closest, closest_in_slot(source.corners, closest, point)
         reach, outermost = min(max(_RAY_REACH * distance, _LEAST_REACH * bound), bound), -np.inf
         ahead, behind = plus(point, scaled(normal, reach)), minus(point, scaled(normal, reach))
         for index in range(
-            near_box(source, component_min(ahead, behind), component_max(ahead, behind), 0.0, stack, found)
+            near_box(
+                source,
+                vectors.component_min(ahead, behind),
+                vectors.component_max(ahead, behind),
+                0.0,
+                stack,
+                found,
+            )
         ):
             along, at_b, at_c = _along_line(source.corners, found[index], point, normal)
             is_hit = abs(along) < reach and along > outermost and min(at_b, at_c, 1 - at_b - at_c) >= -1e-9

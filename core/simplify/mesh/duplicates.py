@@ -12,10 +12,7 @@ _AHEAD = 16  # Triangles, between asking for a slot of the table and reading it.
 
 
 def distinct_triangles(triangles: np.ndarray, labels: np.ndarray) -> np.ndarray:
-    """The int32 numbers of the triangles that are left when vertices with the same int64 label merge.
-
-    A triangle needs three different labels. Of several with the same three, the first stays.
-    """
+    """The int32 numbers of the triangles with three different int64 labels, without repeats of a triple."""
     kept = np.empty(len(triangles), np.int32)
     kept = kept[: _list_spanning(triangles, labels, kept)]
     hashes, table = np.empty(len(kept) + _AHEAD, np.uint32), np.zeros(table_size(len(kept)), np.uint32)

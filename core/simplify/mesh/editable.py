@@ -152,10 +152,14 @@ def faces_with(mesh: EditableMesh, vertex: Index, second: Index, third: Index) -
 
 
 @inlined
+def face_of(corners: np.ndarray, triangle: Index) -> tuple[Index, Index, Index]:
+    """The vertices of one triangle of a (3m,) array of corners."""
+    return corners[3 * triangle], corners[3 * triangle + 1], corners[3 * triangle + 2]
+
+
+@inlined
 def points_of(vertices: np.ndarray, corners: np.ndarray, triangle: Index) -> tuple[Vector, Vector, Vector]:
-    """The positions of one triangle of a (3m,) array of corners."""
-    first = 3 * np.int64(triangle)
-    a, b, c = corners[first], corners[first + 1], corners[first + 2]
+    a, b, c = face_of(corners, triangle)
     return load(vertices, a), load(vertices, b), load(vertices, c)
 
 

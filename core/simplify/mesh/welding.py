@@ -8,20 +8,9 @@ from numpy.typing import ArrayLike
 
 from ...errors import HeadlandError, require_memory
 from ...geometry.triangles import vertices_of
+from ...kernels import vectors
 from ...kernels.decorators import inlined, kernel
-from ...kernels.vectors import (
-    Vector,
-    area_normal,
-    component_max,
-    component_min,
-    dot,
-    load,
-    minus,
-    plus,
-    scaled,
-    store,
-    unit,
-)
+from ...kernels.vectors import Vector, area_normal, dot, load, minus, plus, scaled, store, unit
 from ..model import Index
 from .adjacency import looked_up, open_vertices
 from .duplicates import distinct_triangles
@@ -56,7 +45,7 @@ def weld(positions: ArrayLike, triangles: ArrayLike, subject: str = "The mesh") 
     # A middle that is 0 but for rounding becomes 0.
     centre = np.rint([(least + most) / size * 2**20 for least, most in halves]) * (size / 2**20)
     normalised = np.empty(original.shape, np.float32)
-    _normalise(original, tuple(centre.tolist()), 1 / size, normalised)
+    normalise(original, tuple(centre.tolist()), 1 / size, normalised)
     is_open = open_vertices(indices, len(original))
     joined_to = None
     if len(candidates := np.flatnonzero(is_open)):
@@ -99,13 +88,14 @@ def _grow_box(positions: np.ndarray, vertices: np.ndarray, used: np.ndarray, box
     for vertex in range(len(positions)):
         if used[vertex]:
             point = load(positions, vertex)
-            low, high = component_min(low, point), component_max(high, point)
+            low, high = vectors.component_min(low, point), vectors.component_max(high, point)
     store(box, 0, low)
     store(box, 1, high)
 
 
 @kernel
-def _normalise(positions: np.ndarray, centre: Vector, scale: float, normalised: np.ndarray) -> None:
+def normalise(positions: np.ndarray, centre: Vector, scale: float, normalised: np.ndarray) -> None:
+    """Write `(positions - centre) * scale` to `normalised`, which may be the same (n, 3) array."""
     for vertex in range(len(positions)):
         store(normalised, vertex, scaled(minus(load(positions, vertex), centre), scale))
 

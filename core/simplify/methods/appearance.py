@@ -9,7 +9,7 @@ import numpy as np
 
 from ... import jobs
 from ...errors import require_memory
-from ...geometry.bvh import BVH, build_bvh, new_stack
+from ...geometry.bvh import build_bvh
 from ...geometry.bvh_search import ANY_WAY, nearest_facing
 from ...jobs import Job
 from ...kernels.decorators import inlined, kernel, outlined, widened
@@ -21,18 +21,9 @@ from ..mesh.editable import EditableMesh, corner_in, neighbours_at, newest_slots
 from ..model import LOCKED, Guides, Mesh, Reduction, octahedron
 from ..options import Goal
 from ..pipeline import Algorithm
-from ..vertex_removal.holes import (
-    FIXED,
-    MOST_FACES,
-    WAITING,
-    Hole,
-    Survey,
-    classify_vertex,
-    new_hole,
-    order_fan,
-    roundness,
-)
-from ..vertex_removal.patches import Patches, is_full, plan
+from ..vertex_removal import holes
+from ..vertex_removal.holes import MOST_FACES, Hole, Survey, roundness
+from ..vertex_removal.patches import Planning, is_full, plan
 from ..vertex_removal.removal import DISTANCE, remove_vertices
 from ..vertex_removal.state import RemovalState, can_join, new_removal_state
 
@@ -59,15 +50,14 @@ def reduce(mesh: Mesh, goal: Goal) -> Job[Reduction]:
     size = goal.options.map_size
     require_memory(_BYTES_PER_TEXEL * size**2, f"Baking maps of {size} pixels", "lower Map Size")
     work = new_removal_state(mesh._replace(guides=Guides(protection=mesh.guides.protection)))
-    source, hole, spare = build_bvh(mesh.positions, mesh.triangles), new_hole(), new_hole()
-    choices, stack = np.empty((2 * MOST_FACES + 2, 4)), new_stack()
+    spare, choices = holes.new_hole(), np.empty((2 * MOST_FACES + 2, 4))
     area = float(areas_of(mesh.positions, mesh.triangles).sum())
 
-    def planner(vertices: np.ndarray, threshold: float, live: int, patches: Patches) -> int:
+    def planner(planning: Planning, vertices: np.ndarray, threshold: float, live: int) -> int:
         usual = area / live if goal.triangles else np.inf
-        return _plan_collapses(work, source, vertices, threshold, usual, hole, spare, choices, stack, patches)
+        return _plan_collapses(planning, vertices, threshold, usual, spare, choices)
 
-    return remove_vertices(work, source, planner, DISTANCE, goal, _KEPT)
+    return remove_vertices(work, planner, DISTANCE, goal, _KEPT)
 
 
 @outlined
@@ -103,16 +93,9 @@ def _placement(mesh: EditableMesh, vertex: int, keeper: int, can_move: bool, cho
 
 
 @inlined
-def _deviation(
-    mesh: EditableMesh,
-    source: BVH,
-    vertex: int,
-    keeper: int,
-    place: Vector,
-    threshold: float,
-    stack: np.ndarray,
-) -> float:
+def _deviation(planning: Planning, vertex: int, keeper: int, place: Vector, threshold: float) -> float:
     """How far the merged vertex and its edges' middles are from the source. Infinite if a face folds."""
+    mesh, source, stack = planning.work.mesh, planning.source, planning.stack
     furthest, guess = 0.0, widened(0)
     ends = 1 if place == load(mesh.vertices, keeper) else 2
     for is_measuring in range(2):
@@ -168,44 +151,32 @@ def _fan_from(mesh: EditableMesh, hole: Hole, survey: Survey, apex: int) -> bool
 def _list_choices(
     work: RemovalState, vertex: int, hole: Hole, survey: Survey, spare: Hole, choices: np.ndarray
 ) -> None:
-    """Write two rows of `choices` for each neighbour: with it where it is, and with it moved.
-
-    A border collapses only along itself.
-    """
+    """Two rows of `choices` for each neighbour: it stays, or moves. A border collapses only along itself."""
     mesh, is_open = work.mesh, survey.end == survey.faces
     for apex in range(survey.end + 1):
         keeper, choices[2 * apex, 3], choices[2 * apex + 1, 3] = widened(hole.ring[apex]), np.inf, np.inf
         if not is_open or apex in (0, survey.end):
             is_pinned = is_open or mesh.flags[keeper] & LOCKED
-            faces = 0 if is_pinned else order_fan(mesh, work.marks, keeper, spare.fan, spare.ring)
+            faces = 0 if is_pinned else holes.order_fan(mesh, work.marks, keeper, spare.fan, spare.ring)
             for moves in range(1 + (faces > 0 and spare.ring[0] == spare.ring[faces])):
                 _placement(mesh, vertex, keeper, moves > 0, choices[2 * apex + moves])
 
 
 @kernel
 def _plan_collapses(
-    work: RemovalState,
-    source: BVH,
-    vertices: np.ndarray,
-    threshold: float,
-    usual_area: float,
-    hole: Hole,
-    spare: Hole,
-    choices: np.ndarray,
-    stack: np.ndarray,
-    patches: Patches,
+    planning: Planning, vertices: np.ndarray, threshold: float, usual: float, spare: Hole, choices: np.ndarray
 ) -> int:
-    mesh = work.mesh
+    work, mesh, hole = planning.work, planning.work.mesh, planning.hole
     for index, vertex in enumerate(vertices):
-        if is_full(patches):
+        if is_full(planning.patches):
             return index
-        survey = classify_vertex(work, vertex, hole)
-        if survey.kind == WAITING:
+        survey = holes.classify_vertex(work, vertex, hole)
+        if survey.kind == holes.WAITING:
             continue
-        weight = work.cautions[vertex] * _prominence(mesh, hole, survey, usual_area)
+        weight = work.cautions[vertex] * _prominence(mesh, hole, survey, usual)
         drift = _DRIFT_COST * survey.drift
-        if survey.kind == FIXED or weight * drift > threshold:
-            work.costs[vertex] = np.inf if survey.kind == FIXED else weight * drift
+        if survey.kind == holes.FIXED or weight * drift > threshold:
+            work.costs[vertex] = np.inf if survey.kind == holes.FIXED else weight * drift
             continue
         _list_choices(work, vertex, hole, survey, spare, choices)
         allowed, least, tries = threshold / weight, np.inf, 0
@@ -217,10 +188,10 @@ def _plan_collapses(
                 break
             keeper, place, choices[best, 3] = widened(hole.ring[best // 2]), load(choices, best), np.inf
             if _fan_from(mesh, hole, survey, best // 2):
-                deviation = max(_deviation(mesh, source, vertex, keeper, place, allowed, stack), drift)
+                deviation = max(_deviation(planning, vertex, keeper, place, allowed), drift)
                 least, tries = min(least, deviation), tries + (deviation < np.inf)
                 if deviation <= allowed and not work.claims[keeper]:
-                    plan(work, hole, survey, keeper, place, patches)
+                    plan(planning, survey, keeper, place)
         work.costs[vertex] = weight * least
     return len(vertices)
 

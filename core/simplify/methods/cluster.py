@@ -65,10 +65,7 @@ def reduce(mesh: Mesh, goal: Goal) -> Job[Reduction]:
 def _find_cells(
     mesh: Mesh, target: int, divide: Callable[[float], np.ndarray]
 ) -> Job[tuple[float, np.ndarray, np.ndarray]]:
-    """Search for the cell size that leaves the most triangles within the target.
-
-    Returns that size, the (n,) labels of the vertices' cells, and the numbers of those triangles.
-    """
+    """The cell size that leaves most triangles within the target, the (n,) labels, and those triangles."""
     first = cells.size_for(_estimate_area(mesh.positions, mesh.triangles), target)
     search = Search(max(first, cells.SMALLEST), (1 + cells.CLOSE_ENOUGH) / 2 * target, exponent=1.8)
     best = None

@@ -3,7 +3,6 @@
 import numpy as np
 
 from ... import jobs
-from ...geometry.bvh import build_bvh
 from ...jobs import Job
 from ...kernels.decorators import inlined, kernel
 from ...kernels.vectors import Vector, area_normal, dot, load, minus, plus, scaled, store, unit
@@ -11,31 +10,19 @@ from ..mesh.editable import EditableMesh, normal_at
 from ..model import Mesh, Reduction, octahedron
 from ..options import Goal
 from ..pipeline import Algorithm
-from ..vertex_removal.holes import (
-    CORNER,
-    FIXED,
-    MOST_FACES,
-    SIMPLE,
-    WAITING,
-    Hole,
-    Survey,
-    classify_vertex,
-    loop_facing,
-    loop_of,
-    loss,
-    new_hole,
-    place_point,
-    roundness,
-    to_segment,
-)
-from ..vertex_removal.patches import Patches, is_full, nearest_heir, plan
+from ..vertex_removal import holes
+from ..vertex_removal.holes import MOST_FACES, Hole, Survey, place_point, roundness, to_segment
+from ..vertex_removal.patches import Planning, is_full, plan_removal
 from ..vertex_removal.removal import DISTANCE, TOPOLOGY, corner_values, remove_vertices
-from ..vertex_removal.state import RemovalState, can_join, new_removal_state
+from ..vertex_removal.state import can_join, new_removal_state
 
 _CORNER_COST = 0.25  # Of its shortest edge: a corner stays until its features are that small.
 _WARP_COST = 0.25  # A saddle lies in its average plane, and yet is not flat.
 _INHERITED_SHARE = 0.5  # Of the error that its neighbours left, so that thin parts do not wear away.
 _KEPT = "Vertex Decimation lets no part, hole, seam or non-manifold vertex go"
+
+# The hole's points in its plane, and a stack of loops: rows of places, with their number in the last column.
+Scratch = tuple[np.ndarray, np.ndarray]
 
 
 def warm_up() -> None:
@@ -44,14 +31,14 @@ def warm_up() -> None:
 
 def reduce(mesh: Mesh, goal: Goal) -> Job[Reduction]:
     """The paper's criteria see only the current mesh, so an error is also proved against the source."""
-    work, values, hole = new_removal_state(mesh, goal.options.feature_angle), corner_values(mesh), new_hole()
-    flat, loops = np.empty((MOST_FACES + 1, 3)), np.empty((MOST_FACES, MOST_FACES + 2), np.int64)
+    work, values = new_removal_state(mesh, goal.options.feature_angle), corner_values(mesh)
+    scratch = np.empty((MOST_FACES + 1, 3)), np.empty((MOST_FACES, MOST_FACES + 2), np.int64)
     checks, inherited = (TOPOLOGY, _INHERITED_SHARE) if goal.triangles else (DISTANCE, 0.0)
 
-    def planner(vertices: np.ndarray, threshold: float, live: int, patches: Patches) -> int:
-        return _plan_removals(work, vertices, threshold, inherited, values, hole, flat, loops, patches)
+    def planner(planning: Planning, vertices: np.ndarray, threshold: float, live: int) -> int:
+        return _plan_removals(planning, vertices, threshold, inherited, values, scratch)
 
-    return remove_vertices(work, build_bvh(mesh.positions, mesh.triangles), planner, checks, goal, _KEPT)
+    return remove_vertices(work, planner, checks, goal, _KEPT)
 
 
 @inlined
@@ -65,9 +52,9 @@ def _criterion(mesh: EditableMesh, vertex: int, hole: Hole, survey: Survey) -> f
         weight = np.sqrt(dot(own, own))
         normal, offset, area = plus(normal, own), plus(offset, scaled(plus(a, b), weight / 3)), area + weight
         shortest = min(shortest, dot(a, a), dot(b, b))
-    if survey.kind == SIMPLE:
+    if survey.kind == holes.SIMPLE:
         return abs(dot(unit(normal), offset)) / area
-    return max(survey.drift, _CORNER_COST * np.sqrt(shortest) if survey.kind == CORNER else 0.0)
+    return max(survey.drift, _CORNER_COST * np.sqrt(shortest) if survey.kind == holes.CORNER else 0.0)
 
 
 @inlined
@@ -103,18 +90,15 @@ def _aspect(
 
 
 @inlined
-def _split_loops(
-    mesh: EditableMesh, hole: Hole, survey: Survey, side: int, flat: np.ndarray, loops: np.ndarray
-) -> float:
+def _split_loops(mesh: EditableMesh, hole: Hole, survey: Survey, side: int, scratch: Scratch) -> float:
     """Fill one loop by splitting it in two along its best line, and so on down to triangles.
 
     Returns how far the loop leaves the vertex's plane, or infinity if it cannot be filled.
-    `loops` is the stack of those that are left: rows of places, with their number in the last column.
     """
-    first, last = loop_of(survey, side)
+    (flat, loops), (first, last) = scratch, holes.loop_of(survey, side)
     if last - first < 2:
         return 0.0
-    facing, least_cosine = loop_facing(mesh, hole, survey, side)
+    facing, least_cosine = holes.loop_facing(mesh, hole, survey, side)
     centre, warp = load(mesh.vertices, mesh.corners[hole.fan[0]]), 0.0
     for place in range(first, last + 1):
         point = minus(place_point(mesh, hole, place), centre)
@@ -151,34 +135,30 @@ def _split_loops(
 
 @kernel
 def _plan_removals(
-    work: RemovalState,
+    planning: Planning,
     vertices: np.ndarray,
     threshold: float,
-    inherited: float,
+    carry: float,
     values: np.ndarray,
-    hole: Hole,
-    flat: np.ndarray,
-    loops: np.ndarray,
-    patches: Patches,
+    scratch: Scratch,
 ) -> int:
-    mesh = work.mesh
+    work, mesh, hole = planning.work, planning.work.mesh, planning.hole
     for index, vertex in enumerate(vertices):
-        if is_full(patches):
+        if is_full(planning.patches):
             return index
-        survey = classify_vertex(work, vertex, hole)
-        if survey.kind == WAITING:
+        survey = holes.classify_vertex(work, vertex, hole)
+        if survey.kind == holes.WAITING:
             continue
-        history, caution = inherited * work.errors[vertex], work.cautions[vertex]
-        cost = np.inf if survey.kind == FIXED else _criterion(mesh, vertex, hole, survey)
+        history, caution = carry * work.errors[vertex], work.cautions[vertex]
+        cost = np.inf if survey.kind == holes.FIXED else _criterion(mesh, vertex, hole, survey)
         for side in range(2):
             if (cost + history) * caution <= threshold:
-                cost = max(cost, _WARP_COST * _split_loops(mesh, hole, survey, side, flat, loops))
+                cost = max(cost, _WARP_COST * _split_loops(mesh, hole, survey, side, scratch))
         if (cost + history) * caution <= threshold:
-            cost = max(cost, loss(mesh, hole, survey, values))
+            cost = max(cost, holes.loss(mesh, hole, survey, values))
         work.costs[vertex] = (cost + history) * caution
         if work.costs[vertex] <= threshold:
-            heir = nearest_heir(mesh, vertex, hole, survey)
-            plan(work, hole, survey, heir, load(mesh.vertices, heir), patches)
+            plan_removal(planning, vertex, survey)
     return len(vertices)
 
 

@@ -3,32 +3,18 @@
 import numpy as np
 
 from ... import jobs
-from ...geometry.bvh import BVH, build_bvh, new_stack
 from ...geometry.bvh_search import ANY_WAY, nearest_facing
 from ...jobs import Job
 from ...kernels.decorators import inlined, kernel, widened
-from ...kernels.vectors import load, plus, scaled
-from ..mesh.editable import EditableMesh
+from ...kernels.vectors import plus, scaled
 from ..model import Mesh, Reduction, octahedron
 from ..options import Goal
 from ..pipeline import Algorithm
-from ..vertex_removal.holes import (
-    FIXED,
-    MOST_FACES,
-    WAITING,
-    Hole,
-    Survey,
-    classify_vertex,
-    loop_facing,
-    loop_of,
-    loss,
-    new_hole,
-    place_point,
-    roundness,
-)
-from ..vertex_removal.patches import Patches, is_full, nearest_heir, plan
+from ..vertex_removal import holes
+from ..vertex_removal.holes import MOST_FACES, Survey, place_point, roundness
+from ..vertex_removal.patches import Planning, is_full, plan_removal
 from ..vertex_removal.removal import CLEAR_OF_ITSELF, corner_values, remove_vertices
-from ..vertex_removal.state import RemovalState, can_join, new_removal_state
+from ..vertex_removal.state import can_join, new_removal_state
 
 # For the part of a loop between two places: its best filling's penalty, that filling's apex on the chord,
 # and the furthest that the middle of any of its chords is from the source.
@@ -44,32 +30,22 @@ def warm_up() -> None:
 
 def reduce(mesh: Mesh, goal: Goal) -> Job[Reduction]:
     """The envelope widens until the goal is reached. The result's `extra` is its last width."""
-    work, source = new_removal_state(mesh), build_bvh(mesh.positions, mesh.triangles)
-    values, hole, stack = corner_values(mesh), new_hole(), new_stack()
-    table = np.empty((MOST_FACES + 1, MOST_FACES + 1, 3))
+    values, table = corner_values(mesh), np.empty((MOST_FACES + 1, MOST_FACES + 1, 3))
 
-    def planner(vertices: np.ndarray, threshold: float, live: int, patches: Patches) -> int:
-        return _plan_removals(work, source, vertices, threshold, values, hole, table, stack, patches)
+    def planner(planning: Planning, vertices: np.ndarray, threshold: float, live: int) -> int:
+        return _plan_removals(planning, vertices, threshold, values, table)
 
-    return remove_vertices(work, source, planner, CLEAR_OF_ITSELF, goal, _KEPT)
+    return remove_vertices(new_removal_state(mesh), planner, CLEAR_OF_ITSELF, goal, _KEPT)
 
 
 @inlined
-def _fill_loop(
-    mesh: EditableMesh,
-    source: BVH,
-    hole: Hole,
-    survey: Survey,
-    side: int,
-    threshold: float,
-    table: np.ndarray,
-    stack: np.ndarray,
-) -> float:
+def _fill_loop(planning: Planning, survey: Survey, side: int, threshold: float, table: np.ndarray) -> float:
     """Triangulate a loop to keep closest to the source, by dynamic programming. Returns how close."""
-    first, last = loop_of(survey, side)
+    mesh, source, stack, hole = planning.work.mesh, planning.source, planning.stack, planning.hole
+    first, last = holes.loop_of(survey, side)
     if last - first < 2:
         return 0.0
-    facing, least_cosine = loop_facing(mesh, hole, survey, side)
+    facing, least_cosine = holes.loop_facing(mesh, hole, survey, side)
     guess = widened(0)
     for span in range(1, last - first + 1):
         for start in range(first, last - span + 1):
@@ -108,33 +84,26 @@ def _fill_loop(
 
 @kernel
 def _plan_removals(
-    work: RemovalState,
-    source: BVH,
-    vertices: np.ndarray,
-    threshold: float,
-    values: np.ndarray,
-    hole: Hole,
-    table: np.ndarray,
-    stack: np.ndarray,
-    patches: Patches,
+    planning: Planning, vertices: np.ndarray, threshold: float, values: np.ndarray, table: np.ndarray
 ) -> int:
-    mesh = work.mesh
+    work, mesh, hole = planning.work, planning.work.mesh, planning.hole
     for index, vertex in enumerate(vertices):
-        if is_full(patches):
+        if is_full(planning.patches):
             return index
-        survey = classify_vertex(work, vertex, hole)
-        if survey.kind == WAITING:
+        survey = holes.classify_vertex(work, vertex, hole)
+        if survey.kind == holes.WAITING:
             continue
-        cost = np.inf if survey.kind == FIXED else survey.drift  # The drift is the tube around a border.
+        cost = (
+            np.inf if survey.kind == holes.FIXED else survey.drift
+        )  # The drift is the tube around a border.
         for side in range(2):
             if cost <= threshold:
-                cost = max(cost, _fill_loop(mesh, source, hole, survey, side, threshold, table, stack))
+                cost = max(cost, _fill_loop(planning, survey, side, threshold, table))
         if cost <= threshold:
-            cost = max(cost, loss(mesh, hole, survey, values))
+            cost = max(cost, holes.loss(mesh, hole, survey, values))
         work.costs[vertex] = cost * work.cautions[vertex]
         if work.costs[vertex] <= threshold:
-            heir = nearest_heir(mesh, vertex, hole, survey)
-            plan(work, hole, survey, heir, load(mesh.vertices, heir), patches)
+            plan_removal(planning, vertex, survey)
     return len(vertices)
 
 

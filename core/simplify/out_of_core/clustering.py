@@ -92,10 +92,7 @@ def _on_grid(size: float) -> float:
 
 
 def _spanning(stream: Stream, survey: Survey, size: float, most: int) -> Job[tuple[int, np.ndarray | None]]:
-    """Count the distinct triangles that span three cells, and list their (t, 3) cells.
-
-    Past `most` of them, it returns only an estimate of the count.
-    """
+    """Count the distinct triangles that span three cells, and list their cells. Past `most`, estimate."""
     found, held, limit = [np.empty((0, 3), np.int64)], 0, most
     for corners, done in stream.batches():
         labels = np.empty((len(corners), 3), np.int64)

@@ -8,6 +8,7 @@ from ...errors import HeadlandError
 from ...jobs import Job, Step
 from ...kernels.decorators import kernel
 from ...kernels.vectors import area_normal, dot, load
+from ..mesh.welding import normalise
 from .streams import Stream
 
 _SMALLEST_MESH = 1e-30
@@ -22,7 +23,7 @@ class Survey(NamedTuple):
     def normalised(self, points: np.ndarray) -> np.ndarray:
         """Moves (..., 3) float64 points, in place, into the cube from -1 to 1. Returns them as (n, 3)."""
         flat = points.reshape(-1, 3)
-        _normalise(flat, self.centre, 1 / self.size)
+        normalise(flat, tuple(self.centre.tolist()), 1 / self.size, flat)
         return flat
 
 
@@ -52,10 +53,3 @@ def _extend(corners: np.ndarray, bounds: np.ndarray) -> float:
             bounds[0, axis] = min(bounds[0, axis], a[axis], b[axis], c[axis])
             bounds[1, axis] = max(bounds[1, axis], a[axis], b[axis], c[axis])
     return area
-
-
-@kernel
-def _normalise(points: np.ndarray, centre: np.ndarray, per_size: float) -> None:
-    for point in range(len(points)):
-        for axis in range(3):
-            points[point, axis] = (points[point, axis] - centre[axis]) * per_size

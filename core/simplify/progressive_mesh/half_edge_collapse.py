@@ -14,18 +14,9 @@ from ..edge_collapse.costs import SUNK_SHARE
 from ..edge_collapse.error_terms import state_for_any_level, with_scatter
 from ..geometry import quadrics
 from ..geometry.quadrics import Quadric
+from ..mesh import editable
 from ..mesh.adjacency import other_corners
-from ..mesh.editable import (
-    TRIANGLE_SLOTS,
-    EditableMesh,
-    corner_in,
-    faces_with,
-    neighbours_at,
-    newest_slots_first,
-    slots_of,
-    triangles_of,
-    valence,
-)
+from ..mesh.editable import EditableMesh, corner_in, faces_with, neighbours_at, slots_of, valence
 from ..model import LOCKED, Index, Mesh
 
 NONE = -1  # In place of a wedge, a vertex or a sample.
@@ -49,7 +40,7 @@ class HalfEdgeState(NamedTuple):
 def new_half_edge_state(source: Mesh) -> HalfEdgeState:
     """If the source has no wedges, each vertex is one."""
     weighed, count = state_for_any_level(source), len(source.positions)
-    corners = triangles_of(weighed.mesh).reshape(-1)
+    corners = editable.triangles_of(weighed.mesh).reshape(-1)
     wedges = corners.copy() if source.guides.wedges is None else weighed.mesh.wedges[: len(corners)]
     mesh, patches = weighed.mesh._replace(flags=source.flags, wedges=wedges), np.zeros((count, 4))
     _sum_patches(mesh, patches)
@@ -58,7 +49,7 @@ def new_half_edge_state(source: Mesh) -> HalfEdgeState:
 
 @kernel
 def _sum_patches(mesh: EditableMesh, patches: np.ndarray) -> None:
-    for corner in range(3 * mesh.sizes[TRIANGLE_SLOTS]):
+    for corner in range(3 * mesh.sizes[editable.TRIANGLE_SLOTS]):
         vertex, (b, c) = mesh.corners[corner], neighbours_at(mesh, corner)
         normal = area_normal(load(mesh.vertices, vertex), load(mesh.vertices, b), load(mesh.vertices, c))
         for axis in range(3):
@@ -69,7 +60,7 @@ def _sum_patches(mesh: EditableMesh, patches: np.ndarray) -> None:
 @inlined
 def partner_wedge(mesh: EditableMesh, gone: Index, kept: Index, wedge: Index) -> int:
     """The wedge of `kept` that takes over from one of `gone`, or NONE if no face has both."""
-    for slot in newest_slots_first(mesh, gone):
+    for slot in editable.newest_slots_first(mesh, gone):
         if mesh.wedges[corner_in(mesh, slot)] == wedge:
             for other in other_corners(corner_in(mesh, slot)):
                 if mesh.corners[other] == kept:
@@ -86,7 +77,7 @@ def merged_quadric(work: HalfEdgeState, gone: Index, kept: Index) -> tuple[Quadr
     quadric, tears, previous = quadrics.summed(quadrics.read(rows, kept), moved), False, NONE
     if not len(work.wedge_areas):
         return quadric, tears
-    for slot in newest_slots_first(mesh, gone):
+    for slot in editable.newest_slots_first(mesh, gone):
         wedge = mesh.wedges[corner_in(mesh, slot)]
         partner = partner_wedge(mesh, gone, kept, wedge)
         tears |= partner == NONE
@@ -181,7 +172,7 @@ def best_collapse(work: HalfEdgeState, gone: Index) -> tuple[float, int]:
     mesh, least, best = work.mesh, np.inf, NONE
     if mesh.flags[gone] & LOCKED or valence(mesh, gone) > MOST_FACES:
         return least, best
-    for slot in newest_slots_first(mesh, gone):
+    for slot in editable.newest_slots_first(mesh, gone):
         b, c = neighbours_at(mesh, corner_in(mesh, slot))
         # Inside a surface each neighbour follows in one face and precedes in another.
         for side in range(1 + (mesh.flags[gone] != 0)):

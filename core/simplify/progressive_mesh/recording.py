@@ -14,34 +14,12 @@ from ...kernels.decorators import inlined, kernel, outlined
 from ...kernels.vectors import load
 from ..edge_collapse.error_terms import merge_fits
 from ..geometry import quadrics
+from ..mesh import editable
 from ..mesh.adjacency import other_corners
-from ..mesh.editable import (
-    DEAD,
-    TRIANGLE_SLOTS,
-    EditableMesh,
-    corner_in,
-    faces_with,
-    is_used,
-    neighbours_at,
-    newest_slots_first,
-    points_of,
-    set_vertex,
-    slots_of,
-    triangles_of,
-    valence,
-)
+from ..mesh.editable import DEAD, EditableMesh, corner_in, neighbours_at, valence
 from ..model import Index, Mesh
-from .half_edge_collapse import (
-    MOST_FACES,
-    MOST_KEPT_FACES,
-    NONE,
-    HalfEdgeState,
-    best_collapse,
-    is_allowed,
-    merged_quadric,
-    new_half_edge_state,
-    partner_wedge,
-)
+from . import half_edge_collapse
+from .half_edge_collapse import MOST_FACES, MOST_KEPT_FACES, NONE, HalfEdgeState, partner_wedge
 from .vertex_splits import NO_SPLIT, Faces, Splits
 
 _SHARE_PER_ROUND = 0.2
@@ -73,8 +51,8 @@ class _Samples(NamedTuple):
 def record_splits(source: Mesh) -> Job[Splits]:
     """Build the progressive mesh of a source."""
     yield Step(0.0, "Weighing edges")
-    work, count = new_half_edge_state(source), len(source.positions)
-    mesh, triangles = work.mesh, triangles_of(work.mesh)
+    work, count = half_edge_collapse.new_half_edge_state(source), len(source.positions)
+    mesh, triangles = work.mesh, editable.triangles_of(work.mesh)
     record = _Record(
         np.arange(count, dtype=np.int32),
         np.arange(mesh.wedges.max() + 1, dtype=np.int32),
@@ -94,8 +72,8 @@ def record_splits(source: Mesh) -> Job[Splits]:
 
 
 def _samples_of(positions: np.ndarray, mesh: EditableMesh) -> _Samples:
-    used, count = np.flatnonzero(is_used(mesh)), mesh.sizes[TRIANGLE_SLOTS]
-    points = np.concatenate([positions[triangles_of(mesh)].mean(axis=1), positions[used]])
+    used, count = np.flatnonzero(editable.is_used(mesh)), mesh.sizes[editable.TRIANGLE_SLOTS]
+    points = np.concatenate([positions[editable.triangles_of(mesh)].mean(axis=1), positions[used]])
     homes = np.concatenate([np.arange(count), mesh.rings[mesh.spans[used, 1] - 1] // 3])
     order = np.argsort(homes, kind="stable")
     firsts = np.searchsorted(homes[order], np.arange(count + 1)).astype(np.int32)
@@ -105,16 +83,13 @@ def _samples_of(positions: np.ndarray, mesh: EditableMesh) -> _Samples:
 
 
 def _collapse_all(work: HalfEdgeState, record: _Record, samples: _Samples) -> Job[list[np.ndarray]]:
-    """Collapse until nothing can. Returns a log of the faces that went, in (f, 9) arrays.
-
-    A row holds a face's vertices, its wedges, its slot, and the splits that make and end it.
-    """
+    """Collapse all that can. Logs each face that goes: vertices, wedges, slot, making and ending split."""
     live = whole = len(record.changed_by)
     log, logs = np.empty((whole + _MOST_CHANGED, 9), np.int32), []
     number, live_when_costed = 0, None
     # A collapse that was refused may be possible once the faces beyond its neighbours have changed.
     while live != live_when_costed:
-        live_when_costed, vertices = live, np.flatnonzero(is_used(work.mesh))
+        live_when_costed, vertices = live, np.flatnonzero(editable.is_used(work.mesh))
         record.costs[:] = np.nan
         while True:
             for start in range(0, len(vertices), _VERTICES_PER_STEP):
@@ -129,7 +104,7 @@ def _collapse_all(work: HalfEdgeState, record: _Record, samples: _Samples) -> Jo
             number += 1
             live, logged = _run_round(work, record, samples, cheapest, number, live, log)
             logs.append(log[:logged].copy())
-            vertices = vertices[is_used(work.mesh, vertices)]
+            vertices = vertices[editable.is_used(work.mesh, vertices)]
     return logs
 
 
@@ -137,7 +112,9 @@ def _collapse_all(work: HalfEdgeState, record: _Record, samples: _Samples) -> Jo
 def _update_costs(work: HalfEdgeState, record: _Record, vertices: np.ndarray) -> None:
     for vertex in vertices:
         if np.isnan(record.costs[vertex]):
-            record.costs[vertex], record.partners[vertex] = best_collapse(work, np.uint32(vertex))
+            record.costs[vertex], record.partners[vertex] = half_edge_collapse.best_collapse(
+                work, np.uint32(vertex)
+            )
 
 
 @kernel
@@ -157,7 +134,7 @@ def _run_round(
         if number in (record.rounds[gone], record.rounds[kept]) or logged + _MOST_CHANGED > len(log):
             continue
         record.costs[gone] = np.nan
-        if not is_allowed(work, gone, kept):
+        if not half_edge_collapse.is_allowed(work, gone, kept):
             continue
         own, count = valence(mesh, gone), _list_changed(mesh, record, gone, kept)
         for index in range(count):
@@ -178,13 +155,13 @@ def _run_round(
 @inlined
 def _list_changed(mesh: EditableMesh, record: _Record, gone: Index, kept: Index) -> int:
     """List the corners of `gone`, and count them. If a whole flap goes, the split also waits for `kept`'s."""
-    count, shared = 0, faces_with(mesh, gone, kept, kept)
-    for slot in newest_slots_first(mesh, gone):
+    count, shared = 0, editable.faces_with(mesh, gone, kept, kept)
+    for slot in editable.newest_slots_first(mesh, gone):
         record.changed[count] = corner_in(mesh, slot)
         record.wedges[count] = partner_wedge(mesh, gone, kept, mesh.wedges[corner_in(mesh, slot)])
         count += 1
     if shared == count or shared > 2:
-        for slot in newest_slots_first(mesh, kept):
+        for slot in editable.newest_slots_first(mesh, kept):
             if gone not in neighbours_at(mesh, corner_in(mesh, slot)):
                 record.changed[count] = corner_in(mesh, slot)
                 count += 1
@@ -194,7 +171,7 @@ def _list_changed(mesh: EditableMesh, record: _Record, gone: Index, kept: Index)
 @inlined
 def _merge_terms(work: HalfEdgeState, record: _Record, gone: Index, kept: Index) -> None:
     mesh = work.mesh
-    quadrics.write(mesh.vertices, kept, merged_quadric(work, gone, kept)[0])
+    quadrics.write(mesh.vertices, kept, half_edge_collapse.merged_quadric(work, gone, kept)[0])
     for column in range(4):
         work.patches[kept, column] += work.patches[gone, column]
     for index in range(valence(mesh, gone)):
@@ -215,13 +192,13 @@ def _reconnect(mesh: EditableMesh, record: _Record, count: int, kept: Index) -> 
         record.costs[b] = record.costs[c] = np.nan
         if kept in (b, c):
             for each in (corner, *other_corners(corner)):
-                set_vertex(mesh, each, np.uint32(DEAD))
+                editable.set_vertex(mesh, each, np.uint32(DEAD))
             removed += 1
         else:
-            set_vertex(mesh, corner, kept)
+            editable.set_vertex(mesh, corner, kept)
             if record.wedges[index] != NONE:  # A wedge with no partner moves along as it is.
                 mesh.wedges[corner] = record.wedges[index]
-    for slot in slots_of(mesh, kept):
+    for slot in editable.slots_of(mesh, kept):
         b, c = neighbours_at(mesh, corner_in(mesh, slot))
         record.costs[b] = record.costs[c] = np.nan
     return removed
@@ -243,7 +220,7 @@ def _move_samples(mesh: EditableMesh, samples: _Samples, changed: np.ndarray, co
         for index in range(count):
             slot = changed[index] // 3
             if mesh.corners[3 * slot] != DEAD:
-                a, b, c = points_of(mesh.vertices, mesh.corners, slot)
+                a, b, c = editable.points_of(mesh.vertices, mesh.corners, slot)
                 squared = closest_on_triangle(point, a, b, c)[0]
                 if squared < least:
                     least, home = squared, slot

@@ -157,10 +157,7 @@ def fragment_error(
     pixel: Index,
     place: Vector,
 ) -> Real:
-    """How far a triangle with (3, 3 + channels) corners differs from the original at one of its pixels.
-
-    `seen` is what `facing` returns, and `place` is the pixel's row of `Cover.weights`.
-    """
+    """A fragment's error against the original. `seen` is from `facing`, `place` from `Cover.weights`."""
     original, wanted = buffers.wanted_triangles[pixel], buffers.wanted
     if original == NONE:
         return np.float32(_OUTLINE_ERROR)

@@ -10,18 +10,8 @@ from ...kernels.vectors import area_normal, dot, load
 from ..edge_collapse.error_terms import ON_SEAM
 from ..mesh.editable import EditableMesh, corner_in, neighbours_at, slots_of
 from ..model import Index
-from .a_buffer import (
-    NONE,
-    VIEWS,
-    Buffers,
-    Cover,
-    empty_error,
-    facing,
-    fragment_error,
-    new_cover,
-    normal_of,
-    rasterise,
-)
+from . import a_buffer
+from .a_buffer import NONE, VIEWS, Buffers, Cover, empty_error, facing, fragment_error, normal_of, rasterise
 
 _MOST_FACES = 256  # Around one edit.
 _LEAST_COSINE = 0.1  # Between a face's normals before and after.
@@ -58,7 +48,9 @@ class ImageMetric:
     """Costs edits on all cores. Each edit is costed alone, so the number of threads changes nothing."""
 
     def __init__(self, buffers: Buffers) -> None:
-        self._scratches = [(_new_scratch(buffers), new_cover(buffers.side)) for _ in range(thread_count())]
+        self._scratches = [
+            (_new_scratch(buffers), a_buffer.new_cover(buffers.side)) for _ in range(thread_count())
+        ]
 
     def costs(self, buffers: Buffers, drawn: Drawn, edits: Edits) -> np.ndarray:
         """The rise in the sum of all pixels' errors. It is infinite where a face would fold over."""

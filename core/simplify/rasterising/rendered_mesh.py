@@ -17,18 +17,10 @@ from ..edge_collapse.costs import best_offset, joint_quadric
 from ..edge_collapse.error_terms import add_error_terms
 from ..edge_collapse.state import LIVE_TRIANGLES, CollapseState, compact, new_collapse_state
 from ..geometry import quadrics
+from ..mesh import editable
 from ..mesh.adjacency import open_vertices
 from ..mesh.components import connected_components
-from ..mesh.editable import (
-    VERTEX_SLOTS,
-    EditableMesh,
-    corner_in,
-    neighbours_at,
-    read_out,
-    slots_of,
-    triangles_of,
-    valence,
-)
+from ..mesh.editable import EditableMesh, corner_in, neighbours_at, slots_of, triangles_of
 from ..mesh.wedges import first_corners, split_wedges
 from ..mesh.welding import Welded
 from ..model import LOCKED, OPEN, Guides, Mesh, Reduction
@@ -103,7 +95,7 @@ class RenderedMesh:
 
     @property
     def positions(self) -> np.ndarray:
-        return self.work.mesh.vertices[: self.work.mesh.sizes[VERTEX_SLOTS], :3]
+        return self.work.mesh.vertices[: self.work.mesh.sizes[editable.VERTEX_SLOTS], :3]
 
     @property
     def vertex_numbers(self) -> np.ndarray:
@@ -200,7 +192,10 @@ class RenderedMesh:
 
     def reduction(self) -> Reduction:
         """The mesh as it now is, as a reduction of the original."""
-        start, last = self._start, read_out(copy.deepcopy(self.work.mesh), self._start_mesh.guides.wedges)
+        start, last = (
+            self._start,
+            editable.read_out(copy.deepcopy(self.work.mesh), self._start_mesh.guides.wedges),
+        )
         return last._replace(
             vertex_sources=start.vertex_sources[last.vertex_sources],
             triangle_sources=start.triangle_sources[last.triangle_sources],
@@ -265,7 +260,7 @@ def _collapse(
         rules = Rules(True, 1.0 if may_pinch[index] else np.inf, False)
         is_refused[index] = try_collapse(work, first, second, np.inf, rules) != DONE
         if not is_refused[index]:  # The images may have chosen another place than the quadrics.
-            kept = first if valence(mesh, first) else second
+            kept = first if editable.valence(mesh, first) else second
             shift = minus(load(points, index), load(mesh.vertices, kept))
             quadrics.write(mesh.vertices, kept, quadrics.recentred(quadrics.read(mesh.vertices, kept), shift))
             store(mesh.vertices, kept, load(points, index))

@@ -76,12 +76,10 @@ def _split(level: Level, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _lift(level: Level, details: np.ndarray) -> np.ndarray:
-    """The lifting step, which gives each wavelet a mean of zero, so that coarse levels do not shrink.
-
-    A vertex on a border is lifted by the border's wavelets alone.
-    """
+    """The lifting step: it gives each wavelet a mean of zero, so that coarse levels do not shrink."""
     ends, count = level.edges.reshape(-1), level.vertex_count
     is_border = np.repeat(level.is_border, 2)
     is_on_border = np.bincount(ends, is_border, count) > 0
+    # A vertex on a border is lifted by the border's wavelets alone.
     shares = np.where(is_on_border[ends], is_border / 4, 3 / (4 * np.bincount(ends)[ends]))
     return summed_at(ends, shares[:, None] * np.repeat(details, 2, axis=0), count)

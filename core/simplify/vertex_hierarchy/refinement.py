@@ -47,10 +47,7 @@ def eye_of(
     centre: np.ndarray,
     size: float,
 ) -> Eye:
-    """The eye of OpenGL's (4, 4) matrices and an image's (width, height) in pixels.
-
-    The mesh's world positions are `centre + size * positions`.
-    """
+    """The eye of OpenGL's matrices and an image's size, for a mesh at `centre + size * positions`."""
     to_world = np.diag([size, size, size, 1.0])
     to_world[:3, 3] = centre
     planes, placed = planes_of(projection @ view @ to_world), np.linalg.inv(view @ to_world)

@@ -11,15 +11,8 @@ import numpy as np
 from ...geometry.triangles import closest_on_edge, closest_on_triangle
 from ...kernels.decorators import inlined, outlined, widened
 from ...kernels.vectors import Vector, area_normal, cross, dot, load, minus, plus, scaled, unit
-from ..mesh.editable import (
-    EditableMesh,
-    corner_in,
-    faces_with,
-    neighbours_at,
-    newest_slots_first,
-    normal_at,
-    valence,
-)
+from ..mesh import editable
+from ..mesh.editable import EditableMesh, corner_in, faces_with, neighbours_at, normal_at
 from ..model import LOCKED, ON_MIRROR, Index
 from .state import SEAM, RemovalState, following, preceding
 
@@ -63,9 +56,9 @@ def order_fan(mesh: EditableMesh, marks: np.ndarray, vertex: int, fan: np.ndarra
     border, and a disc at its most strongly marked edge.
     """
     vertices, count = mesh.corners, 0
-    if valence(mesh, vertex) > MOST_FACES:
+    if editable.valence(mesh, vertex) > MOST_FACES:
         return 0
-    for slot in newest_slots_first(mesh, vertex):
+    for slot in editable.newest_slots_first(mesh, vertex):
         fan[count] = corner_in(mesh, slot)
         count += 1
     first, strongest = 0, -1
@@ -99,7 +92,7 @@ def to_segment(point: Vector, start: Vector, end: Vector) -> float:
 @inlined
 def corner_beyond_ear(mesh: EditableMesh, ring: np.ndarray) -> int:
     """For a vertex of one face, the corner whose edge becomes the border when that face goes, or -1."""
-    for slot in newest_slots_first(mesh, ring[1]):
+    for slot in editable.newest_slots_first(mesh, ring[1]):
         if neighbours_at(mesh, corner_in(mesh, slot))[0] == ring[0]:
             return widened(corner_in(mesh, slot))
     return -1

@@ -8,17 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...geometry.bvh import BVH
 from ...kernels.decorators import inlined, outlined
 from ...kernels.vectors import Vector, dot, load, minus, store
-from ..mesh.editable import (
-    DEAD,
-    EditableMesh,
-    corner_in,
-    faces_with,
-    neighbours_at,
-    newest_slots_first,
-    set_vertex,
-)
+from ..mesh import editable
+from ..mesh.editable import DEAD, EditableMesh, corner_in, neighbours_at, set_vertex
 from ..model import Index
 from .holes import MOST_FACES, Hole, Survey, corner_at, corner_beyond_ear
 from .state import UNKNOWN, Corners, RemovalState, following
@@ -35,6 +29,16 @@ class Patches(NamedTuple):
     places: np.ndarray  # (p, 3) float32: where that neighbour will be
     slots: np.ndarray  # int32: the triangle that each row overwrites
     corners: Corners  # Three for each row. A patch's last rows are `DEAD`.
+
+
+class Planning(NamedTuple):
+    """What a method's planner works with."""
+
+    work: RemovalState
+    source: BVH
+    stack: np.ndarray  # Scratch, for searching `source`.
+    hole: Hole
+    patches: Patches
 
 
 def new_patches() -> Patches:
@@ -68,26 +72,25 @@ def _copy_corner(source: Corners, old: Index, destination: Corners, new: Index) 
 
 
 @inlined
-def nearest_heir(mesh: EditableMesh, vertex: int, hole: Hole, survey: Survey) -> int:
-    """The closest neighbour, which takes the vertex's place. On a feature line, it is one along that line."""
-    best, heir = np.inf, 0
+def plan_removal(planning: Planning, vertex: int, survey: Survey) -> None:
+    """Plan a filled hole that moves no vertex. The closest neighbour, along any feature line, is the heir."""
+    points, ring, best, heir = planning.work.mesh.vertices, planning.hole.ring, np.inf, 0
     for place in range(survey.faces + 1):
         if survey.end < survey.faces or place in (0, survey.middle):
-            gap = minus(load(mesh.vertices, hole.ring[place]), load(mesh.vertices, vertex))
+            gap = minus(load(points, ring[place]), load(points, vertex))
             if dot(gap, gap) < best:
-                best, heir = dot(gap, gap), hole.ring[place]
-    return heir
+                best, heir = dot(gap, gap), ring[place]
+    plan(planning, survey, heir, load(points, heir))
 
 
 @outlined
-def plan(
-    work: RemovalState, hole: Hole, survey: Survey, keeper: int, place: Vector, patches: Patches
-) -> None:
+def plan(planning: Planning, survey: Survey, keeper: int, place: Vector) -> None:
     """Add the patch that puts `hole.filling` in the vertex's stead, and moves `keeper` to `place`."""
+    work, hole, patches = planning.work, planning.hole, planning.patches
     mesh, old, new, patch = work.mesh, _corners_in(work), patches.corners, patches.planned[0]
     row, vertex = patches.starts[patch], old.vertices[hole.fan[0]]
     if place != load(mesh.vertices, keeper):
-        for slot in newest_slots_first(mesh, keeper):
+        for slot in editable.newest_slots_first(mesh, keeper):
             if vertex not in neighbours_at(mesh, corner_in(mesh, slot)):
                 patches.slots[row] = corner_in(mesh, slot) // 3
                 first = 3 * patches.slots[row]
@@ -128,7 +131,7 @@ def repeats_an_edge(mesh: EditableMesh, patches: Patches, patch: int) -> bool:
     for corner in range(3 * patches.starts[patch], 3 * patches.starts[patch + 1]):
         if new.vertices[corner - corner % 3] != DEAD and new.marks[corner] & FRESH:
             other = new.vertices[following(corner)]
-            if faces_with(mesh, new.vertices[corner], other, other):
+            if editable.faces_with(mesh, new.vertices[corner], other, other):
                 return True
     return False
 

@@ -10,15 +10,16 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...geometry.bvh import BVH
+from ...geometry.bvh import build_bvh, new_stack
 from ...jobs import Job, Step
 from ...kernels.decorators import kernel
 from ...kernels.vectors import load, store
-from ..mesh.editable import read_out
+from ..mesh.editable import read_out, triangles_of
 from ..model import LOCKED, LOCKS_STAY, Mesh, Reduction
 from ..options import Goal
 from .envelope import Envelope, admit, crosses_surface, new_envelope, withdraw
-from .patches import Patches, commit, new_patches, repeats_an_edge
+from .holes import new_hole
+from .patches import Patches, Planning, commit, new_patches, repeats_an_edge
 from .state import UNKNOWN, RemovalState
 
 # What a patch must pass. Each includes the one before.
@@ -37,7 +38,7 @@ _REBUILD_SHARE = 0.8
 
 # Given vertices, the threshold and the triangle count, it updates their costs and plans patches. It returns
 # how many vertices it got through.
-Planner = Callable[[np.ndarray, float, int, Patches], int]
+Planner = Callable[[Planning, np.ndarray, float, int], int]
 
 
 def corner_values(mesh: Mesh) -> np.ndarray:
@@ -49,15 +50,17 @@ def corner_values(mesh: Mesh) -> np.ndarray:
 
 
 def remove_vertices(
-    work: RemovalState, source: BVH, planner: Planner, checks: int, goal: Goal, kept: str
+    work: RemovalState, planner: Planner, checks: int, goal: Goal, kept: str
 ) -> Job[Reduction]:
     """Remove vertices until the goal is met. The result's `extra` is the last tolerance.
 
     `kept` says what the method never gives up, which is the obstacle if a count is not reached.
     """
     limit = min(goal.error - _ROUNDING, _LARGEST)
+    source = build_bvh(work.mesh.vertices, triangles_of(work.mesh))
     start = live = live_when_built = len(source.numbers)
     envelope, patches, threshold, tolerance = new_envelope(source, work.mesh), new_patches(), _FLAT, 0.0
+    planning = Planning(work, source, new_stack(), new_hole(), patches)
     while live > goal.triangles and threshold <= limit:
         if checks != TOPOLOGY and live < _REBUILD_SHARE * live_when_built:
             envelope, live_when_built = new_envelope(source, work.mesh), live
@@ -71,7 +74,7 @@ def remove_vertices(
             )
             patches.planned[0] = 0
             batch = waiting[: 4 + _SOURCE_TRIANGLES_PER_STEP * live // start]
-            waiting = waiting[planner(batch, threshold, live, patches) :]
+            waiting = waiting[planner(planning, batch, threshold, live) :]
             live -= _apply(work, patches, envelope, checks, tolerance, live - goal.triangles)
         if live <= goal.triangles or not (work.costs <= limit).any():
             break
