@@ -11,6 +11,7 @@ from ...core.grass.placement.ground import Ground, sort_triangles
 from ...core.grass.placement.patch import Patch
 from ...core.grass.placement.planting import Habitat, Request
 from ...core.grass.placement.tiles import tile_size
+from ...core.grass.shading.palette import LUMINANCE
 from ...core.storage.fingerprint import fingerprint
 from ..bakes import inputs
 from ..blender import meshes
@@ -23,7 +24,6 @@ from .settings import LAYOUT_SETTINGS, GrassSettings
 
 _CLEARING_REACH = 0.3  # metres
 _NO_LIMIT = 1e30
-_LUMINANCE = np.array([0.2126, 0.7152, 0.0722], np.float32)
 
 _weight_digests: dict[int, tuple[tuple[int, int, int], str]] = {}
 
@@ -163,4 +163,5 @@ def _weights_of(image: Image | None) -> np.ndarray:
     if image is None:
         return np.ones((1, 1), np.float32)
     pixels = read_pixels(image)
-    return np.clip(np.nan_to_num(pixels[..., :3] @ _LUMINANCE * pixels[..., 3]), 0.0, 1.0).astype(np.float32)
+    brightness = pixels[..., :3] @ LUMINANCE.astype(np.float32)
+    return np.clip(np.nan_to_num(brightness * pixels[..., 3]), 0.0, 1.0).astype(np.float32)

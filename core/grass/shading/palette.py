@@ -9,7 +9,7 @@ from ...errors import HeadlandError
 Colour = tuple[float, float, float]
 
 _BINS = 32  # For each channel, evenly spaced in the square root of the value.
-_LUMINANCE = np.array([0.2126, 0.7152, 0.0722])
+LUMINANCE = np.array([0.2126, 0.7152, 0.0722])
 _LEAF_ALBEDO = 0.17  # A photo holds light, not albedo, so its middle tone is scaled to a leaf's.
 _STRAW_ALBEDO = 0.38
 
@@ -36,17 +36,17 @@ def from_pixels(pixels: np.ndarray) -> Palette:
     root, blade, tip = (_tone(colours[living], counts[living], low, low + 0.3) for low in (0.05, 0.35, 0.65))
     dead = is_dry if dry_share > 0.01 else is_plant
     dry = _tone(colours[dead], counts[dead], 0.4, 0.9)
-    gain = (_LEAF_ALBEDO if dry_share < 0.9 else 0.8 * _STRAW_ALBEDO) / (blade @ _LUMINANCE)
+    gain = (_LEAF_ALBEDO if dry_share < 0.9 else 0.8 * _STRAW_ALBEDO) / (blade @ LUMINANCE)
     # Shadows and glints stretch a photo's range far beyond that of the leaves themselves.
-    middle = blade @ _LUMINANCE
-    root, tip = (tone * gain * np.sqrt(middle / (tone @ _LUMINANCE)) for tone in (root, tip))
-    dry = dry * _STRAW_ALBEDO / (dry @ _LUMINANCE)
+    middle = blade @ LUMINANCE
+    root, tip = (tone * gain * np.sqrt(middle / (tone @ LUMINANCE)) for tone in (root, tip))
+    dry = dry * _STRAW_ALBEDO / (dry @ LUMINANCE)
     return Palette((_albedo(root), _albedo(blade * gain), _albedo(tip), _albedo(dry)), dry_share)
 
 
 def _tone(colours: np.ndarray, counts: np.ndarray, low: float, high: float) -> np.ndarray:
     """The mean colour between two quantiles of luminance."""
-    order = np.argsort(colours @ _LUMINANCE)
+    order = np.argsort(colours @ LUMINANCE)
     weights = np.diff(np.clip(np.cumsum(counts[order]) / counts.sum(), low, high), prepend=low)
     return weights @ colours[order] / weights.sum()
 
