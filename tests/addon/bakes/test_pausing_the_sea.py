@@ -66,7 +66,7 @@ def make_the_ocean_a_force(objects):
 
 
 def test_neither_grass_nor_smoke_waits_for_an_ocean_that_it_does_not_touch(objects):
-    assert not frames_with_waves(grass_bake.bake(objects["Near"], bpy.context, FRAMES))
+    assert not frames_with_waves(grass_bake.bake(bpy.context, objects["Near"], FRAMES))
     assert not frames_with_waves(smoke_bake.bake_shadow(bpy.context, objects["Shadow"], FRAMES))
 
 
@@ -83,14 +83,14 @@ def test_neither_grass_nor_smoke_waits_for_an_ocean_that_it_does_not_touch(objec
 def test_an_ocean_that_moves_a_collider_keeps_running(objects, tie):
     tie(objects)
     bpy.context.view_layer.update()
-    assert frames_with_waves(grass_bake.bake(objects["Near"], bpy.context, FRAMES)) == set(FRAMES)
+    assert frames_with_waves(grass_bake.bake(bpy.context, objects["Near"], FRAMES)) == set(FRAMES)
 
 
 def test_a_cancel_brings_back_what_was_on_and_no_more(objects):
     surface, (box,) = find.surface_of(objects["Ocean"]), find.boxes_of(objects["Ocean"])
     box.show_viewport = False
-    with contextlib.closing(grass_bake.bake(objects["Near"], bpy.context, FRAMES)) as job:
+    with contextlib.closing(grass_bake.bake(bpy.context, objects["Near"], FRAMES)) as job:
         assert "Frame 2" in (step.label for step in job)
         assert not surface.show_viewport
     assert (surface.show_viewport, box.show_viewport) == (True, False)
-    assert jobs.run(grass_bake.bake(objects["Near"], bpy.context, FRAMES)).missing("knots", FRAMES) == []
+    assert jobs.run(grass_bake.bake(bpy.context, objects["Near"], FRAMES)).missing("knots", FRAMES) == []
