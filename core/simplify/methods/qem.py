@@ -11,7 +11,6 @@ from ..edge_collapse.error_terms import ON_CREASE, ON_SEAM, add_error_terms
 from ..edge_collapse.patches import SMALLEST_SHARED, divide
 from ..edge_collapse.state import LIVE_TRIANGLES, CollapseState, compact, faces_one_way, new_collapse_state
 from ..edge_collapse.tips import hold_tips
-from ..fitting.fit import fit
 from ..mesh.components import connected_components
 from ..mesh.editable import is_used, read_out
 from ..mesh.morton_order import in_morton_order, in_old_order
@@ -46,6 +45,8 @@ def _reduce(mesh: Mesh, goal: Goal) -> Job[Reduction]:
     yield from portion(job, 0.1, 0.4 if is_best else 1.0)
     reduction = read_out(work.mesh, mesh.guides.wedges)
     if is_best:
+        from ..fitting.fit import fit  # Here, so that a first click with Fast need not load it.
+
         is_marked = work.mesh.flags[: len(reduction.positions)] & (ON_SEAM | ON_CREASE) != 0
         reduction = yield from portion(fit(mesh, reduction, is_marked), 0.4, 1.0)
     if len(reduction.triangles) > target:
