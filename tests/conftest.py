@@ -10,6 +10,7 @@ from pathlib import Path
 import bpy
 import hypothesis
 import pytest
+from hypothesis.internal.conjecture import providers
 
 import headland
 from support import kernels
@@ -18,6 +19,8 @@ from tooling import extension
 
 hypothesis.settings.register_profile("quick", derandomize=True, deadline=None, max_examples=30, database=None)
 hypothesis.settings.load_profile("quick")
+# Hypothesis also draws the literals of whichever modules are loaded, which depends on the order of the tests.
+providers._get_local_constants = lambda: providers._local_constants
 
 
 @pytest.hookimpl(optionalhook=True)
