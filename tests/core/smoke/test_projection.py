@@ -5,7 +5,7 @@ import functools
 import numba
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from headland.core import jobs
@@ -61,9 +61,13 @@ def scattered(count, radius):
 
 
 @given(directions, st.sampled_from([None, 0.3, 1.4, 2.5, 6.0]), st.sampled_from([36, 100]))
+@example(-UP, 1.4, 36)
 def test_any_light_gives_the_integral_behind_inside_and_before_the_smoke(direction, distance, count):
     light = Light(direction * (distance or 1.0), float(distance is not None))
-    shadow = cast(puff_voxels(count), light, SHARP._replace(resolution=128, layers=32))
+    # Just outside the grid a flat projector is at its widest, so a pixel covers over twice as much smoke as
+    # from 2.5 away. The blur's error goes as a pixel's area, and so that case gets the default resolution.
+    quality = SHARP._replace(resolution=256 if distance == 1.4 else 128, layers=32)
+    shadow = cast(puff_voxels(count), light, quality)
     for receivers in (
         scattered(60, 0.7) - 3 * direction,
         scattered(60, 0.6),
