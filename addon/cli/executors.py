@@ -43,12 +43,8 @@ class Pool(NamedTuple):
 def add_flags(parser: argparse.ArgumentParser, work: str) -> None:
     group = parser.add_argument_group("parallel work").add_mutually_exclusive_group()
     group.add_argument("--jobs", type=count, default=1, metavar="N", help=f"spread {work} over N processes")
-    group.add_argument(
-        "--scheduler",
-        type=address,
-        metavar="ADDRESS",
-        help="spread them over a Dask cluster on shared storage",
-    )
+    on_cluster = "spread them over a Dask cluster on shared storage"
+    group.add_argument("--scheduler", type=address, metavar="ADDRESS", help=on_cluster)
 
 
 @contextmanager

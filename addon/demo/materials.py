@@ -31,9 +31,8 @@ def land() -> Material:
 def stone() -> Material:
     def surface(tree: Tree) -> Socket:
         grain = _noise(tree, tree.node("ShaderNodeTexCoord")["Object"], 2.6)
-        return _matt(
-            tree, _blend((0.1, 0.09, 0.08), (0.42, 0.38, 0.32), smoothstep(0.3, 0.7, grain)), grain, 0.08
-        )
+        colour = _blend((0.1, 0.09, 0.08), (0.42, 0.38, 0.32), smoothstep(0.3, 0.7, grain))
+        return _matt(tree, colour, grain, 0.08)
 
     return _material("Stone", (0.35, 0.33, 0.3), surface)
 

@@ -33,14 +33,8 @@ def join_material(fog: Object) -> None:
         drive(fog, modifiers.input_path(modifier, "Height"), "height", height=setting("Height"))
         drive(fog, modifiers.input_path(modifier, "Sheets"), "wanted and in_eevee", -1, **switches)
     # EEVEE would run the whole shader for every texel of its shadow maps, to find that the hull is clear.
-    drive(
-        fog,
-        "visible_shadow",
-        "not in_eevee or (wanted and casts)",
-        -1,
-        casts=setting("Cast Shadows"),
-        **switches,
-    )
+    shadow_switches = {"casts": setting("Cast Shadows"), **switches}
+    drive(fog, "visible_shadow", "not in_eevee or (wanted and casts)", -1, **shadow_switches)
     if hasattr(material, "cycles"):  # Cycles steps by this rate times a tenth of the bounds' mean side.
         sides: dict[str, Any] = {axis: (fog, f"dimensions[{index}]") for index, axis in enumerate("xyz")}
         rate = "30 * step / max(x + y + z, 0.0001)"

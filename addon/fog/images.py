@@ -26,9 +26,8 @@ def renew_noise(settings: PropertyGroup) -> None:
     """Bake the noise tile from a material's noise settings."""
     material: Any = settings.id_data
     if settings_node(material):
-        _replace(
-            material, NOISE_NODE, _packed("Fog Noise", noise.tile(recipe_of(settings)).astype(np.float16))
-        )
+        tile = noise.tile(recipe_of(settings)).astype(np.float16)
+        _replace(material, NOISE_NODE, _packed("Fog Noise", tile))
 
 
 def set_ground_map(material: Material, heights: np.ndarray | None) -> None:
@@ -69,11 +68,8 @@ def _replace(material: Material, node_name: str, image: Image) -> None:
     node = settings_node(material)
     if node.node_tree.users > 1 or node.node_tree.library:  # The material is a copy of another.
         node.node_tree = node.node_tree.copy()
-    readers = [
-        each
-        for each in node.node_tree.nodes
-        if isinstance(each, ShaderNodeTexImage) and each.label == node_name
-    ]
+    textures = (each for each in node.node_tree.nodes if isinstance(each, ShaderNodeTexImage))
+    readers = [each for each in textures if each.label == node_name]
     previous = {reader.image for reader in readers}
     for reader in readers:
         reader.image = image

@@ -41,10 +41,5 @@ def read_volume(fog: Object, depsgraph: Depsgraph, shape: Shape | None = None) -
         sun_direction=settings.sun_direction / max(np.linalg.norm(settings.sun_direction), _SHORTEST),
     )
     origin = np.array(placed.matrix_world.translation, float)
-    return FogVolume(
-        settings,
-        images.recipe_of(FogNoiseSettings.of(material)),
-        origin,
-        hull.to_footprint(placed, corners),
-        base,
-    )
+    recipe = images.recipe_of(FogNoiseSettings.of(material))
+    return FogVolume(settings, recipe, origin, hull.to_footprint(placed, corners), base)

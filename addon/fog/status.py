@@ -33,10 +33,8 @@ def ground_inputs(fog: Object) -> str:
     settings = FogSettings.of(fog)
     if settings.lie == "POOL":
         return ""
-    terrain = settings.ground and (
-        inputs.describe_shape(settings.ground),
-        inputs.describe_motion(settings.ground),
-    )
+    ground = settings.ground
+    terrain = ground and (inputs.describe_shape(ground), inputs.describe_motion(ground))
     width = settings.valley_width if settings.lie == "VALLEYS" else None
     return fingerprint(settings.lie, width, terrain, inputs.describe_motion(fog), hull.local_corners(fog))
 

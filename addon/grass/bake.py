@@ -36,9 +36,7 @@ def _write_frames(
     tiles = None
     if layout.is_stale(context, field):
         tiles = yield from portion(layout.plant(context, field, patches.read(field)), 0.0, 0.05)
-    made_from = status.inputs_of(
-        field, context.scene, layout.content_digest(tiles) if tiles else layout.digest(field)
-    )
+    made_from = status.inputs_of(field, context.scene, tiles)
     with caches.baking("grass", field.name, made_from, resume=resume, current=find.cache_of(field)) as cache:
         if missing := {frame for frame in frames if not cache.is_whole(STREAM, frame)}:
             yield from portion(_simulate(context, field, tiles, cache, missing), 0.05, 1.0)
@@ -106,11 +104,7 @@ def _needs_bake(context: Context, field: Object, frames: range) -> bool:
 
 def _current_inputs(context: Context, field: Object) -> str:
     """The fingerprint that a fresh bake would have, or nothing while the tiles are stale."""
-    return (
-        ""
-        if layout.is_stale(context, field)
-        else status.inputs_of(field, context.scene, layout.digest(field))
-    )
+    return "" if layout.is_stale(context, field) else status.inputs_of(field, context.scene)
 
 
 def _use(field: Object, image: Image | None) -> None:

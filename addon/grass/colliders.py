@@ -48,24 +48,21 @@ def describe(field: Object, scene: Scene) -> list[object]:
         (kind, inputs.describe_shape(obj), inputs.describe_motion(obj)) for obj, kind in colliders
     ]
     if world and any(obj.rigid_body for obj, _ in colliders):
-        others = (
-            obj
+        constraints_and_forces = [
+            (
+                inputs.describe_motion(obj),
+                *map(inputs.describe_settings, (obj.rigid_body_constraint, obj.field)),
+            )
             for obj in scene.objects
             if obj.rigid_body_constraint or (obj.field and obj.field.type != "NONE")
-        )
+        ]
         ground = find.setting(field, "Ground")
         described += [
             inputs.describe_settings(world, _WORLD_SETTINGS),
             inputs.describe_settings(scene, ("gravity", "use_gravity")),
             (world.point_cache.frame_start, world.point_cache.frame_end),
             inputs.describe_settings(ground and ground.rigid_body),
-            [
-                (
-                    inputs.describe_motion(obj),
-                    *map(inputs.describe_settings, (obj.rigid_body_constraint, obj.field)),
-                )
-                for obj in others
-            ],
+            constraints_and_forces,
         ]
     return described
 
@@ -107,33 +104,26 @@ class ColliderReader:
     ) -> Shape | None:
         obj, kind = collider
         known = self._known.get(obj.session_uid)
-        may_deform = kind in {_SURFACE, "MESH"} and bool(
-            obj.modifiers or getattr(obj.data, "shape_keys", None)
-        )
+        is_mesh = kind in {_SURFACE, "MESH"}
+        may_deform = is_mesh and bool(obj.modifiers or getattr(obj.data, "shape_keys", None))
         if known and is_same_size and not may_deform and not (known.shape and known.shape.deformation):
             return known.shape
         stretch = known.stretch if known and is_same_size else stretch
         corners = None
-        if kind in {_SURFACE, "MESH"}:
+        if is_mesh:
             positions, triangles = evaluated_surface(evaluated)
             corners = (positions @ stretch.T)[triangles]
             earlier = known.corners if known else None
             earlier = earlier if earlier is not None and earlier.shape == corners.shape else corners
-            if (
-                known
-                and known.shape
-                and not known.shape.deformation
-                and earlier is not corners
-                and (earlier == corners).all()
-            ):
+            was_rigid = known and known.shape and not known.shape.deformation
+            if was_rigid and earlier is not corners and (earlier == corners).all():
                 return known.shape
             shape = shapes.mesh(corners, earlier) if len(corners) else None
         elif kind == "CONVEX_HULL":
             shape = _hull(evaluated_surface(evaluated).positions @ stretch.T)
         else:
-            shape = _primitive(
-                kind, np.ptp(np.array(evaluated.bound_box), axis=0) * np.linalg.norm(stretch, axis=0) / 2.0
-            )
+            size = np.ptp(np.array(evaluated.bound_box), axis=0) * np.linalg.norm(stretch, axis=0)
+            shape = _primitive(kind, size / 2.0)
         self._known[obj.session_uid] = _Known(stretch, corners, shape)
         return shape
 
@@ -152,9 +142,8 @@ def _hull(points: np.ndarray) -> Shape | None:
     builder = bmesh.new()
     try:
         bmesh.ops.convex_hull(builder, input=[builder.verts.new(point) for point in points.tolist()])
-        corners = np.array(
-            [[loop.vert.co[:] for loop in triangle] for triangle in builder.calc_loop_triangles()]
-        )
+        triangles = builder.calc_loop_triangles()
+        corners = np.array([[loop.vert.co[:] for loop in triangle] for triangle in triangles])
     finally:
         builder.free()
     return shapes.hull(corners) if len(corners) else None

@@ -50,12 +50,8 @@ def add_field(context: Context, ground: Object, request: Request) -> Job[Object]
         field.cycles.use_deform_motion = False
     metres = metres_per_unit(context.scene)
     lengths = {"Gust Size": 7.0 / metres, "Shadow Margin": 4.0 / metres}
-    modifier = modifiers.add_nodes_modifier(
-        field,
-        "Grass",
-        field_group(),
-        {"Ground": ground, "Material": material.grass_material(metres), **lengths},
-    )
+    data = {"Ground": ground, "Material": material.grass_material(metres)}
+    modifier = modifiers.add_nodes_modifier(field, "Grass", field_group(), data | lengths)
     drive_by_lens(field, modifiers.input_path(modifier, "View Slope"), _VIEW_SLOPE)
     GrassSettings.of(field).set_quietly(_placement_settings(request, metres))
     yield from apply_preset(context, field, request.preset)
@@ -71,12 +67,7 @@ def apply_preset(context: Context, field: Object, preset: Preset) -> Job[None]:
     if not all(math.isfinite(value) and value > 0.0 for value in (preset.density, preset.height)):
         raise HeadlandError("Grass needs a density and a height above zero; raise them.")
     settings, usual = GrassSettings.of(field), PRESETS[preset.species]
-    wanted: dict[str, object] = {
-        "species": preset.species,
-        "density": preset.density,
-        "clumping": preset.clumping,
-        "stiffness": preset.stiffness,
-    }
+    wanted = {name: getattr(preset, name) for name in ("species", "density", "clumping", "stiffness")}
     metres, tile = metres_per_unit(context.scene), tile_size(preset.density)
     if preset.density == usual.density:  # A density that was asked for is given everywhere.
         wanted |= _focus_if_vast(context, field, tile / metres)

@@ -142,10 +142,8 @@ def _weights_digest(context: Context, ground: Object, group: int) -> str:
     state = ground.data.session_uid, group, changes.revision(ground, "geometry")
     known = _weight_digests.get(ground.session_uid)
     if not (is_followed and known and known[0] == state):
-        known = _weight_digests[ground.session_uid] = (
-            state,
-            fingerprint(_group_weights(cast(Mesh, ground.data), group)),
-        )
+        digest = fingerprint(_group_weights(cast(Mesh, ground.data), group))
+        known = _weight_digests[ground.session_uid] = state, digest
     return known[1]
 
 

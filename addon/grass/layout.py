@@ -33,7 +33,7 @@ def store(context: Context, field: Object, laid: Tiles) -> None:
         meshes.write_attribute(mesh, attributes.WINDOW, "FLOAT_VECTOR", "POINT", laid.windows)
         meshes.write_attribute(mesh, attributes.GROWTH, "FLOAT_VECTOR", "POINT", laid.growth)
         meshes.write_attribute(mesh, attributes.CUTS, "FLOAT_COLOR", "POINT", laid.cuts)
-    mesh[_INPUTS], mesh[_CONTENT] = _inputs(context, field), content_digest(laid)
+    mesh[_INPUTS], mesh[_CONTENT] = _inputs(context, field), fingerprint(laid)
     mesh[_BLADES] = float(laid.blade_count())  # An integer property ends at two billion.
     old, field.data = cast(Mesh, field.data), mesh
     if not old.users:
@@ -51,18 +51,12 @@ def read(field: Object) -> Tiles:
     mesh, size = field.data, find.setting(field, "Tile Size")
     names = ("position", attributes.PLANE, attributes.WINDOW, attributes.GROWTH, attributes.CUTS)
     if not len(mesh.vertices):
-        centres, planes, windows, growth, cuts = (
-            np.zeros((0, width), np.float32) for width in (3, 3, 3, 3, 4)
-        )
+        arrays = [np.zeros((0, width), np.float32) for width in (3, 3, 3, 3, 4)]
     elif all(name in mesh.attributes for name in names):
-        centres, planes, windows, growth, cuts = (meshes.read_attribute(mesh, name) for name in names)
+        arrays = [meshes.read_attribute(mesh, name) for name in names]
     else:
         raise HeadlandError(f"The tiles of '{field.name}' are damaged; click Update.")
-    return Tiles(centres, planes, windows, growth, cuts, size)
-
-
-def content_digest(laid: Tiles) -> str:
-    return fingerprint(laid)
+    return Tiles._make([*arrays, size])
 
 
 def digest(field: Object) -> str:

@@ -51,16 +51,11 @@ class LiveFrames:
             changes.revision(obj, aspect) for obj, _ in colliders for aspect in ("geometry", "transform")
         ]
         scene = context.scene
-        seconds = (
-            -1.0 if self._number is None else (scene.frame_current - self._number) / frames_per_second(scene)
-        )
-        if members == self._members and seconds == 0.0 and revisions == self._revisions:
+        frames = -1 if self._number is None else scene.frame_current - self._number
+        seconds, is_same_set = frames / frames_per_second(scene), members == self._members
+        if is_same_set and seconds == 0.0 and revisions == self._revisions:
             return
-        if (
-            members == self._members
-            and 0.0 < seconds <= _LONGEST_STEP
-            and scene.frame_current != scene.frame_start
-        ):
+        if is_same_set and 0.0 < seconds <= _LONGEST_STEP and scene.frame_current != scene.frame_start:
             self._motion.step(context, field, seconds)
         else:
             self._motion.start(context, field)

@@ -37,12 +37,8 @@ class Motion:
 
     def __init__(self, context: Context, field: Object, tiles: Tiles | None = None) -> None:
         """With the field's own tiles, unless newer ones are given."""
-        self.simulation = Simulation(
-            tiles or layout.read(field),
-            patches.read(field),
-            habitat.soil(context, field),
-            behaviour_of(field),
-        )
+        tiles, patch = tiles or layout.read(field), patches.read(field)
+        self.simulation = Simulation(tiles, patch, habitat.soil(context, field), behaviour_of(field))
         self._reader = ColliderReader()
 
     def start(self, context: Context, field: Object) -> None:
@@ -55,6 +51,5 @@ class Motion:
         self.simulation.step(self._bodies(context, field), seconds)
 
     def _bodies(self, context: Context, field: Object) -> Bodies:
-        return self._reader.read(
-            field, known_colliders(field, context.scene), context.evaluated_depsgraph_get()
-        )
+        colliders = known_colliders(field, context.scene)
+        return self._reader.read(field, colliders, context.evaluated_depsgraph_get())

@@ -44,28 +44,19 @@ class GrassPreview:
         if not len(obj.data.vertices):
             return
         values = modifiers.get_inputs(find.modifier_of(obj))
-        to_eye = view.matrix @ np.array(obj.matrix_world)
-        self._upload(context, obj, to_eye, view.projection, values)
-        settings, near = GrassSettings.of(obj), values["Detail Distance"]
+        view = view._replace(matrix=view.matrix @ np.array(obj.matrix_world))  # From the field's space.
+        self._upload(context, obj, view, values)
+        settings, near, far = GrassSettings.of(obj), values["Detail Distance"], values["Thinning Distance"]
+        gust_speed = values["Gust Speed"] / values["Unit Scale"]
         uniforms = {
-            "view_projection": view.projection @ to_eye,
-            "eye": np.linalg.inv(to_eye)[:, 3 if view.is_perspective else 2],
+            "view_projection": view.view_projection,
+            "eye": np.linalg.inv(view.matrix)[:, 3 if view.is_perspective else 2],
             "sun": _towards_sun(context.scene),
             "origin": obj.matrix_world.translation[:],
             "size": [values[name] for name in ("Height", "Width", "Height Variation", "Tile Size")],
             "wind": [values[name] for name in ("Wind Speed", "Wind Direction", "Gusts", "Flutter")],
-            "gust": (
-                values["Gust Size"],
-                values["Gust Speed"] / values["Unit Scale"],
-                values["Loop"],
-                seconds(context.scene),
-            ),
-            "ranges": (
-                near,
-                values["Thinning Distance"],
-                lod.bend_distance(near, len(obj.data.vertices)),
-                0.0,
-            ),
+            "gust": (values["Gust Size"], gust_speed, values["Loop"], seconds(context.scene)),
+            "ranges": (near, far, lod.bend_distance(near, len(obj.data.vertices)), 0.0),
             **_look(obj),
         }
         self._drawer.draw(uniforms, settings.show_bands, settings.show_active_tiles)
@@ -81,20 +72,12 @@ class GrassPreview:
             f"Active: {bent * TILE_BLADES:,} blades in {bent:,} tiles; pooled: {self._live.pool_tiles:,}",
         ]
 
-    def _upload(
-        self,
-        context: Context,
-        field: Object,
-        to_eye: np.ndarray,
-        projection: np.ndarray,
-        values: dict[str, Any],
-    ) -> None:
+    def _upload(self, context: Context, field: Object, view: View, values: dict[str, Any]) -> None:
         """Send the GPU whatever has changed since the last draw."""
         if self._changed("patch", patches.digest(field)):
             self._drawer.set_patch(patches.read(field))
-        has_new_tiles = self._changed(
-            "tiles", (layout.digest(field), len(field.data.vertices), values["Tile Size"])
-        )
+        laid = layout.digest(field), len(field.data.vertices), values["Tile Size"]
+        has_new_tiles = self._changed("tiles", laid)
         if has_new_tiles:
             tiles = layout.read(field)
             self._finder, self._rooting = TileFinder(tiles), Rooting(tiles)
@@ -104,16 +87,12 @@ class GrassPreview:
         if has_new_frame:
             self._frame, self._rows = frame, self._finder.rows_of(frame.cells)
             self._drawer.set_frame(frame.knots)
-        ranges = (
-            values["Tile Size"] + 3.0 * values["Height"],
-            values["Detail Distance"],
-            values["Thinning Distance"],
-        )
-        has_new_view = (
-            self._changed("view", (to_eye.tobytes(), projection.tobytes(), ranges)) or has_new_tiles
-        )
+        reach = values["Tile Size"] + 3.0 * values["Height"]
+        ranges = reach, values["Detail Distance"], values["Thinning Distance"]
+        seen = view.matrix.tobytes(), view.projection.tobytes(), ranges
+        has_new_view = self._changed("view", seen) or has_new_tiles
         if has_new_view:
-            self.selection = self._finder.in_view(to_eye, projection, *ranges)
+            self.selection = self._finder.in_view(view.matrix, view.projection, *ranges)
             uneven = self._finder.uneven(self.selection, lod.ROOT_TOLERANCE / values["Unit Scale"])
             if self._rooting.choose(context, field, uneven):
                 self._drawer.set_lifts(self._rooting.lifts)
@@ -146,9 +125,8 @@ def _towards_sun(scene: Scene) -> tuple[float, ...]:
 
 def _draw_lines(lines: list[str], size: tuple[int, int], scale: float) -> None:
     """Text in the lower left corner, from within a 3D draw handler."""
-    to_clip = Matrix.Translation((-1.0, -1.0, 0.0)) @ Matrix.Diagonal(
-        (2.0 / size[0], 2.0 / size[1], 1.0, 1.0)
-    )
+    width, height = size
+    to_clip = Matrix.Translation((-1.0, -1.0, 0.0)) @ Matrix.Diagonal((2.0 / width, 2.0 / height, 1.0, 1.0))
     matrices: Any = gpu.matrix
     gpu.state.depth_test_set("NONE")
     with matrices.push_pop(), matrices.push_pop_projection():

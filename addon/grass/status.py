@@ -3,6 +3,7 @@
 from bpy.types import Context, Object, Scene
 
 from ...core import estimates
+from ...core.grass.placement.tiles import Tiles
 from ...core.grass.solver.frames import STREAM
 from ...core.storage.fingerprint import fingerprint
 from ..bakes import inputs, status
@@ -36,17 +37,16 @@ def collisions_status(context: Context, field: Object) -> BakeStatus:
     frames = (frame for frame in frame_range(scene) if frame >= 0)
     if status.for_panel(tiles_status, context, field).needs_bake:
         return status.stale(changed)._replace(cost=cost)
-    found = status.of_frames(cache, inputs_of(field, scene, layout.digest(field)), changed, STREAM, frames)
-    return (
-        found._replace(cost=cost)
-        if found.needs_bake
-        else status.fresh(f"Baked, {estimates.size(cache.size())}.")
-    )
+    found = status.of_frames(cache, inputs_of(field, scene), changed, STREAM, frames)
+    if found.needs_bake:
+        return found._replace(cost=cost)
+    return status.fresh(f"Baked, {estimates.size(cache.size())}.")
 
 
-def inputs_of(field: Object, scene: Scene, tiles_digest: str) -> str:
+def inputs_of(field: Object, scene: Scene, tiles: Tiles | None = None) -> str:
+    """The bake's fingerprint, with the field's own tiles unless newer ones are given."""
     return fingerprint(
-        tiles_digest,
+        fingerprint(tiles) if tiles else layout.digest(field),
         patches.digest(field),
         inputs.describe_modifier_inputs(find.modifier_of(field), SHAPE_INPUTS),
         inputs.describe_settings(GrassSettings.of(field), MOTION_SETTINGS),

@@ -58,9 +58,8 @@ def bake(context: Context, ocean: Object, resume: bool = False) -> Job[str]:
 
     on_vertices = {}
     plans = list(site.plans.values())
-    with caches.baking(
-        "ocean", ocean.name, fingerprint(site.ground, chart, plans, resolution), resume=resume
-    ) as cache:
+    made_from = fingerprint(site.ground, chart, plans, resolution)
+    with caches.baking("ocean", ocean.name, made_from, resume=resume) as cache:
 
         def keep(placement: Placement, compute: Callable[[], np.ndarray]) -> None:
             try:
@@ -82,9 +81,8 @@ def bake(context: Context, ocean: Object, resume: bool = False) -> Job[str]:
     modifiers.set_inputs(surface, {"Coast": image, **area_inputs(result.depths.area.scaled(units))})
     for box, placement in zip(site.plans, result.boxes, strict=True):
         if placement:
-            modifiers.set_inputs(
-                box, {"Coast Layer": placement.layer, **area_inputs(placement.area.scaled(units))}
-            )
+            area = area_inputs(placement.area.scaled(units))
+            modifiers.set_inputs(box, {"Coast Layer": placement.layer, **area})
     for layer in sorted(on_vertices):
         meshes.write_attribute(
             ocean.data, f"{find.LAYER_PREFIX}{layer}", "FLOAT_COLOR", "POINT", on_vertices.pop(layer)
@@ -121,9 +119,8 @@ def _read_site(context: Context, ocean: Object) -> _Site:
         values = modifiers.get_inputs(box)
         if values["Box"]:
             area = boxes.area_of(values["Box"].evaluated_get(depsgraph)).scaled(metres)
-            plans[box] = BoxPlan(
-                area, values["Wind Direction"], values["Recovery"], boxes.trains_in(values, metres)
-            )
+            trains = boxes.trains_in(values, metres)
+            plans[box] = BoxPlan(area, values["Wind Direction"], values["Recovery"], trains)
             if not np.isfinite(np.hstack([*plans[box][:3], *plans[box].trains])).all():
                 raise HeadlandError(
                     f"The box '{box.name}' has a setting that is not a finite number; correct it."

@@ -25,16 +25,8 @@ _FEWEST_VERTICES_A_WAVE = 3.5
 _OVERHANG = 1.45  # A new box covers the water, with its margins outside it.
 _OPEN_SEA_SIZES = 12.0  # The box of an ocean that reaches the horizon, in grid sizes.
 # A unit square with an arrow along X.
-_OUTLINE = [
-    (-0.5, -0.5),
-    (0.5, -0.5),
-    (0.5, 0.5),
-    (-0.5, 0.5),
-    (-0.12, 0),
-    (0.12, 0),
-    (0.07, 0.03),
-    (0.07, -0.03),
-]
+_SQUARE = [(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)]
+_ARROW = [(-0.12, 0), (0.12, 0), (0.07, 0.03), (0.07, -0.03)]
 _OUTLINE_EDGES = [(0, 1), (1, 2), (2, 3), (3, 0), (4, 5), (5, 6), (5, 7)]
 
 
@@ -70,7 +62,7 @@ def add_wave_box(context: Context, ocean: Object, wind_speed: float, trains: int
 
 def add_box_object(context: Context, name: str) -> Object:
     outline = bpy.data.meshes.new(name)
-    outline.from_pydata([(x, y, 0.0) for x, y in _OUTLINE], _OUTLINE_EDGES, [])
+    outline.from_pydata([(x, y, 0.0) for x, y in _SQUARE + _ARROW], _OUTLINE_EDGES, [])
     box = add_object(context, name, outline, find.BOX)
     box.show_in_front = box.hide_render = True
     box.lock_rotation = (True, True, False)
@@ -80,9 +72,8 @@ def add_box_object(context: Context, name: str) -> Object:
 def add_box_modifier(ocean: Object, box: Object, group: NodeTree, inputs: dict[str, Any]) -> NodesModifier:
     """Add a box's modifier just before the surface's."""
     modifier = modifiers.add_nodes_modifier(ocean, box.name, group, {"Box": box, **inputs})
-    ocean.modifiers.move(
-        ocean.modifiers.find(modifier.name), ocean.modifiers.find(find.surface_of(ocean).name)
-    )
+    stack = ocean.modifiers
+    stack.move(stack.find(modifier.name), stack.find(find.surface_of(ocean).name))
     return modifier
 
 
@@ -102,11 +93,8 @@ def regenerate(
     """Set a box's wind, and replace its trains with that wind's."""
     generated = _generated(context, ocean, wind_speed, trains, seed)
     if trains != find.train_count(modifier):
-        kept = {
-            name: value
-            for name, value in modifiers.get_inputs(modifier).items()
-            if not name.startswith("Train ")
-        }
+        held = modifiers.get_inputs(modifier)
+        kept = {name: value for name, value in held.items() if not name.startswith("Train ")}
         modifier.node_group = wave_box_group(trains)
         modifiers.set_inputs(modifier, kept)
     # The baked layers belong to the old trains.
@@ -116,10 +104,7 @@ def regenerate(
 def trains_in(inputs: Mapping[str, Any], metres: float) -> list[Train]:
     """The trains among a modifier's inputs, with their lengths in metres."""
     count = sum(name.startswith("Train ") for name in inputs) // len(find.TRAIN_FIELDS)
-    stored = (
-        Train(*(inputs[find.train_input(number + 1, field)] for field in find.TRAIN_FIELDS))
-        for number in range(count)
-    )
+    stored = (Train(*(inputs[name] for name in find.train_inputs(number + 1))) for number in range(count))
     return [train._replace(length=train.length * metres) for train in stored]
 
 
@@ -139,8 +124,5 @@ def _generated(context: Context, ocean: Object, wind_speed: float, count: int, s
     inputs = {"Wind Speed": wind_speed}
     for number, train in enumerate(generate_trains(wind_speed, count, seed, shortest), start=1):
         stored = train._replace(length=train.length / metres)
-        inputs |= {
-            find.train_input(number, field): value
-            for field, value in zip(find.TRAIN_FIELDS, stored, strict=True)
-        }
+        inputs.update(zip(find.train_inputs(number), stored, strict=True))
     return inputs

@@ -44,9 +44,5 @@ def is_stored_on_vertices(ocean: Object) -> bool:
     """Whether the bake is copied to the mesh, which must be unshared and changed by boxes alone."""
     before = ocean.modifiers[: ocean.modifiers.find(find.surface_of(ocean).name)]
     is_plain = set(before) <= set(find.boxes_of(ocean)) and not ocean.data.shape_keys
-    return (
-        HeadlandOceanSettings.of(ocean).coast_on_vertices
-        and is_plain
-        and ocean.data.users == 1
-        and not ocean.data.library
-    )
+    is_own = ocean.data.users == 1 and not ocean.data.library
+    return HeadlandOceanSettings.of(ocean).coast_on_vertices and is_plain and is_own

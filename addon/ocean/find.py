@@ -57,10 +57,13 @@ def train_input(number: int, field: str) -> str:
     return f"Train {number} {field}"
 
 
+def train_inputs(number: int) -> list[str]:
+    return [train_input(number, field) for field in TRAIN_FIELDS]
+
+
 def train_count(modifier: NodesModifier) -> int:
-    return sum(socket.name.startswith("Train ") for socket in modifiers.input_sockets(modifier)) // len(
-        TRAIN_FIELDS
-    )
+    sockets = modifiers.input_sockets(modifier)
+    return sum(socket.name.startswith("Train ") for socket in sockets) // len(TRAIN_FIELDS)
 
 
 def oceans_in(scene: Scene) -> list[Object]:
@@ -90,6 +93,11 @@ def active_box(context: Context, ocean: Object) -> NodesModifier | None:
     boxes, active = boxes_of(ocean), context.view_layer.objects.active
     chosen = box_modifier(ocean, active) if parts.is_kind(active, BOX) else ocean.modifiers.active
     return chosen if chosen in boxes else next(iter(boxes), None)
+
+
+def active_wave_box(context: Context) -> NodesModifier | None:
+    box = active_box(context, ocean_for(context))
+    return None if box is None or is_wake(box) else box
 
 
 def probes_on(ocean: Object) -> list[Object]:

@@ -26,12 +26,8 @@ def make_float(context: Context, ocean: Object, objects: list[Object]) -> list[O
     for obj in objects:
         _require_can_float(ocean, obj)
     context.view_layer.update()
-    level, spacing, group = (
-        water.world_corners(ocean)[:, 2].mean(),
-        water.vertex_spacing(ocean),
-        float_group(),
-    )
-    courses = []
+    level, spacing = water.world_corners(ocean)[:, 2].mean(), water.vertex_spacing(ocean)
+    group, courses = float_group(), []
     for obj in objects:
         corners = world_bounds(obj)
         # What already stands in the water keeps its draught.
@@ -75,10 +71,8 @@ def _require_can_float(ocean: Object, obj: Object) -> None:
         raise HeadlandError(f"'{obj.name}' is linked from another file; make it local first.")
     if obj.rigid_body:
         raise HeadlandError(f"'{obj.name}' is a rigid body, which places it; remove its rigid body first.")
-    if (horizon := find.horizon_of(ocean)) and modifiers.get_input(horizon, "Focus") in (
-        obj,
-        *obj.children_recursive,
-    ):
+    horizon = find.horizon_of(ocean)
+    if horizon and modifiers.get_input(horizon, "Focus") in (obj, *obj.children_recursive):
         raise HeadlandError(
             f"The grid of '{ocean.name}' follows '{obj.name}' or its child; give it another Focus first."
         )

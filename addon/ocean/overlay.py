@@ -75,10 +75,8 @@ def _rays_of(box: WaveBox, sea: Sea, bake: Bake) -> rays.Rays:
     direction = box.area.heading + box.wind.direction + train.direction
     if not box.first_layer or sea.depths is None:
         return rays.straight_rays(box.area, direction)
-    own, depths = (
-        Layer(bake.read(box.first_layer + index), box.coast),
-        Layer(bake.read(DEPTH_LAYER), sea.depths),
-    )
+    own = Layer(bake.read(box.first_layer + index), box.coast)
+    depths = Layer(bake.read(DEPTH_LAYER), sea.depths)
     return rays.traced_rays(box.area, direction, train.length, own, depths)
 
 

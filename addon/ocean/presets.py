@@ -14,8 +14,7 @@ class OceanPresets(PresetContents[NodesModifier]):
     needs = "an ocean or a wave box"
 
     def subject(self, context: Context) -> NodesModifier | None:
-        box = find.active_box(context, find.ocean_for(context))
-        return None if box is None or find.is_wake(box) else box
+        return find.active_wave_box(context)
 
     def controls(self, context: Context, subject: NodesModifier) -> Controls:
         waves = ("Wind Speed", "Height Scale", "Choppiness", "Height Variation", "Variation")
@@ -34,11 +33,5 @@ class OceanPresets(PresetContents[NodesModifier]):
 
         numbers = range(1, find.MOST_TRAINS + 1)
         if count := sum(find.train_input(number, "Length") in values for number in numbers):
-            regenerate(
-                context,
-                modifiers.owner_of(subject),
-                subject,
-                modifiers.get_input(subject, "Wind Speed"),
-                count,
-                0,
-            )
+            wind_speed = modifiers.get_input(subject, "Wind Speed")
+            regenerate(context, modifiers.owner_of(subject), subject, wind_speed, count, seed=0)

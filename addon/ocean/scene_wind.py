@@ -19,5 +19,4 @@ def followers(scene: Scene) -> list[Follower]:
 
 
 def active_follower(context: Context) -> Follower | None:
-    box = find.active_box(context, find.ocean_for(context))
-    return follower(box) if box and not find.is_wake(box) else None
+    return follower(box) if (box := find.active_wave_box(context)) else None

@@ -67,8 +67,4 @@ def inputs_of(ocean: Object) -> str:
 
 def _describe_land(obj: Object) -> list[object]:
     instanced = obj.instance_collection.all_objects if obj.instance_collection else ()
-    return [
-        inputs.describe_shape(obj),
-        inputs.describe_motion(obj),
-        [_describe_land(each) for each in instanced],
-    ]
+    return [inputs.describe_shape(obj), inputs.describe_motion(obj), list(map(_describe_land, instanced))]

@@ -45,9 +45,8 @@ def fit_budget(context: Context, ocean: Object, milliseconds: float) -> float:
     work += budget.SHADING_COST * modifiers.get_input(surface, "Shading")
     work += budget.NOISE_COST * modifiers.get_input(surface, "Capillary Noise")
     for box in find.wave_boxes_of(ocean):
-        work += find.train_count(box) * (
-            1 + budget.VARIATION_COST * modifiers.get_input(box, "Height Variation")
-        )
+        variation = budget.VARIATION_COST * modifiers.get_input(box, "Height Variation")
+        work += find.train_count(box) * (1 + variation)
     modifiers.set_inputs(
         surface, {"Budget": milliseconds, "Train Cost": min(times) * 1e9 / (work * max(vertices, 1))}
     )

@@ -64,18 +64,12 @@ def bake_shadow(context: Context, shadow: Object, frames: range, keep: Keep = Ke
 def pending(context: Context, candidates: Sequence[Object], frames: range) -> list[PendingBake]:
     found = []
     for shadow in candidates:
-        if not status.shadow_status(context, shadow, frames).needs_bake and _is_sound(
-            context, shadow, frames
-        ):
+        needs_bake = status.shadow_status(context, shadow, frames).needs_bake
+        if not needs_bake and _is_sound(context, shadow, frames):
             continue
-        start, write, finish = (
-            functools.partial(job, context, shadow, frames, keep)
-            for job, keep in (
-                (bake_shadow, Keep.MATCHING),
-                (_write_frames, Keep.MATCHING),
-                (bake_shadow, Keep.WHOLE),
-            )
-        )
+        start = functools.partial(bake_shadow, context, shadow, frames, Keep.MATCHING)
+        write = functools.partial(_write_frames, context, shadow, frames, Keep.MATCHING)
+        finish = functools.partial(bake_shadow, context, shadow, frames, Keep.WHOLE)
         bake = PendingBake(shadow.name, start, shadow)
         with suppress(HeadlandError):  # The bake itself will say why it cannot start.
             lights = lights_of(shadow, context.view_layer)
@@ -99,9 +93,8 @@ def _write_frames(context: Context, shadow: Object, frames: range, keep: Keep) -
     details = {"lights": [light.name for light in lights], **quality._asdict()}
     inputs = status.inputs_of(context, shadow)
 
-    with caches.baking(
-        "smoke", shadow.name, inputs, details, True, _cache_of(shadow), _taken(shadow)
-    ) as cache:
+    current, taken = _cache_of(shadow), _taken(shadow)
+    with caches.baking("smoke", shadow.name, inputs, details, True, current, taken) as cache:
         if keep is Keep.WHOLE and _are_whole(cache, [STILL_FRAME] if is_still else frames, len(lights)):
             return cache
         bake = functools.partial(bake_frame, context, shadow, lights, quality, cache, keep=keep)
@@ -145,9 +138,8 @@ def bake_frame(
     maps = yield from cast_shadows(voxels, scale * source.density_scale, current, quality)
     atlases, rows = [], []
     for index, (each, light) in enumerate(zip(maps, current, strict=True)):
-        atlases.append(
-            FramePart(light_stream(index), to_atlas(each.layers).astype(np.float16), compress=True)
-        )
+        atlas = to_atlas(each.layers).astype(np.float16)
+        atlases.append(FramePart(light_stream(index), atlas, compress=True))
         rows.append(record.to_row(each.projector, each.spacing, light, np.array(extinction.absorption)))
     projectors = FramePart(PROJECTORS, np.array(rows), {"made_from": made_from})
     cache.write_together(frame, [*atlases, projectors], is_replacing=held is not None)

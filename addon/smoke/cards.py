@@ -29,16 +29,14 @@ def hide_from_view(holder: Object) -> None:
 def show(shadow: Object, projectors: Image, atlases: Sequence[Image]) -> list[Object]:
     """Put the first light's cards on the shadow, and each other's on a new child. Returns those objects."""
     hide(shadow)
+    settings = SmokeShadowSettings.of(shadow)
     holders = [shadow, *(_add_child(shadow) for _ in atlases[1:])]
     for index, (holder, atlas) in enumerate(zip(holders, atlases, strict=True)):
         row_height = (index + 0.5) / len(atlases)
-        build = functools.partial(card_shader, SmokeShadowSettings.of(shadow), projectors, row_height, atlas)
+        build = functools.partial(card_shader, settings, projectors, row_height, atlas)
         material = new_material(f"{shadow.name} Card", build, "smoke_shadow_card")
         material.use_transparent_shadow, material.diffuse_color = True, (0.0, 0.0, 0.0, 0.0)
-        blank, holder.data = (
-            holder.data,
-            _blank_cards(holder.name, SmokeShadowSettings.of(shadow).layers, row_height),
-        )
+        blank, holder.data = holder.data, _blank_cards(holder.name, settings.layers, row_height)
         bpy.data.batch_remove([blank])
         holder.data.materials.append(material)
         modifiers.add_nodes_modifier(holder, "Shadow Cards", placing_group(), {"Projectors": projectors})
@@ -69,10 +67,8 @@ def _blank_cards(name: str, layers: int, row_height: float) -> Mesh:
     """A unit square and a unit sphere for each layer. A frame's projector keeps one of the two."""
     around, down = np.meshgrid(np.linspace(0, 2 * np.pi, _SHELL_COLUMNS), np.linspace(0, np.pi, _SHELL_ROWS))
     shell = np.stack([np.cos(around) * np.sin(down), np.sin(around) * np.sin(down), np.cos(down)], axis=-1)
-    on_map = (
-        0.5
-        + np.stack([np.cos(around), np.sin(around)], axis=-1) * (down * SURROUND_RADIUS / np.pi)[..., None]
-    )
+    radii = down * SURROUND_RADIUS / np.pi
+    on_map = 0.5 + np.stack([np.cos(around), np.sin(around)], axis=-1) * radii[..., None]
     square = np.array([(0, 0, 0), (1, 0, 0), (0, 1, 0), (1, 1, 0)])
     points = np.vstack([square, shell.reshape(-1, 3)])
     faces = np.vstack([meshes.grid_faces(2, 2), meshes.grid_faces(_SHELL_COLUMNS, _SHELL_ROWS) + len(square)])

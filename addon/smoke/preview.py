@@ -49,10 +49,8 @@ class ShadowPreview:
             return
 
         key = ("smoke lights", obj.session_uid, context.view_layer.name)
-        lights = [
-            current_light(each, depsgraph)
-            for each in changes.remembered(key, lambda: lights_of(obj, context.view_layer))
-        ]
+        lamps = changes.remembered(key, lambda: lights_of(obj, context.view_layer))
+        lights = [current_light(each, depsgraph) for each in lamps]
         quality = Quality(resolution, settings.layers, settings.diffusion * resolution / settings.resolution)
         voxels = self._voxels.moved(source.to_world)
         cast_from = fingerprint(read_from, source.to_world, source.density_scale, lights, quality)
@@ -63,9 +61,8 @@ class ShadowPreview:
         if inputs := look_inputs(obj):
             strength, tint, ambient = get_values(inputs, "Strength", "Tint", "Ambient Light")
             shares = _shares(lights, voxels, ambient)
-            self._projection.draw(
-                view, [Look(extinction.absorption, tint[:3], strength * share) for share in shares]
-            )
+            looks = [Look(extinction.absorption, tint[:3], strength * share) for share in shares]
+            self._projection.draw(view, looks)
 
 
 def _kept(voxels: Voxels, resolution: int) -> Voxels:
@@ -78,11 +75,8 @@ def _kept(voxels: Voxels, resolution: int) -> Voxels:
 def _shares(lights: list[Light], voxels: Voxels, ambient: float) -> np.ndarray:
     """Each light's part of all that reaches the smoke. Solid view has no lighting to take it from."""
     centre = (voxels.placement @ np.append((voxels.low + voxels.high) / 2, 1.0))[:3]
-    rays = [towards(light, centre) for light in lights]
-    brightness = np.array(
-        [
-            light.power.mean() * exposure(light, centre, ray / max(np.linalg.norm(ray), 1e-9))
-            for light, ray in zip(lights, rays, strict=True)
-        ]
-    )
+    brightness = np.empty(len(lights))
+    for index, light in enumerate(lights):
+        ray = towards(light, centre)
+        brightness[index] = light.power.mean() * exposure(light, centre, ray / max(np.linalg.norm(ray), 1e-9))
     return brightness / max(brightness.sum() + np.pi * ambient, 1e-12)

@@ -61,12 +61,8 @@ def has_unshaded(context: Context, shadow: Object) -> bool:
     settings = SmokeShadowSettings.of(shadow)
     projection = next((each.data for each in settings.parts if is_kind(each.data, PROJECTION_KIND)), None)
     objects = settings.receivers.all_objects if settings.receivers else context.view_layer.objects
-    materials = {
-        slot.material
-        for obj in objects
-        if obj.type == "MESH" and obj.visible_get()
-        for slot in obj.material_slots
-    }
+    shown = (obj for obj in objects if obj.type == "MESH" and obj.visible_get())
+    materials = {slot.material for obj in shown for slot in obj.material_slots}
     return any(
         _is_editable(material) and _lit_shaders(material) and not _nodes_of(material, projection)
         for material in materials - {None}
@@ -131,16 +127,13 @@ def _insert(material: Material, projection: NodeTree) -> None:
     for number, shader in enumerate(shaders):
         own = {"Color": tuple(material.diffuse_color), **_surface_inputs(tree, shader.node)}
         links = list(shader.links)
-        dimmer = tree.group(
-            dimmer_group("Opaque" if own.get("Alpha", 1.0) == 1.0 else "Cut-out"), light=source.out
-        )
+        variant = "Opaque" if own.get("Alpha", 1.0) == 1.0 else "Cut-out"
+        dimmer = tree.group(dimmer_group(variant), light=source.out)
         dimmer.set(**{name: value for name, value in own.items() if name in dimmer.raw.inputs})
         _redirect(tree.raw, links, dimmer.out.raw)
         dimmer.set(shader=Socket(tree, shader))
-        dimmer.raw.location, dimmer.raw.select = (
-            (source.raw.location.x + 200 * (number + 1), top + 300),
-            False,
-        )
+        dimmer.raw.location = source.raw.location.x + 200 * (number + 1), top + 300
+        dimmer.raw.select = False
 
 
 def _surface_inputs(tree: Tree, node: Node) -> dict[str, Any]:

@@ -29,10 +29,8 @@ def read_layout(path: Path) -> GasLayout:
         raise HeadlandError(f"The gas cache file '{path}' is missing; bake the domain again.") from None
     except (gzip.BadGzipFile, EOFError, ValueError, zlib.error):
         raise damaged from None
-    if (
-        integers[_BASE_RESOLUTION].min() < 1
-        or not np.isfinite(floats[_DOMAIN_LOW.start : _DOMAIN_HIGH.stop]).all()
-    ):
+    bounds = floats[_DOMAIN_LOW.start : _DOMAIN_HIGH.stop]
+    if integers[_BASE_RESOLUTION].min() < 1 or not np.isfinite(bounds).all():
         raise damaged
     cell = (floats[_DOMAIN_HIGH] - floats[_DOMAIN_LOW]) / integers[_BASE_RESOLUTION]
     corner = floats[_DOMAIN_LOW] + cell * integers[_FIRST_CELL]

@@ -3,7 +3,6 @@
 Each light has a row of RGB texels. The order of the fields is part of the stored format.
 """
 
-from collections.abc import Mapping
 from typing import Any, TypeVar
 
 import numpy as np
@@ -36,13 +35,8 @@ def address(name: str) -> tuple[int, int | None]:
 
 
 def to_row(projector: Projector, spacing: Spacing, light: Light, absorption: np.ndarray) -> np.ndarray:
-    fields: Mapping[str, Any] = {
-        **projector._asdict(),
-        **spacing._asdict(),
-        **light._asdict(),
-        "absorption": absorption,
-        "is_baked": 1.0,
-    }
+    fields = projector._asdict() | spacing._asdict() | light._asdict()
+    fields |= {"absorption": absorption, "is_baked": 1.0}
     scalars = np.reshape([fields[name] for name in SCALARS], (-1, 3))
     return np.vstack([*(fields[name] for name in VECTORS), scalars]).astype(np.float32)
 

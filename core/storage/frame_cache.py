@@ -79,15 +79,8 @@ class FrameCache:
     def missing(self, stream: str, frames: Iterable[int]) -> list[int]:
         return [frame for frame in frames if not self.path(stream, frame).exists()]
 
-    def write(
-        self,
-        stream: str,
-        frame: int,
-        pixels: "np.ndarray",
-        notes: dict[str, Any] | None = None,
-        compress: bool = False,
-    ) -> None:
-        self.write_together(frame, [FramePart(stream, pixels, notes, compress)])
+    def write(self, stream: str, frame: int, pixels: "np.ndarray", compress: bool = False) -> None:
+        self.write_together(frame, [FramePart(stream, pixels, compress=compress)])
 
     def write_together(self, frame: int, parts: Sequence[FramePart], is_replacing: bool = False) -> None:
         """No file changes until all are written. The last part comes last, and so marks the frame as whole.

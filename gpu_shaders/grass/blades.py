@@ -54,14 +54,8 @@ class BladeDrawer:
         self._upload("patch_roots", patch.roots, patch.shades, patch.shades)
 
     def set_tiles(self, tiles: Tiles) -> None:
-        self._upload(
-            "tiles",
-            tiles.centres,
-            tiles.windows[:, WINDOW],
-            tiles.planes[:, :2],
-            tiles.growth[:, :2],
-            tiles.cuts,
-        )
+        slopes, growth = tiles.planes[:, :2], tiles.growth[:, :2]
+        self._upload("tiles", tiles.centres, tiles.windows[:, WINDOW], slopes, growth, tiles.cuts)
         self._counts_and_spans = tiles.windows[:, BLADES:]
 
     def set_frame(self, knots: np.ndarray) -> None:
@@ -74,17 +68,9 @@ class BladeDrawer:
     def set_selection(self, selection: Selection, rows: np.ndarray, lift_rows: np.ndarray) -> None:
         """`rows` and `lift_rows` hold every tile's row in the frame and in the lifts, or -1."""
         order = np.argsort(selection.bands.astype(np.uint8), kind="stable")
-        tiles = selection.tiles[order]
-        spare = np.zeros((len(tiles), 2), np.float32)
-        self._upload(
-            "entries",
-            tiles,
-            rows[tiles],
-            selection.distances[order],
-            self._counts_and_spans[tiles],
-            lift_rows[tiles],
-            spare,
-        )
+        tiles, distances = selection.tiles[order], selection.distances[order]
+        sizes, spare = self._counts_and_spans[tiles], np.zeros((len(tiles), 2), np.float32)
+        self._upload("entries", tiles, rows[tiles], distances, sizes, lift_rows[tiles], spare)
         self._band_sizes = np.bincount(selection.bands, minlength=len(BANDS)).tolist()
 
     def draw(self, uniforms: Mapping[str, Any], show_bands: bool, show_active_tiles: bool) -> None:

@@ -10,7 +10,7 @@ from ...core.ocean.sea import Sea, visible_boxes
 from .. import buffers
 from ..program import Program, source
 from ..view import set_opaque
-from . import sea as sea_shader
+from .sea import UNIFORMS, Layers, shader_inputs
 
 PATCH_CELLS = 32
 
@@ -45,7 +45,7 @@ class PatchDrawer:
             source("ocean/patch.frag.glsl"),
             attributes={"corner": "vec2"},
             varyings={"surface_normal": "vec3", "surface_point": "vec3", "foam_and_depth": "vec2"},
-            uniforms=sea_shader.UNIFORMS
+            uniforms=UNIFORMS
             | dict.fromkeys(("to_sea", "to_clip"), "mat4")
             | dict.fromkeys(("eye", "deep_colour", "shallow_colour"), "vec4")
             | dict.fromkeys(("cells", "metres", "nudge", "clarity"), "float")
@@ -59,13 +59,7 @@ class PatchDrawer:
         self._patch = buffers.batch("TRIS", {"corner": corners}, triangles.reshape(-1, 3))
 
     def draw(
-        self,
-        sea: Sea,
-        layers: sea_shader.Layers,
-        grid: Grid,
-        colours: Colours,
-        to_clip: np.ndarray,
-        eye: np.ndarray,
+        self, sea: Sea, layers: Layers, grid: Grid, colours: Colours, to_clip: np.ndarray, eye: np.ndarray
     ) -> Drawn:
         """`to_clip` starts from the sea's space. `eye` is a point there, or a direction if w is 0."""
         planes = frustum.planes_of(to_clip)
@@ -75,7 +69,7 @@ class PatchDrawer:
         slack = 2 * float(np.median(radii)) / PATCH_CELLS + float(np.ptp(centres[:, 2]))
         sea = sea._replace(boxes=visible_boxes(sea, planes, grid.to_sea[2, 3], slack))
 
-        uniforms, textures = sea_shader.shader_inputs(sea, layers)
+        uniforms, textures = shader_inputs(sea, layers)
         uniforms |= {
             "to_sea": grid.to_sea,
             "to_clip": to_clip,

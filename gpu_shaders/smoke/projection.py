@@ -50,8 +50,7 @@ class ShadowProjection:
         for (shadow, atlas), look in zip(self._maps, looks, strict=True):
             to_origin = np.eye(4)  # In double precision here, for smoke far from the world's origin.
             to_origin[:3, 3] = -shadow.projector.origin
-            uniforms = {
-                **map_uniforms(shadow, look),
-                "from_clip": to_origin @ np.linalg.inv(view.view_projection),
+            uniforms = map_uniforms(shadow, look) | {
+                "from_clip": to_origin @ np.linalg.inv(view.view_projection)
             }
             self._program.draw(self._cover, uniforms, {"depths": depths, "atlas": atlas})

@@ -22,24 +22,18 @@ def fuse(tree: NodeTree) -> None:
                 _replace(tree, [node, product], fused, [*factors, other])
                 break
     for node in _with_operation(tree, "MINIMUM", "MATH"):
+        clamp = tree.nodes.new("ShaderNodeClamp")
         if floor := _private_source(node.inputs[0], node, {"MAXIMUM"}):
-            _replace(
-                tree, [node, floor], tree.nodes.new("ShaderNodeClamp"), [*floor.inputs[:2], node.inputs[1]]
-            )
+            _replace(tree, [node, floor], clamp, [*floor.inputs[:2], node.inputs[1]])
         else:
-            _replace(
-                tree, [node], tree.nodes.new("ShaderNodeClamp"), [node.inputs[0], -_FLOAT_MAX, node.inputs[1]]
-            )
+            _replace(tree, [node], clamp, [node.inputs[0], -_FLOAT_MAX, node.inputs[1]])
     for node in _with_operation(tree, "MAXIMUM", "MATH"):
         _replace(tree, [node], tree.nodes.new("ShaderNodeClamp"), [*node.inputs[:2], _FLOAT_MAX])
 
 
 def _with_operation(tree: NodeTree, operation: str, kind: str | None = None) -> list[Any]:
-    return [
-        node
-        for node in tree.nodes
-        if getattr(node, "operation", "") == operation and kind in {None, node.type}
-    ]
+    of_kind = (node for node in tree.nodes if kind in {None, node.type})
+    return [node for node in of_kind if getattr(node, "operation", "") == operation]
 
 
 def _private_source(socket: NodeSocket, node: Node, operations: set[str]) -> Any:

@@ -29,13 +29,8 @@ def root_lift_group(tree: Tree) -> None:
     start = tree.transform_point(tree.position() + above, to_ground)
     ray = tree.transform_direction(above * -2.0, to_ground)
     surface = tree.object_info(ground)["Geometry"]
-    hit = tree.node(
-        "GeometryNodeRaycast",
-        surface,
-        source_position=start,
-        ray_direction=ray.normalized(),
-        ray_length=ray.length(),
-    )
+    hit = tree.node("GeometryNodeRaycast", surface, source_position=start)
+    hit.set(ray_direction=ray.normalized(), ray_length=ray.length())
     tree.output("Lift", reach * (1.0 - 2.0 * hit["Hit Distance"] / ray.length()) * hit["Is Hit"])
 
 
@@ -45,12 +40,8 @@ def own_blades_group(tree: Tree) -> None:
     tiles, patch = tree.input("Tiles", "Geometry"), tree.input("Patch", "Geometry")
     size, height, width = tree.input("Tile Size"), tree.input("Height"), tree.input("Width")
     flutter, material = tree.input("Flutter", "Vector"), tree.input("Material", "Material")
-    lean, ground, bake = (
-        tree.input("Lean", "Vector"),
-        tree.input("Ground", "Object"),
-        tree.input("Bake", "Image"),
-    )
-    near = tree.input("Near")
+    lean, ground = tree.input("Lean", "Vector"), tree.input("Ground", "Object")
+    bake, near = tree.input("Bake", "Image"), tree.input("Near")
     plane, stature = tree.attribute(names.PLANE, VECTOR), tree.attribute(names.STATURE)
     row, lane, nearness = (tree.attribute(name) for name in (names.ROW, names.LANE, names.NEARNESS))
     turn, spread = placing(tree)

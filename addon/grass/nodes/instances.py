@@ -58,11 +58,8 @@ def instances_group(tree: Tree) -> None:
     up = on_slope(tree, tree.attribute(names.SWAY, VECTOR) * tallness, plane)
     origin = tree.position() + sinking(tree, height)
     columns = (*east.xyz, 0.0, *north.xyz, 0.0, *up.xyz, 0.0, *origin.xyz, 1.0)
-    sheared = tree.node(
-        "GeometryNodeSetInstanceTransform",
-        instances.out,
-        transform=tree.node("FunctionNodeCombineMatrix", *columns).out,
-    )
+    shear = tree.node("FunctionNodeCombineMatrix", *columns).out
+    sheared = tree.node("GeometryNodeSetInstanceTransform", instances.out, transform=shear)
     tree.output("Instances", tree.remove_attributes(sheared.out, names.WORKING))
 
 

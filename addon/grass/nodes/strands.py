@@ -11,11 +11,8 @@ from .per_tile import captured, of_blade, on_slope, placing, turned
 @node_group("Grass Roots", "grass_roots")
 def roots_group(tree: Tree) -> None:
     """A point at the root of each blade of each tile."""
-    tiles, patch, size = (
-        tree.input("Tiles", "Geometry"),
-        tree.input("Patch", "Geometry"),
-        tree.input("Tile Size"),
-    )
+    tiles, patch = tree.input("Tiles", "Geometry"), tree.input("Patch", "Geometry")
+    size = tree.input("Tile Size")
     window, count, _ = tree.attribute(names.WINDOW, VECTOR).xyz
     blades, lane = tree.duplicate(tiles, np.floor(count * 0.5 ** tree.attribute(names.LEVEL) + 0.5))
     word = tree.index_switch(lane // CUT_BITS, tree.channels(tree.attribute(names.CUTS, "FLOAT_COLOR")))
@@ -27,9 +24,8 @@ def roots_group(tree: Tree) -> None:
     turn, spread = placing(tree)
     offset = turned(tree, root * (1.0, 1.0, 0.0), turn) * spread * size
     blades = tree.store_all(blades, {names.SHADE: root.xyz[2]})
-    tree.output(
-        "Roots", tree.set_position(blades, offset=on_slope(tree, offset, tree.attribute(names.PLANE, VECTOR)))
-    )
+    plane = tree.attribute(names.PLANE, VECTOR)
+    tree.output("Roots", tree.set_position(blades, offset=on_slope(tree, offset, plane)))
 
 
 @node_group("Grass Knots", "grass_knots")

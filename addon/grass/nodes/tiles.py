@@ -39,22 +39,19 @@ def levels_group(tree: Tree) -> None:
     """Each tile at its level of detail. One that is changing level is there twice: growing, and shrinking."""
     tiles, near, far = tree.input("Tiles", "Geometry"), tree.input("Near"), tree.input("Far")
     distance, dither = tree.attribute(names.DISTANCE), tree.attribute(names.GROWTH, VECTOR).xyz[2]
-    tiles, level = captured(
-        tree, tiles, "blend", lod.level(lod.blade_share(distance / _span(tree), near, far), dither)
-    )
+    share = lod.blade_share(distance / _span(tree), near, far)
+    tiles, level = captured(tree, tiles, "blend", lod.level(share, dither))
     change = level - np.floor(level)
     tiles, is_coarser = tree.duplicate(tiles, 1.0 + (change > 0.0))
     absence = abs(is_coarser - change)
     whole_level = np.floor(level) + is_coarser
+    presence = tree.attribute(names.PRESENCE) * (1.0 - absence * absence)
+    is_smooth, few_knots = lod.smoothness(distance, near) > 0.0, np.maximum(6.0 - 2.0 * whole_level, 3.0)
     values = {
         names.LEVEL: whole_level,
         names.WIDENING: 2.0**whole_level * lod.widening(_span(tree)),
-        names.PRESENCE: np.maximum(
-            tree.attribute(names.PRESENCE) * (1.0 - absence * absence), _LEAST_PRESENCE
-        ),
-        names.KNOT_COUNT: tree.switch(
-            lod.smoothness(distance, near) > 0.0, np.maximum(6.0 - 2.0 * whole_level, 3.0), float(KNOTS)
-        ),
+        names.PRESENCE: np.maximum(presence, _LEAST_PRESENCE),
+        names.KNOT_COUNT: tree.switch(is_smooth, few_knots, float(KNOTS)),
     }
     tree.output("Tiles", tree.store_all(tiles, values))
 

@@ -17,25 +17,17 @@ _TIME = {"subtype": "TIME_ABSOLUTE", "min_value": 0.0}
 _LENGTH = {"subtype": "DISTANCE", "min_value": 0.0}
 _ANGLE = {"subtype": "ANGLE"}
 _POSITIVE = {"min_value": 0.0}
+_SCALE = _POSITIVE | {"max_value": 4.0}
+_TO_HALF = FACTOR | {"max_value": 0.5}
 
 # Name, default, settings, tooltip.
 _Inputs = tuple[tuple[str, Any, dict[str, Any], str], ...]
 _WIND: _Inputs = (
     ("Wind Speed", 8.0, _POSITIVE | {"max_value": 40.0}, "In metres a second. Sets the height of the waves"),
     ("Wind Direction", 0.0, _ANGLE, "Turns the waves anticlockwise from the box's arrow"),
-    ("Height Scale", 1.0, _POSITIVE | {"max_value": 4.0}, "Makes the waves higher or lower than this wind's"),
-    (
-        "Choppiness",
-        1.2,
-        _POSITIVE | {"max_value": 4.0},
-        "Sharpens crests and widens troughs; they never loop",
-    ),
-    (
-        "Margin",
-        0.15,
-        FACTOR | {"max_value": 0.5},
-        "The share of the box over which waves fade out at its sides",
-    ),
+    ("Height Scale", 1.0, _SCALE, "Makes the waves higher or lower than this wind's"),
+    ("Choppiness", 1.2, _SCALE, "Sharpens crests and widens troughs; they never loop"),
+    ("Margin", 0.15, _TO_HALF, "The share of the box over which waves fade out at its sides"),
 )
 _EFFECTS: _Inputs = (
     ("Refraction", True, {}, "Bend and shorten the waves in the shallows. Needs a coast bake"),
@@ -100,13 +92,9 @@ def wave_box_group(tree: Tree, count: int) -> None:
         importance=train.amplitude * wind.height,
     )
     shares = tree.statistics(trains, abs(records.field(tree, "train_amplitude")))["Sum"]
-    described = records.write(
-        tree,
-        _box_point(tree, identity, float(Role.WAVE_BOX), box),
-        wind=wind,
-        coast=coast,
-        reach=culling.wave_reach(wind, shares, layer > 0),
-    )
+    point = _box_point(tree, identity, float(Role.WAVE_BOX), box)
+    reach = culling.wave_reach(wind, shares, layer > 0)
+    described = records.write(tree, point, wind=wind, coast=coast, reach=reach)
     tree.output("Geometry", tree.join(geometry, described, trains))
 
 
@@ -120,11 +108,8 @@ def wake_box_group(tree: Tree) -> None:
 
 
 def _water_and_box(tree: Tree) -> tuple[Socket, Socket]:
-    return tree.input("Geometry", "Geometry"), tree.input(
-        "Box",
-        "Object",
-        description="Its X axis points downwind, and its X and Y scales are the fetch and width",
-    )
+    tip = "Its X axis points downwind, and its X and Y scales are the fetch and width"
+    return tree.input("Geometry", "Geometry"), tree.input("Box", "Object", description=tip)
 
 
 @grouped("Ocean Box Point")
@@ -135,12 +120,9 @@ def _box_point(tree: Tree, identity: Socket, role: Operand, box: Socket) -> Sock
     ahead, left = (tree.transform_direction(axis, placed["Transform"]).xyz for axis in AXES[:2])
     # A deleted box has no scale, and so no area.
     length = tree.vector(*ahead[:2], 0.0).length() * (placed["Scale"].length() > 0.0)
-    area = Rectangle(
-        x, y, tree.math("ARCTAN2", ahead[1], ahead[0]), length, tree.vector(*left[:2], 0.0).length()
-    )
-    return records.write(
-        tree, tree.node("GeometryNodePoints", 1, radius=0.0).out, role=role, box=identity, area=area
-    )
+    heading, width = tree.math("ARCTAN2", ahead[1], ahead[0]), tree.vector(*left[:2], 0.0).length()
+    point = tree.node("GeometryNodePoints", 1, radius=0.0).out
+    return records.write(tree, point, role=role, box=identity, area=Rectangle(x, y, heading, length, width))
 
 
 def _declare(tree: Tree, inputs: _Inputs, prefix: str = "") -> None:

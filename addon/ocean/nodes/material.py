@@ -54,31 +54,20 @@ def water_group(tree: Tree) -> None:
     metres = tree.number("Unit Scale", 1.0, "The metres in a Blender unit", low=1e-6)
 
     rest, drift = (tree.shader_attribute(name, is_vector=True) for name in (shading.REST, shading.DRIFT))
-    stored_depth, wave_height = (
-        tree.shader_attribute(shading.DEPTH),
-        tree.shader_attribute(shading.WAVE_HEIGHT),
-    )
+    stored_depth, wave_height = map(tree.shader_attribute, (shading.DEPTH, shading.WAVE_HEIGHT))
     # With Shading off there are no attributes, and the water is deep.
-    depth = clamp(stored_depth, 0.0, 100.0) + 100.0 * tree.math(
-        "COMPARE", rest.length() + abs(stored_depth), 0.0, 0.0
-    )
+    is_unshaded = tree.math("COMPARE", rest.length() + abs(stored_depth), 0.0, 0.0)
+    depth = clamp(stored_depth, 0.0, 100.0) + 100.0 * is_unshaded
     distance = tree.node("ShaderNodeCameraData")["View Distance"] * metres
     far = smoothstep(0.0, 1.0, np.sqrt(distance / 1500.0))
 
     gusts = _noise(tree, rest * (1 / 140, 1 / 55, 0.0) + drift * 0.01, "2D", detail=2.0)
     exposure = mix(0.5, 1.0, np.maximum(smoothstep(0.0, 1.0, wave_height), far))
     strength = ripples * exposure * mix(0.55, 1.3, smoothstep(0.3, 0.7, gusts))
-    height = sum(
-        _noise(
-            tree,
-            (rest + drift * speed) * (1 / along, 1 / across, 1 / along),
-            "3D",
-            detail=2.0,
-            roughness=0.42,
-        )
-        * amplitude
-        for along, across, amplitude, speed in _RIPPLES
-    )
+    height: Socket | int = 0
+    for along, across, amplitude, speed in _RIPPLES:
+        place = (rest + drift * speed) * (1 / along, 1 / across, 1 / along)
+        height = height + _noise(tree, place, "3D", detail=2.0, roughness=0.42) * amplitude
     normal = tree.node("ShaderNodeBump", distance=strength / metres, height=height).out
     # Far off, only the sides of waves that face the eye are seen, and they mirror a higher, darker sky.
     geometry = tree.node("ShaderNodeNewGeometry")
@@ -89,9 +78,8 @@ def water_group(tree: Tree) -> None:
     colour = mix(deep * 1.0, shallow * 1.0, np.exp(depth / (clarity * -3.0)))
     colour = mix(colour, shallow * 1.5 + 0.04, foam_amount * 0.6)  # Bubbles under the surface.
     # Light from within the water does not care about its ripples.
-    body = tree.node(
-        "ShaderNodeBsdfDiffuse", colour, normal=(normal + tree.vector(0.0, 0.0, 1.5)).normalized()
-    ).out
+    levelled = (normal + tree.vector(0.0, 0.0, 1.5)).normalized()
+    body = tree.node("ShaderNodeBsdfDiffuse", colour, normal=levelled).out
     mirror = tree.node("ShaderNodeBsdfAnisotropic", (1, 1, 1), roughness=mix(0.07, 0.24, far), normal=normal)
     # What shows the bed leaves out the ripples, so that shadows and depth passes need not compute them.
     clear = np.exp(-depth / clarity) * (1.0 - _fresnel(geometry["Normal"], incoming))
@@ -118,11 +106,5 @@ def _with_foam(tree: Tree, water: Socket, place: Socket, amount: Socket) -> Sock
 
 
 def _noise(tree: Tree, place: Socket, dimensions: str, detail: float, roughness: float = 0.5) -> Socket:
-    return tree.node(
-        "ShaderNodeTexNoise",
-        place,
-        noise_dimensions=dimensions,
-        scale=1.0,
-        detail=detail,
-        roughness=roughness,
-    ).out
+    noise = tree.node("ShaderNodeTexNoise", place, noise_dimensions=dimensions)
+    return noise.set(scale=1.0, detail=detail, roughness=roughness).out

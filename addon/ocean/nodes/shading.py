@@ -60,7 +60,7 @@ def moved_and_shaded(
     """Moves the water, and stores its foam, depth and ripple coordinates from the same pass."""
     fields = _Shaded(offset, water.depth, np.sqrt(sums.energy), _foam(tree, sums, water.depth, shore, look))
     mesh, (offset, depth, height, foam) = captured(tree, mesh, fields)
-    for name, value in {
+    attributes = {
         FOAM: foam.total,
         f"{FOAM}_crest": foam.crest,
         f"{FOAM}_surf": foam.surf,
@@ -68,16 +68,14 @@ def moved_and_shaded(
         "ocean_spray": foam.spray,
         DEPTH: depth,
         WAVE_HEIGHT: height,
-    }.items():
-        mesh = tree.store(mesh, name, value)
+    }
     downwind, left = Rectangle(0.0, 0.0, heading, 0.0, 0.0).coordinates(water.x, water.y)
-    mesh = tree.store(mesh, REST, tree.vector(downwind, left, 0.0), VECTOR)
 
     # The ripples' noise is carried round a circle, which a loop then closes.
     period = tree.switch(water.clock.loop, _DRIFT_SECONDS, water.clock.loop)
     angle, radius = water.clock.seconds % period * (math.tau / period), period * (_DRIFT_SPEED / math.tau)
     drift = tree.vector(-np.sin(angle) * 0.7, 0.0, 1.0 - np.cos(angle) + np.sin(angle) * 0.7) * radius
-    mesh = tree.store(mesh, DRIFT, drift, VECTOR)
+    mesh = tree.store_all(mesh, attributes | {REST: tree.vector(downwind, left, 0.0), DRIFT: drift})
 
     moved = tree.set_position(mesh, offset=offset)
     drops = _spray(tree, moved, foam, height / water.frame.metres, look)

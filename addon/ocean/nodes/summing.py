@@ -57,18 +57,14 @@ def all_boxes(
 
     def add_box(index: Socket, total: Total) -> Total:
         area = water.frame.local(records.read(tree, boxes, index, "area", Rectangle))
-        own = either(
-            tree,
-            records.has_role(records.read(tree, boxes, index, "role"), Role.WAKE_BOX),
-            wind_waves(tree, boxes, index, trains, area, water),
-            wake_waves(tree, boxes, index, area, water),
-        )
+        is_wake = records.has_role(records.read(tree, boxes, index, "role"), Role.WAKE_BOX)
+        of_wind = wind_waves(tree, boxes, index, trains, area, water)
+        own = either(tree, is_wake, of_wind, wake_waves(tree, boxes, index, area, water))
         u, v = area.coordinates(water.x, water.y)
         inside = (abs(u) < 0.5 * area.length) * (abs(v) < 0.5 * area.width)
         cover = tree.statistics(probes, inside)["Mean"]
-        is_wide = (cover > _WIDE_SHARE) + (area.length * area.width > all_areas * _WIDE_SHARE) * (
-            1.0 - is_all_computed
-        )
+        is_large = (area.length * area.width > all_areas * _WIDE_SHARE) * (1.0 - is_all_computed)
+        is_wide = (cover > _WIDE_SHARE) + is_large
         # A selection only pays for itself where it leaves much out.
         covered = tree.switch(cover > _WIDE_SHARE, total.covered + inside, 1.0)
         small = Total(_stored(tree, total.mesh, inside, _added(stored, own), shading), total.sums, covered)

@@ -76,12 +76,9 @@ def surface_group(tree: Tree) -> None:
     in_viewport = tree.node("GeometryNodeIsViewport").out
     vertices = tree.point_count(mesh, "MESH")
     allowance = budget * 1e6 / (cost * vertices + TINY)
-    trains, may_shade, may_vary, may_add_noise = either(
-        tree,
-        in_viewport * budget,
-        Affordable(trains, 1.0, 1.0, 1.0),  # type: ignore[arg-type]
-        within_budget(tree, trains, allowance),
-    )
+    everything = Affordable(trains, 1.0, 1.0, 1.0)  # type: ignore[arg-type]
+    affordable = within_budget(tree, trains, allowance)
+    trains, may_shade, may_vary, may_add_noise = either(tree, in_viewport * budget, everything, affordable)
     shading = shading * may_shade
 
     placed = tree.object_info()
@@ -115,12 +112,9 @@ def surface_group(tree: Tree) -> None:
     offset = tree.vector(*_transformed(tree, motion, to_local, 1.0 / metres))
 
     heading = records.read(tree, boxes, 0, "area_heading") + records.read(tree, boxes, 0, "wind_direction")
-    moved = tree.switch(
-        shading,
-        tree.set_position(mesh, tree.switch(has_noise, covered, 1.0), offset=offset),
-        moved_and_shaded(tree, mesh, offset, sums, shore, heading, look, water),
-        "GEOMETRY",
-    )
+    plain = tree.set_position(mesh, tree.switch(has_noise, covered, 1.0), offset=offset)
+    shaded = moved_and_shaded(tree, mesh, offset, sums, shore, heading, look, water)
+    moved = tree.switch(shading, plain, shaded, "GEOMETRY")
     for name in PARTIAL_SUMS:
         cleaned = tree.node("GeometryNodeRemoveAttribute", moved, name=name).out
         moved = tree.switch(tree.has_attribute(mesh, name), moved, cleaned, "GEOMETRY")
@@ -133,12 +127,8 @@ def _transformed(tree: Tree, vector: _Rest, transform: Socket, scale: Socket) ->
     """A direction under a transform."""
     # On a field, Math nodes are quicker than a transform node.
     axes = [(tree.transform_direction(axis, transform) * scale).xyz for axis in AXES]
-    return _Rest(
-        *(
-            vector.x.multiply_add(a, vector.y.multiply_add(b, vector.z * c))
-            for a, b, c in zip(*axes, strict=True)
-        )
-    )
+    x, y, z = vector
+    return _Rest(*(x.multiply_add(a, y.multiply_add(b, z * c)) for a, b, c in zip(*axes, strict=True)))
 
 
 @grouped("Ocean Capillary Noise")

@@ -139,18 +139,12 @@ def wind_waves(
     is_own = tree.math("COMPARE", records.field(tree, "box"), records.read(tree, boxes, index, "box"), 0.5)
     own = tree.separate(trains, is_own)[0]
     u, v = area.coordinates(water.x, water.y)
-    box = _BoxFields(
-        tree.switch(wind.roundness, u, waves.rounded(area, wind, u, v)),
-        v,
-        layer_coordinates(tree, coast, water.x, water.y),
-        area.heading,
-        waves.margin_width(area, wind.margin),
-    )
+    curved = tree.switch(wind.roundness, u, waves.rounded(area, wind, u, v))
+    coast_coordinates = layer_coordinates(tree, coast, water.x, water.y)
+    box = _BoxFields(curved, v, coast_coordinates, area.heading, waves.margin_width(area, wind.margin))
+    count, nothing = tree.point_count(own), _TrainSums(*[0.0] * len(_TrainSums._fields))
     sums = repeat(
-        tree,
-        tree.point_count(own),
-        _TrainSums(*[0.0] * len(_TrainSums._fields)),
-        lambda train, so_far: _add_train(tree, so_far, own, train, wind, box, water),
+        tree, count, nothing, lambda at, so_far: _add_train(tree, so_far, own, at, wind, box, water)
     )
 
     fade = waves.smoothed_margin(area, wind.margin, wind.grown, u, v)

@@ -20,11 +20,8 @@ def build_projection(look_group: NodeTree, projectors: Image, atlases: Sequence[
     total, lost = tree.vector(ambient, ambient, ambient), 0.0
     for index, atlas in enumerate(atlases):
         row = stored_row(tree, projectors, (index + 0.5) / len(atlases))
-        light = light_at_depth(
-            row,
-            layer_reader(tree, atlas, np.ceil((row.inner + row.outer) / LAYERS_PER_TILE)),
-            *located(tree, row, geometry["Position"]),
-        )
+        fetch = layer_reader(tree, atlas, np.ceil((row.inner + row.outer) / LAYERS_PER_TILE))
+        light = light_at_depth(row, fetch, *located(tree, row, geometry["Position"]))
         irradiance = row.power * (exposure(row, geometry["Position"], geometry["Normal"]) * row.is_baked)
         total, lost = total + irradiance, irradiance * (1.0 - shaded(tree, row, look, light)) + lost
     # The last factor lets Cycles drop all of this from its shader.

@@ -136,10 +136,8 @@ def _plant(random: np.random.Generator, clumping: float) -> tuple[np.ndarray, ..
 
     Clumps spill over the edges of their tile, which hides the grid.
     """
-    clumps = (
-        np.arange(UNTURNED_BLADES) // TILE_BLADES * _CLUMPS_PER_TILE
-        + np.arange(UNTURNED_BLADES) % _CLUMPS_PER_TILE
-    )
+    blades = np.arange(UNTURNED_BLADES)
+    clumps = blades // TILE_BLADES * _CLUMPS_PER_TILE + blades % _CLUMPS_PER_TILE
     centres = _even_points(random, _CLUMPS_PER_TILE)[clumps]
     outwards = random.uniform(-np.pi, np.pi, UNTURNED_BLADES)
     radii = _CLUMP_RADIUS * (2.0 - 1.3 * clumping) * np.sqrt(random.random(UNTURNED_BLADES))

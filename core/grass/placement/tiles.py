@@ -47,24 +47,16 @@ def tile_size(density: float) -> float:
 def root_lifts(laid: Tiles, chosen: np.ndarray, roots: np.ndarray, ground: Ground) -> np.ndarray:
     """(chosen, TILE_BLADES) float32: how far the ground is above the tile's plane, at each root."""
     lifts = np.empty((len(chosen), TILE_BLADES), np.float32)
-    _find_lifts(
-        laid.centres[chosen], laid.planes[chosen], laid.windows[chosen], laid.size, roots, ground, lifts
-    )
+    _find_lifts(laid, chosen, roots, ground, lifts)
     return lifts
 
 
 @kernel
 def _find_lifts(
-    centres: np.ndarray,
-    planes: np.ndarray,
-    windows: np.ndarray,
-    size: float,
-    roots: np.ndarray,
-    ground: Ground,
-    lifts: np.ndarray,
+    laid: Tiles, chosen: np.ndarray, roots: np.ndarray, ground: Ground, lifts: np.ndarray
 ) -> None:
-    for tile in range(len(centres)):
-        first, side = int(windows[tile, WINDOW]) * TILE_BLADES, size * windows[tile, SPAN]
+    for row, tile in enumerate(chosen):
+        first, side = int(laid.windows[tile, WINDOW]) * TILE_BLADES, laid.size * laid.windows[tile, SPAN]
         for blade in range(TILE_BLADES):
             x, y = roots[first + blade, 0] * side, roots[first + blade, 1] * side
-            lifts[tile, blade] = root_lift(ground, centres[tile], planes[tile], side, x, y)
+            lifts[row, blade] = root_lift(ground, laid.centres[tile], laid.planes[tile], side, x, y)

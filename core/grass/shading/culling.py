@@ -57,9 +57,8 @@ class TileFinder:
         tiles = tiles[spheres_visible(planes, centres[tiles], reach * self._spans[tiles])]
         half_width = 1.0 / min(abs(projection[0, 0]), abs(projection[1, 1]))
         if projection[3, 3] == 0.0:
-            distances = np.linalg.norm(centres[tiles] - np.linalg.inv(view)[:3, 3], axis=1) * lod.zoom_factor(
-                half_width
-            )
+            eye = np.linalg.inv(view)[:3, 3]
+            distances = np.linalg.norm(centres[tiles] - eye, axis=1) * lod.zoom_factor(half_width)
         else:  # As far as a standard lens would be, to see as much.
             distances = np.full(len(tiles), 2.0 * half_width)
         if len(tiles) > MOST_TILES:

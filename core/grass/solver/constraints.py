@@ -44,21 +44,8 @@ _DRAG = f32(0.6)  # How much of a body's travel a knot in contact follows.
 _STEEPEST = f32(0.97)
 
 # What a pass up the blades carries from knot to knot, after the channels that `measure` uses.
-(
-    BELOW,
-    BELOW_DIRECTION,
-    BELOW_TARGET,
-    BELOW_TWIST,
-    TARGET,
-    ARC,
-    FLOOR,
-    TOUCHED,
-    CLEARANCE,
-    ROOT_GAP,
-    STUCK,
-    UNMET,
-    WORK_ROW,
-) = (PROBE_ROW + offset for offset in channels(3, 3, 3, 1, 3, 1, 1, 1, 1, 1, 1, 1))
+BELOW, BELOW_DIRECTION, BELOW_TARGET, BELOW_TWIST, TARGET, _NEXT = channels(3, 3, 3, 1, 3, start=PROBE_ROW)
+ARC, FLOOR, TOUCHED, CLEARANCE, ROOT_GAP, STUCK, UNMET, WORK_ROW = channels(1, 1, 1, 1, 1, 1, 1, start=_NEXT)
 
 
 class Tuning(NamedTuple):

@@ -4,21 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...geometry import shapes
 from ...geometry.sdf import FAR, box_distance, cone_distance, cone_slant, mesh_distance
-from ...geometry.shapes import (
-    CONE,
-    COUNT,
-    CYLINDER,
-    FIRST,
-    HALF_SIZE,
-    HULL,
-    KIND,
-    MIDDLE,
-    PLANE_RUN,
-    ROUNDED_BOX,
-    ROUNDING,
-    SHEET,
-)
 from ...kernels.decorators import fast_inlined
 from ...kernels.fast_vectors import ZERO, dot, f32, maximum, minus, plus_scaled, scaled
 from ...kernels.vectors import Real, Vector, load_flat
@@ -50,18 +37,16 @@ def measure(
     If `is_thorough`, depths in a mesh are exact. If not, a point that is deeper than the reach counts as
     outside, and every point within the reach gets a normal.
     """
-    table, pose, shape = (
-        colliders.table,
-        colliders.poses.floats[number],
-        colliders.poses.labels[number, SHAPE],
-    )
-    kind, bounds = table.kinds[shape, KIND], table.boxes[shape]
-    middle, half_size, rounding = load_flat(bounds, MIDDLE), load_flat(bounds, HALF_SIZE), bounds[ROUNDING]
-    exact_within, padding = reach.exact, reach.skin + (reach.sheet if kind == SHEET else ZERO)
+    table, poses = colliders.table, colliders.poses
+    pose, shape = poses.floats[number], poses.labels[number, SHAPE]
+    kind, bounds = table.kinds[shape, shapes.KIND], table.boxes[shape]
+    middle, half_size = load_flat(bounds, shapes.MIDDLE), load_flat(bounds, shapes.HALF_SIZE)
+    rounding = bounds[shapes.ROUNDING]
+    exact_within, padding = reach.exact, reach.skin + (reach.sheet if kind == shapes.SHEET else ZERO)
     origin = minus(load_flat(pose, ORIGIN), centre)
     first, second, third = load_flat(pose, AXES), load_flat(pose, AXES + 3), load_flat(pose, AXES + 6)
     # A box's distance is exact already, so only a contact needs more. Other shapes lie inside their boxes.
-    wanted_within = padding if kind == ROUNDED_BOX and is_thorough else exact_within + padding
+    wanted_within = padding if kind == shapes.ROUNDED_BOX and is_thorough else exact_within + padding
     close, limit = ZERO, FAR if is_thorough else wanted_within
     for lane in range(TILE_BLADES):
         offset = minus(load(row, POINT + lane), origin)
@@ -72,18 +57,18 @@ def measure(
         close += f32(distance < wanted_within)
     if not close:
         return
-    if kind == ROUNDED_BOX:
+    if kind == shapes.ROUNDED_BOX:
         for lane in range(TILE_BLADES):
             store(row, NORMAL + lane, box_distance(minus(load(row, LOCAL + lane), middle), half_size)[1])
             row[DISTANCE + lane] += padding
-    elif kind == CYLINDER or kind == CONE:  # noqa: SIM109 - Numba compiles `in` to a loop
-        radii = half_size[0], half_size[0] if kind == CYLINDER else ZERO
+    elif kind == shapes.CYLINDER or kind == shapes.CONE:  # Numba compiles `in` to a loop.
+        radii = half_size[0], half_size[0] if kind == shapes.CYLINDER else ZERO
         slant = cone_slant(radii, half_size[2])
         for lane in range(TILE_BLADES):
             row[DISTANCE + lane], normal = cone_distance(load(row, LOCAL + lane), radii, half_size[2], slant)
             store(row, NORMAL + lane, normal)
-    elif kind == HULL:
-        _measure_hull(table.planes[table.kinds[shape, FIRST] :], table.kinds[shape, COUNT], row)
+    elif kind == shapes.HULL:
+        _measure_hull(table.planes[table.kinds[shape, shapes.FIRST] :], table.kinds[shape, shapes.COUNT], row)
     else:
         for lane in range(TILE_BLADES):
             row[DISTANCE + lane] += padding
@@ -105,7 +90,7 @@ def _measure_hull(planes: np.ndarray, count: int, row: np.ndarray) -> None:
     # Until the last loop, NORMAL holds the number of that plane.
     for lane in range(TILE_BLADES):
         row[DISTANCE + lane], row[NORMAL + lane] = -FAR, ZERO
-    for first in range(0, count, PLANE_RUN):
+    for first in range(0, count, shapes.PLANE_RUN):
         run = (
             _plane(planes, first),
             _plane(planes, first + 1),

@@ -11,9 +11,9 @@ from ...kernels.vectors import Vector
 from ..sizes import TILE_BLADES
 
 
-def channels(*widths: int) -> list[int]:
+def channels(*widths: int, start: int = 0) -> list[int]:
     """The offset of each of a row's values, given how many channels each takes, then the row's length."""
-    return [TILE_BLADES * sum(widths[:index]) for index in range(len(widths) + 1)]
+    return [start + TILE_BLADES * sum(widths[:index]) for index in range(len(widths) + 1)]
 
 
 @inlined

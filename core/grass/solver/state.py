@@ -24,7 +24,7 @@ DIRECTION, REST, LENGTH, TWIST, PREVIOUS, HELD, ROW = channels(3, 3, 1, 1, 3, 3)
 ROOT, SIDE, STRIDE, LAYER, BEND, PINNED, _MEMORY = channels(3, 2, 1, 1, 1, 1)
 # Its trail: the seconds since it was pressed, how far it is held, and how bent the held shape is. Its
 # shelter: its share of the wind, and its clearance, which grows back only gradually.
-AGE, HOLD, HELD_BEND, EXPOSURE, ROOM, _ = (_MEMORY + offset for offset in channels(1, 1, 1, 1, 1))
+AGE, HOLD, HELD_BEND, EXPOSURE, ROOM, _ = channels(1, 1, 1, 1, 1, start=_MEMORY)
 # A blade's clearance is the least of its knots' distances from a body, each divided by its arc length.
 CLEAR = f32(1.5)  # No gale moves a knot farther.
 NEVER_PRESSED = f32(1e9)
