@@ -1,6 +1,7 @@
 """Smoke shadows: the paper's four sizes against a NumPy sum, and a frame's bake against a Cycles bake."""
 
 import itertools
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -8,6 +9,8 @@ from typing import Any
 
 import bpy
 import numpy as np
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from harness import best_seconds, empty_scene, main, report
 
 from headland.addon.blender.console import captured_output
@@ -18,9 +21,10 @@ from headland.core import jobs
 from headland.core.smoke import layers, record
 from headland.core.smoke.lights import Light
 from headland.core.smoke.projector import Projector
-from headland.core.smoke.shadow_map import ShadowMap, cast_shadows
+from headland.core.smoke.shadow_map import cast_shadows
 from headland.core.smoke.voxels import from_array
 from headland.core.storage.frame_cache import FrameCache
+from support.shadow_maps import SampledMap, from_atlas
 
 CLOUD = Path(__file__).resolve().parents[2] / "shared/data/smoke/wdas_cloud_sixteenth.vdb"
 # Table 1 of the paper: the grid's side, the texture's side, and milliseconds on a 3.2 GHz Pentium.
@@ -72,7 +76,7 @@ def against_cycles() -> None:
         ours = best_seconds(lambda: jobs.run(bake.bake_frame(*arguments, next(frames))), repeats=9)
         row, atlas = cache.read("projectors", 0).pixels[0], cache.read("light1", 0).pixels
     projector, spacing = record.from_row(row, Projector), record.from_row(row, layers.Spacing)
-    light = ShadowMap(projector, spacing, layers.from_atlas(atlas, int(spacing.inner))).light_at(points)
+    light = SampledMap(projector, spacing, from_atlas(atlas, int(spacing.inner))).light_at(points)
 
     select_only(bpy.context, ground)
     converged, _ = _cycles_bake(ground, samples=64, seed=1)

@@ -86,9 +86,3 @@ def to_atlas(layers: np.ndarray) -> np.ndarray:
     for index in range(len(tiles) * LAYERS_PER_TILE):
         tiles[index // LAYERS_PER_TILE, ..., index % LAYERS_PER_TILE] = layers[min(index, count - 1)]
     return tiles.reshape(-1, size, LAYERS_PER_TILE)
-
-
-def from_atlas(atlas: np.ndarray, count: int) -> np.ndarray:
-    size = atlas.shape[1]
-    tiles = atlas.reshape(-1, size, size, LAYERS_PER_TILE).astype(np.float32)
-    return tiles.transpose(0, 3, 1, 2).reshape(-1, size, size)[:count]

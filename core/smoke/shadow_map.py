@@ -1,6 +1,5 @@
 """A grid's shadows: projection, the Beer-Lambert law, then diffusion."""
 
-import functools
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -9,9 +8,9 @@ import numpy as np
 from ..errors import require_memory
 from ..jobs import Job, Step
 from .diffusion import diffuse
-from .layers import Quality, Spacing, light_at_depth, reach, zoom
+from .layers import Quality, Spacing, reach, zoom
 from .lights import Light
-from .projector import BLUR_REACH, NO_SMOKE, Projector, fit, locate, penumbra
+from .projector import BLUR_REACH, NO_SMOKE, Projector, fit, penumbra
 from .splatting import SliceProjection, splat
 from .surround import SurroundProjection
 from .voxels import Voxels
@@ -23,11 +22,6 @@ class ShadowMap(NamedTuple):
     projector: Projector
     spacing: Spacing
     layers: np.ndarray  # (n, size, size) float32: the share of the light that is left
-
-    def light_at(self, positions: np.ndarray) -> np.ndarray:
-        """The share of the light that reaches (n, 3) world positions."""
-        fetch = functools.partial(_bilinear, self.layers)
-        return light_at_depth(self.spacing, fetch, *locate(self.projector, positions))
 
 
 def cast_shadows(
@@ -109,14 +103,3 @@ def _fill_outer_layers(last: np.ndarray, widths: np.ndarray, outer: np.ndarray) 
     darkness = np.repeat((1.0 - last)[None], len(outer), axis=0)
     splat(darkness, starts, pitches, np.arange(len(outer), dtype=np.int64), 1.0, outer)
     np.maximum(np.subtract(1.0, outer, out=outer), 0.0, out=outer)
-
-
-def _bilinear(layers: np.ndarray, u: np.ndarray, v: np.ndarray, index: np.ndarray) -> np.ndarray:
-    size, index = layers.shape[1], index.astype(int)
-    x, y = (np.clip(each * size - 0.5, 0.0, size - 1.001) for each in (u, v))
-    left, bottom = x.astype(int), y.astype(int)
-    lower, upper = (
-        layers[index, row, left] * (left + 1 - x) + layers[index, row, left + 1] * (x - left)
-        for row in (bottom, bottom + 1)
-    )
-    return lower + (upper - lower) * (y - bottom)

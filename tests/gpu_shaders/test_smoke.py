@@ -11,6 +11,7 @@ from headland.core.smoke.voxels import from_array
 from headland.gpu_shaders import buffers
 from headland.gpu_shaders.smoke.projection import UNIFORMS, Look, map_uniforms
 from support.offscreen import evaluate_glsl
+from support.shadow_maps import SampledMap
 
 pytestmark = pytest.mark.usefixtures("gpu_context")
 
@@ -29,6 +30,6 @@ def test_the_glsl_lookup_is_the_twin_of_the_formula(place, is_local):
     drawn = evaluate_glsl(
         "smoke/lookup.glsl", "vec4(shade(light_at(item.xyz)), 0.0)", items, uniforms, textures
     )
-    expected = layers.shade(shadow.light_at(points)[:, None], *map(np.array, look))
+    expected = layers.shade(SampledMap(*shadow).light_at(points)[:, None], *map(np.array, look))
     assert (expected[:, 0] < 0.8).sum() > 100
     assert drawn[:, :3] == pytest.approx(expected, abs=1e-3)

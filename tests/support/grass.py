@@ -14,8 +14,9 @@ from headland.addon.grass.nodes.material import shading_group
 from headland.core import jobs
 from headland.core.grass.placement import ground, patch, planting
 from headland.core.grass.placement.cells import EVERYWHERE
+from headland.core.grass.placement.tiles import BLADES
 from headland.core.grass.placement.variation import height_factor
-from headland.core.grass.sizes import KNOTS, TILE_BLADES
+from headland.core.grass.sizes import CUT_BITS, KNOTS, TILE_BLADES
 from headland.core.grass.solver.sweeps import Bodies
 from support.scenes import add_terrain, evaluated
 
@@ -153,4 +154,11 @@ def simulated_knots(laid, frame, height):
     tile_of = {tuple(cell): tile for tile, cell in enumerate(laid.cells.tolist())}
     bent = [tile_of[tuple(cell)] for cell in frame.cells.tolist()]
     knots[bent, :, 1:] += frame.knots[:, 1:, :, :3].transpose(0, 2, 1, 3) * height
-    return (knots + laid.centres[:, None, None])[laid.growing()]
+    return (knots + laid.centres[:, None, None])[growing(laid)]
+
+
+def growing(laid):
+    """(n, TILE_BLADES) booleans: which blades of each tile's window are there."""
+    blades = np.arange(TILE_BLADES)
+    is_cut = laid.cuts.astype(np.int64)[:, blades // CUT_BITS] >> (blades % CUT_BITS) & 1
+    return (blades < laid.windows[:, BLADES, None]) & (is_cut == 0)

@@ -11,12 +11,12 @@ from headland.addon.blender.parts import select_only
 from headland.addon.nodes import build_shader
 from headland.addon.smoke.find import PROJECTORS, STILL_FRAME, light_stream, shadow_of
 from headland.core.smoke import record
-from headland.core.smoke.layers import Spacing, from_atlas
+from headland.core.smoke.layers import Spacing
 from headland.core.smoke.projector import Projector
-from headland.core.smoke.shadow_map import ShadowMap
 from support.data import real_input
 from support.rendering import render
 from support.scenes import add, add_camera, add_terrain
+from support.shadow_maps import SampledMap, from_atlas
 
 UNDER_THE_CUBE = np.zeros((1, 3))
 
@@ -115,7 +115,7 @@ def stored_map(shadow, frame=STILL_FRAME, light=0):
     layers = from_atlas(
         cache_of(shadow).read(light_stream(light), frame).pixels, int(spacing.inner + spacing.outer)
     )
-    return ShadowMap(record.from_row(row, Projector), spacing, layers)
+    return SampledMap(record.from_row(row, Projector), spacing, layers)
 
 
 def render_without(smoke, size=48, samples=16):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...kernels.decorators import kernel
-from ..sizes import CUT_BITS, TILE_BLADES
+from ..sizes import TILE_BLADES
 from .ground import Ground, root_lift
 
 WINDOW, BLADES, SPAN = range(3)  # The columns of `Tiles.windows`.
@@ -27,12 +27,6 @@ class Tiles(NamedTuple):
     @property
     def cells(self) -> np.ndarray:
         return np.rint(self.centres[:, :2] / self.size).astype(np.int64)
-
-    def growing(self) -> np.ndarray:
-        """(n, TILE_BLADES) booleans: which blades of each window are there."""
-        blades = np.arange(TILE_BLADES)
-        is_cut = self.cuts.astype(np.int64)[:, blades // CUT_BITS] >> (blades % CUT_BITS) & 1
-        return (blades < self.windows[:, BLADES, None]) & (is_cut == 0)
 
     def blade_count(self) -> int:
         bits = np.unpackbits(np.ascontiguousarray(self.cuts[self.cuts.any(axis=1)], np.uint16).view(np.uint8))

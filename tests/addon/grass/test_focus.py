@@ -8,7 +8,7 @@ from headland.addon.grass import create as fields
 from headland.addon.grass import layout
 from headland.core.grass.placement import cells, ground
 from headland.core.grass.placement.cells import Focus
-from support.grass import add_ball, add_field, bake, own_knots, rendered_roots, set_inputs, square
+from support.grass import add_ball, add_field, bake, growing, own_knots, rendered_roots, set_inputs, square
 from support.offscreen import draw_previews
 from support.rendering import render
 from support.scenes import add_camera, add_terrain
@@ -35,11 +35,11 @@ def test_one_click_on_a_vast_ground_plants_fully_round_the_camera(monkeypatch):
     field = add_field(add_terrain(2000.0, vertices=2), density=0)
     laid = layout.read(field)
     assert len(laid.centres) < 20_000
-    assert (laid.windows[:, 2].astype(float) ** 2 * laid.growing().sum(axis=1)).sum() == pytest.approx(
+    assert (laid.windows[:, 2].astype(float) ** 2 * growing(laid).sum(axis=1)).sum() == pytest.approx(
         600 * 2000**2, rel=0.02
     )
     is_near = np.hypot(*(laid.centres[:, :2] - (700, -400)).T) < 6.0
-    assert laid.growing()[is_near].sum() == pytest.approx(600 * np.pi * 6.0**2, rel=0.03)
+    assert growing(laid)[is_near].sum() == pytest.approx(600 * np.pi * 6.0**2, rel=0.03)
     assert not add_field(add_terrain(20.0), density=0).headland_grass.use_focus
 
 

@@ -17,6 +17,7 @@ from support.grass import (
     EVERY_BLADE,
     MEADOW,
     add_field,
+    growing,
     lay_tiles,
     own_knots,
     rendered_meshes,
@@ -101,11 +102,11 @@ def test_grass_grows_on_the_land_of_a_real_coast():
 def test_the_density_is_kept_and_no_root_is_off_the_edge(size, slope, seed):
     laid, _ = lay_tiles(square(6.0, slope)[:1], size, seed)
     numbers = laid.windows[:, :1].astype(int) * TILE_BLADES + np.arange(TILE_BLADES)
-    x, y = (laid.centres[:, None, :2] + MEADOW.roots[numbers] * size)[laid.growing()].T
+    x, y = (laid.centres[:, None, :2] + MEADOW.roots[numbers] * size)[growing(laid)].T
     assert len(x) == laid.blade_count() == pytest.approx(18 * TILE_BLADES / size**2, rel=0.04)
     assert max(x.max(), -y.min()) < 3.0 + 1e-5
     assert (y - x).max() < 1e-5
-    whole = laid.growing().all(axis=1)
+    whole = growing(laid).all(axis=1)
     np.testing.assert_allclose(laid.planes[whole, :2], [(slope, 0.0)] * whole.sum(), atol=1e-3)
 
 

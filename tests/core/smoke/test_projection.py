@@ -14,8 +14,9 @@ from headland.core.smoke import layers, record
 from headland.core.smoke.layers import Quality
 from headland.core.smoke.lights import Light
 from headland.core.smoke.projector import Projector, locate
-from headland.core.smoke.shadow_map import ShadowMap, cast_shadows
+from headland.core.smoke.shadow_map import cast_shadows
 from headland.core.smoke.voxels import Block, coarsened, from_array
+from support.shadow_maps import SampledMap, from_atlas
 
 UP = np.array([0.0, 0.0, 1.0])
 SHARP = Quality(resolution=96, diffusion=0.0, is_soft=False)
@@ -53,7 +54,7 @@ def light_through_puff(light, receivers):
 
 
 def cast(voxels, light, quality=SHARP, extinction=1.0):
-    return jobs.run(cast_shadows(voxels, extinction, [light], quality))[0]
+    return SampledMap(*jobs.run(cast_shadows(voxels, extinction, [light], quality))[0])
 
 
 def scattered(count, radius):
@@ -159,8 +160,8 @@ def test_the_matrix_and_the_stored_form_give_the_same_shadow(direction, distance
     assert np.array([s, t, r]) / q == pytest.approx(np.array(locate(shadow.projector, points)))
 
     row = record.to_row(shadow.projector, shadow.spacing, light, np.ones(3))
-    stored = layers.from_atlas(layers.to_atlas(shadow.layers), len(shadow.layers))
-    restored = ShadowMap(record.from_row(row, Projector), record.from_row(row, layers.Spacing), stored)
+    stored = from_atlas(layers.to_atlas(shadow.layers), len(shadow.layers))
+    restored = SampledMap(record.from_row(row, Projector), record.from_row(row, layers.Spacing), stored)
     assert restored.light_at(points) == pytest.approx(shadow.light_at(points), abs=1e-4)
 
 

@@ -15,7 +15,7 @@ from headland.core.geometry import shapes
 from headland.core.grass.sizes import TILE_BLADES
 from headland.core.grass.solver import frames
 from headland.core.grass.solver.simulation import Behaviour, Simulation
-from support.grass import MEADOW, bodies_at, lay_tiles, lengths_of, simulated_knots, square
+from support.grass import MEADOW, bodies_at, growing, lay_tiles, lengths_of, simulated_knots, square
 
 HEIGHT, WIDTH = 0.3, 0.008
 BALL, CRATE = shapes.sphere(0.25), shapes.box((0.25, 0.25, 0.25))
@@ -244,7 +244,7 @@ def test_adding_a_crate_changes_no_blade_outside_its_tiles():
     for _ in crate_only.play([CRATE], lambda time: (0.3 * time, 1.2, 0.25), 1.0):
         its_tiles[crate_only.simulation.active_tiles] = True
     assert is_changed.sum() > 100
-    assert its_tiles[np.nonzero(lawn.tiles.growing())[0][is_changed]].all()
+    assert its_tiles[np.nonzero(growing(lawn.tiles))[0][is_changed]].all()
     assert np.abs(lawn.tiles.centres[its_tiles, :2] - (0.15, 1.2)).max() < 1.5
 
 
