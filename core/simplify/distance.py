@@ -27,7 +27,7 @@ class Distances(NamedTuple):
     hausdorff: float
     mean: float
     rms: float
-    at_vertices: tuple[np.ndarray, np.ndarray]  # From each surface's vertices to the other surface.
+    at_vertices: tuple[np.ndarray, ...] = ()  # From each surface's vertices to the other; none for a stream.
 
 
 class Samples(NamedTuple):
@@ -89,12 +89,8 @@ def measure(
     there = yield from portion(_one_way(*a, build_bvh(*b), samples), 0.0, 0.5)
     back = yield from portion(_one_way(*b, build_bvh(*a), samples), 0.5, 1.0)
     over_area = np.concatenate([there[1], back[1]]) * size
-    return Distances(
-        max(there[0], back[0]) * size,
-        float(over_area.mean()),
-        float(np.sqrt(np.square(over_area).mean())),
-        (there[2] * size, back[2] * size),
-    )
+    mean, rms = float(over_area.mean()), float(np.sqrt(np.square(over_area).mean()))
+    return Distances(max(there[0], back[0]) * size, mean, rms, (there[2] * size, back[2] * size))
 
 
 def _one_way(

@@ -82,10 +82,9 @@ def damaged(path: Path, how: str) -> HeadlandError:
 
 def require_finite(path: Path, coordinates: ArrayLike) -> None:
     with np.errstate(invalid="ignore"):
-        if not (np.abs(coordinates) <= np.finfo(np.float32).max).all():
-            raise HeadlandError(
-                f"'{path}' has a coordinate that is not a finite number; repair or delete it."
-            )
+        is_finite = (np.abs(coordinates) <= np.finfo(np.float32).max).all()
+    if not is_finite:
+        raise HeadlandError(f"'{path}' has a coordinate that is not a finite number; repair or delete it.")
 
 
 def is_text_stl(start: bytes, size: int) -> bool:
@@ -116,10 +115,9 @@ def ply_header(path: Path, start: bytes, size: int) -> PlyHeader:
     if not end:
         raise damaged(path, "is not a PLY file")
     lines = [line.split() for line in start[: end.end()].splitlines() if line.strip()]
+    decoded = [[word.decode(errors="replace") for word in words] for words in lines]
     try:
-        encoding, elements = _parse_ply(
-            [[word.decode(errors="replace") for word in words] for words in lines]
-        )
+        encoding, elements = _parse_ply(decoded)
     except (ValueError, LookupError):
         raise damaged(path, "has a damaged PLY header") from None
     if encoding != "ascii" and end.end() + sum(each.rows * each.shortest_row for each in elements) > size:

@@ -65,8 +65,7 @@ def _search_count(algorithm: Algorithm, mesh: Mesh, goal: Goal) -> Job[Reduction
         distances = yield from portion(measure(mesh[:2], reduction[:2]), middle, end)
         if distances.hausdorff <= allowed and len(reduction.triangles) < len(best.triangles):
             best = reduction._replace(obstacle="")
-        search.setting = target
-        search.record(distances.hausdorff)
+        search.record(target, distances.hausdorff)
     return best
 
 
@@ -135,15 +134,9 @@ def restored(reduction: Reduction, mesh: Mesh, welded: Welded, options: Options)
     """The reduction in the caller's units. A coordinate that has not changed gets its exact value back."""
     # A symmetric source's twins may differ in their last bit, and the result's should not.
     needed_flags = 0 if options.symmetry == "NONE" else LOCKED
-    positions = np.empty(reduction.positions.shape)
-    _restore(
-        reduction.positions,
-        reduction.vertex_sources,
-        mesh.flags,
-        needed_flags,
-        welded._replace(joined_to=None),
-        positions,
-    )
+    points, sources = reduction.positions, reduction.vertex_sources
+    positions = np.empty(points.shape)
+    _restore(points, sources, mesh.flags, needed_flags, welded._replace(joined_to=None), positions)
     merged_into = reduction.merged_into
     if welded.joined_to is not None:
         merged_into = merged_into.take(welded.joined_to)
@@ -152,18 +145,12 @@ def restored(reduction: Reduction, mesh: Mesh, welded: Welded, options: Options)
 
 @kernel
 def _restore(
-    points: np.ndarray,
-    sources: np.ndarray,
-    flags: np.ndarray,
-    needed: int,
-    welded: Welded,
-    result: np.ndarray,
+    points: np.ndarray, sources: np.ndarray, flags: np.ndarray, needed: int, welded: Welded, world: np.ndarray
 ) -> None:
     for vertex in range(len(points)):
         source = np.uint32(sources[vertex])
+        has_flags = flags[source] & needed == needed
         for axis in range(3):
-            is_exact = (
-                points[vertex, axis] == welded.positions[source, axis] and flags[source] & needed == needed
-            )
+            is_exact = points[vertex, axis] == welded.positions[source, axis] and has_flags
             scaled = welded.centre[axis] + welded.size * np.float64(points[vertex, axis])
-            result[vertex, axis] = welded.original[source, axis] if is_exact else scaled
+            world[vertex, axis] = welded.original[source, axis] if is_exact else scaled

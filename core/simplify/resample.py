@@ -82,12 +82,8 @@ def take_readings(source: Welded, wedges: np.ndarray, result: Reduction) -> Read
         sides, islands = flat[result.corner_sources], connected_components(wedges, len(owners))
         seeds = np.where(on_seam[result.triangles] | (islands[sides] != islands[seeds]), sides, seeds)
     most = result.triangles.size
-    readings = Readings(
-        np.empty_like(result.triangles),
-        np.empty(most, np.int32),
-        np.empty((most, 3), np.int32),
-        np.empty((most, 3), np.float32),
-    )
+    corners, weights = np.empty((most, 3), np.int32), np.empty((most, 3), np.float32)
+    readings = Readings(np.empty_like(result.triangles), np.empty(most, np.int32), corners, weights)
     count = _read(sheet, points, rings_of(result.triangles, vertex_count), seeds.reshape(-1), readings)
     return Readings(readings.of_corners, *(array[:count] for array in readings[1:]))
 

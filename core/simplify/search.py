@@ -6,8 +6,8 @@ import math
 class Search:
     """A secant search on logarithmic axes, for a measure that falls as the setting rises.
 
-    Try `setting`, and give what was measured to `record`. Until the goal is bracketed, the measure is taken
-    to fall as the setting to the power `exponent`.
+    Try `setting`, or the nearest that is possible, and `record` what was measured there. Until the goal is
+    bracketed, the measure is taken to fall as the setting to the power `exponent`.
     """
 
     def __init__(self, first: float, goal: float, exponent: float) -> None:
@@ -24,8 +24,8 @@ class Search:
         """The ratio between the closest settings on either side of the goal."""
         return math.exp(abs(self._under[0] - self._over[0])) if self._over and self._under else math.inf
 
-    def record(self, measured: float) -> None:
-        point = math.log(self.setting), math.log(max(measured / self._goal, 1e-3))
+    def record(self, tried: float, measured: float) -> None:
+        point = math.log(tried), math.log(max(measured / self._goal, 1e-3))
         is_over = measured > self._goal
         self._side_repeats = self._side_repeats + 1 if is_over == self._was_over else 1
         self._was_over = is_over

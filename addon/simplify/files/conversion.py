@@ -2,7 +2,7 @@
 
 import tempfile
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import bpy
 
@@ -17,9 +17,6 @@ from ..methods.outcome import warnings_of
 from ..reduction import simplify_meshes
 from . import exporting, importing
 from .batch import FileTask
-
-if TYPE_CHECKING:
-    from ....core.simplify.out_of_core.measuring import Errors
 
 
 class Converted(NamedTuple):
@@ -64,7 +61,7 @@ def report_entry(
     after: int,
     target: int | None,
     obstacle: str,
-    distances: "Distances | Errors",
+    distances: Distances,
     unit: float = 1.0,
 ) -> dict[str, Any]:
     """`unit` converts the distances to metres."""

@@ -1,4 +1,4 @@
-"""What goes into each vertex's quadric: faces, borders, seams, creases, attributes and protection.
+"""What goes into each vertex's quadric: faces, borders, seams, creases, tips, attributes and protection.
 
 Attributes follow Hoppe's "New Quadric Metric", with their values solved for. What is left of a wedge is the
 mean of its faces' linear fits, and the scatter about that mean, which is a quadric of position alone.
@@ -10,9 +10,10 @@ from ...kernels.decorators import inlined, kernel, outlined
 from ...kernels.simd import add_to_row
 from ...kernels.vectors import Vector, area_normal, cross, dot, load, minus, plus, scaled, unit
 from ..geometry import quadrics
+from ..geometry.cells import corner_sweep
 from ..geometry.quadrics import Quadric
 from ..mesh.adjacency import other_corners
-from ..mesh.editable import TRIANGLE_SLOTS, EditableMesh, slots_of, valence
+from ..mesh.editable import TRIANGLE_SLOTS, VERTEX_SLOTS, EditableMesh, neighbours_at, slots_of, valence
 from ..mesh.wedges import wedge_vertices
 from ..model import OPEN, Index, Mesh
 from .state import FACING, LIVE_TRIANGLES, CollapseState, facing_of, new_collapse_state
@@ -27,6 +28,9 @@ _FOLDED_FACING = 0.3
 _FOLD_COSINE = -0.9
 _FULL_PROTECTION = 1e6
 _STEEPEST_GRADIENT = 30.0  # A sliver's attribute gradient is noise, and would swamp its neighbours'.
+# Pointedness is the length of the mean direction in which the surface leaves a vertex: 0 on a plane, 0.45 on
+# a cube's edge, 0.64 on a straight border and 1 on a needle.
+_BLUNT = 0.45
 
 
 def add_error_terms(work: CollapseState, source: Mesh, target: int) -> float:
@@ -109,11 +113,9 @@ def _add_borders(mesh: EditableMesh, border_width: float, seam_width: float) -> 
             twin = mesh.rings[slot] if at_end else other_corners(mesh.rings[slot])[1]
             twin_end, apex = other_corners(twin)
             if corners[twin] == end and corners[twin_end] == start:
+                twin_normal = unit(cross(minus(load(vertices, corners[apex]), origin), edge))
                 # A surface that turns right back, as round a leaf, has no plane to hold its rim.
-                if (
-                    dot(normal, unit(cross(minus(load(vertices, corners[apex]), origin), edge)))
-                    < _FOLD_COSINE
-                ):
+                if dot(normal, twin_normal) < _FOLD_COSINE:
                     continue
                 if not len(wedges) or (
                     wedges[twin] == wedges[following] and wedges[twin_end] == wedges[corner]
@@ -175,6 +177,31 @@ def _add_channels(work: CollapseState, channels: np.ndarray) -> None:
                 fit[3] = channels[wedge, channel] - dot(load(fits[wedge], channel), load(vertices, vertex))
         for corner in range(first, first + 3):
             work.wedge_areas[wedges[corner]] += share
+
+
+@kernel
+def hold_tips(work: CollapseState, spacing: float, flattest: float) -> None:
+    """Add a plane to each tip's quadric, just after `add_error_terms`, which returns the `spacing`.
+
+    The planes at a spike, a thin rim or a border's corner are nearly parallel to it, so they hardly notice
+    when it is cut short. The new one is square to the way that it points. Inner vertices whose mean normal
+    is longer than `flattest` are passed over, which saves time.
+    """
+    mesh = work.mesh
+    vertices = mesh.vertices
+    for vertex in range(mesh.sizes[VERTEX_SLOTS]):
+        facing, area = facing_of(vertices, vertex), np.float64(work.areas[vertex])
+        if not mesh.flags[vertex] & OPEN and dot(facing, facing) >= (flattest * area) ** 2:
+            continue
+        point, leaving, angle = load(vertices, vertex), (0.0, 0.0, 0.0), 1e-9
+        for slot in slots_of(mesh, vertex):
+            b, c = neighbours_at(mesh, mesh.rings[slot])
+            swept, opening = corner_sweep(point, load(vertices, b), load(vertices, c))
+            leaving, angle = plus(leaving, swept), angle + opening
+        sharpness = (np.sqrt(dot(leaving, leaving)) / angle - _BLUNT) / (1 - _BLUNT)
+        if sharpness > 0:
+            plane = quadrics.of_plane(unit(leaving), 0.0, sharpness * spacing * np.sqrt(area))
+            quadrics.accumulate(vertices, vertex, plane)
 
 
 @outlined

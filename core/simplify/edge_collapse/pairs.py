@@ -106,9 +106,8 @@ def _forget_inner_faces(work: CollapseState) -> None:
                 normal = area_normal(load(vertices, vertex), load(vertices, b), load(vertices, c))
                 normal = scaled(normal, 1 / 6)
                 share = np.sqrt(dot(normal, normal))
-                quadric = quadrics.summed(
-                    quadric, quadrics.of_plane(normal, 0.0, importance / (share + 1e-100))
-                )
+                plane = quadrics.of_plane(normal, 0.0, importance / (share + 1e-100))
+                quadric = quadrics.summed(quadric, plane)
                 facing, area = plus(facing, normal), area + share
         quadrics.write(vertices, vertex, quadric)
         set_facing(vertices, vertex, facing)

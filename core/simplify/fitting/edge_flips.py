@@ -129,10 +129,8 @@ def _worthwhile_crossing(
         return 0.0
     one, other = unit(one), unit(other)
     rise = minus(plus(left, scaled(across, share)), scaled(along, crossing))
-    p, q = (
-        _moments(gaps, corner, crossing, dot(rise, one)),
-        _moments(gaps, twin, 1 - crossing, dot(rise, other)),
-    )
+    p = _moments(gaps, corner, crossing, dot(rise, one))
+    q = _moments(gaps, twin, 1 - crossing, dot(rise, other))
     old, new = plus(p[1], q[1]), plus(p[2], q[2])
     is_better = _error(new) + 1e-14 * old[0] < (1 - least_gain) * _error(old)
     if not is_better or p[0] + q[0] < _FEWEST_PROBES or dot(rise, rise) * old[0] > _HIGHEST**2 * old[2]:

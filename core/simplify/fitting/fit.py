@@ -85,10 +85,8 @@ class _Fitting:
         track(self.source, self._back)
 
     def flip(self, corner_sources: np.ndarray) -> None:
-        ahead, back = self._ahead, self._back
-        peaks = np.maximum(
-            ahead.found[:, 0] / np.float32(self._worst()) - np.float32(least_squares.PEAK**2), 0
-        )
+        ahead, back, worst = self._ahead, self._back, np.float32(self._worst())
+        peaks = np.maximum(ahead.found[:, 0] / worst - np.float32(least_squares.PEAK**2), 0)
         weights = ahead.areas + np.float32(self._peak_weight / (1 - least_squares.PEAK**2)) * peaks
         gain = _GUIDED_FLIP_GAIN if self._is_guided else _FLIP_GAIN
         flip_edges(self.surface, corner_sources, self._flags, self._is_marked, ahead, weights, gain)

@@ -13,7 +13,7 @@ from ..model import LOCKED, ON_MIRROR
 from .tracking import Probes, Surface
 
 PEAK = 0.6  # From this share of the largest distance on, a probe counts for more.
-_OVERSHOOT = 1.3  # Each vertex is solved alone, which falls short where neighbours quadric apart.
+_OVERSHOOT = 1.3  # Each vertex is solved alone, which falls short where neighbours pull apart.
 _LEAST_COSINE = 0.5
 _SHARES = 4  # Threads sum their quadrics apart. The last share is the probes that look back.
 

@@ -16,6 +16,7 @@ from .quadrics import Quadric
 SMALLEST, LARGEST = 4e-5, 4.0  # Cell sizes. The smallest, quartered, still numbers its cells in 19 bits.
 CLOSE_ENOUGH = 0.97  # Of the target.
 NO_FACE_LEFT = "larger cells leave no face"
+COUNT = 13  # A cluster's row is the sum of its members' positions, its quadric, and how many they are.
 _PULL_TO_MEAN = 2e-3
 _AXIS_BITS = 19
 _CORNER = 2.0137  # The grid starts outside the mesh, and its walls miss round numbers.
@@ -129,11 +130,8 @@ def _label_floating(
             nearest = (radius / (1 << (kinds[vertex] & _HALVINGS))) ** 2
             x, y, z = cell_of(point, 2 * per_size)  # Half cells: the ball reaches the eight nearest cells.
             for octant in range(8):
-                key = cell_key(
-                    (x + 1) // 2 + (octant & 1),
-                    (y + 1) // 2 + (octant >> 1 & 1),
-                    (z + 1) // 2 + (octant >> 2),
-                )
+                i, j, k = octant & 1, octant >> 1 & 1, octant >> 2
+                key = cell_key((x + 1) // 2 + i, (y + 1) // 2 + j, (z + 1) // 2 + k)
                 centre = newest[find_slot(keys, key)]
                 while centre >= 0:
                     gap = minus(load(positions, centre), point)
@@ -194,9 +192,8 @@ def _sum_edges(
         a, b, c = vertices_of(triangles, triangle)
         normal = area_normal(load(positions, a), load(positions, b), load(positions, c))
         for vertex, second, third in ((a, b, c), (b, c, a), (c, a, b)):
-            swept, opening = corner_sweep(
-                load(positions, vertex), load(positions, second), load(positions, third)
-            )
+            point = load(positions, vertex)
+            swept, opening = corner_sweep(point, load(positions, second), load(positions, third))
             store(directions, vertex, plus(load(directions, vertex), swept))
             directions[vertex, 3] += opening
             sizes[vertex] = max(sizes[vertex], dot(normal, normal) ** 0.25)

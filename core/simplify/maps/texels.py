@@ -92,10 +92,8 @@ def look_up(source: BVH, points: np.ndarray, normals: np.ndarray, facings: np.nd
     """
     count = len(points)
     hits = Hits(np.empty(count, np.int32), np.empty((count, 3), np.float32), np.empty(count))
-    rays, found = (
-        np.array([points, normals, facings], np.float64, order="C"),
-        np.empty(len(source.numbers) + 1, np.int64),
-    )
+    rays = np.array([points, normals, facings], np.float64, order="C")
+    found = np.empty(len(source.numbers) + 1, np.int64)
     _look_up(source, rays, float(bound), new_stack(), found, hits)
     return hits
 
@@ -123,16 +121,8 @@ def _look_up(
         shown, (_, u, v) = closest, closest_in_slot(source.corners, closest, point)
         reach, outermost = min(max(_RAY_REACH * distance, _LEAST_REACH * bound), bound), -np.inf
         ahead, behind = plus(point, scaled(normal, reach)), minus(point, scaled(normal, reach))
-        for index in range(
-            near_box(
-                source,
-                vectors.component_min(ahead, behind),
-                vectors.component_max(ahead, behind),
-                0.0,
-                stack,
-                found,
-            )
-        ):
+        low, high = vectors.component_min(ahead, behind), vectors.component_max(ahead, behind)
+        for index in range(near_box(source, low, high, 0.0, stack, found)):
             along, at_b, at_c = _along_line(source.corners, found[index], point, normal)
             is_hit = abs(along) < reach and along > outermost and min(at_b, at_c, 1 - at_b - at_c) >= -1e-9
             if is_hit and is_facing(source, found[index], facing):

@@ -48,6 +48,5 @@ def _unite_triangles(triangles: np.ndarray, parents: np.ndarray) -> None:
 def graph_components(first: np.ndarray, second: np.ndarray, count: int) -> np.ndarray:
     """Label each of `count` nodes with the lowest that edges from `first` to `second` connect it to."""
     spare = count + np.arange(len(first))  # Each edge as a triangle, with a third vertex of its own.
-    return connected_components(np.column_stack([first, second, spare]).astype(np.int32), count + len(first))[
-        :count
-    ]
+    triangles = np.column_stack([first, second, spare]).astype(np.int32)
+    return connected_components(triangles, count + len(first))[:count]

@@ -11,6 +11,7 @@ import numpy as np
 
 from ...geometry.triangles import is_present, vertices_of
 from ...kernels.decorators import inlined, kernel, outlined
+from ...kernels.simd import aligned
 from ...kernels.vectors import Vector, area_normal, load, store
 from ..model import Index, Mesh, Reduction, corners_of, renumbering
 from .adjacency import other_corners
@@ -22,7 +23,6 @@ DEAD = 0xFFFFFFFF  # The vertex of a corner whose triangle has gone, and the cor
 # The entries of `EditableMesh.sizes`: how much of its arrays is in use, the dead included.
 TRIANGLE_SLOTS, VERTEX_SLOTS, RING_END = range(3)
 
-_CACHE_LINE = 64  # Bytes.
 _NO_VALUES = np.empty(0, np.float32)
 
 
@@ -43,7 +43,7 @@ def editable_mesh(source: Mesh, width: int = 3) -> EditableMesh:
     """A copy of a mesh without its absent triangles. Vertices keep their numbers, and extra columns are 0."""
     vertex_count, corner_count, wedges = len(source.positions), source.triangles.size, source.guides.wedges
     mesh = EditableMesh(
-        vertices=_aligned_rows(vertex_count, width),
+        vertices=aligned((vertex_count, width)),
         flags=source.flags.copy(),
         corners=np.empty(corner_count, np.uint32),
         wedges=np.empty(0, np.int32) if wedges is None else wedges.flatten(),
@@ -54,15 +54,10 @@ def editable_mesh(source: Mesh, width: int = 3) -> EditableMesh:
         parents=np.arange(vertex_count, dtype=np.int32),
         sizes=np.zeros(3, np.int64),
     )
+    mesh.vertices.fill(0)
     _copy_in(mesh, source.positions, source.triangles)
     _build_rings(mesh)
     return mesh
-
-
-def _aligned_rows(count: int, width: int) -> np.ndarray:
-    padded = np.zeros(count * width + _CACHE_LINE // 4, np.float32)
-    start = -padded.__array_interface__["data"][0] % _CACHE_LINE // 4
-    return padded[start : start + count * width].reshape(count, width)
 
 
 @kernel
@@ -282,18 +277,14 @@ def read_out(mesh: EditableMesh, source_wedges: np.ndarray | None) -> Reduction:
     """
     _drop_dead(mesh, _NO_VALUES, _NO_VALUES)
     triangles, vertex_count = triangles_of(mesh).copy(), mesh.sizes[VERTEX_SLOTS]
-    faces, vertices = (
-        mesh.triangle_sources[: len(triangles)].copy(),
-        mesh.vertex_sources[:vertex_count].copy(),
-    )
+    faces = mesh.triangle_sources[: len(triangles)].copy()
+    positions, vertices = mesh.vertices[:vertex_count, :3].copy(), mesh.vertex_sources[:vertex_count].copy()
     corners = mesh.wedges[: triangles.size].reshape(-1, 3) if len(mesh.wedges) else corners_of(faces)
     if source_wedges is not None:
         corners = first_corners(source_wedges)[corners]
     merged_into = renumbering(vertices, len(mesh.parents))
     _follow_parents(mesh.parents, merged_into)
-    return Reduction(
-        mesh.vertices[:vertex_count, :3].copy(), triangles, vertices, faces, corners, merged_into
-    )
+    return Reduction(positions, triangles, vertices, faces, corners, merged_into)
 
 
 @kernel

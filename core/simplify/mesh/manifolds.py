@@ -34,10 +34,7 @@ def connectivity_of(triangles: np.ndarray, vertex_count: int) -> Connectivity:
     is_flawed = np.bincount(edges[is_root, 0], minlength=vertex_count) > 1
     is_flawed[edges[order[starts[uses > 2]]]] = True
     parts = len(np.unique(graph_components(first // 3, second // 3, len(triangles))))
-    borders = len(
-        np.unique(
-            graph_components(fans[unpaired], fans[following_corners(unpaired)], len(edges))[fans[unpaired]]
-        )
-    )
+    loops = graph_components(fans[unpaired], fans[following_corners(unpaired)], len(edges))
+    borders = len(np.unique(loops[fans[unpaired]]))
     euler = np.count_nonzero(is_root) - (len(first) + len(unpaired)) + len(triangles)
     return Connectivity(twins, is_flawed, parts, borders, int(2 * parts - borders - euler) // 2)

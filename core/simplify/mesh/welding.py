@@ -54,7 +54,9 @@ def weld(positions: ArrayLike, triangles: ArrayLike, subject: str = "The mesh") 
         _sum_facings(normalised, indices, is_open, facings)
         if _join(normalised, facings, candidates, np.full(table_size(len(candidates)), -1, np.int32), joins):
             joined_to, indices = joins, looked_up(joins, indices)
-            _flatten_others(indices, distinct_triangles(indices, np.arange(len(original), dtype=np.int64)))
+            kept = distinct_triangles(indices, np.arange(len(original), dtype=np.int64))
+            absent = np.delete(np.arange(len(indices)), kept)
+            indices[absent] = indices[absent, :1]
             is_open = open_vertices(indices, len(original))
     return Welded(normalised, indices, is_open, joined_to, original, centre, size)
 
@@ -145,9 +147,8 @@ def _join(
                     slot = _slot(x, y, z, mask)
                     while table[slot] >= 0 and joined_to[vertex] == vertex:
                         gap = minus(load(positions, table[slot]), point)
-                        if dot(gap, gap) <= _TOLERANCE * _TOLERANCE and not _are_back_to_back(
-                            facings, vertex, table[slot]
-                        ):
+                        coincides = dot(gap, gap) <= _TOLERANCE * _TOLERANCE
+                        if coincides and not _are_back_to_back(facings, vertex, table[slot]):
                             joined_to[vertex] = table[slot]
                             joins += 1
                         slot = (slot + 1) & mask
@@ -157,14 +158,3 @@ def _join(
                 slot = (slot + 1) & mask
             table[slot] = vertex
     return joins
-
-
-@kernel
-def _flatten_others(triangles: np.ndarray, kept: np.ndarray) -> None:
-    """Make each triangle absent that is not among the ascending `kept`."""
-    seen = 0
-    for triangle in range(len(triangles)):
-        if seen < len(kept) and kept[seen] == triangle:
-            seen += 1
-        else:
-            triangles[triangle, 1] = triangles[triangle, 2] = triangles[triangle, 0]

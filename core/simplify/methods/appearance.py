@@ -5,6 +5,8 @@ each point of its faces can show a point of the source that faces the same way a
 and no point of the source is left further off than that. `texels.py` then finds those points.
 """
 
+from functools import partial
+
 import numpy as np
 
 from ... import jobs
@@ -51,12 +53,8 @@ def reduce(mesh: Mesh, goal: Goal) -> Job[Reduction]:
     require_memory(_BYTES_PER_TEXEL * size**2, f"Baking maps of {size} pixels", "lower Map Size")
     work = new_removal_state(mesh._replace(guides=Guides(protection=mesh.guides.protection)))
     spare, choices = holes.new_hole(), np.empty((2 * MOST_FACES + 2, 4))
-    area = float(areas_of(mesh.positions, mesh.triangles).sum())
-
-    def planner(planning: Planning, vertices: np.ndarray, threshold: float, live: int) -> int:
-        usual = area / live if goal.triangles else np.inf
-        return _plan_collapses(planning, vertices, threshold, usual, spare, choices)
-
+    area = float(areas_of(mesh.positions, mesh.triangles).sum()) if goal.triangles else np.inf
+    planner = partial(_plan_collapses, area=area, spare=spare, choices=choices)
     return remove_vertices(work, planner, DISTANCE, goal, _KEPT)
 
 
@@ -164,16 +162,16 @@ def _list_choices(
 
 @kernel
 def _plan_collapses(
-    planning: Planning, vertices: np.ndarray, threshold: float, usual: float, spare: Hole, choices: np.ndarray
+    planning: Planning, vertices: np.ndarray, area: float, spare: Hole, choices: np.ndarray
 ) -> int:
-    work, mesh, hole = planning.work, planning.work.mesh, planning.hole
+    work, mesh, hole, threshold = planning.work, planning.work.mesh, planning.hole, planning.threshold
     for index, vertex in enumerate(vertices):
         if is_full(planning.patches):
             return index
         survey = holes.classify_vertex(work, vertex, hole)
         if survey.kind == holes.WAITING:
             continue
-        weight = work.cautions[vertex] * _prominence(mesh, hole, survey, usual)
+        weight = work.cautions[vertex] * _prominence(mesh, hole, survey, area / planning.live)
         drift = _DRIFT_COST * survey.drift
         if survey.kind == holes.FIXED or weight * drift > threshold:
             work.costs[vertex] = np.inf if survey.kind == holes.FIXED else weight * drift

@@ -21,7 +21,6 @@ from ..search import Search
 _MOST_TRIALS = 14
 _AREA_SAMPLES = 1024
 _THINNEST = 1e-6  # Height over length.
-_COUNT = 13  # A cluster's row is the sum of its members' offsets from the first, its quadric, and this.
 
 
 def reduce(mesh: Mesh, goal: Goal) -> Job[Reduction]:
@@ -78,11 +77,10 @@ def _find_cells(
         rank = (count > 0, count <= target, -abs(count - target))
         if best is None or rank > best[0]:
             best = rank, size, labels, kept
-        if cells.CLOSE_ENOUGH * target <= count <= target or (
-            best[0][:2] == (True, True) and search.bracket < 1.01
-        ):
+        has_converged = best[0][:2] == (True, True) and search.bracket < 1.01
+        if cells.CLOSE_ENOUGH * target <= count <= target or has_converged:
             break
-        search.record(count)
+        search.record(search.setting, count)
     assert best is not None
     return best[1:]
 
@@ -145,7 +143,10 @@ def _place(
     rows: np.ndarray,
     placed: np.ndarray,
 ) -> None:
-    """Put each cluster's vertex where the planes of its faces come closest to meeting."""
+    """Put each cluster's vertex where the planes of its faces come closest to meeting.
+
+    A row is summed about the cluster's first member, which `placed` starts as.
+    """
     for vertex in range(len(positions)):
         cluster, q = np.uint32(clusters[vertex]), planes[vertex]
         offset = minus(load_single(positions, vertex), load_single(placed, cluster))
@@ -153,8 +154,8 @@ def _place(
         x, y, z = quadrics.times(square, offset)
         add_to_row(rows, cluster, (*offset, *square, -x, -y, -z, 0.0, 1.0, 0.0, 0.0), 1.0)
     for index in range(len(rows)):
-        if rows[index, _COUNT] > 1.0:
-            mean = scaled(load(rows, index), 1.0 / rows[index, _COUNT])
+        if rows[index, cells.COUNT] > 1.0:
+            mean = scaled(load(rows, index), 1.0 / rows[index, cells.COUNT])
             offset = cells.cluster_vertex(quadrics.read(rows, index), mean, size)
             store(placed, index, plus(load(placed, index), offset))
             if flags[members[index]] & ON_MIRROR:

@@ -1,5 +1,7 @@
 """Schroeder, Zarge and Lorensen, "Decimation of Triangle Meshes"."""
 
+from functools import partial
+
 import numpy as np
 
 from ... import jobs
@@ -34,10 +36,7 @@ def reduce(mesh: Mesh, goal: Goal) -> Job[Reduction]:
     work, values = new_removal_state(mesh, goal.options.feature_angle), corner_values(mesh)
     scratch = np.empty((MOST_FACES + 1, 3)), np.empty((MOST_FACES, MOST_FACES + 2), np.int64)
     checks, inherited = (TOPOLOGY, _INHERITED_SHARE) if goal.triangles else (DISTANCE, 0.0)
-
-    def planner(planning: Planning, vertices: np.ndarray, threshold: float, live: int) -> int:
-        return _plan_removals(planning, vertices, threshold, inherited, values, scratch)
-
+    planner = partial(_plan_removals, carry=inherited, values=values, scratch=scratch)
     return remove_vertices(work, planner, checks, goal, _KEPT)
 
 
@@ -135,14 +134,9 @@ def _split_loops(mesh: EditableMesh, hole: Hole, survey: Survey, side: int, scra
 
 @kernel
 def _plan_removals(
-    planning: Planning,
-    vertices: np.ndarray,
-    threshold: float,
-    carry: float,
-    values: np.ndarray,
-    scratch: Scratch,
+    planning: Planning, vertices: np.ndarray, carry: float, values: np.ndarray, scratch: Scratch
 ) -> int:
-    work, mesh, hole = planning.work, planning.work.mesh, planning.hole
+    work, mesh, hole, threshold = planning.work, planning.work.mesh, planning.hole, planning.threshold
     for index, vertex in enumerate(vertices):
         if is_full(planning.patches):
             return index

@@ -1,5 +1,7 @@
 """Cohen and others, "Simplification Envelopes", with the exact offset of the source as the envelope."""
 
+from functools import partial
+
 import numpy as np
 
 from ... import jobs
@@ -31,10 +33,7 @@ def warm_up() -> None:
 def reduce(mesh: Mesh, goal: Goal) -> Job[Reduction]:
     """The envelope widens until the goal is reached. The result's `extra` is its last width."""
     values, table = corner_values(mesh), np.empty((MOST_FACES + 1, MOST_FACES + 1, 3))
-
-    def planner(planning: Planning, vertices: np.ndarray, threshold: float, live: int) -> int:
-        return _plan_removals(planning, vertices, threshold, values, table)
-
+    planner = partial(_plan_removals, values=values, table=table)
     return remove_vertices(new_removal_state(mesh), planner, CLEAR_OF_ITSELF, goal, _KEPT)
 
 
@@ -83,19 +82,16 @@ def _fill_loop(planning: Planning, survey: Survey, side: int, threshold: float, 
 
 
 @kernel
-def _plan_removals(
-    planning: Planning, vertices: np.ndarray, threshold: float, values: np.ndarray, table: np.ndarray
-) -> int:
-    work, mesh, hole = planning.work, planning.work.mesh, planning.hole
+def _plan_removals(planning: Planning, vertices: np.ndarray, values: np.ndarray, table: np.ndarray) -> int:
+    work, mesh, hole, threshold = planning.work, planning.work.mesh, planning.hole, planning.threshold
     for index, vertex in enumerate(vertices):
         if is_full(planning.patches):
             return index
         survey = holes.classify_vertex(work, vertex, hole)
         if survey.kind == holes.WAITING:
             continue
-        cost = (
-            np.inf if survey.kind == holes.FIXED else survey.drift
-        )  # The drift is the tube around a border.
+        # The drift is the tube around a border.
+        cost = np.inf if survey.kind == holes.FIXED else survey.drift
         for side in range(2):
             if cost <= threshold:
                 cost = max(cost, _fill_loop(planning, survey, side, threshold, table))

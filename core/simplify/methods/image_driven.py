@@ -98,9 +98,8 @@ def _farthest(positions: np.ndarray, triangles: np.ndarray, tree: BVH) -> float:
     if not len(triangles):
         return 0.0
     samples = spread_samples(positions, triangles, areas_of(positions, triangles), DEFAULT_SAMPLES)
-    return float(
-        closest(tree, np.concatenate([samples.points, positions[np.unique(triangles)]])).distances.max()
-    )
+    points = np.concatenate([samples.points, positions[np.unique(triangles)]])
+    return float(closest(tree, points).distances.max())
 
 
 def _held_at(job: Job[Result], done: float) -> Job[Result]:
@@ -157,9 +156,8 @@ def _requeued(rendered: RenderedMesh, old: _Queue | None, merged: np.ndarray) ->
     edges = np.flatnonzero(is_new)
     for choice in range(3):  # The ends are tried only where the best place folds a face.
         pairs = queue.pairs[edges]
-        queue.costs[edges] = yield from _edge_costs(
-            rendered, pairs, rendered.places(pairs)[choice], is_rough=True
-        )
+        points = rendered.places(pairs)[choice]
+        queue.costs[edges] = yield from _edge_costs(rendered, pairs, points, is_rough=True)
         edges = edges[np.isinf(queue.costs[edges])]
     return queue
 
@@ -169,9 +167,8 @@ def _edge_costs(
 ) -> Job[np.ndarray]:
     costs = yield from rendered.costs(pairs, points, is_rough)
     spans = rendered.positions[pairs[:, 0]] - rendered.positions[pairs[:, 1]]
-    length_costs = (
-        _LENGTH_COST * np.square(spans).sum(axis=1) * np.square(rendered.buffers.cameras[0, 0]).sum()
-    )
+    pixels_per_area = np.square(rendered.buffers.cameras[0, 0]).sum()
+    length_costs = _LENGTH_COST * np.square(spans).sum(axis=1) * pixels_per_area
     importance = _FULL_PROTECTION ** rendered.protection[pairs].max(axis=1)
     return costs + length_costs + (importance - 1) * (np.minimum(np.abs(costs), 1e30) + length_costs)
 

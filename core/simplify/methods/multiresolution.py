@@ -33,6 +33,7 @@ _MOST_EVENING_ROUNDS = 40
 _MOST_GROWTH, _MOST_TRIANGLES = 16, 2_000_000  # What an error target may take: times the source, and in all.
 _SIZE_TRIALS, _THRESHOLD_TRIALS = 7, 4
 _ERROR_MARGIN = 0.96  # Sampling can miss the very top of the error.
+_BASE_STAYS = "the base mesh needs that many to keep every part, hole and handle"
 
 
 class _Source(NamedTuple):
@@ -65,9 +66,7 @@ def reduce(mesh: Mesh, goal: Goal) -> Job[Reduction]:
     remesh = yield from portion(_remeshed(source, goal.triangles, goal.options.subdivisions), 0.15, 0.9)
     reduction = yield from portion(_as_reduction(source, remesh), 0.9, 1.0)
     if len(reduction.triangles) > goal.triangles:
-        return reduction._replace(
-            obstacle="the base mesh needs that many to keep every part, hole and handle"
-        )
+        return reduction._replace(obstacle=_BASE_STAYS)
     return reduction
 
 
@@ -89,8 +88,7 @@ def reduce_within(mesh: Mesh, goal: Goal) -> Job[Reduction]:
         distance = (yield from portion(measure(mesh[:2], remesh.finest()), middle, end)).hausdorff
         if distance <= allowed and (best is None or len(remesh.coefficients) < len(best.coefficients)):
             best = remesh
-        search.setting = target
-        search.record(distance)
+        search.record(target, distance)
     if best is None:
         raise HeadlandError(
             f"{goal.subject} cannot be subdivided to within that error with {ceiling:,} triangles; "
@@ -157,9 +155,8 @@ def _remeshed(source: _Source, target: int, subdivisions: int) -> Job[_Remesh]:
 
 
 def _anchored(source: _Source, sites: np.ndarray, level: Level, points: np.ndarray) -> Job[Reduction]:
-    kin = sites[
-        connected_components(level.triangles, len(points))
-    ]  # A part's lowest vertex is one of the base's.
+    # A part's lowest vertex is one of the base's.
+    kin = sites[connected_components(level.triangles, len(points))]
     return source.parts.anchored(Surface(points, level.triangles), kin)
 
 

@@ -7,10 +7,9 @@ import numpy as np
 from ...jobs import Job, Step, portion
 from ..edge_collapse import pairs, sweeps
 from ..edge_collapse.collapse import Rules
-from ..edge_collapse.error_terms import ON_CREASE, ON_SEAM, add_error_terms
+from ..edge_collapse.error_terms import ON_CREASE, ON_SEAM, add_error_terms, hold_tips
 from ..edge_collapse.patches import SMALLEST_SHARED, divide
 from ..edge_collapse.state import LIVE_TRIANGLES, CollapseState, compact, faces_one_way, new_collapse_state
-from ..edge_collapse.tips import hold_tips
 from ..mesh.components import connected_components
 from ..mesh.editable import is_used, read_out
 from ..mesh.morton_order import in_morton_order, in_old_order

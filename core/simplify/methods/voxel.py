@@ -40,9 +40,8 @@ def reduce(mesh: Mesh, goal: Goal) -> Job[Reduction]:
     tree = build_bvh(mesh.positions, mesh.triangles)
     shell, guides = yield from portion(_shell(mesh, tree, goal), 0.0, 0.6)
     options = Options(keep_topology=True, quality="BEST" if goal.triangles else "FAST")
-    job = pipeline.run(
-        qem.ALGORITHM, weld(*shell, _SUBJECT), guides, goal._replace(options=options, subject=_SUBJECT)
-    )
+    shell_goal = goal._replace(options=options, subject=_SUBJECT)
+    job = pipeline.run(qem.ALGORITHM, weld(*shell, _SUBJECT), guides, shell_goal)
     light = yield from portion(job, 0.6, 0.95)
     surface = Surface(light.positions.astype(np.float32), light.triangles)
     reduction = yield from portion(anchored(mesh, tree, surface), 0.95, 1.0)
@@ -62,16 +61,14 @@ def _shell(mesh: Mesh, tree: BVH, goal: Goal) -> Job[tuple[Surface, Guides]]:
     distances = yield from portion(voxelisation.narrow_band_distances(grid, tree), 0.0, 0.35)
     is_inside = yield from portion(voxelisation.enclosed(grid, mesh.positions, triangles), 0.35, 0.4)
     is_skin = distances < _SKIN
-    is_solid = marching_tetrahedra.without_cavities(
-        is_skin | marching_tetrahedra.walled_in(is_inside, is_skin)
-    )
+    is_solid = is_skin | marching_tetrahedra.walled_in(is_inside, is_skin)
+    is_solid = marching_tetrahedra.without_cavities(is_solid)
     yield Step(0.4, "Finding the inside")
     distances[is_solid & ~is_skin] = 0
     is_solid, field = yield from portion(_filtered(distances, options.filter_width / grid.spacing), 0.4, 0.55)
     points, faces = yield from portion(marching_tetrahedra.contour(is_solid, field), 0.55, 0.65)
-    points, on_model = yield from portion(
-        shrink_wrapped(Model(mesh, tree, grid, distances), points, faces), 0.65, 1.0
-    )
+    model = Model(mesh, tree, grid, distances)
+    points, on_model = yield from portion(shrink_wrapped(model, points, faces), 0.65, 1.0)
     protection = mesh.guides.protection
     guides = Guides() if protection is None else Guides(protection=_MOST_PROTECTION * on_model(protection))
     return Surface(grid.in_mesh(points).astype(np.float32), faces), guides

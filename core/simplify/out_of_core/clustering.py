@@ -80,8 +80,7 @@ def _find_cells(stream: Stream, survey: Survey, target: int) -> Job[tuple[float,
         if cells.CLOSE_ENOUGH * target <= count <= target or (best and best[0][0] and is_out_of_patience):
             break
         del labels
-        search.setting = size
-        search.record(count)
+        search.record(size, count)
     if best is None:
         raise _nothing_left(stream, target)
     return best[1:]
@@ -137,12 +136,12 @@ def _place(stream: Stream, survey: Survey, size: float, keys: np.ndarray) -> Job
     table, numbers = np.full(slots, -1, np.int64), np.full(slots, -1, np.int32)
     _enter(keys, table, numbers)
     # In double precision, a cell can sum millions of planes, and about the origin.
-    rows, sums = np.zeros((len(keys), quadrics.ROW_WIDTH)), np.zeros((len(keys), 4))
+    rows = np.zeros((len(keys), quadrics.ROW_WIDTH))
     for corners, done in stream.batches():
-        _add_planes(survey.normalised(corners), 1 / size, table, numbers, rows, sums)
+        _add_planes(survey.normalised(corners), 1 / size, table, numbers, rows)
         yield Step(done, "Placing vertices")
-    _minimise(rows, size, sums)
-    return sums[:, :3].copy()
+    _minimise(rows, size)
+    return rows[:, :3].copy()
 
 
 @kernel
@@ -154,12 +153,7 @@ def _enter(keys: np.ndarray, table: np.ndarray, numbers: np.ndarray) -> None:
 
 @kernel
 def _add_planes(
-    corners: np.ndarray,
-    per_size: float,
-    table: np.ndarray,
-    numbers: np.ndarray,
-    rows: np.ndarray,
-    sums: np.ndarray,
+    corners: np.ndarray, per_size: float, table: np.ndarray, numbers: np.ndarray, rows: np.ndarray
 ) -> None:
     last_key, cell = -1, -1
     for first in range(0, len(corners), 3):
@@ -173,13 +167,13 @@ def _add_planes(
                 last_key, cell = key, numbers[find_slot(table, key)]
             if cell >= 0:
                 quadrics.accumulate(rows, cell, plane)
-                store(sums, cell, plus(load(sums, cell), point))
-                sums[cell, 3] += 1.0
+                store(rows, cell, plus(load(rows, cell), point))
+                rows[cell, cells.COUNT] += 1.0
 
 
 @kernel
-def _minimise(rows: np.ndarray, size: float, sums: np.ndarray) -> None:
+def _minimise(rows: np.ndarray, size: float) -> None:
     """Turns each cell's sum of corners into its vertex."""
     for cell in range(len(rows)):
-        mean = scaled(load(sums, cell), 1.0 / sums[cell, 3])
-        store(sums, cell, cells.cluster_vertex(quadrics.read(rows, cell), mean, size))
+        mean = scaled(load(rows, cell), 1.0 / rows[cell, cells.COUNT])
+        store(rows, cell, cells.cluster_vertex(quadrics.read(rows, cell), mean, size))

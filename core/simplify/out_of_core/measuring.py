@@ -1,27 +1,19 @@
 """The distance between a stream and its result, both ways, in one more pass."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ...geometry.bvh import build_bvh
 from ...geometry.bvh_search import closest
 from ...jobs import Job, Step
-from ..distance import DEFAULT_SAMPLES, areas_of, spread_samples
+from ..distance import DEFAULT_SAMPLES, Distances, areas_of, spread_samples
 from .clustering import Clustered
 from .streams import Stream
 from .surveying import Survey
 
 
-class Errors(NamedTuple):
-    """As `distance.Distances`, in the file's units."""
-
-    hausdorff: float
-    mean: float
-    rms: float
-
-
-def measure(stream: Stream, survey: Survey, result: Clustered, samples: int = DEFAULT_SAMPLES) -> Job[Errors]:
+def measure(
+    stream: Stream, survey: Survey, result: Clustered, samples: int = DEFAULT_SAMPLES
+) -> Job[Distances]:
     """Measure from `samples` points on each surface. The Hausdorff distance also tries some vertices."""
     positions = survey.normalised(result.positions.copy()).astype(np.float32)
     tree = build_bvh(positions, result.triangles)
@@ -43,8 +35,8 @@ def measure(stream: Stream, survey: Survey, result: Clustered, samples: int = DE
         yield Step(done, "Measuring the error")
     over_area = np.concatenate([*there, back[:samples]])
     hausdorff = max(greatest, over_area.max(), back.max())
-    errors = hausdorff, over_area.mean(), np.sqrt(np.square(over_area).mean())
-    return Errors(*(float(each) * survey.size for each in errors))
+    mean, rms = over_area.mean(), np.sqrt(np.square(over_area).mean())
+    return Distances(float(hausdorff) * survey.size, float(mean) * survey.size, float(rms) * survey.size)
 
 
 def _stride(count: int, most: int) -> int:

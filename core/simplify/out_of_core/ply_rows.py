@@ -31,18 +31,10 @@ def walk(
     A polygon becomes a fan. Other elements than faces give no triangles. The array is used again.
     """
     path, corners = Path(file.name), element.corner_list
-    layout = np.array(
-        [
-            (
-                0 if each.length_dtype is None else each.length_dtype.itemsize,
-                each.dtype.itemsize,
-                each is corners,
-                each.dtype.kind == "i",
-            )
-            for each in element.properties
-        ],
-        np.int64,
-    )
+    layout = np.empty((len(element.properties), 4), np.int64)
+    for index, each in enumerate(element.properties):
+        length_size = 0 if each.length_dtype is None else each.length_dtype.itemsize
+        layout[index] = length_size, each.dtype.itemsize, each is corners, each.dtype.kind == "i"
     dtypes = [dtype for each in element.properties for dtype in each[1:] if dtype is not None]
     is_big_endian = any(dtype.str[0] == ">" for dtype in dtypes)
     data = np.empty(batch * _BYTES_A_TRIANGLE, np.uint8)
@@ -50,9 +42,8 @@ def walk(
     while done < element.rows:
         file.seek(offset)
         available = file.readinto(data.data)
-        rows, used, count, outcome = _parse(
-            data[:available], layout, is_big_endian, element.rows - done, batch, triangles
-        )
+        rows_left = element.rows - done
+        rows, used, count, outcome = _parse(data[:available], layout, is_big_endian, rows_left, triangles)
         if outcome != _WENT_WELL:
             problem = "fewer than 3 corners" if outcome == _TOO_FEW else f"over {MOST_CORNERS:,} entries"
             raise damaged(path, f"has a {element.name} with {problem}, or a header with wrong counts")
@@ -79,16 +70,11 @@ def _integer(data: np.ndarray, at: Index, size: Index, is_big_endian: bool) -> I
 
 @kernel
 def _parse(
-    data: np.ndarray,
-    layout: np.ndarray,
-    is_big_endian: bool,
-    most_rows: int,
-    batch: int,
-    triangles: np.ndarray,
+    data: np.ndarray, layout: np.ndarray, is_big_endian: bool, most_rows: int, triangles: np.ndarray
 ) -> tuple[int, int, int, int]:
     """Parse the whole rows in `data`. Returns the counts of rows, bytes and triangles, and an outcome."""
     rows = used = count = 0
-    while rows < most_rows and count < batch:
+    while rows < most_rows and count + MOST_CORNERS < len(triangles):  # Any face must still fit.
         at, reached = used, count
         for index in range(len(layout)):
             length, size = 1, layout[index, _ENTRY_SIZE]

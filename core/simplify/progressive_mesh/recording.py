@@ -38,6 +38,7 @@ class _Record(NamedTuple):
     rounds: np.ndarray  # (n,) int32: the last round that changed a face of the vertex
     changed: np.ndarray  # int32: scratch, for the corners of the faces that a collapse changes
     wedges: np.ndarray  # int32: scratch, for their new wedges
+    log: np.ndarray  # (rows, 9) int32: scratch, for the faces that one round does away with
 
 
 class _Samples(NamedTuple):
@@ -54,13 +55,17 @@ def record_splits(source: Mesh) -> Job[Splits]:
     work, count = half_edge_collapse.new_half_edge_state(source), len(source.positions)
     mesh, triangles = work.mesh, editable.triangles_of(work.mesh)
     record = _Record(
-        np.arange(count, dtype=np.int32),
-        np.arange(mesh.wedges.max() + 1, dtype=np.int32),
-        np.zeros(count, np.int32),
-        np.zeros(count),
-        np.full(len(triangles), NO_SPLIT, np.int32),
-        np.empty(count),
-        *(np.zeros(size, np.int32) for size in (count, count, _MOST_CHANGED, _MOST_CHANGED)),
+        parents=np.arange(count, dtype=np.int32),
+        wedge_parents=np.arange(mesh.wedges.max() + 1, dtype=np.int32),
+        counts=np.zeros(count, np.int32),
+        errors=np.zeros(count),
+        changed_by=np.full(len(triangles), NO_SPLIT, np.int32),
+        costs=np.empty(count),
+        partners=np.zeros(count, np.int32),
+        rounds=np.zeros(count, np.int32),
+        changed=np.zeros(_MOST_CHANGED, np.int32),
+        wedges=np.zeros(_MOST_CHANGED, np.int32),
+        log=np.empty((len(triangles) + _MOST_CHANGED, 9), np.int32),
     )
     logs = yield from _collapse_all(work, record, _samples_of(source.positions, mesh))
     base = np.flatnonzero(triangles[:, 0] >= 0)
@@ -85,8 +90,7 @@ def _samples_of(positions: np.ndarray, mesh: EditableMesh) -> _Samples:
 def _collapse_all(work: HalfEdgeState, record: _Record, samples: _Samples) -> Job[list[np.ndarray]]:
     """Collapse all that can. Logs each face that goes: vertices, wedges, slot, making and ending split."""
     live = whole = len(record.changed_by)
-    log, logs = np.empty((whole + _MOST_CHANGED, 9), np.int32), []
-    number, live_when_costed = 0, None
+    logs, number, live_when_costed = [], 0, None
     # A collapse that was refused may be possible once the faces beyond its neighbours have changed.
     while live != live_when_costed:
         live_when_costed, vertices = live, np.flatnonzero(editable.is_used(work.mesh))
@@ -98,12 +102,11 @@ def _collapse_all(work: HalfEdgeState, record: _Record, samples: _Samples) -> Jo
             free = vertices[np.isfinite(record.costs[vertices])]
             if not len(free):
                 break
-            cheapest = free[
-                np.argsort(record.costs[free], kind="stable")[: 1 + int(_SHARE_PER_ROUND * len(free))]
-            ]
+            count = 1 + int(_SHARE_PER_ROUND * len(free))
+            cheapest = free[np.argsort(record.costs[free], kind="stable")[:count]]
             number += 1
-            live, logged = _run_round(work, record, samples, cheapest, number, live, log)
-            logs.append(log[:logged].copy())
+            live, logged = _run_round(work, record, samples, cheapest, number, live)
+            logs.append(record.log[:logged].copy())
             vertices = vertices[editable.is_used(work.mesh, vertices)]
     return logs
 
@@ -112,23 +115,16 @@ def _collapse_all(work: HalfEdgeState, record: _Record, samples: _Samples) -> Jo
 def _update_costs(work: HalfEdgeState, record: _Record, vertices: np.ndarray) -> None:
     for vertex in vertices:
         if np.isnan(record.costs[vertex]):
-            record.costs[vertex], record.partners[vertex] = half_edge_collapse.best_collapse(
-                work, np.uint32(vertex)
-            )
+            cost, partner = half_edge_collapse.best_collapse(work, np.uint32(vertex))
+            record.costs[vertex], record.partners[vertex] = cost, partner
 
 
 @kernel
 def _run_round(
-    work: HalfEdgeState,
-    record: _Record,
-    samples: _Samples,
-    vertices: np.ndarray,
-    number: int,
-    live: int,
-    log: np.ndarray,
+    work: HalfEdgeState, record: _Record, samples: _Samples, vertices: np.ndarray, number: int, live: int
 ) -> tuple[int, int]:
     """Collapse those of `vertices` that do not touch. Returns the triangles left and the rows logged."""
-    mesh, logged = work.mesh, 0
+    mesh, log, logged = work.mesh, record.log, 0
     for vertex in vertices:
         gone, kept = np.uint32(vertex), np.uint32(record.partners[vertex])
         if number in (record.rounds[gone], record.rounds[kept]) or logged + _MOST_CHANGED > len(log):

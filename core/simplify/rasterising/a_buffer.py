@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...kernels.decorators import inlined, kernel, outlined
-from ...kernels.vectors import Real, Vector, area_normal, dot, load, minus, scaled, unit
+from ...kernels.vectors import Real, Vector, area_normal, dot, load, minus, plus, scaled, unit
 from ..model import Index
 
 VIEWS = 20
@@ -23,6 +23,8 @@ _REGION_ERROR = 0.15  # where they show different sides of a seam, such as two m
 _DEPTH_ERROR = 8.0  # for each image's width between the surfaces, which moves the outline in other views.
 _MOST_DEPTH_ERROR = 0.5
 _MOST_COLOUR_ERROR = 1.0
+
+Facing = tuple[Vector, float]  # The normal of the side that a view sees, and how squarely it does.
 
 
 class Buffers(NamedTuple):
@@ -80,11 +82,8 @@ def new_cover(side: int) -> Cover:
 @inlined
 def _projected(cameras: np.ndarray, view: int, point: Vector) -> Vector:
     camera = cameras[view]
-    return (
-        dot(load(camera, 0), point) + camera[3, 0],
-        dot(load(camera, 1), point) + camera[3, 1],
-        dot(load(camera, 2), point) + camera[3, 2],
-    )
+    turned = dot(load(camera, 0), point), dot(load(camera, 1), point), dot(load(camera, 2), point)
+    return plus(turned, load(camera, 3))
 
 
 @inlined
@@ -132,8 +131,7 @@ def normal_of(corners: np.ndarray) -> Vector:
 
 
 @inlined
-def facing(cameras: np.ndarray, view: int, normal: Vector) -> tuple[Vector, float]:
-    """The normal of the side that a view sees, and how squarely it does."""
+def facing(cameras: np.ndarray, view: int, normal: Vector) -> Facing:
     cosine = dot(normal, unit(load(cameras[view], 2)))
     return scaled(normal, -1.0 if cosine > 0 else 1.0), abs(cosine)
 
@@ -150,14 +148,9 @@ def empty_error(buffers: Buffers, pixel: Index) -> float:
 
 @inlined
 def fragment_error(
-    buffers: Buffers,
-    triangle: Index,
-    corners: np.ndarray,
-    seen: tuple[Vector, float],
-    pixel: Index,
-    place: Vector,
+    buffers: Buffers, triangle: Index, corners: np.ndarray, seen: Facing, pixel: Index, place: Vector
 ) -> Real:
-    """A fragment's error against the original. `seen` is from `facing`, `place` from `Cover.weights`."""
+    """A fragment's error against the original. `place` is a row of `Cover.weights`."""
     original, wanted = buffers.wanted_triangles[pixel], buffers.wanted
     if original == NONE:
         return np.float32(_OUTLINE_ERROR)

@@ -42,15 +42,14 @@ class Scratch(NamedTuple):
     shapes: np.ndarray  # (_MOST_FACES, 3, 3 + channels) float32, of those that come back
     touched: np.ndarray  # int32: the pixels of one view that the edit changes
     shown: np.ndarray  # (side * side, 2) float32: their new depth and error, or NaN if untouched
+    cover: Cover
 
 
 class ImageMetric:
     """Costs edits on all cores. Each edit is costed alone, so the number of threads changes nothing."""
 
     def __init__(self, buffers: Buffers) -> None:
-        self._scratches = [
-            (_new_scratch(buffers), a_buffer.new_cover(buffers.side)) for _ in range(thread_count())
-        ]
+        self._scratches = [_new_scratch(buffers) for _ in range(thread_count())]
 
     def costs(self, buffers: Buffers, drawn: Drawn, edits: Edits) -> np.ndarray:
         """The rise in the sum of all pixels' errors. It is infinite where a face would fold over."""
@@ -58,13 +57,8 @@ class ImageMetric:
 
         def cost_share(index: int) -> None:
             share = slice(index * len(costs) // count, (index + 1) * len(costs) // count)
-            _cost(
-                buffers,
-                drawn,
-                Edits(edits.pairs[share], edits.points[share], edits.is_rough),
-                *self._scratches[index],
-                costs[share],
-            )
+            own = Edits(edits.pairs[share], edits.points[share], edits.is_rough)
+            _cost(buffers, drawn, own, self._scratches[index], costs[share])
 
         map_in_threads(cost_share, range(count), count)
         return costs
@@ -77,6 +71,7 @@ def _new_scratch(buffers: Buffers) -> Scratch:
         np.empty((_MOST_FACES, 3, buffers.wanted.shape[1] - 1), np.float32),
         np.empty(buffers.side**2, np.int32),
         np.full((buffers.side**2, 2), np.nan, np.float32),
+        a_buffer.new_cover(buffers.side),
     )
 
 
@@ -142,8 +137,9 @@ def _uncover(buffers: Buffers, pixel: Index, local: Index, scratch: Scratch) -> 
 
 @outlined
 def _cost_in_view(
-    buffers: Buffers, drawn: Drawn, view: int, counts: tuple[int, int], scratch: Scratch, cover: Cover
+    buffers: Buffers, drawn: Drawn, view: int, counts: tuple[int, int], scratch: Scratch
 ) -> float:
+    cover = scratch.cover
     cost, touched, first_pixel = 0.0, 0, view * buffers.side * buffers.side
     for index in range(counts[0] + counts[1]):
         is_new = index >= counts[0]
@@ -162,11 +158,9 @@ def _cost_in_view(
             if is_new and cover.weights[slot, 0] < scratch.shown[local, 0]:
                 if seen[1] < 0:
                     seen = facing(buffers.cameras, view, normal_of(corners))
-                place = load(cover.weights, slot)
+                number, place = drawn.numbers[face], load(cover.weights, slot)
                 scratch.shown[local, 0] = place[0]
-                scratch.shown[local, 1] = fragment_error(
-                    buffers, drawn.numbers[face], corners, seen, pixel, place
-                )
+                scratch.shown[local, 1] = fragment_error(buffers, number, corners, seen, pixel, place)
     for index in range(touched):
         cost += scratch.shown[scratch.touched[index], 1]
         scratch.shown[scratch.touched[index], 0] = np.nan
@@ -174,9 +168,7 @@ def _cost_in_view(
 
 
 @kernel
-def _cost(
-    buffers: Buffers, drawn: Drawn, edits: Edits, scratch: Scratch, cover: Cover, costs: np.ndarray
-) -> None:
+def _cost(buffers: Buffers, drawn: Drawn, edits: Edits, scratch: Scratch, costs: np.ndarray) -> None:
     pairs, points = edits.pairs, edits.points
     for edit in range(len(pairs)):
         counts = _gather(drawn, pairs[edit, 0], pairs[edit, 1], points[edit], scratch)
@@ -188,6 +180,6 @@ def _cost(
             for index in range(counts[0]):
                 showing += buffers.showing[drawn.numbers[scratch.faces[0, index]], view]
             if showing or not edits.is_rough:
-                costs[edit] += _cost_in_view(buffers, drawn, view, counts, scratch, cover)
+                costs[edit] += _cost_in_view(buffers, drawn, view, counts, scratch)
         for index in range(counts[0]):
             scratch.is_changed[drawn.numbers[scratch.faces[0, index]]] = False

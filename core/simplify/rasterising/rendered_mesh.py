@@ -64,9 +64,8 @@ def render_original(mesh: Mesh, side: int) -> Job[Original]:
     if fragments > _MOST_FRAGMENTS:
         side = max(int(side * np.sqrt(_MOST_FRAGMENTS / fragments)), 16)
         cameras = a_buffer.cameras_around(points, side)
-    regions = connected_components(wedges, len(colours))[wedges[:, 0]] * np.int32(
-        mesh.guides.wedges is not None
-    )
+    has_seams = mesh.guides.wedges is not None
+    regions = connected_components(wedges, len(colours))[wedges[:, 0]] * np.int32(has_seams)
     buffers = a_buffer.new_buffers(cameras, side, colours.shape[1], regions)
     cover = a_buffer.new_cover(side)
     for view in range(VIEWS):
@@ -141,13 +140,11 @@ class RenderedMesh:
     def _colours(self, triangles: np.ndarray, faces: np.ndarray) -> np.ndarray:
         """The (t, 3, channels) colours that these triangles' corners would read from the original."""
         wedges, seeds = self.original.wedges, self._start.corner_sources[faces]
-        part = self._start._replace(
-            positions=self.work.mesh.vertices[:, :3], triangles=triangles, corner_sources=seeds
-        )
+        positions = self.work.mesh.vertices[:, :3]
+        part = self._start._replace(positions=positions, triangles=triangles, corner_sources=seeds)
         blend = corner_blend(self._source, wedges, part)
-        return blend._replace(rows=wedges.reshape(-1)[blend.rows])(self.original.colours).reshape(
-            len(faces), 3, -1
-        )
+        of_wedges = blend._replace(rows=wedges.reshape(-1)[blend.rows])
+        return of_wedges(self.original.colours).reshape(len(faces), 3, -1)
 
     def costs(self, pairs: np.ndarray, points: np.ndarray, is_rough: bool) -> Job[np.ndarray]:
         """What taking each of (e, 2) pairs of vertices to its point would add to the images' error."""
@@ -192,10 +189,8 @@ class RenderedMesh:
 
     def reduction(self) -> Reduction:
         """The mesh as it now is, as a reduction of the original."""
-        start, last = (
-            self._start,
-            editable.read_out(copy.deepcopy(self.work.mesh), self._start_mesh.guides.wedges),
-        )
+        start = self._start
+        last = editable.read_out(copy.deepcopy(self.work.mesh), self._start_mesh.guides.wedges)
         return last._replace(
             vertex_sources=start.vertex_sources[last.vertex_sources],
             triangle_sources=start.triangle_sources[last.triangle_sources],

@@ -101,10 +101,9 @@ def _cut(surface: Manifold, partition: Partition) -> _Cut:
     used = np.unique(pieces)
     corner, kind = np.divmod(used[count:] - count, 3)
     a, b, c = (surface.positions[vertices[each]] for each in (corner, following[corner], preceding[corner]))
+    middles = np.where(kind[:, None] == 2, (a + b + c) / 3, (a + b) / 2)
     return _Cut(
-        np.concatenate(
-            [surface.positions, np.where(kind[:, None] == 2, (a + b + c) / 3, (a + b) / 2)]
-        ).astype(float),
+        np.concatenate([surface.positions, middles]).astype(float),
         np.searchsorted(used, pieces).astype(np.int32),
         np.concatenate([np.arange(count), vertices[np.where(kind == 1, following[corner], corner)]]),
         np.searchsorted(used, middle[is_meeting]).reshape(-1, 3),
@@ -170,9 +169,8 @@ def _flatten(cut: _Cut, tiles: np.ndarray, flat: np.ndarray, is_free: np.ndarray
     """Flatten the tiles by harmonic maps. Those shrink a limb to a speck, so crowded springs slacken."""
     corners, areas = cut.positions[cut.pieces], areas_of(cut.positions.astype(np.float32), cut.pieces) + 1e-18
     apexes = corners[:, [2, 0, 1]]
-    cotangents = np.einsum("pki,pki->pk", corners - apexes, corners[:, [1, 2, 0]] - apexes) / (
-        2 * areas[:, None]
-    )
+    products = np.einsum("pki,pki->pk", corners - apexes, corners[:, [1, 2, 0]] - apexes)
+    cotangents = products / (2 * areas[:, None])
     springs, edges, owners = np.clip(cotangents, *_STIFFNESS), edges_of(cut.pieces), tiles[cut.pieces[:, 0]]
     for done in range(_STRETCH_ROUNDS):
         job = _solve_springs(edges, springs.reshape(-1), flat, is_free)

@@ -21,6 +21,8 @@ _PROTECTED_STRETCH = 3.0
 _SPACING = 0.75  # A site is added only if it is still this share as far from the others as the farthest was.
 _MOST_SETBACKS = 6
 
+Scratch = tuple[np.ndarray, np.ndarray]  # A circular queue of vertices, and whether each is in it.
+
 
 class Manifold(NamedTuple):
     """An oriented surface, perhaps with borders, that uses all its vertices."""
@@ -52,11 +54,8 @@ def graph_of(surface: Manifold, protection: np.ndarray | None) -> Graph:
     positions, edges = surface.positions.astype(np.float64), edges_of(surface.triangles)
     crossed = area_normals(positions[surface.triangles])
     normals = summed_at(edges[:, 0], np.repeat(crossed, 3, axis=0), len(positions))
-    normals *= (
-        _BEND_LENGTH
-        * np.sqrt(np.linalg.norm(crossed, axis=1).sum() / 2)
-        / (np.linalg.norm(normals, axis=1, keepdims=True) + 1e-300)
-    )
+    area = np.linalg.norm(crossed, axis=1).sum() / 2
+    normals *= _BEND_LENGTH * np.sqrt(area) / (np.linalg.norm(normals, axis=1, keepdims=True) + 1e-300)
     edges = np.concatenate([edges, edges[surface.twins < 0, ::-1]])
     starts, ends = edges[np.argsort(edges[:, 0], kind="stable")].T
     points = np.column_stack([positions, normals])
@@ -72,9 +71,8 @@ def coarsest(surface: Manifold, graph: Graph) -> Job[Partition]:
     count = len(surface.positions)
     empty = Partition(np.zeros(count, np.int32), np.full(count, np.iinfo(np.int64).max))
     firsts = np.unique(connected_components(surface.triangles, count))
-    return (
-        yield from _mended(surface, graph, _with_sites(graph, empty, firsts, np.ones(len(firsts)), count)[0])
-    )
+    seeded, _ = _with_sites(graph, empty, firsts, np.ones(len(firsts)), count)
+    return (yield from _mended(surface, graph, seeded))
 
 
 def refined(surface: Manifold, graph: Graph, sound: Partition, faces: int) -> Job[Partition]:
@@ -161,20 +159,14 @@ def _with_sites(
     """Add up to `most` of the sites, each only if it is by then still `least` far from the others."""
     grown, count = Partition(partition.tiles.copy(), partition.distances.copy()), len(partition.tiles)
     scratch = np.empty(count + 1, np.int32), np.zeros(count, np.bool_)
-    return grown, _grow(graph, grown, sites.astype(np.int64), least.astype(np.int64), int(most), *scratch)
+    return grown, _grow(graph, grown, sites.astype(np.int64), least.astype(np.int64), int(most), scratch)
 
 
 @kernel
 def _grow(
-    graph: Graph,
-    partition: Partition,
-    sites: np.ndarray,
-    least: np.ndarray,
-    most: int,
-    queue: np.ndarray,
-    is_queued: np.ndarray,
+    graph: Graph, partition: Partition, sites: np.ndarray, least: np.ndarray, most: int, scratch: Scratch
 ) -> int:
-    tiles, distances, added = partition.tiles, partition.distances, 0
+    (tiles, distances), (queue, is_queued), added = partition, scratch, 0
     for index in range(len(sites)):
         site = sites[index]
         if added == most or distances[site] < max(least[index], 1):

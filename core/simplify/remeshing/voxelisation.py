@@ -51,9 +51,8 @@ def narrow_band_distances(grid: Grid, tree: BVH) -> Job[np.ndarray]:
         for start in range(0, len(blocks), _QUERIES_PER_STEP):
             yield Step((1 + 3 * start / len(blocks)) / 4 / size**2, "Sampling the volume")
             batch = slice(start, start + _QUERIES_PER_STEP)
-            found[batch] = (
-                closest(tree, grid.in_mesh(blocks[batch] + (size - 1) / 2)).distances / grid.spacing
-            )
+            centres = grid.in_mesh(blocks[batch] + (size - 1) / 2)
+            found[batch] = closest(tree, centres).distances / grid.spacing
         is_near = found < BAND + math.sqrt(3) * (size - 1) / 2
         blocks = blocks[is_near]
     distances[tuple(blocks.T)] = found[is_near]

@@ -100,10 +100,8 @@ def unfold(tree: VertexTree, triangles: np.ndarray, eye: Eye, criteria: Criteria
 def _unfolded(
     tree: VertexTree, triangles: np.ndarray, eye: Eye, criteria: Criteria, labels: np.ndarray
 ) -> Unfolded:
-    is_unfolded, places = np.zeros(len(labels), np.bool_), np.zeros(len(labels), np.uint8)
     typed = Criteria(int(criteria.budget), float(criteria.pixels), float(criteria.silhouette_share))
-    shown = np.empty(len(tree.triangles), np.int32)
-    shown = shown[: _unfold(tree, eye, typed, is_unfolded, places, shown)]
+    shown, is_unfolded, places = _unfold(tree, eye, typed)
     corners = proxies_of(tree, is_unfolded, triangles[shown].reshape(-1)).reshape(-1, 3)
     distinct = distinct_triangles(corners, labels)
     overturned = _favour_overturned(tree.nodes, corners, places)
@@ -136,10 +134,8 @@ def _favour_overturned(nodes: Nodes, corners: np.ndarray, places: np.ndarray) ->
             facing = plus(facing, scaled(facing_of(nodes.rows, node), 1 / (3 * nodes.areas[node])))
             largest = node if nodes.radii[node] > nodes.radii[largest] else largest
         # Where the source faces all ways, as around something thin, there is no right way up.
-        if (
-            dot(normal, facing) < _LEAST_COSINE * (2 * dot(facing, facing) - 1)
-            and places[largest] != OUT_OF_VIEW
-        ):
+        is_overturned = dot(normal, facing) < _LEAST_COSINE * (2 * dot(facing, facing) - 1)
+        if is_overturned and places[largest] != OUT_OF_VIEW:
             nodes.importances[largest] *= _OVERTURNED_IMPORTANCE
             count += nodes.radii[largest] > 0
     return count
@@ -177,16 +173,11 @@ def _screen_error(nodes: Nodes, node: int, eye: Eye, criteria: Criteria) -> tupl
 
 
 @allocating_kernel
-def _unfold(
-    tree: VertexTree,
-    eye: Eye,
-    criteria: Criteria,
-    is_unfolded: np.ndarray,
-    places: np.ndarray,
-    shown: np.ndarray,
-) -> int:
-    """List the triangles that appear in `shown`, and count them. Only locks or the first pass the budget."""
+def _unfold(tree: VertexTree, eye: Eye, criteria: Criteria) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The triangles that appear, `is_unfolded` and `places`. Only locks or the first node pass the budget."""
     nodes, count, refusals = tree.nodes, 0, 0
+    shown = np.empty(len(tree.triangles), np.int32)
+    is_unfolded, places = np.zeros(len(nodes.parents), np.bool_), np.zeros(len(nodes.parents), np.uint8)
     queue = [(-np.inf if nodes.locks[0] > 1 else -1e300, 0)]
     while queue and refusals < _MOST_REFUSALS:
         negated, node = heapq.heappop(queue)
@@ -204,4 +195,4 @@ def _unfold(
                 error, places[child] = _screen_error(nodes, child, eye, criteria)
                 if nodes.children[child]:
                     heapq.heappush(queue, (-error, child))
-    return count
+    return shown[:count], is_unfolded, places

@@ -11,6 +11,7 @@ from ...geometry.triangles import present
 from ...jobs import Job, Step
 from ...kernels.decorators import inlined, kernel
 from ...kernels.vectors import area_normal, dot, load, minus, plus, scaled, store, unit
+from ..edge_collapse.costs import joint_quadric
 from ..edge_collapse.error_terms import state_for_any_level
 from ..edge_collapse.state import facing_of, set_facing
 from ..geometry import quadrics
@@ -150,9 +151,8 @@ def _summarise(
             store(nodes.rows, node, load(rows, members[start]))
             for slot in range(start, end):
                 quadrics.accumulate(nodes.rows, node, quadrics.read(rows, members[slot]))
-                set_facing(
-                    nodes.rows, node, plus(facing_of(nodes.rows, node), facing_of(rows, members[slot]))
-                )
+                facing = plus(facing_of(nodes.rows, node), facing_of(rows, members[slot]))
+                set_facing(nodes.rows, node, facing)
                 nodes.areas[node] += areas[members[slot]] + 1e-30
                 nodes.locks[node] |= flags[members[slot]] & LOCKED != 0
                 if flags[members[slot]] & OPEN:
@@ -181,8 +181,7 @@ def _join_children(nodes: Nodes, node: int) -> None:
     set_facing(nodes.rows, node, plus(facing_of(nodes.rows, first), facing_of(nodes.rows, second)))
     origin = load(nodes.rows, first)
     gap = minus(load(nodes.rows, second), origin)
-    moved = quadrics.recentred(quadrics.read(nodes.rows, second), scaled(gap, -1.0))
-    quadric = quadrics.summed(quadrics.read(nodes.rows, first), moved)
+    quadric = joint_quadric(quadrics.read(nodes.rows, first), quadrics.read(nodes.rows, second), gap)
     mean = scaled(gap, nodes.areas[second] / nodes.areas[node])
     step = minus(quadrics.minimiser(quadric, mean, _PULL_TO_MEAN), mean)
     # Planes that are nearly parallel meet far away.

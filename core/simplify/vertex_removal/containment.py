@@ -13,6 +13,7 @@ from ...geometry.bvh import BVH, new_stack
 from ...geometry.bvh_search import closest_in_slot, is_facing, nearest_facing, triangle_at
 from ...kernels.decorators import inlined, outlined, widened
 from ...kernels.vectors import Vector, area_normal, cross, dot, load, minus, plus, scaled, store, unit
+from .intersection import Triangle
 
 _MOST_PIECES, _MOST_CORNERS = 256, 16
 _UNDECIDED = 1.05  # Times the tolerance: the answer when the proof gives up.
@@ -33,9 +34,8 @@ class Pieces(NamedTuple):
 
 
 def new_pieces() -> Pieces:
-    return Pieces(
-        np.empty((_MOST_PIECES + 1, _MOST_CORNERS, 3)), np.empty(_MOST_PIECES, np.int64), new_stack()
-    )
+    corners = np.empty((_MOST_PIECES + 1, _MOST_CORNERS, 3))
+    return Pieces(corners, np.empty(_MOST_PIECES, np.int64), new_stack())
 
 
 @outlined
@@ -93,12 +93,7 @@ def _best_wall(tree: BVH, place: int, piece: np.ndarray, size: int, overlap: flo
 
 @outlined
 def tolerance_needed(
-    tree: BVH,
-    triangle: tuple[Vector, Vector, Vector],
-    facing: Vector,
-    tolerance: float,
-    guess: int,
-    pieces: Pieces,
+    tree: BVH, triangle: Triangle, facing: Vector, tolerance: float, guess: int, pieces: Pieces
 ) -> tuple[float, int]:
     """Return 0 if a triangle is within the tolerance of the BVH's triangles that share its `facing`.
 
@@ -109,6 +104,7 @@ def tolerance_needed(
     pieces.sizes[0], top, place = 3, widened(0), guess
     cuts, halvings, overlap, is_trimming = 0, 0, 0.0, False
     enough, reach = _ENOUGH * tolerance, _REACH * tolerance
+    most_cuts = _FREE_HALVINGS + _CUTS_PER_TRIANGLE * len(tree.numbers)
     while top >= 0:
         piece, size = pieces.corners[top], pieces.sizes[top]
         if is_facing(tree, place, facing) and _stray_corner(tree.corners, place, piece, size, tolerance) < 0:
@@ -141,9 +137,7 @@ def tolerance_needed(
             if dot(wall, wall) < (_SMALLEST * tolerance) ** 2 or 2 * halvings > 2 * _FREE_HALVINGS + cuts:
                 break
         cuts += 1
-        if cuts > _FREE_HALVINGS + _CUTS_PER_TRIANGLE * len(tree.numbers) or not _cut(
-            pieces, top, wall, level
-        ):
+        if cuts > most_cuts or not _cut(pieces, top, wall, level):
             break
         top += 1
     return (0.0 if top < 0 else _UNDECIDED * tolerance), place

@@ -11,9 +11,18 @@ import numpy as np
 
 from ...geometry.bvh import BVH, build_bvh
 from ...geometry.bvh_search import ANY_WAY, closest_in_slot, near_box, triangle_at
-from ...kernels import vectors
 from ...kernels.decorators import inlined, kernel, outlined, widened
-from ...kernels.vectors import area_normal, dot, load, minus, plus, scaled, store
+from ...kernels.vectors import (
+    area_normal,
+    component_max,
+    component_min,
+    dot,
+    load,
+    minus,
+    plus,
+    scaled,
+    store,
+)
 from ..mesh.editable import DEAD, EditableMesh, face_of, points_of, triangles_of
 from .containment import Pieces, new_pieces, tolerance_needed
 from .intersection import CLEARANCE, triangles_meet
@@ -69,7 +78,7 @@ def _refit(current: RefittedBVH, slot: int, points: np.ndarray, vertices: np.nda
         store(tree.corners[place], side, point)
         while node >= 0:
             box = tree.boxes[node]
-            low, high = vectors.component_min(load(box, 0), point), vectors.component_max(load(box, 1), point)
+            low, high = component_min(load(box, 0), point), component_max(load(box, 1), point)
             if low == load(box, 0) and high == load(box, 1):
                 break
             store(box, 0, low)
@@ -89,10 +98,7 @@ def crosses_surface(envelope: Envelope, mesh: EditableMesh, patches: Patches, pa
             if triangles_meet(mesh.vertices, own, face_of(new, earlier)):
                 return True
         a, b, c = points_of(mesh.vertices, new, row)
-        low, high = (
-            vectors.component_min(vectors.component_min(a, b), c),
-            vectors.component_max(vectors.component_max(a, b), c),
-        )
+        low, high = component_min(component_min(a, b), c), component_max(component_max(a, b), c)
         for index in range(near_box(tree, low, high, CLEARANCE, envelope.pieces.stack, envelope.found)):
             other = face_of(mesh.corners, tree.numbers[envelope.found[index]])
             if removed not in other and triangles_meet(mesh.vertices, own, other):
@@ -107,7 +113,7 @@ def _list_dependants(envelope: Envelope, slots: np.ndarray, tolerance: float) ->
     low, high = (np.inf, np.inf, np.inf), (-np.inf, -np.inf, -np.inf)
     for slot in slots:
         for point in triangle_at(corners, places[slot]):
-            low, high = vectors.component_min(low, point), vectors.component_max(high, point)
+            low, high = component_min(low, point), component_max(high, point)
     count, latest = 0, 0
     for index in range(near_box(envelope.source, low, high, tolerance, envelope.pieces.stack, found)):
         triangle = triangle_at(envelope.source.corners, found[index])
@@ -145,9 +151,8 @@ def admit(envelope: Envelope, mesh: EditableMesh, patches: Patches, patch: int, 
     for row in range(first, end):
         if new[3 * row] != DEAD:
             a, b, c = points_of(mesh.vertices, new, row)
-            needed, guess = tolerance_needed(
-                source, (a, b, c), area_normal(a, b, c), tolerance, guess, envelope.pieces
-            )
+            normal = area_normal(a, b, c)
+            needed, guess = tolerance_needed(source, (a, b, c), normal, tolerance, guess, envelope.pieces)
             if needed:
                 return needed
     return 0.0

@@ -39,11 +39,8 @@ def _are_apart(first: Triangle, second: Triangle) -> bool:
 
 @inlined
 def _from_corner(points: np.ndarray, vertices: Face, corner: int) -> Triangle:
-    return (
-        load(points, vertices[corner]),
-        load(points, vertices[(corner + 1) % 3]),
-        load(points, vertices[(corner + 2) % 3]),
-    )
+    a, b, c = vertices[corner], vertices[(corner + 1) % 3], vertices[(corner + 2) % 3]
+    return load(points, a), load(points, b), load(points, c)
 
 
 @outlined

@@ -39,20 +39,16 @@ class Planning(NamedTuple):
     stack: np.ndarray  # Scratch, for searching `source`.
     hole: Hole
     patches: Patches
+    threshold: float  # The most that a removal may cost in this pass.
+    live: int  # Triangles.
 
 
 def new_patches() -> Patches:
     vertices, sources = np.empty(3 * _ROWS, np.uint32), np.empty(3 * _ROWS, np.int32)
     removed, keepers, slots = np.empty((3, _ROWS), np.int32)
-    return Patches(
-        np.zeros(1, np.int64),
-        np.zeros(_ROWS, np.int64),
-        removed,
-        keepers,
-        np.empty((_ROWS, 3), np.float32),
-        slots,
-        Corners(vertices, sources, np.empty(3 * _ROWS, np.uint8), np.empty(3 * _ROWS)),
-    )
+    starts, places = np.zeros(_ROWS, np.int64), np.empty((_ROWS, 3), np.float32)
+    corners = Corners(vertices, sources, np.empty(3 * _ROWS, np.uint8), np.empty(3 * _ROWS))
+    return Patches(np.zeros(1, np.int64), starts, removed, keepers, places, slots, corners)
 
 
 @inlined

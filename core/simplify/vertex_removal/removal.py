@@ -36,9 +36,8 @@ _MOST_SLACK = 2.5
 _SLACK_EXPONENT = 0.5  # The error of a smooth shape rises about as its count falls, so this stays below it.
 _REBUILD_SHARE = 0.8
 
-# Given vertices, the threshold and the triangle count, it updates their costs and plans patches. It returns
-# how many vertices it got through.
-Planner = Callable[[Planning, np.ndarray, float, int], int]
+# Given vertices, it updates their costs and plans patches. It returns how many it got through.
+Planner = Callable[[Planning, np.ndarray], int]
 
 
 def corner_values(mesh: Mesh) -> np.ndarray:
@@ -60,7 +59,7 @@ def remove_vertices(
     source = build_bvh(work.mesh.vertices, triangles_of(work.mesh))
     start = live = live_when_built = len(source.numbers)
     envelope, patches, threshold, tolerance = new_envelope(source, work.mesh), new_patches(), _FLAT, 0.0
-    planning = Planning(work, source, new_stack(), new_hole(), patches)
+    planning = Planning(work, source, new_stack(), new_hole(), patches, threshold, live)
     while live > goal.triangles and threshold <= limit:
         if checks != TOPOLOGY and live < _REBUILD_SHARE * live_when_built:
             envelope, live_when_built = new_envelope(source, work.mesh), live
@@ -69,12 +68,11 @@ def remove_vertices(
         waiting, before = _candidates(work.costs, threshold), live
         work.claims[:] = False
         while len(waiting) and live > goal.triangles:
-            yield Step(
-                math.log(start / live) / math.log(start / max(goal.triangles, 0.5)), "Removing vertices"
-            )
+            done = math.log(start / live) / math.log(start / max(goal.triangles, 0.5))
+            yield Step(done, "Removing vertices")
             patches.planned[0] = 0
             batch = waiting[: 4 + _SOURCE_TRIANGLES_PER_STEP * live // start]
-            waiting = waiting[planner(planning, batch, threshold, live) :]
+            waiting = waiting[planner(planning._replace(threshold=threshold, live=live), batch) :]
             live -= _apply(work, patches, envelope, checks, tolerance, live - goal.triangles)
         if live <= goal.triangles or not (work.costs <= limit).any():
             break
