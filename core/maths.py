@@ -12,6 +12,7 @@ import numpy as np
 Value: TypeAlias = Any
 
 GRAVITY = 9.81  # m/s²
+LUMINANCE = np.array([0.2126, 0.7152, 0.0722])  # Of linear Rec. 709 red, green and blue.
 
 
 def clamp(value: Value, low: Value, high: Value) -> Value:

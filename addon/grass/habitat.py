@@ -11,7 +11,7 @@ from ...core.grass.placement.ground import Ground, sort_triangles
 from ...core.grass.placement.patch import Patch
 from ...core.grass.placement.planting import Habitat, Request
 from ...core.grass.placement.tiles import tile_size
-from ...core.grass.shading.palette import LUMINANCE
+from ...core.maths import LUMINANCE
 from ...core.storage.fingerprint import fingerprint
 from ..bakes import inputs
 from ..blender import meshes

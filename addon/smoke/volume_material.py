@@ -8,11 +8,11 @@ import numpy as np
 from bpy.types import Depsgraph, Material, Node, NodeSocket, Object
 
 from ...core.errors import HeadlandError
+from ...core.maths import LUMINANCE
 from ...core.smoke.extinction import OPERATIONS, Extinction, Formula, evaluate, grids_in
 from .settings import SmokeShadowSettings
 
 _RAMP_SAMPLES = 257
-_LUMINANCE = (0.2126, 0.7152, 0.0722)
 
 
 class _NotFollowedError(Exception):
@@ -101,7 +101,7 @@ def _number(socket: Any) -> Formula:
         return "GRID", source.identifier.lower()
     if node.type == "VALTORGB":
         colours = np.array([node.color_ramp.evaluate(each) for each in np.linspace(0, 1, _RAMP_SAMPLES)])
-        values = colours[:, 3] if source.name == "Alpha" else colours[:, :3] @ _LUMINANCE
+        values = colours[:, 3] if source.name == "Alpha" else colours[:, :3] @ LUMINANCE
         return "RAMP", _number(node.inputs[0]), tuple(values.tolist())
     operands = (_number(each) for each in node.inputs if each.enabled)
     if node.type == "MATH" and node.operation in OPERATIONS:

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...errors import HeadlandError
+from ...maths import LUMINANCE
 
 Colour = tuple[float, float, float]
 
 _BINS = 32  # For each channel, evenly spaced in the square root of the value.
-LUMINANCE = np.array([0.2126, 0.7152, 0.0722])
 _LEAF_ALBEDO = 0.17  # A photo holds light, not albedo, so its middle tone is scaled to a leaf's.
 _STRAW_ALBEDO = 0.38
 
