@@ -18,7 +18,7 @@ settings.depth = 1.5
 ops.preset_save(tool="SNOW", name="Deep")
 settings.depth = 0.1
 ops.preset_load(tool="SNOW", name="Deep")
-print("Seen:", bpy.data.objects["Snow"]["headland_kind"], settings.depth)
+print("Seen:", bpy.context.object["headland_kind"], settings.depth)
 print("Seen:", ToolPanel.__subclasses__()[-1].bl_label, bpy.types.HEADLAND_PT_snow_presets.poll(bpy.context))
 headland.unregister()
 """
