@@ -1,6 +1,6 @@
 """A bake's status: none, fresh, or stale and why."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from enum import Enum, auto
 from typing import NamedTuple
 
@@ -39,13 +39,16 @@ def stale(why: str) -> BakeStatus:
     return BakeStatus(State.STALE, why, True)
 
 
-def of_frames(cache: FrameCache, inputs: str, changed: str, stream: str, frames: Iterable[int]) -> BakeStatus:
+def of_frames(cache: FrameCache, inputs: str, changed: str, stream: str, frames: Sequence[int]) -> BakeStatus:
     """Check a cache's fingerprint and its frames. `changed` is the message for a wrong fingerprint."""
-    if cache.manifest()["inputs"] != inputs:
-        return stale(changed)
+    try:
+        if cache.manifest()["inputs"] != inputs:
+            return stale(changed)
+    except USER_ERRORS as error:  # The cache is missing or damaged.
+        return stale(describe(error))
     if missing := cache.missing(stream, frames):
-        more = f" and {len(missing) - 1} more" if len(missing) > 1 else ""
-        return stale(f"The bake lacks frame {missing[0]} ('{cache.path(stream, missing[0]).name}'){more}.")
+        first = f"from frame {missing[0]} ('{cache.path(stream, missing[0]).name}')"
+        return stale(f"Frames not baked: {len(missing)} of {len(frames)}, {first}.")
     return fresh()
 
 

@@ -3,6 +3,7 @@
 from bpy.types import Context, Object, Scene
 
 from ...core import estimates
+from ...core.errors import USER_ERRORS
 from ...core.grass.placement.tiles import Tiles
 from ...core.grass.solver.frames import STREAM
 from ...core.storage.fingerprint import fingerprint
@@ -24,6 +25,10 @@ def tiles_status(context: Context, field: Object) -> BakeStatus:
 
 
 def collisions_status(context: Context, field: Object) -> BakeStatus:
+    try:
+        are_tiles_stale = layout.is_stale(context, field)
+    except USER_ERRORS:  # The tiles' status gives the reason.
+        return status.stale("Cannot bake until that is mended.")
     scene, cache = context.scene, find.cache_of(field)
     count = len(colliders.collider_objects(field, scene))
     tiles = count * len(frame_range(scene)) * _TILES_PER_COLLIDER
@@ -34,8 +39,8 @@ def collisions_status(context: Context, field: Object) -> BakeStatus:
         )
         return status.none(message, needs_bake=count > 0)._replace(cost=cost)
     changed = "The grass or its colliders have changed since the bake."
-    frames = (frame for frame in frame_range(scene) if frame >= 0)
-    if status.for_panel(tiles_status, context, field).needs_bake:
+    frames = [frame for frame in frame_range(scene) if frame >= 0]
+    if are_tiles_stale:
         return status.stale(changed)._replace(cost=cost)
     found = status.of_frames(cache, inputs_of(field, scene), changed, STREAM, frames)
     if found.needs_bake:

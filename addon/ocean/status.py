@@ -21,11 +21,11 @@ def coast_status(_context: Context, ocean: Object) -> BakeStatus:
 
 def _compared(ocean: Object) -> BakeStatus:
     baked = HeadlandOceanSettings.of(ocean).baked_inputs
-    if not baked and land.land_of(ocean):
+    image = modifiers.get_input(find.surface_of(ocean), "Coast")
+    if (not baked or image is None) and land.land_of(ocean):
         return status.none("The coast is not baked yet.", needs_bake=True)
     if baked and baked != inputs_of(ocean):
         return status.stale("The land, a box or the water has changed since the coast was baked.")
-    image = modifiers.get_input(find.surface_of(ocean), "Coast")
     if not baked or image is None:
         return status.none("No coast is baked, so the water is deep everywhere.")
     layers = [DEPTH_LAYER]

@@ -39,7 +39,8 @@ class HEADLAND_OT_simplify_lods(OnSelectedMeshes):
         add_chains(context, chains, self.switch_pixels)
         for warning in warnings_of(chains):
             self.warn(warning)
-        return f"Made {self.levels} levels, down to {sum(chain[-1].after for chain in chains):,} triangles"
+        levels = "1 level" if self.levels == 1 else f"{self.levels} levels"
+        return f"Made {levels}, down to {sum(chain[-1].after for chain in chains):,} triangles"
 
 
 class HEADLAND_OT_simplify_export(BrowsesForFile, HeadlandOperator):

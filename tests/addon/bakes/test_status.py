@@ -15,7 +15,7 @@ def test_frames_are_fresh_only_if_all_are_there_and_made_from_the_same_inputs(tm
     assert status.of_frames(cache, "others", "Changed.", "knots", [1])[:2] == (State.STALE, "Changed.")
     lacking = status.of_frames(cache, "inputs", "Changed.", "knots", range(1, 5))
     assert lacking.needs_bake
-    assert lacking.message == "The bake lacks frame 2 ('knots_0002.exr') and 2 more."
+    assert lacking.message == "Frames not baked: 3 of 4, from frame 2 ('knots_0002.exr')."
 
 
 def test_a_panel_examines_a_bake_once_after_each_edit():

@@ -196,3 +196,14 @@ def test_a_moved_file_renders_the_same_without_headland(field, scene, tmp_path):
     shutil.move(tmp_path / "here", tmp_path / "there")
     assert np.abs(bent - upright).mean() > 0.003
     assert np.abs(render_without_headland(tmp_path / "there" / "shot.blend", 8) - bent).mean() < 1e-5
+
+
+def test_the_panel_offers_the_cost_of_a_bake_only_if_one_can_be_made(field):
+    bake(field, 10)
+    find.cache_of(field).delete()
+    missing = status.collisions_status(bpy.context, field)
+    assert "missing" in missing.message
+    assert missing.cost
+    bpy.data.objects.remove(find.setting(field, "Ground"))
+    impossible = status.collisions_status(bpy.context, field)
+    assert (impossible.message, impossible.cost) == ("Cannot bake until that is mended.", "")

@@ -237,3 +237,13 @@ def test_a_beaufort_preset_sets_the_wind_and_keeps_other_settings_and_keys(scene
     assert 10.8 < inputs["Wind Speed"] < 13.8  # The scale's own range for a strong breeze,
     assert 3 < 4 * motion(ocean)[:, 2].std() < 4  # and its wave height.
     assert (find.train_count(box), inputs["Choppiness"], inputs["Margin"]) == pytest.approx((8, 0.5, 0.05))
+
+
+def test_bake_all_brings_back_a_coast_whose_image_was_deleted(baked):
+    ocean = baked[0]
+    before = motion(ocean)
+    bpy.data.images.remove(modifiers.get_input(find.surface_of(ocean), "Coast"))
+    assert status.coast_status(bpy.context, ocean).needs_bake
+    bpy.ops.headland.bake_all()
+    assert status.coast_status(bpy.context, ocean).state == State.FRESH
+    np.testing.assert_array_equal(motion(ocean), before)
