@@ -87,7 +87,7 @@ def _throw(body: Any, heading: float) -> None:
 
 def add_hair(ground: Any, count: int) -> Any:
     """Hair particles with as many knots as a blade, in the grass's material."""
-    ground.data.materials.append(material.new(1.0))
+    ground.data.materials.append(material.grass_material(1.0))
     system = ground.modifiers.new("Hair", "PARTICLE_SYSTEM").particle_system
     settings = system.settings
     settings.type, settings.count, settings.hair_length = "HAIR", count, MEADOW.height * 1.2
@@ -117,7 +117,7 @@ def add_scatter(ground: Any) -> None:
         "POINT",
         np.array([(along, 0.5, 0.0) for along in np.repeat(patch.ALONG, 2)]),
     )
-    mesh.materials.append(material.new(1.0))
+    mesh.materials.append(material.grass_material(1.0))
     modifier = modifiers.add_nodes_modifier(
         ground, "Scatter", _scatter_group(), {"Blade": bpy.data.objects.new("Blade", mesh)}
     )
