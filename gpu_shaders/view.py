@@ -26,10 +26,6 @@ class View(NamedTuple):
         return self.projection @ self.matrix
 
     @property
-    def eye(self) -> np.ndarray:
-        return np.linalg.inv(self.matrix)[:3, 3]
-
-    @property
     def is_perspective(self) -> bool:
         return bool(self.projection[3, 3] == 0.0)
 

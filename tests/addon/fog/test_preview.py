@@ -25,7 +25,7 @@ def ray_directions(size):
     view = camera_view(size)
     x, y = np.meshgrid(*((np.arange(count) + 0.5) / count * 2 - 1 for count in size))
     points = np.stack([x, y, 0 * x, 1 + 0 * x], axis=-1) @ np.linalg.inv(view.view_projection).T
-    rays = points[..., :3] / points[..., 3:] - view.eye
+    rays = points[..., :3] / points[..., 3:] - np.linalg.inv(view.matrix)[:3, 3]
     return rays / np.linalg.norm(rays, axis=-1, keepdims=True)
 
 

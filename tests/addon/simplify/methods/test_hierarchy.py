@@ -106,7 +106,8 @@ def test_no_vertex_in_view_moves_further_than_the_pixel_error(scene, ortho_scale
     moves = np.linalg.norm(on_screen(result.positions[result.merged_into], view) - places, axis=1)
     assert 4 < moves[is_seen].max() <= 8
     # The faces on either side of a silhouette's edge face opposite ways.
-    sights = view.matrix[2, :3] if ortho_scale else view.eye - points[triangles[:, 0]]
+    eye = np.linalg.inv(view.matrix)[:3, 3]
+    sights = view.matrix[2, :3] if ortho_scale else eye - points[triangles[:, 0]]
     is_front = (shapes.area_normals(points, triangles) * sights).sum(axis=1) > 0
     outline = np.intersect1d(triangles[is_front], triangles[~is_front])
     assert moves[outline[is_seen[outline]]].max() <= 2
